@@ -1,0 +1,3 @@
+//! The `exprc` command.
+
+fn main() {}

@@ -1,0 +1,95 @@
+//! The front ends. Each turns source into core tree, and knows nothing of the others or of the IR.
+
+pub(crate) mod complexpr;
+pub(crate) mod expr;
+pub(crate) mod expreva;
+pub(crate) mod exprml;
+
+use std::any::Any;
+use std::path::{Path, PathBuf};
+
+use exprc_runtime::diagnostic::Diagnostic;
+use exprc_runtime::input::Dialect;
+use exprc_runtime::source::{FileId, Sources};
+
+use crate::tree::prelude::Prelude;
+use crate::tree::{Node, Program};
+
+/// How deep brackets, blocks and prefix operators may nest. Deeper source is refused.
+pub(crate) const MAX_NESTING: usize = 10_000;
+/// A front end stops after this many errors.
+pub(crate) const MAX_ERRORS: usize = 20;
+
+/// What the driver needs to know of a language.
+pub(crate) struct FrontEnd {
+    /// Its prelude, which must have, or whose built-ins must have, `show_value(v)` and
+    /// `show_json(v)`. They print a program's final value and a newline: the first as `eval` shows
+    /// it, with nothing at all for nil, and the second as one line of JSON.
+    pub prelude: &'static Prelude,
+    /// Lowers a file to the body of the top level, whose value is the program's. It gives `None`
+    /// exactly when it has reported an error.
+    pub lower: fn(&mut Unit<'_>) -> Option<Node>,
+    /// The language's own compiled form, if it has one, for `--emit tree`.
+    pub compiled_form: Option<fn(&mut Unit<'_>) -> Option<String>>,
+    /// How it takes JSON.
+    pub dialect: Dialect,
+    /// Whether its globals start as nil rather than unset.
+    pub globals_start_nil: bool,
+    /// Whether a program is an expression, whose value `run` prints.
+    pub run_shows_value: bool,
+}
+
+/// One file being compiled, and all that its front end may touch.
+pub(crate) struct Unit<'a> {
+    pub program: &'a mut Program,
+    pub sources: &'a mut Sources,
+    /// The file, already decoded, with LF line ends and no byte-order mark.
+    pub file: FileId,
+    /// Where it was read from, unless it was given as text.
+    pub path: Option<&'a Path>,
+    pub loader: &'a dyn Loader,
+    pub mode: Mode,
+    /// What the front end keeps between the evaluations of a session, beside the program itself.
+    pub memory: &'a mut Option<Box<dyn Any>>,
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+/// How a file is to be read.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Mode {
+    /// Accept the host syntax of `--compat`.
+    pub compat: bool,
+    /// The source was typed as an entry, for `eval` or a prompt: its last `;` is optional, and a
+    /// final expression statement gives the program's value even in a language that has none.
+    pub entry: bool,
+    /// Report warnings too.
+    pub warnings: bool,
+    /// This is one evaluation of a session: later ones may assign any global, or add definitions.
+    pub open: bool,
+}
+
+/// The way to other source files.
+pub(crate) trait Loader {
+    /// The canonical path and the decoded text of a file, or the reason why it cannot be had.
+    fn load(&self, path: &Path) -> Result<(PathBuf, String), String>;
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_prelude_function_parses() {
+        for front_end in [
+            &expr::EXPR,
+            &complexpr::COMPLEXPR,
+            &expreva::EXPREVA,
+            &exprml::EXPRML,
+        ] {
+            let mut program = Program::new(front_end.prelude);
+            for name in front_end.prelude.names() {
+                assert!(program.library_function(name).is_some());
+            }
+        }
+    }
+}

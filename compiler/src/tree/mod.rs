@@ -1,0 +1,196 @@
+//! The core tree: what every front end lowers to.
+//!
+//! It has resolved variables, closures, structured control flow and primitive operations, and no
+//! operator of any language. A language's `+` is a function of its [`prelude`], written in this same
+//! tree, which tests the operands' kinds and picks a primitive or a built-in. Inference then makes
+//! a copy of that function for the kinds at hand, in which the tests are gone.
+
+mod node;
+pub(crate) mod prelude;
+mod prim;
+
+use cranelift_entity::{PrimaryMap, entity_impl};
+use exprc_runtime::{Kinds, image};
+use rustc_hash::FxHashMap;
+
+pub(crate) use node::{Const, Form, ListOp, Node, Test};
+use prelude::Prelude;
+pub(crate) use prim::{Libm, Prim};
+
+macro_rules! entities {
+    ($($(#[$doc:meta])* $name:ident $prefix:literal;)*) => {$(
+        $(#[$doc])*
+        #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        pub(crate) struct $name(u32);
+        entity_impl!($name, $prefix);
+    )*};
+}
+pub(crate) use entities;
+
+entities! {
+    /// A function of the tree.
+    FuncId "fn";
+    /// A variable, local or global.
+    Var "var";
+    /// A slot of the runtime's table of globals.
+    GlobalId "global";
+    /// The layout of a record or closure.
+    ShapeId "shape";
+    /// The name of a [`Form::Block`].
+    Label "label";
+}
+
+/// A program: its functions, and everything that they name. A session keeps adding to one.
+pub(crate) struct Program {
+    pub functions: PrimaryMap<FuncId, Function>,
+    pub variables: PrimaryMap<Var, Variable>,
+    pub globals: PrimaryMap<GlobalId, Global>,
+    pub shapes: PrimaryMap<ShapeId, Shape>,
+    global_names: FxHashMap<String, Var>,
+    labels: PrimaryMap<Label, ()>,
+    prelude: &'static Prelude,
+    /// The prelude's functions that have been asked for; the others are never parsed.
+    library: FxHashMap<&'static str, FuncId>,
+}
+
+/// A function. It may use any variable in whose [`Form::Scope`] (or function) all its mentions lie.
+pub(crate) struct Function {
+    /// The name in call traces and in its closure's shape; empty if it has none.
+    pub name: String,
+    /// Becomes the [`label`](image::Shape::label) of its closure's shape.
+    pub label: u32,
+    pub params: Vec<Var>,
+    pub arity: Arity,
+    pub body: Node,
+    /// Whether it is part of the language rather than of the user's program. A library function
+    /// has no spans and no frame in a trace: its errors are reported at the user's call. It must
+    /// not use globals.
+    pub library: bool,
+    /// Whether scripts can tell two closures of it apart, with `same_function`.
+    pub has_identity: bool,
+}
+
+/// How a function takes its arguments.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Arity {
+    /// One for each parameter.
+    Exact,
+    /// Any number: missing ones are nil, and extra ones are dropped.
+    Lenient,
+    /// As `Lenient`, but the last parameter is a new list of the extra ones.
+    Rest,
+}
+
+pub(crate) struct Variable {
+    pub name: String,
+    pub global: Option<GlobalId>,
+}
+
+pub(crate) struct Global {
+    pub name: String,
+    /// Whether it starts as nil rather than unset.
+    pub starts_nil: bool,
+    /// The kinds of the value that it is given from outside before the program starts, if any.
+    pub supplied: Option<Kinds>,
+}
+
+pub(crate) struct Shape {
+    /// What the runtime knows of it.
+    pub image: image::Shape,
+    /// A function of one parameter, with no captures, that the runtime's `text_of` calls.
+    pub text: Option<FuncId>,
+}
+
+impl Function {
+    /// A user's function with exact arity, whose body is still to be set.
+    pub fn new(name: impl Into<String>, params: Vec<Var>) -> Self {
+        Self {
+            name: name.into(),
+            label: 0,
+            params,
+            arity: Arity::Exact,
+            body: Node::nil(),
+            library: false,
+            has_identity: false,
+        }
+    }
+
+    /// Whether it can be called with `count` arguments.
+    pub fn accepts(&self, count: usize) -> bool {
+        self.arity != Arity::Exact || self.params.len() == count
+    }
+}
+
+impl Program {
+    pub fn new(prelude: &'static Prelude) -> Self {
+        Self {
+            functions: PrimaryMap::new(),
+            variables: PrimaryMap::new(),
+            globals: PrimaryMap::new(),
+            shapes: PrimaryMap::new(),
+            global_names: FxHashMap::default(),
+            labels: PrimaryMap::new(),
+            prelude,
+            library: FxHashMap::default(),
+        }
+    }
+
+    /// A new local variable, to be declared once: as a parameter, or by a [`Form::Scope`].
+    pub fn local(&mut self, name: impl Into<String>) -> Var {
+        self.variables.push(Variable {
+            name: name.into(),
+            global: None,
+        })
+    }
+
+    /// The global variable `name`, made if it is new.
+    pub fn global(&mut self, name: &str, starts_nil: bool) -> Var {
+        self.find_global(name).unwrap_or_else(|| {
+            let name = name.to_owned();
+            let global = Global {
+                name: name.clone(),
+                starts_nil,
+                supplied: None,
+            };
+            let global = Some(self.globals.push(global));
+            let var = self.variables.push(Variable {
+                name: name.clone(),
+                global,
+            });
+            self.global_names.insert(name, var);
+            var
+        })
+    }
+
+    /// The global variable `name`. Inputs, and a session's variables, exist before lowering starts.
+    pub fn find_global(&self, name: &str) -> Option<Var> {
+        self.global_names.get(name).copied()
+    }
+
+    /// A new label, for one [`Form::Block`].
+    pub fn label(&mut self) -> Label {
+        self.labels.push(())
+    }
+
+    /// A new shape of record, of at most `layout::MAX_FIELDS` fields.
+    pub fn shape(&mut self, name: impl Into<String>, fields: Vec<String>, label: u32) -> ShapeId {
+        let image = image::Shape {
+            name: name.into(),
+            fields,
+            label,
+            rebuilt: false,
+        };
+        self.shapes.push(Shape { image, text: None })
+    }
+
+    /// Evaluates `value` once into a temporary, and then `body`, which may read it any number of
+    /// times.
+    pub fn bind(&mut self, value: Node, body: impl FnOnce(&mut Self, Var) -> Node) -> Node {
+        let temporary = self.local("");
+        let body = body(self, temporary);
+        Node::scope(
+            vec![temporary],
+            Node::seq(vec![Node::set(temporary, value), body]),
+        )
+    }
+}

@@ -1,0 +1,374 @@
+//! The nodes of the core tree.
+
+use std::rc::Rc;
+
+use exprc_runtime::builtin::Builtin;
+use exprc_runtime::source::Span;
+use exprc_runtime::{Kinds, deeper};
+
+use super::{FuncId, Label, Prim, ShapeId, Var};
+
+/// An expression. Unless its form says otherwise, it first evaluates its children in order.
+pub(crate) struct Node {
+    pub form: Form,
+    pub children: Vec<Node>,
+    /// Where an error here is reported. Every call in a user's function needs one.
+    pub span: Option<Span>,
+}
+
+/// What a node does. The brackets list its children.
+///
+/// Nothing here checks its operands: a condition must be a boolean, a primitive's operands must
+/// have its kinds, and an index must be in range. Front ends and preludes test first.
+#[derive(Clone, Debug)]
+pub(crate) enum Form {
+    Const(Const),
+    /// True except at `-O0`, where preludes leave out their fast paths.
+    Optimising,
+
+    /// A variable's value, which may be unset.
+    Get(Var),
+    /// `[fallback]`: the variable's value if it is set; only otherwise is the fallback evaluated.
+    GetOr(Var),
+    /// `[value]`: assigns, and has that value.
+    Set(Var),
+    /// `[body]`: declares locals, which are fresh and unset each time it is entered.
+    Scope(Vec<Var>),
+
+    /// `[..]`: has the value of the last, or nil.
+    Seq,
+    /// `[condition, then, otherwise]`: evaluates one branch.
+    If,
+    /// `[body]`: repeats for ever; an `Exit` or `Return` leaves it.
+    Loop,
+    /// `[body]`: has the body's value, or that of an `Exit`.
+    Block(Label),
+    /// `[value]`: leaves the enclosing block of this function that has the label.
+    Exit(Label),
+    /// `[value]`: leaves the function. The top level uses `Exit` instead.
+    Return,
+    /// `[body]`: marks the branch that it stands in as rarely taken.
+    Cold,
+    /// Is never reached, typically because what comes before it always fails.
+    Unreachable,
+
+    /// `[arguments..]`: calls a function that accepts that many. A `tail` call stands in tail
+    /// position, and takes no stack.
+    Call {
+        func: FuncId,
+        tail: bool,
+    },
+    /// `[callee, arguments..]`: calls a closure. If the callee is no closure, or does not accept
+    /// that many arguments, it calls `otherwise(callee, arguments..)`; with none, that cannot be.
+    CallValue {
+        otherwise: Option<FuncId>,
+        tail: bool,
+    },
+    /// `[closure, list]`: calls a closure with the items of a list, whose number it accepts.
+    Apply {
+        tail: bool,
+    },
+    /// A function as a value, sharing the variables that it uses.
+    Closure(FuncId),
+    /// `[arguments..]`: calls the runtime.
+    Builtin(&'static Builtin),
+    /// `[operands..]`
+    Prim(Prim),
+
+    /// `[value]`: a boolean.
+    Is(Test),
+    /// `[value]`: the value, which is known to have one of these kinds.
+    As(Kinds),
+
+    /// `[items..]`
+    NewList,
+    /// `[list, operands..]`
+    List(ListOp),
+    /// `[fields..]`: one for each of the shape's, possibly unset.
+    NewRecord(ShapeId),
+    /// `[record]`: a field, possibly unset, of a record that is known to have the shape.
+    Field(ShapeId, u32),
+    /// `[record, value]`: assigns such a field, and has that value.
+    SetField(ShapeId, u32),
+    /// `[record]`: the record, which is known to have the shape. Passing this to a method, rather
+    /// than the plain record, spares the method's copy the other shapes.
+    AsShape(ShapeId),
+}
+
+/// A constant.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Const {
+    Unset,
+    Nil,
+    Bool(bool),
+    Int(i64),
+    /// The bits of a double, so that each constant equals itself and no other.
+    Float(u64),
+    Char(char),
+    Str(Rc<str>),
+}
+
+/// A question about a value's type, which inference can often answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Test {
+    /// Has it one of these kinds?
+    Kinds(Kinds),
+    /// Is it a record of this shape?
+    Shape(ShapeId),
+    /// Is it a closure that accepts this many arguments?
+    Accepts(u32),
+}
+
+/// What generated code does to a list without calling the runtime. Indexes are integers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum ListOp {
+    /// `len(list)`
+    Length,
+    /// `capacity(list)`: the number of items that it has room for.
+    Capacity,
+    /// `item(list, index)`
+    Item,
+    /// `set_item(list, index, value)`; nil.
+    SetItem,
+    /// `append_item(list, value)`, to a list that has room; nil.
+    Append,
+}
+
+impl Const {
+    pub fn float(number: f64) -> Self {
+        Self::Float(if number.is_nan() { f64::NAN } else { number }.to_bits())
+    }
+
+    pub fn kinds(&self) -> Kinds {
+        match self {
+            Self::Unset => Kinds::UNSET,
+            Self::Nil => Kinds::NIL,
+            Self::Bool(truth) => Kinds::of_bool(*truth),
+            Self::Int(_) => Kinds::INT,
+            Self::Float(_) => Kinds::FLOAT,
+            Self::Char(_) => Kinds::CHAR,
+            Self::Str(_) => Kinds::STR,
+        }
+    }
+}
+
+impl Node {
+    pub fn new(form: Form, children: Vec<Self>) -> Self {
+        Self {
+            form,
+            children,
+            span: None,
+        }
+    }
+
+    /// The same node, with the place where its errors are reported.
+    pub fn at(mut self, span: Span) -> Self {
+        self.span = Some(span);
+        self
+    }
+
+    pub fn constant(constant: Const) -> Self {
+        Self::new(Form::Const(constant), Vec::new())
+    }
+
+    pub fn unset() -> Self {
+        Self::constant(Const::Unset)
+    }
+
+    pub fn nil() -> Self {
+        Self::constant(Const::Nil)
+    }
+
+    pub fn bool(truth: bool) -> Self {
+        Self::constant(Const::Bool(truth))
+    }
+
+    pub fn int(number: i64) -> Self {
+        Self::constant(Const::Int(number))
+    }
+
+    pub fn float(number: f64) -> Self {
+        Self::constant(Const::float(number))
+    }
+
+    pub fn str(text: &str) -> Self {
+        Self::constant(Const::Str(text.into()))
+    }
+
+    pub fn get(var: Var) -> Self {
+        Self::new(Form::Get(var), Vec::new())
+    }
+
+    pub fn get_or(var: Var, fallback: Self) -> Self {
+        Self::new(Form::GetOr(var), vec![fallback])
+    }
+
+    pub fn set(var: Var, value: Self) -> Self {
+        Self::new(Form::Set(var), vec![value])
+    }
+
+    pub fn scope(vars: Vec<Var>, body: Self) -> Self {
+        match vars.is_empty() {
+            true => body,
+            false => Self::new(Form::Scope(vars), vec![body]),
+        }
+    }
+
+    pub fn seq(steps: Vec<Self>) -> Self {
+        match <[Self; 1]>::try_from(steps) {
+            Ok([only]) => only,
+            Err(steps) => Self::new(Form::Seq, steps),
+        }
+    }
+
+    pub fn branch(condition: Self, then: Self, otherwise: Self) -> Self {
+        Self::new(Form::If, vec![condition, then, otherwise])
+    }
+
+    /// `a && b`, of two booleans.
+    pub fn and(self, other: Self) -> Self {
+        Self::branch(self, other, Self::bool(false))
+    }
+
+    /// `a || b`, of two booleans.
+    pub fn or(self, other: Self) -> Self {
+        Self::branch(self, Self::bool(true), other)
+    }
+
+    pub fn repeat(body: Self) -> Self {
+        Self::new(Form::Loop, vec![body])
+    }
+
+    pub fn block(label: Label, body: Self) -> Self {
+        Self::new(Form::Block(label), vec![body])
+    }
+
+    pub fn exit(label: Label, value: Self) -> Self {
+        Self::new(Form::Exit(label), vec![value])
+    }
+
+    pub fn ret(value: Self) -> Self {
+        Self::new(Form::Return, vec![value])
+    }
+
+    pub fn cold(body: Self) -> Self {
+        Self::new(Form::Cold, vec![body])
+    }
+
+    /// Evaluates `failing`, which always raises an error.
+    pub fn fail(failing: Self) -> Self {
+        Self::seq(vec![failing, Self::new(Form::Unreachable, Vec::new())])
+    }
+
+    pub fn call(func: FuncId, arguments: Vec<Self>) -> Self {
+        Self::new(Form::Call { func, tail: false }, arguments)
+    }
+
+    pub fn call_value(callee: Self, mut arguments: Vec<Self>, otherwise: Option<FuncId>) -> Self {
+        arguments.insert(0, callee);
+        Self::new(
+            Form::CallValue {
+                otherwise,
+                tail: false,
+            },
+            arguments,
+        )
+    }
+
+    pub fn apply(closure: Self, list: Self) -> Self {
+        Self::new(Form::Apply { tail: false }, vec![closure, list])
+    }
+
+    /// The same node, as a tail call if it is a call.
+    pub fn in_tail_position(mut self) -> Self {
+        if let Form::Call { tail, .. } | Form::CallValue { tail, .. } | Form::Apply { tail } =
+            &mut self.form
+        {
+            *tail = true;
+        }
+        self
+    }
+
+    pub fn closure(func: FuncId) -> Self {
+        Self::new(Form::Closure(func), Vec::new())
+    }
+
+    pub fn builtin(builtin: &'static Builtin, arguments: Vec<Self>) -> Self {
+        assert!(
+            builtin.accepts(arguments.len()),
+            "wrong argument count for {}",
+            builtin.name
+        );
+        Self::new(Form::Builtin(builtin), arguments)
+    }
+
+    pub fn prim(prim: Prim, operands: Vec<Self>) -> Self {
+        assert_eq!(
+            prim.operands().len(),
+            operands.len(),
+            "operands of {}",
+            prim.name()
+        );
+        Self::new(Form::Prim(prim), operands)
+    }
+
+    pub fn test(self, test: Test) -> Self {
+        Self::new(Form::Is(test), vec![self])
+    }
+
+    pub fn is(self, kinds: Kinds) -> Self {
+        self.test(Test::Kinds(kinds))
+    }
+
+    pub fn cast(self, kinds: Kinds) -> Self {
+        Self::new(Form::As(kinds), vec![self])
+    }
+
+    pub fn list(items: Vec<Self>) -> Self {
+        Self::new(Form::NewList, items)
+    }
+
+    pub fn record(shape: ShapeId, fields: Vec<Self>) -> Self {
+        Self::new(Form::NewRecord(shape), fields)
+    }
+
+    pub fn field(self, shape: ShapeId, index: u32) -> Self {
+        Self::new(Form::Field(shape, index), vec![self])
+    }
+
+    pub fn set_field(self, shape: ShapeId, index: u32, value: Self) -> Self {
+        Self::new(Form::SetField(shape, index), vec![self, value])
+    }
+
+    /// This node and all below it, parents first.
+    pub fn walk(&self) -> impl Iterator<Item = &Self> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || {
+            let node = pending.pop()?;
+            pending.extend(node.children.iter().rev());
+            Some(node)
+        })
+    }
+}
+
+/// A copy declares the same variables and labels, so two copies must not nest.
+impl Clone for Node {
+    fn clone(&self) -> Self {
+        let children = deeper(|| self.children.clone());
+        Self {
+            form: self.form.clone(),
+            children,
+            span: self.span,
+        }
+    }
+}
+
+/// A long chain of operators is a deep tree, so dropping must not recurse.
+impl Drop for Node {
+    fn drop(&mut self) {
+        let mut pending = std::mem::take(&mut self.children);
+        while let Some(mut node) = pending.pop() {
+            pending.append(&mut node.children);
+        }
+    }
+}

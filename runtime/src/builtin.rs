@@ -1,0 +1,244 @@
+//! The table of built-ins. Name resolution, inference, linking and the manual all read these rows.
+//!
+//! A row is declared with its function, by the `builtins!` macro:
+//!
+//! ```text
+//! /// Removes and gives the last item, or none.
+//! #[builtin(writes(&[]), gives(&[Items(0), Is(Kinds::NIL)]), script("array.pop"))]
+//! fn pop(_rt: &Runtime, list: &List) -> Value { list.pop().unwrap_or(Value::NIL) }
+//! ```
+//!
+//! Parameters may be `f64`, `i64`, `bool`, `char`, `&Str`, `&List`, `&Map`, `&Record`, `&Native`,
+//! `&Value`, an owned `Value` or `Own<_>`, and last `&[Value]`. **The compiler converts arguments
+//! without testing them**, so a typed parameter is for callers that have tested already.
+//!
+//! **The optimiser believes a row.** One that says nothing is always right, and slow: the built-in
+//! may then keep, change or call anything that it is given.
+
+use crate::Kinds;
+
+/// One built-in.
+#[derive(Clone, Copy, Debug)]
+pub struct Builtin {
+    /// The name of its C entry point.
+    pub symbol: &'static str,
+    /// The name by which a front end or prelude asks for it, unique within its language.
+    pub name: &'static str,
+    /// Its documentation.
+    pub doc: &'static str,
+    /// What it takes.
+    pub parameters: &'static [Parameter],
+    /// The kinds of its Rust result type, which decide the form in which it is returned.
+    pub result: Kinds,
+    /// Whether it can raise an error.
+    pub fails: bool,
+    /// The address of its C entry point.
+    pub address: fn() -> *const u8,
+    /// What it does beside giving a result.
+    pub effect: Effect,
+    /// Where its result comes from, if that is declared.
+    pub gives: Option<&'static [Flow]>,
+    /// What it puts into its arguments.
+    pub stores: &'static [Store],
+    /// The name by which scripts know it, if they do: `sqrt`, or `array.pop` for a method.
+    pub script: Option<&'static str>,
+}
+
+/// One parameter of a built-in.
+#[derive(Clone, Copy, Debug)]
+pub struct Parameter {
+    /// The kinds that the argument is converted to.
+    pub kinds: Kinds,
+    /// Who owns the argument.
+    pub passing: Passing,
+}
+
+/// How an argument is passed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Passing {
+    /// The caller keeps its reference.
+    Borrowed,
+    /// The built-in takes over the caller's reference, also when it fails.
+    Owned,
+    /// All remaining arguments, tagged and borrowed.
+    Rest,
+}
+
+/// What a built-in does beside giving a result or an error. Each level allows those before it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Effect {
+    /// Nothing, and equal arguments give an equal result: it looks inside no list, map, record or
+    /// Rust object, and makes none. Repeated calls are merged.
+    Pure,
+    /// Looks inside its arguments, or makes new objects. An unused call may be dropped.
+    Reads,
+    /// Acts on the world or on a Rust object, but keeps no list, map, record or closure.
+    Acts,
+    /// Runs the text functions of the records that it prints.
+    Shows,
+    /// Changes the lists and maps that are its arguments. It does not show.
+    Writes,
+    /// Anything: it may keep its arguments, change whatever they hold, and call closures.
+    Calls,
+}
+
+/// Where a value comes from, so that inference can follow it through a built-in.
+#[derive(Clone, Copy, Debug)]
+pub enum Flow {
+    /// Some value of these kinds. A list or map here is a new one with unknown contents, which
+    /// must hold no list, map, record or closure from the arguments.
+    Is(Kinds),
+    /// That argument; for a `&[Value]` parameter, any of them.
+    Arg(usize),
+    /// An item of that list, or a value of that map.
+    Items(usize),
+    /// A key of that map.
+    Keys(usize),
+    /// A new list with items from these sources.
+    NewList(&'static [Flow]),
+    /// A new map with keys, and values, from these sources.
+    NewMap(&'static [Flow], &'static [Flow]),
+}
+
+/// What a built-in puts into one of its arguments.
+#[derive(Clone, Copy, Debug)]
+pub enum Store {
+    /// That list gets items, or that map values, from these sources.
+    Item(usize, &'static [Flow]),
+    /// That map gets keys from these sources.
+    Key(usize, &'static [Flow]),
+}
+
+impl Builtin {
+    /// A row that promises nothing.
+    pub const fn new(
+        symbol: &'static str,
+        name: &'static str,
+        doc: &'static str,
+        parameters: &'static [Parameter],
+        result: Kinds,
+        fails: bool,
+        address: fn() -> *const u8,
+    ) -> Self {
+        Self {
+            symbol,
+            name,
+            doc,
+            parameters,
+            result,
+            fails,
+            address,
+            effect: Effect::Calls,
+            gives: None,
+            stores: &[],
+            script: None,
+        }
+    }
+
+    const fn with(self, effect: Effect) -> Self {
+        Self { effect, ..self }
+    }
+
+    /// Declares [`Effect::Pure`].
+    pub const fn pure(self) -> Self {
+        self.with(Effect::Pure)
+    }
+
+    /// Declares [`Effect::Reads`].
+    pub const fn reads(self) -> Self {
+        self.with(Effect::Reads)
+    }
+
+    /// Declares [`Effect::Acts`].
+    pub const fn acts(self) -> Self {
+        self.with(Effect::Acts)
+    }
+
+    /// Declares [`Effect::Shows`].
+    pub const fn shows(self) -> Self {
+        self.with(Effect::Shows)
+    }
+
+    /// Declares [`Effect::Writes`], and all that is stored; removing and reordering store nothing.
+    pub const fn writes(self, stores: &'static [Store]) -> Self {
+        Self {
+            stores,
+            ..self.with(Effect::Writes)
+        }
+    }
+
+    /// Declares [`Effect::Calls`].
+    pub const fn calls(self) -> Self {
+        self.with(Effect::Calls)
+    }
+
+    /// Declares every source of the result. Without it, a result that may be a list, map, record
+    /// or closure makes inference give up on the arguments' contents.
+    pub const fn gives(self, sources: &'static [Flow]) -> Self {
+        Self {
+            gives: Some(sources),
+            ..self
+        }
+    }
+
+    /// Declares the name by which scripts know it.
+    pub const fn script(self, name: &'static str) -> Self {
+        Self {
+            script: Some(name),
+            ..self
+        }
+    }
+
+    /// The parameter that takes argument number `index`.
+    pub fn parameter(&self, index: usize) -> Parameter {
+        self.parameters[index.min(self.parameters.len() - 1)]
+    }
+
+    /// Whether the last parameter takes all remaining arguments.
+    pub fn is_variadic(&self) -> bool {
+        self.parameters
+            .last()
+            .is_some_and(|last| last.passing == Passing::Rest)
+    }
+
+    /// Whether it can be called with `count` arguments.
+    pub fn accepts(&self, count: usize) -> bool {
+        let declared = self.parameters.len();
+        count == declared || self.is_variadic() && count + 1 >= declared
+    }
+}
+
+impl PartialEq for Builtin {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self, other) || self.symbol == other.symbol
+    }
+}
+
+impl Eq for Builtin {}
+
+impl std::hash::Hash for Builtin {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        self.name.hash(state);
+    }
+}
+
+/// The built-ins of one language, module by module.
+#[derive(Clone, Copy, Debug)]
+pub struct Table(pub &'static [&'static [Builtin]]);
+
+impl Table {
+    /// Every row.
+    pub fn iter(self) -> impl Iterator<Item = &'static Builtin> {
+        self.0.iter().copied().flatten()
+    }
+
+    /// The row with this [`name`](Builtin::name).
+    pub fn named(self, name: &str) -> Option<&'static Builtin> {
+        self.iter().find(|builtin| builtin.name == name)
+    }
+
+    /// The row with this [`script`](Builtin::script) name.
+    pub fn for_script(self, name: &str) -> Option<&'static Builtin> {
+        self.iter().find(|builtin| builtin.script == Some(name))
+    }
+}

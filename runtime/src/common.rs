@@ -1,0 +1,140 @@
+//! Built-ins that mean the same in every language. Preludes build their fast paths on them.
+
+use std::convert::Infallible;
+
+use crate::builtin::Flow::{Arg, Is, Items, Keys, NewList, NewMap};
+use crate::builtin::Store;
+use crate::{Error, Kinds, List, Map, Own, Record, Result, Runtime, Str, Value};
+
+builtins!(
+    /// Raises an error with this message.
+    #[builtin(acts)]
+    fn raise(_rt: &Runtime, message: &Str) -> Result<Infallible> {
+        Err(Error::new(message.as_str()))
+    }
+
+    /// Raises an error with this message and hint.
+    #[builtin(acts)]
+    fn raise_with_hint(_rt: &Runtime, message: &Str, hint: &Str) -> Result<Infallible> {
+        Err(Error::new(message.as_str()).with_hint(hint.as_str()))
+    }
+
+    /// Joins two strings, in place if the first is not shared.
+    #[builtin(pure)]
+    fn str_concat(_rt: &Runtime, first: Own<Str>, second: &Str) -> Result<Own<Str>> {
+        let mut joined = first;
+        joined.push(second)?;
+        Ok(joined)
+    }
+
+    /// Whether two strings have the same characters.
+    #[builtin(pure)]
+    fn str_equal(_rt: &Runtime, a: &Str, b: &Str) -> bool {
+        a.as_str() == b.as_str()
+    }
+
+    /// -1, 0 or 1, by code point order.
+    #[builtin(pure)]
+    fn str_compare(_rt: &Runtime, a: &Str, b: &Str) -> i64 {
+        a.as_str().cmp(b.as_str()) as i64
+    }
+
+    /// The character at a position that is in range.
+    #[builtin(pure)]
+    fn str_char(_rt: &Runtime, text: &Str, index: i64) -> char {
+        text.char_at(index as usize).unwrap_or_default()
+    }
+
+    /// The string of one character.
+    #[builtin(pure)]
+    fn char_str(rt: &Runtime, character: char) -> Result<Own<Str>> {
+        rt.string(character.encode_utf8(&mut [0; 4]))
+    }
+
+    /// Makes room for that many more items.
+    #[builtin(writes(&[]))]
+    fn list_reserve(_rt: &Runtime, list: &List, more: i64) -> Result<()> {
+        list.reserve(usize::try_from(more).unwrap_or(0))
+    }
+
+    /// Stores an item at a position that is not negative, first padding a short list with nil.
+    #[builtin(writes(&[Store::Item(0, &[Arg(2), Is(Kinds::NIL)])]))]
+    fn list_set_padded(_rt: &Runtime, list: &List, index: i64, item: Value) -> Result<()> {
+        list.set_padded(index as usize, item)
+    }
+
+    /// Adds the second list's items to the first.
+    #[builtin(writes(&[Store::Item(0, &[Items(1)])]))]
+    fn list_extend(_rt: &Runtime, list: &List, more: &List) -> Result<()> {
+        list.extend_from(more)
+    }
+
+    /// A new list of the items from `start` up to `end`, as far as there are any.
+    #[builtin(reads, gives(&[NewList(&[Items(0)])]))]
+    fn list_slice(rt: &Runtime, list: &List, start: i64, end: i64) -> Result<Own<List>> {
+        let clamp = |bound: i64| bound.clamp(0, list.len() as i64) as usize;
+        let range = clamp(start)..clamp(end);
+        rt.list(range.map(|index| list.get(index).unwrap_or(Value::NIL)))
+    }
+
+    /// An empty map.
+    #[builtin(reads, gives(&[NewMap(&[], &[])]))]
+    fn map_new(rt: &Runtime) -> Own<Map> {
+        rt.map()
+    }
+
+    /// The number of entries.
+    #[builtin(reads)]
+    fn map_size(_rt: &Runtime, map: &Map) -> i64 {
+        map.len() as i64
+    }
+
+    /// The value under a key, or unset.
+    #[builtin(reads, gives(&[Items(0), Is(Kinds::UNSET)]))]
+    fn map_find(_rt: &Runtime, map: &Map, key: &Value) -> Value {
+        map.get(key).unwrap_or(Value::UNSET)
+    }
+
+    /// Stores a value under a key.
+    #[builtin(writes(&[Store::Key(0, &[Arg(1)]), Store::Item(0, &[Arg(2)])]))]
+    fn map_store(_rt: &Runtime, map: &Map, key: &Value, value: Value) -> Result<()> {
+        map.insert(key, value).map(drop)
+    }
+
+    /// Removes an entry and gives its value, or unset.
+    #[builtin(writes(&[]), gives(&[Items(0), Is(Kinds::UNSET)]))]
+    fn map_remove(_rt: &Runtime, map: &Map, key: &Value) -> Value {
+        map.remove(key).unwrap_or(Value::UNSET)
+    }
+
+    /// Copies the second map's entries into the first.
+    #[builtin(writes(&[Store::Key(0, &[Keys(1)]), Store::Item(0, &[Items(1)])]))]
+    fn map_extend(_rt: &Runtime, map: &Map, more: &Map) -> Result<()> {
+        more.iter()
+            .try_for_each(|(key, value)| map.insert(&key, value).map(drop))
+    }
+
+    /// A new list of the keys.
+    #[builtin(reads, gives(&[NewList(&[Keys(0)])]))]
+    fn map_keys(rt: &Runtime, map: &Map) -> Result<Own<List>> {
+        rt.list(map.iter().map(|(key, _)| key))
+    }
+
+    /// A new list of the values.
+    #[builtin(reads, gives(&[NewList(&[Items(0)])]))]
+    fn map_values(rt: &Runtime, map: &Map) -> Result<Own<List>> {
+        rt.list(map.iter().map(|(_, value)| value))
+    }
+
+    /// A record with the same fields. To inference a copy is as good as its original.
+    #[builtin(reads, gives(&[Arg(0)]))]
+    fn record_copy(rt: &Runtime, record: &Record) -> Own<Record> {
+        rt.copy_record(record)
+    }
+
+    /// Whether two closures are one.
+    #[builtin(reads)]
+    fn same_function(rt: &Runtime, a: &Record, b: &Record) -> bool {
+        rt.same_function(a, b)
+    }
+);

@@ -1,0 +1,289 @@
+//! The state of one run or session, and the way into generated code.
+
+use std::any::{Any, TypeId};
+use std::cell::{Cell, RefCell, RefMut};
+use std::ptr;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use foldhash::HashMap;
+
+use super::abi::Outcome;
+use super::arena::Arena;
+use super::layout::{BLOCK_TAG, PAYLOAD_MASK};
+use super::{List, Own, Record, Str, Value};
+use crate::image::Image;
+use crate::{Error, Output, Result};
+
+/// The stack that scripts run on. Pages are touched only as they are needed.
+const STACK_BYTES: usize = 256 << 20;
+/// What a function must leave of the stack, for built-ins and for the frame of its callee.
+const STACK_RESERVE: usize = 1 << 20;
+/// Stack for a script function that a built-in calls from deep inside nested data.
+const NESTED_STACK_BYTES: usize = 8 * STACK_RESERVE;
+/// How many of those stacks may be in use at once.
+const MAX_NESTED_STACKS: usize = 32;
+
+/// The generated code that belongs to a shape. Both functions take a value and a list of arguments.
+#[repr(C)]
+pub struct ShapeCode {
+    /// Calls a closure of this shape; null for other shapes.
+    pub call: *const u8,
+    /// Gives the text of a record of this shape; null if it has no text function.
+    pub text: *const u8,
+    /// The number of arguments that a closure takes, or `ANY_ARITY`.
+    pub arity: i64,
+}
+
+/// The generated function that calls `code`, which has the compiler's own calling convention, with
+/// two tagged values whose references it takes over.
+type Trampoline = unsafe extern "C" fn(&Runtime, *const u8, u64, u64) -> Outcome;
+
+/// What the compiler hands over beside the [`Image`]. The shapes' code follows it in memory.
+#[repr(C)]
+struct CodeTable {
+    trampoline: Trampoline,
+    main: *const u8,
+}
+
+/// Everything that a running program has. Generated code passes its address to every function.
+#[repr(C)]
+pub struct Runtime {
+    pub(super) stack_limit: Cell<usize>,
+    pub(super) globals_start: *const Cell<Value>,
+    pub(super) strings_start: *const Own<Str>,
+    pub(super) ascii_start: *const Own<Str>,
+    pub(super) shape_code: *const ShapeCode,
+    code: *const CodeTable,
+    nested_stacks: Cell<usize>,
+    globals: Vec<Cell<Value>>,
+    strings: Vec<Own<Str>>,
+    ascii: Vec<Own<Str>>,
+    image: Arc<Image>,
+    error: Cell<Option<Error>>,
+    output: RefCell<Output>,
+    states: RefCell<HashMap<TypeId, Rc<dyn Any>>>,
+    /// The script's own name, and then its arguments.
+    pub arguments: Vec<String>,
+    /// Last, so that it is dropped after everything that holds a value.
+    pub(super) arena: Arena,
+}
+
+impl Runtime {
+    /// A runtime with no program. `checking` turns on the arena's checking mode.
+    pub fn new(output: Output, checking: bool) -> Box<Self> {
+        Box::new(Self {
+            stack_limit: Cell::new(0),
+            globals_start: ptr::null(),
+            strings_start: ptr::null(),
+            ascii_start: ptr::null(),
+            shape_code: ptr::null(),
+            code: ptr::null(),
+            nested_stacks: Cell::new(0),
+            globals: Vec::new(),
+            strings: Vec::new(),
+            ascii: Vec::new(),
+            image: Arc::default(),
+            error: Cell::new(None),
+            output: RefCell::new(output),
+            states: RefCell::default(),
+            arguments: Vec::new(),
+            arena: Arena::new(checking),
+        })
+    }
+
+    /// Whether the environment asks for the arena's checking mode.
+    pub fn checking_requested() -> bool {
+        std::env::var_os("EXPRC_CHECK_HEAP").is_some_and(|setting| setting != "0")
+    }
+
+    /// Makes a program the current one. Globals keep their values; new ones start as the image says.
+    ///
+    /// # Safety
+    /// `code` is the table that the compiler generated with `image`, and stays mapped until the
+    /// next `load` or the last call into it. Values that the runtime already holds have the types
+    /// and shapes that the program was compiled for.
+    pub unsafe fn load(&mut self, image: Arc<Image>, code: *const u8) -> Result<()> {
+        let strings = image.strings.iter().map(|text| self.string(text));
+        self.strings = strings.collect::<Result<_>>()?;
+        if image.uses_ascii && self.ascii.is_empty() {
+            let text = |code: u8| self.string(char::from(code).encode_utf8(&mut [0; 4]));
+            self.ascii = (0..128).map(text).collect::<Result<_>>()?;
+        }
+        for global in image.globals.iter().skip(self.globals.len()) {
+            let initial = if global.starts_nil {
+                Value::NIL
+            } else {
+                Value::UNSET
+            };
+            self.globals.push(Cell::new(initial));
+        }
+        self.globals_start = self.globals.as_ptr();
+        self.strings_start = self.strings.as_ptr();
+        self.ascii_start = self.ascii.as_ptr();
+        self.code = code.cast();
+        self.shape_code = self.code.wrapping_add(1).cast();
+        self.image = image;
+        Ok(())
+    }
+
+    /// The current program's description.
+    pub fn image(&self) -> &Image {
+        &self.image
+    }
+
+    /// The value of a global variable.
+    pub fn global(&self, index: usize) -> Value {
+        let value = self.globals[index].replace(Value::UNSET);
+        self.globals[index].set(value.clone());
+        value
+    }
+
+    /// Assigns a global variable. The program must have been compiled for a value of this kind.
+    pub(crate) fn set_global(&self, index: usize, value: Value) {
+        self.globals[index].set(value);
+    }
+
+    /// Runs the current program, on a stack of its own, and gives its value.
+    pub fn run(&self) -> Result<Value> {
+        assert!(!self.code.is_null(), "no program is loaded");
+        // SAFETY: `load`'s caller keeps the table mapped.
+        let main = unsafe { (*self.code).main };
+        self.on_new_stack(STACK_BYTES, || {
+            self.enter(main, Value::NIL, self.empty_list(0)?)
+        })
+    }
+
+    /// Calls a closure. Only a built-in with the effect `Calls` may.
+    pub fn call(&self, closure: &Record, arguments: Own<List>) -> Result<Value> {
+        self.reenter(self.code_of(closure).call, closure.into(), arguments)
+    }
+
+    /// The number of arguments that a closure takes, unless it takes any number.
+    pub fn arity(&self, closure: &Record) -> Option<usize> {
+        usize::try_from(self.code_of(closure).arity).ok()
+    }
+
+    /// What the record's text function gives, if it has one. Only a built-in with the effect
+    /// `Shows` or `Calls` may ask, and it must not change the value that it gets.
+    pub fn text_of(&self, record: &Record) -> Option<Result<Value>> {
+        let code = self.code_of(record).text;
+        (!code.is_null()).then(|| self.reenter(code, record.into(), self.empty_list(0)?))
+    }
+
+    fn code_of(&self, record: &Record) -> &ShapeCode {
+        assert!((record.shape() as usize) < self.image.shapes.len());
+        // SAFETY: the table has a row for each shape of the image.
+        unsafe { &*self.shape_code.add(record.shape() as usize) }
+    }
+
+    fn on_new_stack<T>(&self, bytes: usize, work: impl FnOnce() -> T) -> T {
+        stacker::grow(bytes, || {
+            let outer = self.stack_limit.replace(stack_end() + STACK_RESERVE);
+            let result = work();
+            self.stack_limit.set(outer);
+            result
+        })
+    }
+
+    fn reenter(&self, code: *const u8, first: Value, arguments: Own<List>) -> Result<Value> {
+        if code.is_null() {
+            return Err(Error::new("internal error: this value has no code to call"));
+        }
+        if (stack_end() + STACK_RESERVE).abs_diff(self.stack_limit.get()) < STACK_RESERVE / 16 {
+            return self.enter(code, first, arguments);
+        }
+        // The built-in has moved to another stack (see `deeper`), where our limit means nothing.
+        if self.nested_stacks.get() == MAX_NESTED_STACKS {
+            return Err(Error::stack_full());
+        }
+        self.nested_stacks.update(|stacks| stacks + 1);
+        let result = self.on_new_stack(NESTED_STACK_BYTES, || self.enter(code, first, arguments));
+        self.nested_stacks.update(|stacks| stacks - 1);
+        result
+    }
+
+    fn enter(&self, code: *const u8, first: Value, arguments: Own<List>) -> Result<Value> {
+        if stack_pointer() < self.stack_limit.get() {
+            return Err(Error::stack_full());
+        }
+        let arguments = BLOCK_TAG | arguments.into_address() & PAYLOAD_MASK;
+        // SAFETY: `code` comes from the loaded table, whose functions all take these two values.
+        let outcome =
+            unsafe { ((*self.code).trampoline)(self, code, first.into_bits(), arguments) };
+        if outcome.failed != 0 {
+            let lost = || Error::new("internal error: a failure left no error");
+            return Err(self.error.take().unwrap_or_else(lost));
+        }
+        // SAFETY: a function that did not fail gives a value with its reference.
+        Ok(unsafe { Value::from_bits(outcome.bits) })
+    }
+
+    /// Leaves an error for generated code to carry out.
+    #[cold]
+    pub(super) fn raise(&self, error: Error) {
+        self.error.set(Some(error));
+    }
+
+    pub(super) fn unwind(&self, site: u32) {
+        self.error
+            .set(self.error.take().map(|error| error.through(site)));
+    }
+
+    /// The program's standard output.
+    pub fn output(&self) -> RefMut<'_, Output> {
+        self.output.borrow_mut()
+    }
+
+    /// The runtime's one `T`, made on first use: where a library keeps what would otherwise be a
+    /// static.
+    pub fn state<T: Default + 'static>(&self) -> Rc<T> {
+        let known = self.states.borrow().get(&TypeId::of::<T>()).cloned();
+        known
+            .and_then(|state| state.downcast().ok())
+            .unwrap_or_else(|| {
+                let state = Rc::new(T::default());
+                self.states
+                    .borrow_mut()
+                    .insert(TypeId::of::<T>(), state.clone());
+                state
+            })
+    }
+
+    /// Bytes that the arena holds.
+    pub fn memory_used(&self) -> usize {
+        self.arena.used()
+    }
+
+    /// Ends the run. In the checking mode it also tells if a block leaked or was released twice.
+    pub fn finish(mut self: Box<Self>) -> Result<()> {
+        if self.arena.live.is_none() {
+            return Ok(());
+        }
+        drop(self.states.take());
+        self.globals.clear();
+        self.strings.clear();
+        self.ascii.clear();
+        self.arena.audit()
+    }
+}
+
+impl Drop for Runtime {
+    fn drop(&mut self) {
+        drop(self.states.take());
+        self.arena.drop_natives();
+        // The arena frees its blocks at once, which is faster than releasing them one by one.
+        self.globals.drain(..).for_each(std::mem::forget);
+    }
+}
+
+#[inline(always)]
+fn stack_pointer() -> usize {
+    let marker = 0u8;
+    ptr::from_ref(std::hint::black_box(&marker)).addr()
+}
+
+/// About the lowest address of the stack in use.
+fn stack_end() -> usize {
+    stack_pointer() - stacker::remaining_stack().unwrap_or(0)
+}

@@ -1,0 +1,131 @@
+//! The bits and offsets that generated code and the runtime agree on.
+//!
+//! # Values
+//!
+//! A tagged value is 64 bits. A double is its own bits, so a list of numbers is a packed array of
+//! `f64`. Everything else hides among the NaNs that arithmetic never produces:
+//!
+//! ```text
+//! below FFF9 ................   a double
+//!       FFF9 0000 0000 000n     unset (0), nil (1), false (2), true (3)
+//!       FFFA 0000 cccc cccc     a character
+//!       FFFB iiii iiii iiii     an integer that fits 48 bits
+//!       FFFF pppp pppp pppp     a pointer to a block
+//! ```
+//!
+//! Processors and the C library make only NaNs with an empty payload, or pass an operand's on. A
+//! NaN from outside is therefore replaced by [`Value::float`](crate::Value::float) on its way in.
+//!
+//! # Blocks
+//!
+//! A block starts with two 32-bit words: its reference count, and a tag that holds its kind (4
+//! bits), size class (6 bits) and shape (22 bits). Wide integers, complex numbers and fractions are
+//! blocks only while tagged; with a known type they live in registers.
+
+use std::mem::offset_of;
+
+use super::arena::Arena;
+use super::{List, Runtime, ShapeCode, Str};
+use crate::Kinds;
+
+/// How far the tag of a value is shifted left.
+pub const TAG_SHIFT: u32 = 48;
+/// The bits under the tag.
+pub const PAYLOAD_MASK: u64 = (1 << TAG_SHIFT) - 1;
+/// The first bit pattern that is no double.
+pub const UNSET: u64 = 0xFFF9 << TAG_SHIFT;
+/// The missing value.
+pub const NIL: u64 = UNSET + 1;
+/// `false`; `true` differs in the lowest bit alone.
+pub const FALSE: u64 = UNSET + 2;
+/// `true`.
+pub const TRUE: u64 = UNSET + 3;
+/// The tag of a character.
+pub const CHAR_TAG: u64 = 0xFFFA << TAG_SHIFT;
+/// The tag of a small integer.
+pub const INT_TAG: u64 = 0xFFFB << TAG_SHIFT;
+/// The tag of a pointer.
+pub const BLOCK_TAG: u64 = 0xFFFF << TAG_SHIFT;
+
+/// Offset of a block's reference count.
+pub const COUNT: i32 = 0;
+/// Offset of a block's tag.
+pub const TAG: i32 = 4;
+/// Offset of what follows the header: a record's fields, or a boxed number's parts.
+pub const BODY: i32 = 8;
+/// The bits of a block's tag that give its kind.
+pub const KIND_MASK: u32 = 0xF;
+pub(super) const CLASS_SHIFT: u32 = 4;
+/// How far the shape is shifted left in a block's tag.
+pub const SHAPE_SHIFT: u32 = 10;
+/// The most shapes that a program can have.
+pub const MAX_SHAPES: usize = 1 << (32 - SHAPE_SHIFT);
+/// The most fields that a record can have.
+pub const MAX_FIELDS: usize = class_words(CLASSES - 1) - 1;
+
+/// Offset of a list's length.
+pub const LIST_LENGTH: i32 = offset_of!(List, length) as i32;
+/// Offset of the number of items that a list has room for.
+pub const LIST_CAPACITY: i32 = offset_of!(List, capacity) as i32;
+/// Offset of the pointer to a list's items.
+pub const LIST_ITEMS: i32 = offset_of!(List, items) as i32;
+/// Offset of a string's size in bytes, 32 bits wide.
+pub const STR_SIZE: i32 = offset_of!(Str, size) as i32;
+/// Offset of a string's length in characters, 32 bits wide.
+pub const STR_LENGTH: i32 = offset_of!(Str, length) as i32;
+/// Offset of the pointer to a string's bytes.
+pub const STR_BYTES: i32 = offset_of!(Str, bytes) as i32;
+
+/// Offset in a [`Runtime`] of the lowest stack address that a function may use.
+pub const STACK_LIMIT: i32 = offset_of!(Runtime, stack_limit) as i32;
+/// Offset in a [`Runtime`] of the pointer to the global variables.
+pub const GLOBALS: i32 = offset_of!(Runtime, globals_start) as i32;
+/// Offset in a [`Runtime`] of the pointer to the program's string constants, untagged.
+pub const STRINGS: i32 = offset_of!(Runtime, strings_start) as i32;
+/// Offset in a [`Runtime`] of the pointer to the 128 one-character ASCII strings, untagged.
+pub const ASCII: i32 = offset_of!(Runtime, ascii_start) as i32;
+/// Offset in a [`Runtime`] of the pointer to each shape's [`ShapeCode`].
+pub const SHAPE_CODE: i32 = offset_of!(Runtime, shape_code) as i32;
+/// The size of a [`ShapeCode`].
+pub const SHAPE_CODE_SIZE: usize = size_of::<ShapeCode>();
+/// Offset of [`ShapeCode::call`].
+pub const SHAPE_CALL: i32 = offset_of!(ShapeCode, call) as i32;
+/// Offset of [`ShapeCode::text`].
+pub const SHAPE_TEXT: i32 = offset_of!(ShapeCode, text) as i32;
+/// Offset of [`ShapeCode::arity`].
+pub const SHAPE_ARITY: i32 = offset_of!(ShapeCode, arity) as i32;
+/// The arity of a function that takes any number of arguments.
+pub const ANY_ARITY: i64 = -1;
+
+/// Up to this many words, every size is a class of its own; beyond it sizes double.
+const EXACT_WORDS: usize = 32;
+pub(super) const CLASSES: usize = EXACT_WORDS + 9;
+
+/// The smallest size class that holds `words` 64-bit words.
+pub const fn size_class(words: usize) -> usize {
+    match words {
+        0..=2 => 2,
+        3..=EXACT_WORDS => words,
+        _ => EXACT_WORDS + (words.next_power_of_two() / EXACT_WORDS).ilog2() as usize,
+    }
+}
+
+/// The number of words in a block of `class`.
+pub const fn class_words(class: usize) -> usize {
+    if class <= EXACT_WORDS {
+        class
+    } else {
+        EXACT_WORDS << (class - EXACT_WORDS)
+    }
+}
+
+/// The tag of a block.
+pub const fn block_tag(kind: Kinds, class: usize, shape: u32) -> u32 {
+    kind.index() | (class as u32) << CLASS_SHIFT | shape << SHAPE_SHIFT
+}
+
+/// Offset in a [`Runtime`] of the first free block of `class`. Each free block holds the next in
+/// its first word.
+pub const fn free_list(class: usize) -> i32 {
+    (offset_of!(Runtime, arena) + offset_of!(Arena, free) + class * 8) as i32
+}

@@ -1,0 +1,35 @@
+//! Values, the arena and the boundary with generated code: the only `unsafe` part of the runtime.
+//!
+//! One rule carries every safety argument here: **a value never outlives its [`Runtime`]**, and
+//! never meets a value of another. The compiler's driver owns both and keeps the rule.
+#![allow(unsafe_code)]
+
+#[macro_use]
+pub mod abi;
+mod arena;
+mod audit;
+mod block;
+mod context;
+pub mod layout;
+pub mod libm;
+mod list;
+mod map;
+mod native;
+mod record;
+mod start;
+mod string;
+pub mod support;
+mod value;
+
+pub use block::Own;
+pub use context::{Runtime, ShapeCode};
+pub use list::List;
+pub use map::Map;
+pub use native::{Native, NativeObject};
+pub use record::Record;
+pub use start::START_SYMBOL;
+pub use string::Str;
+pub use value::{Value, View};
+
+/// The most items of a list or map, and the most characters of a string.
+pub const MAX_ITEMS: usize = 1 << 30;

@@ -1,0 +1,57 @@
+//! Objects written in Rust: files, byte buffers, devices and whatever a host supplies.
+
+use std::any::Any;
+use std::ptr::NonNull;
+use std::rc::Rc;
+
+use super::block::{Block, Header};
+use super::layout::size_class;
+use super::{Own, Runtime};
+use crate::Kinds;
+
+/// A Rust type that scripts can hold. Its `Drop` runs with the last reference, or with the arena.
+pub trait NativeObject: Any {
+    /// The name of the type, as messages give it.
+    fn type_name(&self) -> &str;
+}
+
+/// The block that stands for a [`NativeObject`], which the arena's table owns.
+#[repr(C)]
+pub struct Native {
+    header: Header,
+    object: NonNull<dyn NativeObject>,
+}
+
+// SAFETY: `repr(C)`, the header comes first, and only `Runtime::native` makes one.
+unsafe impl Block for Native {
+    const KINDS: Kinds = Kinds::NATIVE;
+}
+
+impl Native {
+    /// The object.
+    pub fn object(&self) -> &dyn NativeObject {
+        // SAFETY: the arena's table keeps the object for as long as this block lives.
+        unsafe { self.object.as_ref() }
+    }
+
+    /// The object, if it is a `T`.
+    pub fn downcast<T: NativeObject>(&self) -> Option<&T> {
+        (self.object() as &dyn Any).downcast_ref()
+    }
+}
+
+impl Runtime {
+    /// Hands `object` to the arena.
+    pub fn native(&self, object: impl NativeObject) -> Own<Native> {
+        let object: Rc<dyn NativeObject> = Rc::new(object);
+        let class = size_class(size_of::<Native>() / 8);
+        let memory = self.arena.take_block(class);
+        let native = Native {
+            header: Header::new(Kinds::NATIVE, class, 0),
+            object: NonNull::from(&*object),
+        };
+        self.arena.natives.borrow_mut().insert(memory, object);
+        // SAFETY: the block is fresh and of a class that holds a `Native`.
+        unsafe { Own::init(memory, native) }
+    }
+}

@@ -1,0 +1,77 @@
+//! The slow paths of what generated code does inline: allocating, freeing, boxing and unwinding.
+
+use std::ptr::NonNull;
+
+use super::block::{self, Header};
+use super::{Runtime, Value};
+use crate::Error;
+
+/// A function that only generated code calls. All parameters are machine words.
+#[derive(Clone, Copy, Debug)]
+pub struct Support {
+    /// The name of its C entry point.
+    pub symbol: &'static str,
+    /// The number of its parameters.
+    pub parameters: usize,
+    /// Whether it gives a word back.
+    pub returns: bool,
+    /// The address of its C entry point.
+    pub address: fn() -> *const u8,
+}
+
+macro_rules! support {
+    ($(
+        $(#[$doc:meta])+
+        $row:ident = fn $name:ident($($parameter:ident: $type:ty),*) $(-> $result:ty)? $body:block
+    )*) => {$(
+        #[unsafe(export_name = concat!("exprc_", stringify!($name)))]
+        unsafe extern "C" fn $name($($parameter: $type),*) $(-> $result)? $body
+
+        $(#[$doc])+
+        pub const $row: Support = Support {
+            symbol: concat!("exprc_", stringify!($name)),
+            parameters: [$(stringify!($parameter)),*].len(),
+            returns: !stringify!($($result)?).is_empty(),
+            address: || $name as *const u8,
+        };
+    )*};
+}
+
+support! {
+    /// Gives a block of a size class whose free list is empty.
+    ALLOCATE = fn allocate(rt: &Runtime, class: usize) -> NonNull<Header> {
+        rt.arena.take_block(class)
+    }
+
+    /// Frees a block whose last reference is given up.
+    FREE = fn free(dead: NonNull<Header>) {
+        // SAFETY: generated code owned the only reference.
+        unsafe { block::free(dead) }
+    }
+
+    /// Gives up a tagged value's reference, where code size matters more than speed.
+    RELEASE = fn release(bits: u64) {
+        // SAFETY: generated code owned the reference.
+        drop(unsafe { Value::from_bits(bits) });
+    }
+
+    /// Tags an integer.
+    BOX_INT = fn box_int(rt: &Runtime, number: i64) -> u64 {
+        rt.int(number).into_bits()
+    }
+
+    /// Notes that the waiting error passed a site on its way out.
+    UNWIND = fn unwind(rt: &Runtime, site: u64) {
+        rt.unwind(site as u32);
+    }
+
+    /// Raises the error for a full stack.
+    OVERFLOW = fn overflow(rt: &Runtime) {
+        rt.raise(Error::stack_full());
+    }
+
+    /// Raises the error for a place that the compiler took to be unreachable.
+    UNREACHABLE = fn unreachable(rt: &Runtime) {
+        rt.raise(Error::new("internal error: unreachable code was reached"));
+    }
+}

@@ -1,0 +1,112 @@
+//! Run-time errors: values that return through generated frames and note where they have been.
+
+use crate::diagnostic::Diagnostic;
+use crate::image::Image;
+
+/// The result of anything that can raise a run-time error.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// How many of the innermost, and of the outermost, sites a trace keeps.
+const TRACE_ENDS: usize = 8;
+
+/// A run-time error.
+#[derive(Debug)]
+pub struct Error(Box<Details>);
+
+#[derive(Debug, Default)]
+struct Details {
+    message: String,
+    hints: Vec<String>,
+    /// The sites that it passed, innermost first.
+    trace: Vec<u32>,
+    /// How many sites are left out of the middle of the trace.
+    skipped: usize,
+    quiet: bool,
+}
+
+impl Error {
+    /// An error. The message names the cause, in lower case and without a full stop.
+    #[cold]
+    pub fn new(message: impl Into<String>) -> Self {
+        let message = message.into();
+        Self(Box::new(Details {
+            message,
+            ..Details::default()
+        }))
+    }
+
+    /// The end of a program whose reader has gone away, which is nothing to report.
+    #[cold]
+    pub(crate) fn closed_pipe() -> Self {
+        let mut error = Self::new("standard output was closed");
+        error.0.quiet = true;
+        error
+    }
+
+    pub(crate) fn stack_full() -> Self {
+        Self::new("calls are nested too deeply: the stack is full")
+            .with_hint("look for a recursion that never reaches its end")
+    }
+
+    /// Adds a guess at what would help.
+    #[must_use]
+    pub fn with_hint(mut self, hint: impl Into<String>) -> Self {
+        self.0.hints.push(hint.into());
+        self
+    }
+
+    /// The cause.
+    pub fn message(&self) -> &str {
+        &self.0.message
+    }
+
+    /// Whether the program should end without a word, and with success.
+    pub fn is_quiet(&self) -> bool {
+        self.0.quiet
+    }
+
+    pub(crate) fn through(mut self, site: u32) -> Self {
+        if self.0.trace.len() == 2 * TRACE_ENDS {
+            self.0.trace.remove(TRACE_ENDS);
+            self.0.skipped += 1;
+        }
+        self.0.trace.push(site);
+        self
+    }
+
+    /// The error as a compile error would read, followed by the calls that led to it.
+    pub fn diagnostic(&self, image: &Image) -> Diagnostic {
+        let mut diagnostic = Diagnostic::error(self.message());
+        let mut lines: Vec<(String, usize)> = Vec::new();
+        for (depth, &first) in self.0.trace.iter().enumerate() {
+            if depth == TRACE_ENDS && self.0.skipped > 0 {
+                lines.push((format!("... {} more frames", self.0.skipped), 1));
+            }
+            for site in image.inlined_sites(first) {
+                if diagnostic.labels.is_empty() {
+                    diagnostic = diagnostic.at(site.span);
+                }
+                let name = &image.function_names[site.function as usize];
+                let line = format!("in {name}, at {}", image.sources.locate(site.span));
+                match lines.last_mut() {
+                    Some((last, times)) if *last == line => *times += 1,
+                    _ => lines.push((line, 1)),
+                }
+            }
+        }
+        for hint in &self.0.hints {
+            diagnostic = diagnostic.with_hint(hint);
+        }
+        if lines.len() > 1 {
+            let mut trace = String::from("call trace, innermost first:");
+            for (line, times) in lines {
+                trace += &format!("\n  {line}");
+                if times > 1 {
+                    trace += &format!(" ({times} times)");
+                }
+            }
+            diagnostic.notes.push(trace);
+        }
+        diagnostic
+    }
+}

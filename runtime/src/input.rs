@@ -1,0 +1,177 @@
+//! Variables that come from outside, by `--set` and `--input`.
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value as Json;
+
+use crate::{Error, Kinds, Result, Runtime, Value, deeper};
+
+/// How a language takes JSON.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub struct Dialect {
+    /// `true` and `false` are the numbers 1 and 0.
+    pub numeric_booleans: bool,
+    /// A number without fraction or exponent is an integer.
+    pub integers: bool,
+    /// An object's entries are put in the order of their keys.
+    pub sorted_keys: bool,
+    /// There is no value for `null`.
+    pub refuses_null: bool,
+    /// What names begin with, which the command line may leave out.
+    pub sigil: Option<char>,
+}
+
+/// A variable that comes from outside.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Input {
+    /// Its name, as the program writes it.
+    pub name: String,
+    /// The global that takes its value.
+    pub global: u32,
+    /// The kinds that the program was compiled for.
+    pub kinds: Kinds,
+    /// Its value unless another is given, as JSON text.
+    pub default: String,
+    /// How it is converted.
+    pub dialect: Dialect,
+}
+
+impl Dialect {
+    /// `name` as the program writes it.
+    pub fn full_name(self, name: &str) -> String {
+        match self.sigil {
+            Some(sigil) if !name.starts_with(sigil) => format!("{sigil}{name}"),
+            _ => name.to_owned(),
+        }
+    }
+
+    /// The kinds that `json` has in this language; either boolean stands for both.
+    pub fn kinds(self, json: &Json) -> Kinds {
+        match json {
+            Json::Null => Kinds::NIL,
+            Json::Bool(_) if !self.numeric_booleans => Kinds::BOOL,
+            Json::Number(number) if self.integers && number.is_i64() => Kinds::INT,
+            Json::Bool(_) | Json::Number(_) => Kinds::FLOAT,
+            Json::String(_) => Kinds::STR,
+            Json::Array(_) => Kinds::LIST,
+            Json::Object(_) => Kinds::MAP,
+        }
+    }
+
+    /// `json` as a value of this language.
+    pub fn value(self, rt: &Runtime, json: &Json) -> Result<Value> {
+        let convert = |json| deeper(|| self.value(rt, json));
+        Ok(match json {
+            Json::Null if self.refuses_null => return Err(Error::new("this language has no null")),
+            Json::Null => Value::NIL,
+            Json::Bool(truth) if self.numeric_booleans => f64::from(*truth).into(),
+            Json::Bool(truth) => (*truth).into(),
+            Json::Number(number) => match number.as_i64().filter(|_| self.integers) {
+                Some(whole) => rt.int(whole),
+                None => number.as_f64().unwrap_or(f64::NAN).into(),
+            },
+            Json::String(text) => rt.string(text)?.into(),
+            Json::Array(items) => {
+                let list = rt.empty_list(items.len())?;
+                items
+                    .iter()
+                    .try_for_each(|item| list.push(convert(item)?))?;
+                list.into()
+            }
+            Json::Object(entries) => {
+                let mut entries: Vec<_> = entries.iter().collect();
+                if self.sorted_keys {
+                    entries.sort_unstable_by_key(|(key, _)| *key);
+                }
+                let map = rt.map();
+                for (key, value) in entries {
+                    map.insert(&rt.string(key)?.into(), convert(value)?)?;
+                }
+                map.into()
+            }
+        })
+    }
+}
+
+/// Splits the argument of `--set`. The value is JSON, or else a string.
+pub fn parse_setting(setting: &str) -> Result<(String, Json)> {
+    match setting.split_once('=') {
+        Some((name, text)) if !name.is_empty() => {
+            let value = serde_json::from_str(text).unwrap_or_else(|_| text.into());
+            Ok((name.to_owned(), value))
+        }
+        _ => Err(Error::new(format!(
+            "`--set {setting}` does not have the form NAME=VALUE"
+        ))),
+    }
+}
+
+/// Reads the JSON object of `--input`; `-` is standard input.
+pub fn read_settings(path: &std::path::Path) -> Result<Vec<(String, Json)>> {
+    let (name, text) = (path.display(), crate::text_file::read(path)?);
+    match serde_json::from_str(&text) {
+        Ok(Json::Object(entries)) => Ok(entries.into_iter().collect()),
+        Ok(_) => Err(Error::new(format!("{name} must hold a JSON object"))
+            .with_hint("each of its keys names a variable")),
+        Err(error) => {
+            let (line, column) = (error.line(), error.column().max(1));
+            let cause = error.to_string();
+            let cause = cause.split(" at line ").next().unwrap_or_default();
+            Err(Error::new(format!(
+                "{name}:{line}:{column}: malformed JSON: {cause}"
+            )))
+        }
+    }
+}
+
+/// Gives each input of the loaded program its last value in `settings`, or else its default.
+pub fn supply(rt: &Runtime, settings: &[(String, Json)]) -> Result<()> {
+    let inputs = &rt.image().inputs;
+    let names = |input: &Input, name: &str| input.dialect.full_name(name) == input.name;
+    for (name, _) in settings {
+        if !inputs.iter().any(|input| names(input, name)) {
+            let known: Vec<_> = inputs.iter().map(|input| input.name.as_str()).collect();
+            let hint = match known.is_empty() {
+                true => "it was built without `--set` or `--input`".to_owned(),
+                false => format!("its inputs are {}", known.join(", ")),
+            };
+            return Err(Error::new(format!("this program has no input `{name}`")).with_hint(hint));
+        }
+    }
+    for input in inputs {
+        let default = serde_json::from_str(&input.default).unwrap_or_default();
+        let given = settings.iter().rfind(|(name, _)| names(input, name));
+        let json = given.map_or(&default, |(_, json)| json);
+        let value = match (json, input.kinds) {
+            (Json::Number(number), Kinds::FLOAT) => number.as_f64().unwrap_or(f64::NAN).into(),
+            _ if input.dialect.kinds(json) == input.kinds => {
+                let about = |error: Error| format!("input `{}`: {}", input.name, error.message());
+                input
+                    .dialect
+                    .value(rt, json)
+                    .map_err(|error| Error::new(about(error)))?
+            }
+            _ => {
+                let (name, wanted) = (&input.name, describe(input.kinds));
+                let found = describe(input.dialect.kinds(json));
+                return Err(
+                    Error::new(format!("input `{name}` must be {wanted}, not {found}"))
+                        .with_hint("the program was compiled for the type of its default"),
+                );
+            }
+        };
+        rt.set_global(input.global as usize, value);
+    }
+    Ok(())
+}
+
+fn describe(kinds: Kinds) -> &'static str {
+    match kinds {
+        Kinds::NIL => "null",
+        Kinds::BOOL => "a boolean",
+        Kinds::INT => "an integer",
+        Kinds::FLOAT => "a number",
+        Kinds::STR => "a string",
+        Kinds::LIST => "an array",
+        _ => "an object",
+    }
+}

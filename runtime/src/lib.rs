@@ -1,0 +1,40 @@
+//! The run-time support of [exprc](https://docs.rs/exprc): values, the arena, errors, and the
+//! operators and library of each language.
+//!
+//! This crate is linked into the compiler, for code that runs in-process, and into every
+//! executable that the compiler builds. It is an implementation detail of `exprc`, has no stable
+//! interface, and must not be used directly: its values are valid only while the [`Runtime`] that
+//! made them lives, which the compiler ensures and the types here do not.
+
+#[macro_use]
+mod core;
+
+pub mod builtin;
+pub mod common;
+pub mod diagnostic;
+mod error;
+pub mod image;
+pub mod input;
+mod kinds;
+pub mod lang;
+pub mod number;
+mod output;
+pub mod source;
+mod standalone;
+pub mod text_file;
+
+pub use crate::core::{
+    List, MAX_ITEMS, Map, Native, NativeObject, Own, Record, Runtime, START_SYMBOL, ShapeCode, Str,
+    Value, View, abi, layout, libm, support,
+};
+pub use error::{Error, Result};
+pub use kinds::Kinds;
+pub use output::Output;
+
+/// Runs one level of a recursion over nested source or data, on a fresh piece of stack if little
+/// is left. Generated code must not be entered from inside it, except through [`Runtime::call`]
+/// and its like, which know of it.
+#[inline]
+pub fn deeper<T>(work: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(256 << 10, 8 << 20, work)
+}

@@ -1,0 +1,127 @@
+//! Runs the `exprc` command in a fresh folder, with the arena's checking mode on.
+
+use std::io::Write;
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+use tempfile::TempDir;
+
+/// How a process ended.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Ran {
+    pub status: i32,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+/// A folder that is removed after the test.
+pub struct Folder(TempDir);
+
+impl Folder {
+    pub fn new() -> Self {
+        Self(TempDir::new().unwrap())
+    }
+
+    pub fn path(&self) -> &Path {
+        self.0.path()
+    }
+
+    /// Adds a file.
+    pub fn with(self, name: &str, contents: impl AsRef<[u8]>) -> Self {
+        let path = self.path().join(name);
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        std::fs::write(path, contents).unwrap();
+        self
+    }
+
+    /// A command that runs in this folder.
+    pub fn command(&self, program: impl AsRef<Path>, arguments: &[&str]) -> Command {
+        let mut command = Command::new(program.as_ref());
+        command
+            .args(arguments)
+            .current_dir(self.path())
+            .env("EXPRC_CHECK_HEAP", "1");
+        command
+    }
+
+    pub fn exprc_command(&self, arguments: &[&str]) -> Command {
+        self.command(env!("CARGO_BIN_EXE_exprc"), arguments)
+    }
+
+    pub fn exprc(&self, arguments: &[&str]) -> Ran {
+        finish(&mut self.exprc_command(arguments), "")
+    }
+
+    /// Runs a script with and without optimisation, which must agree in everything.
+    pub fn run(&self, options_and_file: &[&str], stdin: &str) -> Ran {
+        let [optimised, plain] = [&["run"][..], &["run", "-O0"]].map(|run| {
+            finish(
+                &mut self.exprc_command(&[run, options_and_file].concat()),
+                stdin,
+            )
+        });
+        assert_eq!(optimised, plain, "optimised code (left) differs from -O0");
+        optimised
+    }
+}
+
+/// Runs a command to its end. A signal, a panic or an internal error fails the test.
+pub fn finish(command: &mut Command, stdin: &str) -> Ran {
+    command
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped());
+    let mut child = command.spawn().unwrap();
+    let mut pipe = child.stdin.take().unwrap();
+    let output = std::thread::scope(|scope| {
+        // A program need not read its input.
+        scope.spawn(move || pipe.write_all(stdin.as_bytes()).ok());
+        child.wait_with_output().unwrap()
+    });
+    let [stdout, stderr] =
+        [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+    let crashed = stderr.contains("panicked") || stderr.contains("internal error");
+    let status = output.status.code().filter(|_| !crashed);
+    let status = status.unwrap_or_else(|| panic!("{command:?}: {}\n{stderr}", output.status));
+    Ran {
+        status,
+        stdout,
+        stderr,
+    }
+}
+
+/// Runs `source` as `main.EXTENSION`, with and without optimisation.
+pub fn run(extension: &str, source: &str) -> Ran {
+    let file = format!("main.{extension}");
+    Folder::new().with(&file, source).run(&[&file], "")
+}
+
+/// What a program that must succeed prints.
+pub fn output(extension: &str, source: &str) -> String {
+    let ran = run(extension, source);
+    assert_eq!((ran.status, ran.stderr.as_str()), (0, ""), "{source}");
+    ran.stdout
+}
+
+/// What a program that must fail writes to standard error.
+pub fn diagnostic(extension: &str, source: &str) -> String {
+    let ran = run(extension, source);
+    assert_eq!(ran.status, 1, "{source}\n{ran:?}");
+    ran.stderr
+}
+
+/// For a snapshot: each faulty program, above the message that its user sees.
+pub fn diagnostics(extension: &str, sources: &[&str]) -> String {
+    let entry = |source: &&str| format!("=== {source}\n{}", diagnostic(extension, source));
+    sources.iter().map(entry).collect()
+}
+
+/// The optimised IR of a program.
+pub fn ir(extension: &str, source: &str) -> String {
+    let file = format!("main.{extension}");
+    let ran = Folder::new()
+        .with(&file, source)
+        .exprc(&["build", &file, "--emit", "ir"]);
+    assert_eq!((ran.status, ran.stderr.as_str()), (0, ""), "{source}");
+    ran.stdout
+}
