@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::Permissions;
 use crate::input::Input;
 use crate::source::{Sources, Span};
 
@@ -24,6 +25,8 @@ pub struct Image {
     pub globals: Vec<Global>,
     /// The variables that come from outside.
     pub inputs: Vec<Input>,
+    /// What an executable may do outside its own memory.
+    pub permissions: Permissions,
 }
 
 /// A place in the source, as one frame of a call trace.

@@ -9,6 +9,7 @@
 #[macro_use]
 mod core;
 
+pub mod atomic_file;
 pub mod builtin;
 pub mod common;
 pub mod diagnostic;
@@ -19,6 +20,7 @@ mod kinds;
 pub mod lang;
 pub mod number;
 mod output;
+mod permissions;
 pub mod source;
 mod standalone;
 pub mod text_file;
@@ -30,6 +32,7 @@ pub use crate::core::{
 pub use error::{Error, Result};
 pub use kinds::Kinds;
 pub use output::Output;
+pub use permissions::{Permission, Permissions};
 
 /// Runs one level of a recursion over nested source or data, on a fresh piece of stack if little
 /// is left. Generated code must not be entered from inside it, except through [`Runtime::call`]

@@ -13,7 +13,7 @@ use super::arena::Arena;
 use super::layout::{BLOCK_TAG, PAYLOAD_MASK};
 use super::{List, Own, Record, Str, Value};
 use crate::image::Image;
-use crate::{Error, Output, Result};
+use crate::{Error, Output, Permissions, Result};
 
 /// The stack that scripts run on. Pages are touched only as they are needed.
 const STACK_BYTES: usize = 256 << 20;
@@ -65,6 +65,8 @@ pub struct Runtime {
     states: RefCell<HashMap<TypeId, Rc<dyn Any>>>,
     /// The script's own name, and then its arguments.
     pub arguments: Vec<String>,
+    /// What the script may do outside its own memory.
+    pub permissions: Permissions,
     /// Last, so that it is dropped after everything that holds a value.
     pub(super) arena: Arena,
 }
@@ -88,6 +90,7 @@ impl Runtime {
             output: RefCell::new(output),
             states: RefCell::default(),
             arguments: Vec::new(),
+            permissions: Permissions::default(),
             arena: Arena::new(checking),
         })
     }
