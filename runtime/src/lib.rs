@@ -14,6 +14,7 @@ pub mod builtin;
 pub mod common;
 pub mod diagnostic;
 mod error;
+pub mod host;
 pub mod image;
 pub mod input;
 mod kinds;

@@ -5,11 +5,15 @@
 //! tree, which tests the operands' kinds and picks a primitive or a built-in. Inference then makes
 //! a copy of that function for the kinds at hand, in which the tests are gone.
 
+pub(crate) mod host;
 mod node;
 pub(crate) mod prelude;
 mod prim;
 
+use std::sync::Arc;
+
 use cranelift_entity::{PrimaryMap, entity_impl};
+use exprc_runtime::host::Host;
 use exprc_runtime::{Kinds, image};
 use rustc_hash::FxHashMap;
 
@@ -46,6 +50,9 @@ pub(crate) struct Program {
     pub variables: PrimaryMap<Var, Variable>,
     pub globals: PrimaryMap<GlobalId, Global>,
     pub shapes: PrimaryMap<ShapeId, Shape>,
+    /// What the embedding application has registered.
+    pub host: Arc<Host>,
+    host_functions: FxHashMap<usize, FuncId>,
     global_names: FxHashMap<String, Var>,
     labels: PrimaryMap<Label, ()>,
     prelude: &'static Prelude,
@@ -128,6 +135,8 @@ impl Program {
             variables: PrimaryMap::new(),
             globals: PrimaryMap::new(),
             shapes: PrimaryMap::new(),
+            host: Arc::default(),
+            host_functions: FxHashMap::default(),
             global_names: FxHashMap::default(),
             labels: PrimaryMap::new(),
             prelude,

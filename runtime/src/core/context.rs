@@ -12,6 +12,7 @@ use super::abi::Outcome;
 use super::arena::Arena;
 use super::layout::{BLOCK_TAG, PAYLOAD_MASK};
 use super::{List, Own, Record, Str, Value};
+use crate::host::Host;
 use crate::image::Image;
 use crate::{Error, Output, Permissions, Result};
 
@@ -67,6 +68,8 @@ pub struct Runtime {
     pub arguments: Vec<String>,
     /// What the script may do outside its own memory.
     pub permissions: Permissions,
+    /// What the embedding application has registered.
+    pub host: Arc<Host>,
     /// Last, so that it is dropped after everything that holds a value.
     pub(super) arena: Arena,
 }
@@ -91,6 +94,7 @@ impl Runtime {
             states: RefCell::default(),
             arguments: Vec::new(),
             permissions: Permissions::default(),
+            host: Arc::default(),
             arena: Arena::new(checking),
         })
     }

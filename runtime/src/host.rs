@@ -1,0 +1,194 @@
+//! What an embedding application adds to a language: functions, objects and hooks.
+//!
+//! A host never holds a [`Value`] of the arena. Data crosses as an owned [`Data`] tree, and numbers
+//! also in registers. Host code runs under `guard`, because a panic cannot unwind through
+//! generated frames.
+//!
+//! Front ends reach all this through the compiler's `tree/host.rs`. A language whose objects have
+//! members sends any value for which [`is_object`] holds to [`host_get`], [`host_set`] and
+//! [`host_method`].
+
+mod convert;
+mod data;
+mod function;
+mod object;
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+
+pub use convert::{MAX_DEPTH, export, import};
+pub use data::Value as Data;
+pub use function::{Argument, Callable, Function, Reply};
+pub use object::{Object, is_object, object_of};
+
+use crate::builtin::Flow::{self, Is};
+use crate::input::Dialect;
+use crate::{Error, Kinds, Result, Runtime, Str, Value};
+
+/// Everything that a host has registered.
+#[derive(Clone, Default)]
+pub struct Host {
+    /// Its functions. Generated code names one by its index.
+    pub functions: Vec<Function>,
+    /// Its global objects, with their names.
+    pub objects: Vec<(String, Object)>,
+    /// Called before each node of a language that has hooks.
+    pub before: Option<Arc<BeforeHook>>,
+    /// Called after each such node, with its value or the message of its error.
+    pub after: Option<Arc<AfterHook>>,
+    /// Which values the script's language has.
+    pub dialect: Dialect,
+}
+
+/// See [`Host::before`].
+pub type BeforeHook = dyn Fn(&Visit) -> Result<(), String> + Send + Sync;
+/// See [`Host::after`].
+pub type AfterHook = dyn Fn(&Visit, Result<&Data, &str>) -> Result<(), String> + Send + Sync;
+
+/// The node that a hook is told of.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Visit {
+    /// Its path in the program, such as `/add/0`.
+    pub path: String,
+    /// The names that are bound there, innermost first.
+    pub scope: Vec<String>,
+}
+
+impl Host {
+    /// The index of the function that scripts call `name`.
+    pub fn find_function(&self, name: &str) -> Option<usize> {
+        let names = |function: &Function| self.dialect.full_name(&function.name) == name;
+        self.functions.iter().rposition(names)
+    }
+
+    /// The index of the global object `name`.
+    pub fn find_object(&self, name: &str) -> Option<usize> {
+        self.objects.iter().rposition(|(known, _)| known == name)
+    }
+
+    /// Whether a program must report its nodes.
+    pub fn has_hooks(&self) -> bool {
+        self.before.is_some() || self.after.is_some()
+    }
+
+    fn function(&self, index: i64) -> Result<&Function> {
+        self.functions.get(index as usize).ok_or_else(no_host)
+    }
+}
+
+fn no_host() -> Error {
+    Error::new("this program was compiled for a host that is not there")
+}
+
+/// Runs the host's code for `name`, and turns its failure or panic into an error.
+#[inline]
+pub fn guard<T>(name: &str, work: impl FnOnce() -> Result<T, String>) -> Result<T> {
+    match catch_unwind(AssertUnwindSafe(work)) {
+        Ok(result) => result.map_err(Error::new),
+        Err(panic) => {
+            let cause = panic_message(&*panic);
+            Err(Error::new(format!("the host's `{name}` panicked: {cause}")))
+        }
+    }
+}
+
+/// The words that a panic was started with.
+pub fn panic_message(panic: &(dyn std::any::Any + Send)) -> &str {
+    let formatted = || panic.downcast_ref::<String>().map(String::as_str);
+    let message = panic.downcast_ref::<&str>().copied().or_else(formatted);
+    message.unwrap_or("no message")
+}
+
+fn call(rt: &Runtime, function: &Function, arguments: &[Value]) -> Result<Value> {
+    let arguments = arguments.iter().map(|argument| export(rt, argument));
+    import(rt, &function.call(arguments.collect::<Result<_>>()?)?)
+}
+
+/// Data from the host holds nothing that inference follows.
+const IMPORTED: &[Flow] = &[Is(Kinds::NIL
+    .or(Kinds::BOOL)
+    .or(Kinds::INT)
+    .or(Kinds::FLOAT)
+    .or(Kinds::CHAR)
+    .or(Kinds::COMPLEX)
+    .or(Kinds::RATIONAL)
+    .or(Kinds::STR)
+    .or(Kinds::LIST)
+    .or(Kinds::MAP)
+    .or(Kinds::NATIVE))];
+
+builtins!(
+    /// Calls a host function.
+    #[builtin(acts, gives(IMPORTED))]
+    pub fn host_call(rt: &Runtime, index: i64, arguments: &[Value]) -> Result<Value> {
+        call(rt, rt.host.function(index)?, arguments)
+    }
+
+    /// Calls a host function with names and values in turn, from the node at `path`.
+    #[builtin(acts, gives(IMPORTED))]
+    pub fn host_call_keyed(rt: &Runtime, index: i64, path: &Str, pairs: &[Value]) -> Result<Value> {
+        let argument = |[name, value]: &[Value; 2]| {
+            let name = name.as_str().map(|name| name.as_str().to_owned());
+            Ok((name.unwrap_or_default(), export(rt, value)?))
+        };
+        let arguments = pairs.as_chunks().0.iter().map(argument);
+        let arguments = arguments.collect::<Result<_>>()?;
+        let function = rt.host.function(index)?;
+        import(
+            rt,
+            &function.call_keyed(rt.host.dialect, path.as_str(), arguments)?,
+        )
+    }
+
+    /// Calls a numeric host function, which ignores the operands that it has no parameter for.
+    #[builtin(acts)]
+    fn host_numeric(rt: &Runtime, index: i64, a: f64, b: f64, c: f64, d: f64) -> Result<f64> {
+        rt.host.function(index)?.call_numeric(a, b, c, d)
+    }
+
+    /// The same, for a function whose result depends on nothing but its arguments.
+    #[builtin(pure)]
+    fn host_numeric_pure(rt: &Runtime, index: i64, a: f64, b: f64, c: f64, d: f64) -> Result<f64> {
+        host_numeric(rt, index, a, b, c, d)
+    }
+
+    /// One of the host's global objects.
+    #[builtin(reads, gives(&[Is(Kinds::NATIVE)]))]
+    pub fn host_object(rt: &Runtime, index: i64) -> Result<Value> {
+        let (_, object) = rt.host.objects.get(index as usize).ok_or_else(no_host)?;
+        Ok(object::global(rt, index as usize, object))
+    }
+
+    /// Whether a value is an object of the host.
+    #[builtin(reads)]
+    fn host_is_object(_rt: &Runtime, value: &Value) -> bool {
+        is_object(value)
+    }
+
+    /// Reads a property of a host object.
+    #[builtin(acts, gives(IMPORTED))]
+    pub fn host_get(rt: &Runtime, object: &Value, name: &Str) -> Result<Value> {
+        call(rt, object::expect(object)?.getter(name.as_str())?, &[])
+    }
+
+    /// Assigns a property of a host object.
+    #[builtin(acts)]
+    pub fn host_set(rt: &Runtime, object: &Value, name: &Str, value: &Value) -> Result<()> {
+        let setter = object::expect(object)?.setter_of(name.as_str())?;
+        call(rt, setter, std::slice::from_ref(value)).map(drop)
+    }
+
+    /// Calls a method of a host object.
+    #[builtin(acts, gives(IMPORTED))]
+    pub fn host_method(
+        rt: &Runtime,
+        object: &Value,
+        name: &Str,
+        arguments: &[Value],
+    ) -> Result<Value> {
+        let (method, chains) = object::expect(object)?.method_of(name.as_str())?;
+        let result = call(rt, method, arguments)?;
+        Ok(if chains { object.clone() } else { result })
+    }
+);

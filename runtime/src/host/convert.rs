@@ -1,0 +1,150 @@
+//! Copies values out of the arena, and into it.
+
+use num_complex::Complex64;
+use num_integer::Integer;
+
+use super::{Data, object};
+use crate::{Error, Result, Runtime, Value, View, deeper};
+
+/// How deep data may nest on its way to or from a host, whose own code will recurse over it.
+pub const MAX_DEPTH: usize = 256;
+/// How many more items than the arena could hold a copy may have. Shared parts are copied at each
+/// mention, so a few lists can stand for more data than there is memory.
+const MAX_REPEATED_ITEMS: usize = 1 << 24;
+
+fn too_deep() -> Error {
+    Error::new(format!(
+        "a value that contains itself, or nests over {MAX_DEPTH} deep, cannot be copied"
+    ))
+}
+
+/// A copy of `value` for the host.
+pub fn export(rt: &Runtime, value: &Value) -> Result<Data> {
+    let items_left = rt.memory_used() / size_of::<Value>() + MAX_REPEATED_ITEMS;
+    Export { rt, items_left }.copy(value, 0)
+}
+
+struct Export<'a> {
+    rt: &'a Runtime,
+    items_left: usize,
+}
+
+impl Export<'_> {
+    fn copy(&mut self, value: &Value, depth: usize) -> Result<Data> {
+        let too_large = || Error::new("this value repeats its parts too often to pass to the host");
+        self.items_left = self.items_left.checked_sub(1).ok_or_else(too_large)?;
+        if depth > MAX_DEPTH {
+            return Err(too_deep());
+        }
+        let rt = self.rt;
+        let mut copy = |part: Value| deeper(|| self.copy(&part, depth + 1));
+        Ok(match value.view() {
+            View::Unset | View::Nil => Data::Nil,
+            View::Bool(truth) => Data::Bool(truth),
+            View::Int(number) => Data::Int(number),
+            View::Float(number) => Data::Float(number),
+            View::Char(character) => Data::Char(character),
+            View::Complex(number) => Data::Complex(number.re, number.im),
+            View::Rational(above, below) => Data::Rational(above, below),
+            View::Str(text) => text.as_str().into(),
+            View::List(list) => Data::List(list.iter().map(copy).collect::<Result<_>>()?),
+            View::Map(map) => {
+                let entries = map.iter().map(|(key, item)| Ok((copy(key)?, copy(item)?)));
+                Data::Map(entries.collect::<Result<_>>()?)
+            }
+            View::Record(record) => {
+                let mut entries = Vec::new();
+                for (index, name) in rt.shape(record).fields.iter().enumerate() {
+                    let field = record.field(index);
+                    if !matches!(field.view(), View::Unset) {
+                        entries.push((name.as_str().into(), copy(field)?));
+                    }
+                }
+                Data::Map(entries)
+            }
+            View::Function(closure) => Data::Function(rt.shape(closure).name.clone()),
+            View::Native(native) => match object::object_of(value) {
+                Some(object) => Data::Object(object.clone()),
+                None => Data::Opaque(native.object().type_name().to_owned()),
+            },
+        })
+    }
+}
+
+/// The nearest value to `data` that the script's language has.
+pub fn import(rt: &Runtime, data: &Data) -> Result<Value> {
+    import_at(rt, data, 0)
+}
+
+fn import_at(rt: &Runtime, data: &Data, depth: usize) -> Result<Value> {
+    if depth > MAX_DEPTH {
+        return Err(too_deep());
+    }
+    let dialect = rt.host.dialect;
+    // Characters, fractions and complex numbers come with integers.
+    let (rich, json_only) = (dialect.integers, dialect.refuses_null);
+    let part = |part: &Data| deeper(|| import_at(rt, part, depth + 1));
+    Ok(match *data {
+        Data::Nil if !json_only => Value::NIL,
+        Data::Bool(truth) if dialect.numeric_booleans => f64::from(truth).into(),
+        Data::Bool(truth) => truth.into(),
+        Data::Int(number) if rich => rt.int(number),
+        Data::Int(number) => (number as f64).into(),
+        Data::Float(number) if number.is_finite() || !json_only => number.into(),
+        Data::Char(character) if rich => character.into(),
+        Data::Char(character) => rt.string(character.encode_utf8(&mut [0; 4]))?.into(),
+        Data::Complex(re, im) if rich => rt.complex(Complex64::new(re, im)),
+        Data::Rational(above, below) if rich => {
+            let invalid = || Error::new(format!("the host gave the fraction {above}/{below}"));
+            let (above, below) = lowest_terms(above, below).ok_or_else(invalid)?;
+            rt.rational(above, below)
+        }
+        Data::Rational(above, below) => part(&Data::Float(above as f64 / below as f64))?,
+        Data::String(ref text) => rt.string(text)?.into(),
+        Data::List(ref items) => {
+            let list = rt.empty_list(items.len())?;
+            items.iter().try_for_each(|item| list.push(part(item)?))?;
+            list.into()
+        }
+        Data::Map(ref entries) => {
+            let key = |key: &Data| match key {
+                Data::String(_) | Data::Char(_) | Data::Int(_) | Data::Bool(_) if rich => {
+                    import(rt, key)
+                }
+                Data::String(_) | Data::Char(_) => import(rt, key),
+                Data::Int(_) | Data::Float(_) => Ok(rt.string(&key.describe())?.into()),
+                _ => Err(Error::new(format!("{} cannot be a key", key.describe()))),
+            };
+            let entries = entries
+                .iter()
+                .map(|(name, item)| Ok((key(name)?, part(item)?)));
+            let mut entries = entries.collect::<Result<Vec<_>>>()?;
+            if dialect.sorted_keys {
+                entries.sort_by(|(a, _), (b, _)| key_text(a).cmp(key_text(b)));
+            }
+            let map = rt.map();
+            for (key, item) in entries {
+                map.insert(&key, item)?;
+            }
+            map.into()
+        }
+        Data::Object(ref object) if !json_only => object::hold(rt, object),
+        _ => {
+            let what = data.describe();
+            return Err(Error::new(format!(
+                "the host cannot give {what} to this script"
+            )));
+        }
+    })
+}
+
+fn key_text(key: &Value) -> &str {
+    key.as_str().map_or("", |text| text.as_str())
+}
+
+fn lowest_terms(above: i64, below: i64) -> Option<(i64, i64)> {
+    let (above, below) = (i128::from(above), i128::from(below));
+    let divisor = above.gcd(&below) * below.signum();
+    let reduce = |part: i128| part.checked_div(divisor)?.try_into().ok();
+    Some((reduce(above)?, reduce(below)?))
+}

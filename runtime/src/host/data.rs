@@ -1,0 +1,143 @@
+//! Data as a host holds it.
+
+use super::Object;
+
+/// A copy of a script's value, or a value to be given to a script.
+///
+/// A language gets the nearest value that it has: `true` and `Int(1)` are both `1.0` in Expr.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub enum Value {
+    /// The missing value: `none`, or `nil`.
+    #[default]
+    Nil,
+    /// A boolean.
+    Bool(bool),
+    /// An integer.
+    Int(i64),
+    /// A double.
+    Float(f64),
+    /// A character.
+    Char(char),
+    /// The real and imaginary parts of a complex number.
+    Complex(f64, f64),
+    /// A numerator and a denominator.
+    Rational(i64, i64),
+    /// A string.
+    String(String),
+    /// A list or array.
+    List(Vec<Value>),
+    /// The keys and values of a map, or the fields of an instance, in order.
+    Map(Vec<(Value, Value)>),
+    /// An object of the host.
+    Object(Object),
+    /// A script's function, by its name, which is empty if it has none. It cannot be given back.
+    Function(String),
+    /// An object of the language's library, by the name of its type. It cannot be given back.
+    Opaque(String),
+}
+
+impl Value {
+    /// The value as a double, if it is a real number.
+    #[inline]
+    pub fn as_f64(&self) -> Option<f64> {
+        match *self {
+            Self::Float(number) => Some(number),
+            Self::Int(number) => Some(number as f64),
+            Self::Rational(above, below) => Some(above as f64 / below as f64),
+            _ => None,
+        }
+    }
+
+    /// The value as an integer, if it is a whole number in range.
+    pub fn as_i64(&self) -> Option<i64> {
+        const LIMIT: f64 = i64::MAX as f64;
+        match *self {
+            Self::Int(number) | Self::Rational(number, 1) => Some(number),
+            Self::Float(number) if number.fract() == 0.0 && (-LIMIT..LIMIT).contains(&number) => {
+                Some(number as i64)
+            }
+            _ => None,
+        }
+    }
+
+    /// The value as a boolean, if it is one or is the number 0 or 1.
+    pub fn as_bool(&self) -> Option<bool> {
+        match (self, self.as_i64()) {
+            (Self::Bool(truth), _) => Some(*truth),
+            (_, Some(bit @ 0..=1)) => Some(bit == 1),
+            _ => None,
+        }
+    }
+
+    /// The text, if this is a string.
+    pub fn as_str(&self) -> Option<&str> {
+        match self {
+            Self::String(text) => Some(text),
+            _ => None,
+        }
+    }
+
+    /// What a message calls this value.
+    pub(super) fn describe(&self) -> String {
+        match self {
+            Self::Nil => "the missing value".into(),
+            Self::Bool(truth) => truth.to_string(),
+            Self::Int(number) => number.to_string(),
+            Self::Float(number) => crate::number::Digits::default().ecmascript(*number).into(),
+            Self::Char(_) => "a character".into(),
+            Self::Complex(..) => "a complex number".into(),
+            Self::Rational(..) => "a fraction".into(),
+            Self::String(_) => "a string".into(),
+            Self::List(_) => "a list".into(),
+            Self::Map(_) => "a map".into(),
+            Self::Object(object) => format!("a `{}` object", object.type_name()),
+            Self::Function(_) => "a function".into(),
+            Self::Opaque(type_name) => format!("a `{type_name}` object"),
+        }
+    }
+}
+
+macro_rules! conversions {
+    ($($variant:ident: $($type:ty),+;)*) => {$($(
+        impl From<$type> for Value {
+            #[inline]
+            fn from(value: $type) -> Self {
+                Self::$variant(value.into())
+            }
+        }
+    )+)*};
+}
+
+conversions! {
+    Bool: bool;
+    Int: i64, i32, u32, u8;
+    Float: f64, f32;
+    Char: char;
+    String: String, &str;
+    Object: Object;
+}
+
+impl From<()> for Value {
+    fn from((): ()) -> Self {
+        Self::Nil
+    }
+}
+
+impl From<usize> for Value {
+    fn from(count: usize) -> Self {
+        i64::try_from(count).map_or(Self::Float(count as f64), Self::Int)
+    }
+}
+
+impl<T: Into<Self>> From<Option<T>> for Value {
+    fn from(value: Option<T>) -> Self {
+        value.map_or(Self::Nil, Into::into)
+    }
+}
+
+impl<T: Into<Self>> From<Vec<T>> for Value {
+    fn from(items: Vec<T>) -> Self {
+        Self::List(items.into_iter().map(Into::into).collect())
+    }
+}

@@ -1,0 +1,364 @@
+//! Typed Rust closures as functions of a script.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::{Data, Object, guard, no_host};
+use crate::input::Dialect;
+use crate::{Error, Kinds, Result};
+
+type Positional = dyn Fn(&str, Vec<Data>) -> Result<Data, String> + Send + Sync;
+type Numeric = dyn Fn(f64, f64, f64, f64) -> Result<f64, String> + Send + Sync;
+type Keyed = dyn Fn(&str, &[(String, Data)]) -> Result<Data, String> + Send + Sync;
+
+/// A function of the host.
+#[derive(Clone)]
+pub struct Function {
+    /// The name by which scripts call it.
+    pub name: String,
+    /// The names of its parameters, where the host has given them.
+    pub parameters: Vec<String>,
+    /// Whether its result depends on nothing but its arguments, and it does nothing else.
+    pub pure: bool,
+    /// The kinds of its result, in a language that has them all.
+    result: Kinds,
+    body: Body,
+}
+
+#[derive(Clone)]
+enum Body {
+    Typed {
+        arity: usize,
+        general: Arc<Positional>,
+        /// The same closure, if it takes and gives only doubles, and those fit the registers.
+        numeric: Option<Arc<Numeric>>,
+    },
+    Keyed(Arc<Keyed>),
+}
+
+impl Function {
+    /// The most arguments that are passed in registers.
+    pub const NUMERIC_OPERANDS: usize = 4;
+
+    fn new(name: &str, result: Kinds, body: Body) -> Self {
+        Self {
+            name: name.to_owned(),
+            parameters: Vec::new(),
+            pure: false,
+            result,
+            body,
+        }
+    }
+
+    /// A function that is given the path of the call, and any arguments with their names.
+    pub fn keyed<R: Reply>(
+        name: &str,
+        body: impl Fn(&str, &[(String, Data)]) -> R + Send + Sync + 'static,
+    ) -> Self {
+        let body = move |path: &str, arguments: &[(String, Data)]| body(path, arguments).reply();
+        Self::new(name, R::KINDS, Body::Keyed(Arc::new(body)))
+    }
+
+    /// The number of its parameters, unless it takes any arguments.
+    pub fn arity(&self) -> Option<usize> {
+        match self.body {
+            Body::Typed { arity, .. } => Some(arity),
+            Body::Keyed(_) => None,
+        }
+    }
+
+    /// Whether doubles can be passed to it in registers.
+    pub fn is_numeric(&self) -> bool {
+        matches!(&self.body, Body::Typed { numeric, .. } if numeric.is_some())
+    }
+
+    /// The kinds of its result in a language, unless they can be several.
+    pub fn result_kinds(&self, dialect: Dialect) -> Option<Kinds> {
+        match self.result {
+            Kinds::ANY => None,
+            Kinds::INT if !dialect.integers => Some(Kinds::FLOAT),
+            Kinds::BOOL if dialect.numeric_booleans => Some(Kinds::FLOAT),
+            kinds => Some(kinds),
+        }
+    }
+
+    #[inline]
+    pub(super) fn call_numeric(&self, a: f64, b: f64, c: f64, d: f64) -> Result<f64> {
+        match &self.body {
+            Body::Typed {
+                numeric: Some(numeric),
+                ..
+            } => guard(&self.name, || numeric(a, b, c, d)),
+            _ => Err(no_host()),
+        }
+    }
+
+    pub(super) fn call(&self, arguments: Vec<Data>) -> Result<Data> {
+        let name = &self.name;
+        match &self.body {
+            Body::Typed { arity, .. } if arguments.len() > *arity => {
+                Err(Error::new(wrong_count(name, *arity, arguments.len())))
+            }
+            Body::Typed { general, .. } => guard(name, || general(name, arguments)),
+            Body::Keyed(keyed) => {
+                let numbered = (1..).map(|position: usize| position.to_string());
+                let arguments: Vec<_> = numbered.zip(arguments).collect();
+                guard(name, || keyed("", &arguments))
+            }
+        }
+    }
+
+    pub(super) fn call_keyed(
+        &self,
+        dialect: Dialect,
+        path: &str,
+        arguments: Vec<(String, Data)>,
+    ) -> Result<Data> {
+        if let Body::Keyed(keyed) = &self.body {
+            return guard(&self.name, || keyed(path, &arguments));
+        }
+        let mut ordered = Vec::new();
+        for (written, (key, value)) in arguments.into_iter().enumerate() {
+            let unknown = || {
+                Error::new(format!("`{}` has no parameter `{key}`", self.name))
+                    .with_hint(format!("its parameters are {}", self.parameters.join(", ")))
+            };
+            let position = self.position(dialect, &key, written).ok_or_else(unknown)?;
+            ordered.resize(ordered.len().max(position + 1), Data::Nil);
+            ordered[position] = value;
+        }
+        self.call(ordered)
+    }
+
+    /// The parameter that takes the argument `key`. Without names, the written order decides.
+    pub fn position(&self, dialect: Dialect, key: &str, written: usize) -> Option<usize> {
+        let names = |parameter: &String| dialect.full_name(parameter) == key;
+        match self.parameters.is_empty() {
+            true => Some(written),
+            false => self.parameters.iter().position(names),
+        }
+    }
+}
+
+fn wrong_count(name: &str, arity: usize, given: usize) -> String {
+    let plural = if arity == 1 { "" } else { "s" };
+    format!("`{name}` takes {arity} argument{plural}, but was given {given}")
+}
+
+/// A type that a host function can take.
+pub trait Argument: Sized {
+    #[doc(hidden)]
+    const IS_DOUBLE: bool = false;
+
+    /// The value as this type, or else what was wanted and what was found instead.
+    #[doc(hidden)]
+    fn accept(value: Data) -> Result<Self, (&'static str, Data)>;
+}
+
+macro_rules! arguments {
+    ($($type:ty: $wanted:literal, |$value:ident| $convert:expr;)*) => {$(
+        impl Argument for $type {
+            fn accept($value: Data) -> Result<Self, (&'static str, Data)> {
+                $convert.ok_or(($wanted, $value))
+            }
+        }
+    )*};
+}
+
+arguments! {
+    f32: "a number", |value| value.as_f64().map(|number| number as f32);
+    i64: "a whole number", |value| value.as_i64();
+    i32: "a whole number of 32 bits", |value| whole(&value);
+    u32: "a whole number from 0 to 4294967295", |value| whole(&value);
+    u8: "a whole number from 0 to 255", |value| whole(&value);
+    usize: "a whole number that is not negative", |value| whole(&value);
+    bool: "a boolean", |value| value.as_bool();
+}
+
+fn whole<T: TryFrom<i64>>(value: &Data) -> Option<T> {
+    value.as_i64()?.try_into().ok()
+}
+
+impl Argument for f64 {
+    const IS_DOUBLE: bool = true;
+
+    #[inline]
+    fn accept(value: Data) -> Result<Self, (&'static str, Data)> {
+        value.as_f64().ok_or(("a number", value))
+    }
+}
+
+impl Argument for String {
+    fn accept(value: Data) -> Result<Self, (&'static str, Data)> {
+        match value {
+            Data::String(text) => Ok(text),
+            Data::Char(character) => Ok(character.into()),
+            other => Err(("a string", other)),
+        }
+    }
+}
+
+impl Argument for Object {
+    fn accept(value: Data) -> Result<Self, (&'static str, Data)> {
+        match value {
+            Data::Object(object) => Ok(object),
+            other => Err(("an object of the host", other)),
+        }
+    }
+}
+
+impl Argument for Data {
+    fn accept(value: Data) -> Result<Self, (&'static str, Data)> {
+        Ok(value)
+    }
+}
+
+impl<T: Argument> Argument for Option<T> {
+    fn accept(value: Data) -> Result<Self, (&'static str, Data)> {
+        match value {
+            Data::Nil => Ok(None),
+            given => T::accept(given).map(Some),
+        }
+    }
+}
+
+impl<T: Argument> Argument for Vec<T> {
+    fn accept(value: Data) -> Result<Self, (&'static str, Data)> {
+        match value {
+            Data::List(items) => items.into_iter().map(T::accept).collect(),
+            other => Err(("a list", other)),
+        }
+    }
+}
+
+/// A type that a host function can give.
+pub trait Reply {
+    #[doc(hidden)]
+    const KINDS: Kinds = Kinds::ANY;
+
+    #[doc(hidden)]
+    fn reply(self) -> Result<Data, String>;
+}
+
+macro_rules! replies {
+    ($($kinds:ident: $($type:ty),+;)*) => {$($(
+        impl Reply for $type {
+            const KINDS: Kinds = Kinds::$kinds;
+
+            #[inline]
+            fn reply(self) -> Result<Data, String> {
+                Ok(self.into())
+            }
+        }
+    )+)*};
+}
+
+replies! {
+    NIL: ();
+    BOOL: bool;
+    INT: i64, i32, u32, u8;
+    FLOAT: f64, f32;
+    STR: String, &'static str;
+    NATIVE: Object;
+    ANY: Data, usize, char;
+}
+
+impl<T: Into<Data>> Reply for Option<T> {
+    fn reply(self) -> Result<Data, String> {
+        Ok(self.into())
+    }
+}
+
+impl<T: Into<Data>> Reply for Vec<T> {
+    const KINDS: Kinds = Kinds::LIST;
+
+    fn reply(self) -> Result<Data, String> {
+        Ok(self.into())
+    }
+}
+
+impl<T: Reply, E: fmt::Display> Reply for Result<T, E> {
+    const KINDS: Kinds = T::KINDS;
+
+    #[inline]
+    fn reply(self) -> Result<Data, String> {
+        self.map_err(|error| error.to_string())?.reply()
+    }
+}
+
+/// A closure of up to eight [`Argument`]s that gives a [`Reply`].
+pub trait Callable<Arguments>: Send + Sync + 'static {
+    #[doc(hidden)]
+    fn into_function(self, name: &str) -> Function;
+}
+
+/// The arguments of one call, taken in order.
+struct Given<'a> {
+    function: &'a str,
+    arity: usize,
+    count: usize,
+    rest: std::vec::IntoIter<Data>,
+}
+
+impl Given<'_> {
+    fn take<T: Argument>(&mut self) -> Result<T, String> {
+        let Some(value) = self.rest.next() else {
+            let missing = |_| wrong_count(self.function, self.arity, self.count);
+            return T::accept(Data::Nil).map_err(missing);
+        };
+        T::accept(value).map_err(|(wanted, found)| {
+            let (name, position) = (self.function, self.count - self.rest.len());
+            let found = found.describe();
+            format!("`{name}` needs {wanted} in argument {position}, not {found}")
+        })
+    }
+}
+
+/// Folds to nothing, since it is only reached where `T` is `f64`.
+#[inline]
+fn double<T: Argument>(number: Option<f64>) -> Result<T, String> {
+    T::accept(number.into()).map_err(|(wanted, _)| wanted.to_owned())
+}
+
+macro_rules! callables {
+    ($($arity:literal: $($type:ident)*;)*) => {$(
+        impl<Closure, R, $($type: Argument),*> Callable<($($type,)*)> for Closure
+        where
+            Closure: Fn($($type),*) -> R + Send + Sync + 'static,
+            R: Reply,
+        {
+            #[allow(unused_variables, unused_mut)]
+            fn into_function(self, name: &str) -> Function {
+                let closure = Arc::new(self);
+                let twin = closure.clone();
+                let arity: usize = $arity;
+                let general = Arc::new(move |function: &str, arguments: Vec<Data>| {
+                    let (count, rest) = (arguments.len(), arguments.into_iter());
+                    let mut given = Given { function, arity, count, rest };
+                    closure($(given.take::<$type>()?),*).reply()
+                });
+                let numeric: Arc<Numeric> = Arc::new(move |a, b, c, d| {
+                    let mut operands = [a, b, c, d].into_iter();
+                    let result = twin($(double::<$type>(operands.next())?),*).reply()?;
+                    Ok(result.as_f64().unwrap_or(f64::NAN))
+                });
+                let fits = arity <= Function::NUMERIC_OPERANDS;
+                let doubles = R::KINDS == Kinds::FLOAT $(&& $type::IS_DOUBLE)*;
+                let numeric = (fits && doubles).then_some(numeric);
+                Function::new(name, R::KINDS, Body::Typed { arity, general, numeric })
+            }
+        }
+    )*};
+}
+
+callables! {
+    0: ;
+    1: A;
+    2: A B;
+    3: A B C;
+    4: A B C D;
+    5: A B C D E;
+    6: A B C D E F;
+    7: A B C D E F G;
+    8: A B C D E F G H;
+}
