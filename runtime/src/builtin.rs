@@ -42,6 +42,22 @@ pub struct Builtin {
     pub stores: &'static [Store],
     /// The name by which scripts know it, if they do: `sqrt`, or `array.pop` for a method.
     pub script: Option<&'static str>,
+    /// How scripts write a use of it, as in `array.slice(start[, end])`; empty if not declared.
+    /// Brackets mark what may be left out, `...` repeats, and a property has no parentheses.
+    pub usage: &'static str,
+    /// Whose name that is, if it is declared.
+    pub origin: Option<Origin>,
+}
+
+/// Where a script name comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Origin {
+    /// The language's authors document it.
+    Published,
+    /// It is known only from an earlier version of the language.
+    Legacy,
+    /// It is our own, and the original implementation may lack it.
+    Own,
 }
 
 /// One parameter of a built-in.
@@ -132,6 +148,8 @@ impl Builtin {
             gives: None,
             stores: &[],
             script: None,
+            usage: "",
+            origin: None,
         }
     }
 
@@ -187,6 +205,49 @@ impl Builtin {
             script: Some(name),
             ..self
         }
+    }
+
+    const fn used_as(self, usage: &'static str, origin: Origin) -> Self {
+        let mut end = 0;
+        while end < usage.len() && usage.as_bytes()[end] != b'(' {
+            end += 1;
+        }
+        Self {
+            usage,
+            origin: Some(origin),
+            ..self.script(usage.split_at(end).0)
+        }
+    }
+
+    /// Declares its [`usage`](Self::usage), and so its script name, as [`Origin::Published`].
+    pub const fn published(self, usage: &'static str) -> Self {
+        self.used_as(usage, Origin::Published)
+    }
+
+    /// The same, as [`Origin::Legacy`].
+    pub const fn legacy(self, usage: &'static str) -> Self {
+        self.used_as(usage, Origin::Legacy)
+    }
+
+    /// The same, as [`Origin::Own`].
+    pub const fn own(self, usage: &'static str) -> Self {
+        self.used_as(usage, Origin::Own)
+    }
+
+    /// Whether its usage is that of a function or method, not of a property or object.
+    pub fn is_called(&self) -> bool {
+        self.usage.ends_with(')')
+    }
+
+    /// The numbers of arguments that its usage allows, rising, and whether any more may follow.
+    pub fn argument_counts(&self) -> (Vec<usize>, bool) {
+        let inside = self.usage.split_once('(').unwrap_or_default().1;
+        let is_name = |word: &&str| word.contains(char::is_alphabetic);
+        let totals = inside.split('[').scan(0, |total, group| {
+            *total += group.split(',').filter(is_name).count();
+            Some(*total)
+        });
+        (totals.collect(), inside.contains("..."))
     }
 
     /// The parameter that takes argument number `index`.

@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 
 use exprc_runtime::diagnostic::Diagnostic;
 use exprc_runtime::input::Dialect;
-use exprc_runtime::source::{FileId, Sources};
+use exprc_runtime::source::{FileId, Sources, Span};
 
 use crate::tree::prelude::Prelude;
 use crate::tree::{Node, Program};
@@ -52,6 +52,9 @@ pub(crate) struct Unit<'a> {
     /// What the front end keeps between the evaluations of a session, beside the program itself.
     pub memory: &'a mut Option<Box<dyn Any>>,
     pub diagnostics: Vec<Diagnostic>,
+    /// Filled by the front end: each variable that the program reads but never assigns, with the
+    /// place of its first use, in source order.
+    pub free_names: Vec<(String, Span)>,
 }
 
 /// How a file is to be read.

@@ -13,6 +13,11 @@ use crate::Kinds;
 pub trait NativeObject: Any {
     /// The name of the type, as messages give it.
     fn type_name(&self) -> &str;
+
+    /// How it prints, in a language that has no rule of its own for that.
+    fn text(&self) -> String {
+        format!("<{}>", self.type_name())
+    }
 }
 
 /// The block that stands for a [`NativeObject`], which the arena's table owns.

@@ -1,16 +1,29 @@
 //! The front end of Expr.
 
+mod ast;
+mod lexer;
+mod lower;
+mod parser;
+mod token;
+
 use exprc_runtime::input::Dialect;
 use exprc_runtime::lang::expr::TABLE;
 
 use super::FrontEnd;
 use crate::tree::prelude::Prelude;
 
-static PRELUDE: Prelude = Prelude::new(&[], &TABLE);
+static PRELUDE: Prelude = Prelude::new(
+    &[
+        include_str!("prelude/operators.core"),
+        include_str!("prelude/math.core"),
+        include_str!("prelude/methods.core"),
+    ],
+    &TABLE,
+);
 
 pub(crate) static EXPR: FrontEnd = FrontEnd {
     prelude: &PRELUDE,
-    lower: |_| None,
+    lower: |unit| parser::parse(unit).and_then(|ast| lower::lower(unit, &ast)),
     compiled_form: None,
     dialect: Dialect {
         numeric_booleans: true,

@@ -1,0 +1,187 @@
+//! Calls by name: of user functions, built-ins, own methods and variables, in that order.
+
+use exprc_runtime::Kinds;
+use exprc_runtime::builtin::Builtin;
+use exprc_runtime::diagnostic::nearest;
+use exprc_runtime::lang::expr::wrong_count;
+use exprc_runtime::source::Span;
+
+use super::dispatch::Request;
+use super::{Definition, Lowering, library, read_all};
+use crate::lang::expr::ast::{ExprId, Name, Path, Place, qualified};
+use crate::tree::{FuncId, Node, Var};
+
+/// The user functions that a name may stand for.
+pub(super) struct Targets {
+    /// Those that another evaluation of the session may have declared, best first.
+    possible: Vec<Var>,
+    /// Failing those, the one that this program declares.
+    pub declared: Option<Definition>,
+}
+
+impl Targets {
+    pub fn is_empty(&self) -> bool {
+        self.possible.is_empty() && self.declared.is_none()
+    }
+
+    /// A reference to the first that exists.
+    pub fn reference(&self, otherwise: impl FnOnce() -> Node) -> Node {
+        let last = self.declared.map_or_else(otherwise, |definition| {
+            let fixed = || Node::closure(definition.first);
+            let held = |variable| Node::get_or(variable, Node::nil());
+            definition.variable.map_or_else(fixed, held)
+        });
+        let possible = self.possible.iter();
+        possible.rfold(last, |rest, &variable| Node::get_or(variable, rest))
+    }
+}
+
+impl Lowering<'_> {
+    pub(super) fn targets(&mut self, namespace: Option<&Name>, name: &Name) -> Targets {
+        let (mut possible, mut declared) = (Vec::new(), None);
+        for key in self.frame.namespaces.candidates(namespace, name) {
+            declared = self.definitions.get(&key).copied();
+            if declared.is_some() {
+                break;
+            } else if self.open {
+                possible.push(self.function_variable(&key));
+            }
+        }
+        Targets { possible, declared }
+    }
+
+    pub(super) fn qualified_reference(&mut self, path: &Path, span: Span) -> Node {
+        let targets = self.targets(path.namespace.as_ref(), &path.name);
+        targets.reference(|| self.undefined(path, Vec::new(), span))
+    }
+
+    pub(super) fn call(
+        &mut self,
+        path: &Path,
+        variable: &Place,
+        arguments: &[ExprId],
+        span: Span,
+    ) -> Node {
+        let arguments = self.values(arguments);
+        let Targets { possible, declared } = self.targets(path.namespace.as_ref(), &path.name);
+        let known = |this: &mut Self, arguments| match declared {
+            Some(definition) => match definition.variable {
+                Some(variable) => this.call_value(variable, arguments, span),
+                None => this.call_function(definition.first, None, arguments, span),
+            },
+            None if path.namespace.is_some() => this.undefined(path, arguments, span),
+            None => this.call_undeclared(path, variable, arguments, span),
+        };
+        if possible.is_empty() {
+            return known(self, arguments);
+        }
+        self.bind(arguments, |this, held| {
+            let last = known(this, read_all(held));
+            possible.iter().rfold(last, |rest, &variable| {
+                let call = this.call_value(variable, read_all(held), span);
+                Node::branch(Node::get(variable).is(Kinds::UNSET), rest, call)
+            })
+        })
+    }
+
+    fn call_undeclared(
+        &mut self,
+        path: &Path,
+        place: &Place,
+        given: Vec<Node>,
+        span: Span,
+    ) -> Node {
+        if let Some(row) = library::function(&path.name) {
+            return self.call_builtin(row, given, span);
+        }
+        if let Some((class, this)) = self.frame.role.instance()
+            && let Some(method) = class.method(&path.name)
+        {
+            return self.call_function(method.func, Some(this), given, span);
+        }
+        self.mentions.call(span);
+        let callee = self.read(place, span);
+        let operands = [callee].into_iter().chain(given).collect();
+        self.bind(operands, |this, held| {
+            let (message, hint) = this.undefined_message(path);
+            let missing = library::raise(this.program, &message, hint.as_deref(), Some(span));
+            let call = this.call_value(held[0], read_all(&held[1..]), span);
+            Node::branch(Node::get(held[0]).is(Kinds::NIL), missing, call)
+        })
+    }
+
+    fn call_function(
+        &mut self,
+        func: FuncId,
+        this: Option<Var>,
+        given: Vec<Node>,
+        span: Span,
+    ) -> Node {
+        let function = &self.program.functions[func];
+        let wanted = function.params.len() - usize::from(this.is_some());
+        if wanted != given.len() {
+            let message = wrong_count(&function.name, &[wanted], false, given.len());
+            return self.doomed(given, &message, None, span);
+        }
+        let operands = this.map(Node::get).into_iter().chain(given);
+        Node::call(func, operands.collect()).at(span)
+    }
+
+    fn call_value(&mut self, callee: Var, arguments: Vec<Node>, span: Span) -> Node {
+        let request = Request::CallOfObject(arguments.len());
+        let otherwise = self.dispatch.function(self.program, request);
+        Node::call_value(Node::get(callee), arguments, Some(otherwise)).at(span)
+    }
+
+    fn call_builtin(&mut self, row: &'static Builtin, arguments: Vec<Node>, span: Span) -> Node {
+        if let Some((message, hint)) = library::miscount(row, arguments.len()) {
+            return self.doomed(arguments, &message, Some(&hint), span);
+        }
+        match row.name {
+            // These are made in place, so that inference tells each one's contents from the others'.
+            "array" => Node::list(arguments).at(span),
+            "map" if arguments.len().is_multiple_of(2) => self.new_map(arguments, span),
+            "none" => Node::nil(),
+            _ => library::call(self.program, row, arguments, Some(span)),
+        }
+    }
+
+    fn new_map(&mut self, mut operands: Vec<Node>, span: Span) -> Node {
+        operands.insert(0, self.op("map_new", Vec::new(), span));
+        self.bind(operands, |this, held| {
+            let store =
+                |entry: &[Var]| this.op("map_set", read_all(&[&held[..1], entry].concat()), span);
+            let stores = held[1..].chunks(2).map(store);
+            Node::seq(stores.chain([Node::get(held[0])]).collect())
+        })
+    }
+
+    fn undefined_message(&self, path: &Path) -> (String, Option<String>) {
+        let name = qualified(path.namespace.as_ref(), &path.name);
+        let declared = || self.definitions.keys().map(|key| &**key);
+        let in_namespace = |key: &&str| key.split_once("::").is_some_and(|(_, own)| own == &*name);
+        let builtins = library::function_names().map(|name| name as &str);
+        let guess = declared().filter(in_namespace).min();
+        let guess = guess.or_else(|| nearest(&name, declared().chain(builtins)));
+        let hint = guess.map(|guess| format!("did you mean `{guess}`?"));
+        (format!("there is no function `{name}`"), hint)
+    }
+
+    fn undefined(&mut self, path: &Path, arguments: Vec<Node>, span: Span) -> Node {
+        let (message, hint) = self.undefined_message(path);
+        self.doomed(arguments, &message, hint.as_deref(), span)
+    }
+
+    /// An operation that is sure to fail, but only once its operands have been evaluated.
+    pub(super) fn doomed(
+        &mut self,
+        mut operands: Vec<Node>,
+        message: &str,
+        hint: Option<&str>,
+        span: Span,
+    ) -> Node {
+        self.mentions.doomed(message, hint, span);
+        operands.push(library::raise(self.program, message, hint, Some(span)));
+        Node::seq(operands)
+    }
+}

@@ -1,0 +1,211 @@
+//! Members. `o.m(a)` and `o.p` call a small generated function, one for each name and argument
+//! count, that tests `o` against every type with such a member. Inference copies it for the types
+//! that occur, which usually leaves no test at all.
+
+use std::rc::Rc;
+
+use exprc_runtime::Kinds;
+use exprc_runtime::diagnostic::nearest;
+use rustc_hash::FxHashMap;
+
+use super::classes::{Class, add_helper, as_instance, call_method};
+use super::library::{self, Member};
+use super::read_all;
+use crate::lang::expr::ast::Name;
+use crate::tree::{FuncId, Node, Program, Test, Var};
+
+/// What a dispatcher does with its first argument.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) enum Request {
+    /// Calls this method with this many arguments.
+    Method(Name, usize),
+    Property(Name),
+    /// Calls it, though it is no closure that takes this many arguments.
+    CallOfObject(usize),
+}
+
+/// The classes and dispatchers of a program. A session keeps them between evaluations.
+#[derive(Default)]
+pub(super) struct Dispatch {
+    classes: Vec<Rc<Class>>,
+    functions: FxHashMap<Request, FuncId>,
+}
+
+/// Tests, each with what to do if it is the first to hold.
+type Cases = Vec<(Node, Node)>;
+
+fn first_of(cases: Cases, otherwise: Node) -> Node {
+    let cases = cases.into_iter();
+    cases.rfold(otherwise, |rest, (test, then)| {
+        Node::branch(test, then, rest)
+    })
+}
+
+impl Dispatch {
+    /// Adds classes, and makes them known to the dispatchers that earlier evaluations call.
+    pub fn add_classes(&mut self, program: &mut Program, new: impl Iterator<Item = Rc<Class>>) {
+        let known = self.classes.len();
+        self.classes.extend(new);
+        if self.classes.len() > known {
+            for (request, func) in self.functions.clone() {
+                self.generate(program, &request, func);
+            }
+        }
+    }
+
+    pub fn function(&mut self, program: &mut Program, request: Request) -> FuncId {
+        if let Some(&func) = self.functions.get(&request) {
+            return func;
+        }
+        let (name, count) = match &request {
+            Request::Method(name, count) => (format!(".{name}()"), *count),
+            Request::Property(name) => (format!(".{name}"), 0),
+            Request::CallOfObject(count) => ("call".to_owned(), *count),
+        };
+        let params = (0..=count).map(|_| program.local("")).collect();
+        let func = add_helper(program, &name, params, Node::nil());
+        self.functions.insert(request.clone(), func);
+        self.generate(program, &request, func);
+        func
+    }
+
+    fn generate(&mut self, program: &mut Program, request: &Request, func: FuncId) {
+        let params = program.functions[func].params.clone();
+        let (receiver, arguments) = (params[0], &params[1..]);
+        program.functions[func].body = match request {
+            Request::Method(name, _) => self.method(program, name, receiver, arguments),
+            Request::Property(name) => self.property(program, name, receiver),
+            Request::CallOfObject(count) => {
+                let cases = self.class_methods(program, "call", receiver, arguments);
+                let operands = vec![Node::get(receiver), Node::int(*count as i64)];
+                first_of(cases, Node::fail(program.op("not_callable", operands)))
+            }
+        };
+    }
+
+    fn class_methods(&self, program: &mut Program, name: &str, of: Var, given: &[Var]) -> Cases {
+        let case = |class: &Rc<Class>| {
+            let (func, this) = (class.method(name)?.func, as_instance(of, class.shape));
+            Some((
+                is_instance(of, class),
+                call_method(program, func, this, given),
+            ))
+        };
+        self.classes.iter().filter_map(case).collect()
+    }
+
+    fn method(&mut self, program: &mut Program, name: &str, of: Var, given: &[Var]) -> Node {
+        let mut cases = self.class_methods(program, name, of, given);
+        let (common, typed): (Vec<_>, Vec<_>) = library::members()
+            .filter(|member| member.is_method && member.name == name)
+            .partition(|member| member.type_name == "value");
+        for member in typed {
+            let (test, receiver) = type_test(program, member.type_name, of);
+            let call = match member.type_name {
+                "function" => self.call_value(program, receiver, given),
+                _ => call_member(program, &member, receiver, given),
+            };
+            cases.push((test, call));
+        }
+        if let Some(member) = common.first() {
+            return first_of(cases, call_member(program, member, Node::get(of), given));
+        }
+        for class in self.classes.clone() {
+            if let Some((test, field)) = existing_field(of, &class, name) {
+                cases.push((test, self.call_value(program, field, given)));
+            }
+        }
+        first_of(cases, self.missing(program, name, of, true))
+    }
+
+    fn call_value(&mut self, program: &mut Program, callee: Node, given: &[Var]) -> Node {
+        let otherwise = self.function(program, Request::CallOfObject(given.len()));
+        Node::call_value(callee, read_all(given), Some(otherwise))
+    }
+
+    fn property(&self, program: &mut Program, name: &str, of: Var) -> Node {
+        let mut cases = Cases::new();
+        for class in &self.classes {
+            cases.extend(existing_field(of, class, name));
+            if let Some(method) = class.method(name) {
+                let bound = Node::call(method.bind, vec![as_instance(of, class.shape)]);
+                cases.push((is_instance(of, class), bound));
+            }
+        }
+        let (is_map, map) = type_test(program, "map", of);
+        cases.push((is_map, program.op("map_entry", vec![map, Node::str(name)])));
+        for member in library::members().filter(|member| !member.is_method && member.name == name) {
+            let (test, receiver) = type_test(program, member.type_name, of);
+            cases.push((test, call_member(program, &member, receiver, &[])));
+        }
+        first_of(cases, self.missing(program, name, of, false))
+    }
+
+    /// The error for a receiver without the member. The hint is worked out here, because an
+    /// executable that carried the table of built-ins would carry all that the table names.
+    fn missing(&self, program: &mut Program, name: &str, of: Var, is_method: bool) -> Node {
+        let names = |methods: bool| -> Vec<&str> {
+            let builtin = library::members().filter(|member| member.is_method == methods);
+            let mut names: Vec<&str> = builtin.map(|member| member.name).collect();
+            for class in &self.classes {
+                match methods {
+                    true => names.extend(class.methods.keys().map(|name| &**name)),
+                    false => names.extend(class.layout.fields.iter().map(|name| &**name)),
+                }
+            }
+            names
+        };
+        let alike = names(is_method);
+        let hint = if alike.contains(&name) {
+            None
+        } else if !is_method && names(true).contains(&name) {
+            Some(format!("to call a method, write `{name}()`"))
+        } else {
+            nearest(name, alike).map(|guess| format!("did you mean `{guess}`?"))
+        };
+        let hint = Node::str(&hint.unwrap_or_default());
+        let operands = vec![Node::get(of), Node::str(name), Node::bool(is_method), hint];
+        Node::fail(program.op("no_member", operands))
+    }
+}
+
+fn is_instance(var: Var, class: &Class) -> Node {
+    Node::get(var).test(Test::Shape(class.shape))
+}
+
+/// Whether `var` is an instance of `class` that has the field `name`, and then that field.
+fn existing_field(var: Var, class: &Class, name: &str) -> Option<(Node, Node)> {
+    let index = class.layout.field(name)?;
+    let field = || as_instance(var, class.shape).field(class.shape, index);
+    let test = match class.layout.is_certain(index) {
+        true => is_instance(var, class),
+        false => is_instance(var, class).and(field().is(Kinds::ANY)),
+    };
+    Some((test, field().cast(Kinds::ANY)))
+}
+
+/// Whether `var` has the built-in type `name`, and then its value as such.
+fn type_test(program: &mut Program, name: &str, var: Var) -> (Node, Node) {
+    let kinds = match name {
+        "number" => Kinds::FLOAT,
+        "string" => Kinds::STR,
+        "array" => Kinds::LIST,
+        "map" => Kinds::MAP,
+        "instance" => Kinds::RECORD,
+        "function" => Kinds::FUNCTION,
+        _ => Kinds::NATIVE,
+    };
+    let (mut test, value) = (Node::get(var).is(kinds), Node::get(var).cast(kinds));
+    if kinds == Kinds::NATIVE {
+        test = test.and(program.op("has_type", vec![value.clone(), Node::str(name)]));
+    }
+    (test, value)
+}
+
+fn call_member(program: &mut Program, member: &Member, receiver: Node, given: &[Var]) -> Node {
+    if let Some((message, hint)) = library::miscount(member.row, given.len()) {
+        return library::raise(program, &message, Some(&hint), None);
+    }
+    let operands = [receiver].into_iter().chain(read_all(given)).collect();
+    library::call(program, member.row, operands, None)
+}

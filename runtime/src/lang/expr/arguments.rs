@@ -1,0 +1,104 @@
+//! Checking a built-in's arguments. Nothing is ever converted.
+
+use std::ops::Range;
+
+use crate::{Error, Kinds, Result, Str, Value, View};
+
+/// What a message calls a value's type.
+pub(super) fn describe(value: &Value) -> String {
+    match value.view() {
+        View::Nil | View::Unset => "none".into(),
+        View::Str(_) => "a string".into(),
+        View::List(_) => "an array".into(),
+        View::Map(_) => "a map".into(),
+        View::Record(_) => "an instance".into(),
+        View::Function(_) => "a function".into(),
+        View::Native(native) => format!("a `{}` object", native.object().type_name()),
+        _ => "a number".into(),
+    }
+}
+
+/// Adds the likely cause to an error about a value that should have been a number.
+pub(super) fn with_number_hint(error: Error, value: &Value) -> Error {
+    match value.kind() {
+        Kinds::NIL => error.with_hint("a variable that was never assigned reads as none"),
+        Kinds::STR => error.with_hint("`parse_num()` reads the number in a string"),
+        _ => error,
+    }
+}
+
+#[cold]
+pub(super) fn wrong_type(value: &Value, what: &str, wanted: &str) -> Error {
+    Error::new(format!("{what} must be {wanted}, not {}", describe(value)))
+}
+
+/// An argument, unless the script left it out.
+pub(super) fn given(value: &Value) -> Option<&Value> {
+    (value.kind() != Kinds::UNSET).then_some(value)
+}
+
+pub(super) fn number(value: &Value, what: &str) -> Result<f64> {
+    let wrong = || with_number_hint(wrong_type(value, what, "a number"), value);
+    value.as_float().ok_or_else(wrong)
+}
+
+/// A finite number without its fraction.
+pub(super) fn whole(value: &Value, what: &str) -> Result<f64> {
+    match number(value, what)? {
+        finite if finite.is_finite() => Ok(finite.trunc()),
+        other => Err(Error::new(format!(
+            "{what} must be finite, not {}",
+            not_finite(other)
+        ))),
+    }
+}
+
+/// The text of NaN or an infinity.
+pub(super) fn not_finite(number: f64) -> &'static str {
+    match number {
+        f64::INFINITY => "inf",
+        f64::NEG_INFINITY => "-inf",
+        _ => "nan",
+    }
+}
+
+/// As [`whole`]. A number beyond the range becomes its end, which no index or count can reach.
+pub(super) fn integer(value: &Value, what: &str) -> Result<i64> {
+    whole(value, what).map(|whole| whole as i64)
+}
+
+/// An integer that counts as 0 if it is negative.
+pub(super) fn count(value: &Value, what: &str) -> Result<usize> {
+    whole(value, what).map(|whole| whole as usize)
+}
+
+pub(super) fn count_or(value: &Value, what: &str, default: usize) -> Result<usize> {
+    given(value).map_or(Ok(default), |value| count(value, what))
+}
+
+/// A position, unless it is negative.
+pub(super) fn index(value: &Value) -> Result<Option<usize>> {
+    Ok(usize::try_from(integer(value, "the index")?).ok())
+}
+
+pub(super) fn string<'a>(value: &'a Value, what: &str) -> Result<&'a Str> {
+    value
+        .as_str()
+        .ok_or_else(|| wrong_type(value, what, "a string"))
+}
+
+/// The part of `length` items between two bounds, of which a negative one counts from the end.
+pub(super) fn slice_bounds(start: &Value, end: &Value, length: usize) -> Result<Range<usize>> {
+    let bound = |value, what| -> Result<usize> {
+        let bound = integer(value, what)?;
+        let bound = if bound < 0 {
+            bound + length as i64
+        } else {
+            bound
+        };
+        Ok(bound.clamp(0, length as i64) as usize)
+    };
+    let start = bound(start, "the start")?;
+    let end = given(end).map_or(Ok(length), |end| bound(end, "the end"))?;
+    Ok(start..end.max(start))
+}

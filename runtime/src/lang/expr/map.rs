@@ -1,0 +1,123 @@
+//! `map`: values under string keys, in the order of their insertion.
+
+use super::arguments::{given, wrong_type};
+use super::operators::number_text;
+use super::string::STRINGS;
+use crate::builtin::Flow::{Arg, Is, Items, Keys, NewList, NewMap};
+use crate::builtin::Store::{Item, Key};
+use crate::{Error, Kinds, List, Map, Own, Result, Runtime, Str, Value, View};
+
+/// A key as it is stored: a number becomes its text.
+fn key_of(rt: &Runtime, key: &Value) -> Result<Value> {
+    match key.view() {
+        View::Str(_) => Ok(key.clone()),
+        View::Float(number) => Ok(number_text(rt, number)?.into()),
+        _ => Err(wrong_type(key, "a map's key", "a string or a number")),
+    }
+}
+
+builtins!(
+    /// A map with the entries given as keys and values by turns.
+    #[builtin(reads, gives(&[NewMap(&[Is(Kinds::STR)], &[Arg(0)])]), published("map([key, v, ...])"))]
+    fn map(rt: &Runtime, arguments: &[Value]) -> Result<Own<Map>> {
+        let (entries, []) = arguments.as_chunks() else {
+            return Err(Error::new("`map` needs a value after each key"));
+        };
+        let map = rt.map();
+        for [key, value] in entries {
+            map_set(rt, &map, key, value.clone())?;
+        }
+        Ok(map)
+    }
+
+    /// `map.name`, which must be there.
+    #[builtin(reads, gives(&[Items(0)]))]
+    fn map_entry(_rt: &Runtime, map: &Map, name: &Str) -> Result<Value> {
+        map.get(&name.into()).ok_or_else(|| {
+            Error::new(format!("this map has no entry `{name}`")).with_hint(format!(
+                "`get('{name}')` gives none for an entry that is missing"
+            ))
+        })
+    }
+
+    /// The number of entries.
+    #[builtin(reads, own("map.size()"))]
+    fn map_entry_count(_rt: &Runtime, map: &Map) -> i64 {
+        map.len() as i64
+    }
+
+    /// The number of entries.
+    #[builtin(reads, own("map.count()"))]
+    fn map_count(_rt: &Runtime, map: &Map) -> i64 {
+        map.len() as i64
+    }
+
+    /// The number of entries.
+    #[builtin(reads, own("map.length()"))]
+    fn map_length(_rt: &Runtime, map: &Map) -> i64 {
+        map.len() as i64
+    }
+
+    /// Whether there are no entries.
+    #[builtin(reads, own("map.empty()"))]
+    fn map_empty(_rt: &Runtime, map: &Map) -> bool {
+        map.is_empty()
+    }
+
+    /// Removes every entry, and gives 1.
+    #[builtin(writes(&[]), own("map.clear()"))]
+    fn map_clear(_rt: &Runtime, map: &Map) -> f64 {
+        map.clear();
+        1.0
+    }
+
+    /// A new map with the same entries.
+    #[builtin(reads, gives(&[NewMap(&[Keys(0)], &[Items(0)])]), own("map.clone()"))]
+    fn map_clone(rt: &Runtime, map: &Map) -> Result<Own<Map>> {
+        let copy = rt.map();
+        for (key, value) in map.iter() {
+            copy.insert(&key, value)?;
+        }
+        Ok(copy)
+    }
+
+    /// The value under `key`; if there is no such entry, `fallback` or else none.
+    #[builtin(reads, gives(&[Items(0), Arg(2), Is(Kinds::NIL)]), published("map.get(key[, fallback])"))]
+    fn map_get(rt: &Runtime, map: &Map, key: &Value, fallback: &Value) -> Result<Value> {
+        let found = map.get(&key_of(rt, key)?);
+        Ok(found
+            .or_else(|| given(fallback).cloned())
+            .unwrap_or(Value::NIL))
+    }
+
+    /// Whether there is an entry for `key`.
+    #[builtin(reads, published("map.has(key)"))]
+    fn map_has(rt: &Runtime, map: &Map, key: &Value) -> Result<bool> {
+        Ok(map.contains(&key_of(rt, key)?))
+    }
+
+    /// Stores a value, and gives 1. An entry that exists keeps its place.
+    #[builtin(writes(&[Key(0, &[Is(Kinds::STR)]), Item(0, &[Arg(2)])]), own("map.set(key, v)"))]
+    fn map_set(rt: &Runtime, map: &Map, key: &Value, v: Value) -> Result<f64> {
+        map.insert(&key_of(rt, key)?, v)?;
+        Ok(1.0)
+    }
+
+    /// Removes an entry, and tells whether it was there.
+    #[builtin(writes(&[]), own("map.remove(key)"))]
+    fn map_remove_entry(rt: &Runtime, map: &Map, key: &Value) -> Result<bool> {
+        Ok(map.remove(&key_of(rt, key)?).is_some())
+    }
+
+    /// A new array of the keys.
+    #[builtin(reads, gives(STRINGS), own("map.keys()"))]
+    fn map_key_list(rt: &Runtime, map: &Map) -> Result<Own<List>> {
+        rt.list(map.iter().map(|(key, _)| key))
+    }
+
+    /// A new array of the values.
+    #[builtin(reads, gives(&[NewList(&[Items(0)])]), own("map.values()"))]
+    fn map_value_list(rt: &Runtime, map: &Map) -> Result<Own<List>> {
+        rt.list(map.iter().map(|(_, value)| value))
+    }
+);

@@ -1,0 +1,84 @@
+//! What the compiler's dispatchers need: telling objects apart, and the errors of a failed search.
+
+use std::convert::Infallible;
+
+use super::arguments::{describe, with_number_hint};
+use crate::builtin::Flow::Arg;
+use crate::{Error, Native, Own, Record, Result, Runtime, Str, Value, View};
+
+/// The label of the shape of a class that has a method `call`. That of a function's shape is the
+/// number of its parameters.
+pub const CALLABLE_CLASS: u32 = 1;
+
+/// The message for a call with `given` arguments of a function that takes one of `counts`.
+pub fn wrong_count(name: &str, counts: &[usize], or_more: bool, given: usize) -> String {
+    let counts = if or_more { &counts[..1] } else { counts };
+    let listed: Vec<_> = counts.iter().map(usize::to_string).collect();
+    let least = if or_more { "at least " } else { "" };
+    let plural = if counts == [1] { "" } else { "s" };
+    let listed = listed.join(" or ");
+    format!("`{name}` takes {least}{listed} argument{plural}, but was given {given}")
+}
+
+fn describe_fully(rt: &Runtime, value: &Value) -> String {
+    match value.view() {
+        View::Record(instance) => format!("this `{}`", rt.shape(instance).name),
+        _ => describe(value),
+    }
+}
+
+builtins!(
+    /// Whether a built-in object has the type of this name.
+    #[builtin(reads)]
+    fn has_type(_rt: &Runtime, object: &Native, name: &Str) -> bool {
+        object.object().type_name() == name.as_str()
+    }
+
+    /// Raises the error for a missing method or property. The hint may be empty.
+    #[builtin(acts)]
+    fn no_member(
+        rt: &Runtime,
+        of: &Value,
+        name: &Str,
+        is_method: bool,
+        hint: &Str,
+    ) -> Result<Infallible> {
+        let member = if is_method { "method" } else { "property" };
+        let error = Error::new(format!(
+            "{} has no {member} `{name}`",
+            describe_fully(rt, of)
+        ));
+        Err(match hint.as_str() {
+            _ if of.is_nil() => with_number_hint(error, of),
+            "" => error,
+            hint => error.with_hint(hint),
+        })
+    }
+
+    /// Raises the error for calling a value that does not take `count` arguments, or any.
+    #[builtin(acts)]
+    fn not_callable(rt: &Runtime, callee: &Value, count: i64) -> Result<Infallible> {
+        Err(Error::new(match callee.view() {
+            View::Function(function) => {
+                let shape = rt.shape(function);
+                wrong_count(&shape.name, &[shape.label as usize], false, count as usize)
+            }
+            _ => format!("{} cannot be called", describe_fully(rt, callee)),
+        }))
+    }
+
+    /// Calls the function or method that a reference stands for.
+    #[builtin(calls, published("function.call([v, ...])"))]
+    fn function_call(rt: &Runtime, function: &Record, arguments: &[Value]) -> Result<Value> {
+        if rt.arity(function) != Some(arguments.len()) {
+            not_callable(rt, &function.into(), arguments.len() as i64)?;
+        }
+        rt.call(function, rt.list(arguments.iter().cloned())?)
+    }
+
+    /// A new instance with the same field values. The constructor does not run.
+    #[builtin(reads, gives(&[Arg(0)]), own("instance.clone()"))]
+    fn instance_clone(rt: &Runtime, instance: &Record) -> Own<Record> {
+        rt.copy_record(instance)
+    }
+);

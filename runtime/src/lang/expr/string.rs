@@ -1,0 +1,204 @@
+//! The basic and slicing methods of strings. Positions count characters.
+
+use super::arguments::{count, count_or, index, integer, slice_bounds, string};
+use crate::builtin::Flow::{self, Is, NewList};
+use crate::{Error, Kinds, List, MAX_ITEMS, Own, Result, Runtime, Str, Value, View};
+
+/// What a built-in gives that makes an array of strings.
+pub(super) const STRINGS: &[Flow] = &[NewList(&[Is(Kinds::STR)])];
+
+pub(super) fn string_list<S: AsRef<str>>(
+    rt: &Runtime,
+    pieces: impl IntoIterator<Item = S>,
+) -> Result<Own<List>> {
+    let list = rt.empty_list(0)?;
+    for piece in pieces {
+        list.push(rt.string(piece.as_ref())?.into())?;
+    }
+    Ok(list)
+}
+
+/// Appends `times` copies of `piece`, or refuses at once if they cannot fit.
+pub(super) fn push_repeated(text: &mut Own<Str>, piece: &str, times: usize) -> Result<()> {
+    if piece.chars().count().saturating_mul(times) > MAX_ITEMS {
+        return Err(Error::new(format!(
+            "a string cannot have more than {MAX_ITEMS} characters"
+        )));
+    }
+    text.push_str(&piece.repeat(times))
+}
+
+fn sought(value: &Value) -> Result<&str> {
+    string(value, "the text to look for").map(Str::as_str)
+}
+
+/// The position of the character at a byte offset, or -1 for none.
+fn position(text: &str, offset: Option<usize>) -> Option<i64> {
+    offset.map(|offset| text[..offset].chars().count() as i64)
+}
+
+builtins!(
+    /// The code of a string's first character; or, for a number, the character with that code.
+    #[builtin(pure, gives(&[Is(Kinds::FLOAT.or(Kinds::STR))]), legacy("chr(v)"))]
+    fn chr(rt: &Runtime, v: &Value) -> Result<Value> {
+        if let View::Str(text) = v.view() {
+            let first = text
+                .chars()
+                .next()
+                .map(|first| f64::from(u32::from(first)).into());
+            return first.ok_or_else(|| Error::new("an empty string has no first character"));
+        }
+        let code = integer(v, "the code")?;
+        let character = u32::try_from(code).ok().and_then(char::from_u32);
+        let character =
+            character.ok_or_else(|| Error::new(format!("no character has the code {code}")))?;
+        Ok(rt.string(character.encode_utf8(&mut [0; 4]))?.into())
+    }
+
+    /// The number of characters.
+    #[builtin(pure, own("string.length()"))]
+    fn string_length(_rt: &Runtime, text: &Str) -> i64 {
+        text.length() as i64
+    }
+
+    /// The number of characters.
+    #[builtin(pure, own("string.size()"))]
+    fn string_size(_rt: &Runtime, text: &Str) -> i64 {
+        text.length() as i64
+    }
+
+    /// Whether there are no characters.
+    #[builtin(pure, own("string.empty()"))]
+    fn string_empty(_rt: &Runtime, text: &Str) -> bool {
+        text.is_empty()
+    }
+
+    /// Whether `s` occurs in it.
+    #[builtin(pure, own("string.contains(s)"))]
+    fn string_contains(_rt: &Runtime, text: &Str, s: &Value) -> Result<bool> {
+        Ok(text.contains(sought(s)?))
+    }
+
+    /// Whether it starts with `s`.
+    #[builtin(pure, own("string.starts_with(s)"))]
+    fn string_starts_with(_rt: &Runtime, text: &Str, s: &Value) -> Result<bool> {
+        Ok(text.starts_with(sought(s)?))
+    }
+
+    /// Whether it ends with `s`.
+    #[builtin(pure, own("string.ends_with(s)"))]
+    fn string_ends_with(_rt: &Runtime, text: &Str, s: &Value) -> Result<bool> {
+        Ok(text.ends_with(sought(s)?))
+    }
+
+    /// The first position of `s` at or after `from`, or -1.
+    #[builtin(pure, own("string.index_of(s[, from])"))]
+    fn string_index_of(_rt: &Runtime, text: &Str, s: &Value, from: &Value) -> Result<i64> {
+        let (s, from) = (sought(s)?, count_or(from, "the start", 0)?);
+        let rest = &text[text.offset_of(from)..];
+        let found = position(rest, rest.find(s)).filter(|_| from <= text.length());
+        Ok(found.map_or(-1, |found| found + from as i64))
+    }
+
+    /// The last position of `s`, or -1.
+    #[builtin(pure, own("string.last_index_of(s)"))]
+    fn string_last_index_of(_rt: &Runtime, text: &Str, s: &Value) -> Result<i64> {
+        Ok(position(text, text.rfind(sought(s)?)).unwrap_or(-1))
+    }
+
+    /// -1, 0 or 1 as it comes before, equals or follows `s` in code point order.
+    #[builtin(pure, own("string.compare(s)"))]
+    fn string_compare(_rt: &Runtime, text: &Str, s: &Value) -> Result<i64> {
+        Ok(text.as_str().cmp(string(s, "the argument")?) as i64)
+    }
+
+    /// It with `new` for every `old`.
+    #[builtin(pure, own("string.replace(old, new)"))]
+    fn string_replace(rt: &Runtime, text: &Str, old: &Value, new: &Value) -> Result<Own<Str>> {
+        let (old, new) = (sought(old)?, string(new, "the replacement")?);
+        if old.is_empty() {
+            return Err(Error::new("the text to replace must not be empty"));
+        }
+        let mut replaced = rt.empty_string(text.len())?;
+        for (position, piece) in text.split(old).enumerate() {
+            if position > 0 {
+                replaced.push(new)?;
+            }
+            replaced.push_str(piece)?;
+        }
+        Ok(replaced)
+    }
+
+    /// `n` copies of it.
+    #[builtin(pure, own("string.repeat(n)"))]
+    fn string_repeat(rt: &Runtime, text: &Str, n: &Value) -> Result<Own<Str>> {
+        let mut repeated = rt.empty_string(0)?;
+        push_repeated(&mut repeated, text, count(n, "the count")?)?;
+        Ok(repeated)
+    }
+
+    /// Its characters in reverse.
+    #[builtin(pure, own("string.reverse()"))]
+    fn string_reverse(rt: &Runtime, text: &Str) -> Result<Own<Str>> {
+        rt.string(&text.chars().rev().collect::<String>())
+    }
+
+    /// An array of the pieces between separators; for the separator `''`, of the characters.
+    #[builtin(reads, gives(STRINGS), own("string.split(separator)"))]
+    fn string_split(rt: &Runtime, text: &Str, separator: &Value) -> Result<Own<List>> {
+        match string(separator, "the separator")?.as_str() {
+            "" => string_list(rt, text.split_inclusive(|_| true)),
+            separator => string_list(rt, text.split(separator)),
+        }
+    }
+
+    /// The character at `i`, or `''` if there is none.
+    #[builtin(pure, own("string.at(i)"))]
+    fn string_at(rt: &Runtime, text: &Str, i: &Value) -> Result<Own<Str>> {
+        rt.string(index(i)?.map_or("", |at| text.slice(at..at.saturating_add(1))))
+    }
+
+    /// Up to `count` characters from `start`, or all the rest.
+    #[builtin(pure, own("string.substr(start[, count])"))]
+    fn string_substr(rt: &Runtime, text: &Str, start: &Value, most: &Value) -> Result<Own<Str>> {
+        let (start, most) = (
+            count(start, "the start")?,
+            count_or(most, "the count", usize::MAX)?,
+        );
+        rt.string(text.slice(start..start.saturating_add(most)))
+    }
+
+    /// The characters from `start` up to `end`. A negative bound counts from the end.
+    #[builtin(pure, own("string.slice(start[, end])"))]
+    fn string_slice(rt: &Runtime, text: &Str, start: &Value, end: &Value) -> Result<Own<Str>> {
+        rt.string(text.slice(slice_bounds(start, end, text.length())?))
+    }
+
+    /// The first `n` characters.
+    #[builtin(pure, own("string.left(n)"))]
+    fn string_left(rt: &Runtime, text: &Str, n: &Value) -> Result<Own<Str>> {
+        rt.string(text.slice(0..count(n, "the count")?))
+    }
+
+    /// The last `n` characters.
+    #[builtin(pure, own("string.right(n)"))]
+    fn string_right(rt: &Runtime, text: &Str, n: &Value) -> Result<Own<Str>> {
+        let start = text.length().saturating_sub(count(n, "the count")?);
+        rt.string(text.slice(start..text.length()))
+    }
+
+    /// The part before the first `s`, or all of it if there is none.
+    #[builtin(pure, own("string.before(s)"))]
+    fn string_before(rt: &Runtime, text: &Str, s: &Value) -> Result<Own<Str>> {
+        rt.string(
+            text.split_once(sought(s)?)
+                .map_or(text, |(before, _)| before),
+        )
+    }
+
+    /// The part after the first `s`, or `''` if there is none.
+    #[builtin(pure, own("string.after(s)"))]
+    fn string_after(rt: &Runtime, text: &Str, s: &Value) -> Result<Own<Str>> {
+        rt.string(text.split_once(sought(s)?).map_or("", |(_, after)| after))
+    }
+);
