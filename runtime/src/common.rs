@@ -19,6 +19,12 @@ builtins!(
         Err(Error::new(message.as_str()).with_hint(hint.as_str()))
     }
 
+    /// Ends the line of output that has been begun, if any.
+    #[builtin(acts)]
+    fn fresh_line(rt: &Runtime) -> Result<()> {
+        rt.output().fresh_line()
+    }
+
     /// Joins two strings, in place if the first is not shared.
     #[builtin(pure)]
     fn str_concat(_rt: &Runtime, first: Own<Str>, second: &Str) -> Result<Own<Str>> {

@@ -1,13 +1,16 @@
 //! Messages about a program. They stay data until [`Diagnostic::render`], the one place that lays
 //! them out, for the compiler and for executables alike.
 
+mod excerpt;
+mod pasted;
+
 use std::io::IsTerminal;
 
 use codespan_reporting::diagnostic as report;
-use codespan_reporting::files::SimpleFiles;
 use codespan_reporting::term::{self, termcolor};
 
 use crate::source::{Sources, Span};
+use excerpt::{Excerpts, printable};
 
 /// An error or a warning.
 #[derive(Clone, Debug)]
@@ -63,37 +66,33 @@ impl Diagnostic {
 
     /// The message with its source lines, as a terminal shows it.
     pub fn render(&self, sources: &Sources, colour: bool) -> String {
-        let mut files = SimpleFiles::new();
-        let mut added = Vec::new();
-        let mut labels = Vec::new();
-        for (span, words) in &self.labels {
-            let file = added
-                .iter()
-                .position(|file| *file == span.file)
-                .unwrap_or_else(|| {
-                    let source = sources.get(span.file);
-                    added.push(span.file);
-                    files.add(source.name.as_str(), source.text.as_str())
-                });
-            let label = match labels.is_empty() {
-                true => report::Label::primary(file, span.range()),
-                false => report::Label::secondary(file, span.range()),
+        let spans: Vec<_> = self.labels.iter().map(|(span, _)| *span).collect();
+        let files = Excerpts::new(sources, &spans);
+        let label = |(index, (span, words)): (usize, &(Span, String))| {
+            let style = match index {
+                0 => report::LabelStyle::Primary,
+                _ => report::LabelStyle::Secondary,
             };
-            labels.push(label.with_message(words));
-        }
+            let (file, range) = files.find(*span);
+            report::Label::new(style, file, range).with_message(printable(words))
+        };
+        let labels = self.labels.iter().enumerate().map(label).collect();
+        let pasted = spans.first().and_then(|span| pasted::hint(sources, *span));
+        let notes = pasted.iter().chain(&self.notes).map(|note| printable(note));
+        let message = printable(&self.message);
         let report = match self.is_warning {
             true => report::Diagnostic::warning(),
             false => report::Diagnostic::error(),
         };
-        let report = report.with_message(&self.message).with_labels(labels);
-        let report = report.with_notes(self.notes.clone());
+        let report = report.with_message(&message).with_labels(labels);
+        let report = report.with_notes(notes.collect());
         let mut buffer = match colour {
             true => termcolor::Buffer::ansi(),
             false => termcolor::Buffer::no_color(),
         };
         match term::emit_to_write_style(&mut buffer, &term::Config::default(), &files, &report) {
             Ok(()) => String::from_utf8_lossy(buffer.as_slice()).into_owned(),
-            Err(_) => format!("error: {}\n", self.message),
+            Err(_) => format!("error: {message}\n"),
         }
     }
 }
@@ -116,4 +115,59 @@ pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) ->
         .map(|near| (distance(near), near));
     let (distance, best) = scored.min()?;
     (distance <= allowed).then_some(best)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// An error at the first `marked` in `text`.
+    fn rendered(text: &str, marked: &str) -> String {
+        let mut sources = Sources::default();
+        let start = text.find(marked).unwrap();
+        let span = Span::new(sources.add("f", text), start..start + marked.len());
+        Diagnostic::error("bad").at(span).render(&sources, false)
+    }
+
+    #[test]
+    fn control_characters_are_shown_as_pictures() {
+        let text = rendered("a\nb = '\x1b[2J\u{9b}\u{202e}' + ;", ";");
+        assert!(
+            text.contains("f:2:16") && text.contains("'␛[2J��' + ;"),
+            "{text}"
+        );
+        let message = Diagnostic::error("a\x07b").render(&Sources::default(), false);
+        assert_eq!(message.trim_end(), "error: a␇b");
+    }
+
+    #[test]
+    fn a_long_line_is_cut_around_the_fault_and_keeps_its_columns() {
+        let terms = "é + ".repeat(50_000);
+        let text = rendered(&format!("\n\n{terms}fault {terms}\n"), "fault");
+        assert!(text.contains("f:3:200001") && text.len() < 600, "{text}");
+        let column = |mark| text.lines().find_map(|line| Some(line.split_once(mark)?.0));
+        let width = |mark| column(mark).unwrap().chars().count();
+        assert_eq!(width("fault"), width("^^^^^"));
+    }
+
+    #[test]
+    fn an_empty_span_at_the_end_of_a_file_is_shown() {
+        for (text, place) in [("", "f:1:1"), ("a\n", "f:2:1"), ("a\nbc", "f:2:3")] {
+            let mut sources = Sources::default();
+            let span = Span::new(sources.add("f", text), text.len()..text.len());
+            assert!(
+                Diagnostic::error("bad")
+                    .at(span)
+                    .render(&sources, false)
+                    .contains(place)
+            );
+        }
+    }
+
+    #[test]
+    fn pasted_characters_are_named_only_outside_strings() {
+        assert!(rendered("x = 3 − 1;", "−").contains("U+2212"));
+        assert!(rendered("x =\u{a0}1;", "1").contains("no-break space"));
+        assert!(!rendered("error('it’s');", "error('it’s')").contains("hint"));
+    }
 }

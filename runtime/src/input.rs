@@ -1,5 +1,8 @@
 //! Variables that come from outside, by `--set` and `--input`.
 
+use std::borrow::Cow;
+
+use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
 use serde_json::Value as Json;
 
@@ -123,41 +126,56 @@ pub fn read_settings(path: &std::path::Path) -> Result<Vec<(String, Json)>> {
     }
 }
 
+/// The last value in `settings` for each of `inputs`. Other names, and other types, are refused.
+pub fn check<'a>(
+    inputs: &[Input],
+    settings: &'a [(String, Json)],
+) -> Result<Vec<Option<&'a Json>>> {
+    let names = inputs.iter().map(|input| input.name.as_str());
+    let positions: HashMap<_, _> = names.clone().zip(0..).collect();
+    let dialect = inputs
+        .first()
+        .map(|input| input.dialect)
+        .unwrap_or_default();
+    let mut given = vec![None; inputs.len()];
+    for (name, json) in settings {
+        let Some(&position) = positions.get(dialect.full_name(name).as_str()) else {
+            let hint = match inputs.is_empty() {
+                true => "it was built without `--set` or `--input`".to_owned(),
+                false => format!("its inputs are {}", names.collect::<Vec<_>>().join(", ")),
+            };
+            return Err(Error::new(format!("this program has no input `{name}`")).with_hint(hint));
+        };
+        given[position] = Some(json);
+    }
+    for (input, json) in inputs.iter().zip(&given) {
+        let found = json.map_or(input.kinds, |json| dialect.kinds(json));
+        if found != input.kinds && (found, input.kinds) != (Kinds::INT, Kinds::FLOAT) {
+            let (name, wanted, found) = (&input.name, describe(input.kinds), describe(found));
+            return Err(
+                Error::new(format!("input `{name}` must be {wanted}, not {found}"))
+                    .with_hint("the program was compiled for the type of its default"),
+            );
+        }
+    }
+    Ok(given)
+}
+
 /// Gives each input of the loaded program its last value in `settings`, or else its default.
 pub fn supply(rt: &Runtime, settings: &[(String, Json)]) -> Result<()> {
     let inputs = &rt.image().inputs;
-    let names = |input: &Input, name: &str| input.dialect.full_name(name) == input.name;
-    for (name, _) in settings {
-        if !inputs.iter().any(|input| names(input, name)) {
-            let known: Vec<_> = inputs.iter().map(|input| input.name.as_str()).collect();
-            let hint = match known.is_empty() {
-                true => "it was built without `--set` or `--input`".to_owned(),
-                false => format!("its inputs are {}", known.join(", ")),
-            };
-            return Err(Error::new(format!("this program has no input `{name}`")).with_hint(hint));
-        }
-    }
-    for input in inputs {
-        let default = serde_json::from_str(&input.default).unwrap_or_default();
-        let given = settings.iter().rfind(|(name, _)| names(input, name));
-        let json = given.map_or(&default, |(_, json)| json);
-        let value = match (json, input.kinds) {
-            (Json::Number(number), Kinds::FLOAT) => number.as_f64().unwrap_or(f64::NAN).into(),
-            _ if input.dialect.kinds(json) == input.kinds => {
-                let about = |error: Error| format!("input `{}`: {}", input.name, error.message());
-                input
-                    .dialect
-                    .value(rt, json)
-                    .map_err(|error| Error::new(about(error)))?
-            }
-            _ => {
-                let (name, wanted) = (&input.name, describe(input.kinds));
-                let found = describe(input.dialect.kinds(json));
-                return Err(
-                    Error::new(format!("input `{name}` must be {wanted}, not {found}"))
-                        .with_hint("the program was compiled for the type of its default"),
-                );
-            }
+    for (input, given) in inputs.iter().zip(check(inputs, settings)?) {
+        let about = |cause: &str| Error::new(format!("input `{}`: {cause}", input.name));
+        let json = match given {
+            Some(json) => Cow::Borrowed(json),
+            None => serde_json::from_str(&input.default).map_err(|e| about(&e.to_string()))?,
+        };
+        let value = match (json.as_f64(), input.kinds) {
+            (Some(number), Kinds::FLOAT) => number.into(),
+            _ => input
+                .dialect
+                .value(rt, &json)
+                .map_err(|e| about(e.message()))?,
         };
         rt.set_global(input.global as usize, value);
     }

@@ -12,6 +12,8 @@ pub struct Output {
     buffer: Vec<u8>,
     /// Somebody is watching, so nothing may wait in the buffer.
     immediate: bool,
+    /// What was last passed on did not end its line.
+    mid_line: bool,
 }
 
 impl Output {
@@ -29,6 +31,7 @@ impl Output {
             sink: Box::new(sink),
             buffer: Vec::new(),
             immediate: false,
+            mid_line: false,
         }
     }
 
@@ -41,12 +44,27 @@ impl Output {
         Ok(())
     }
 
+    /// Ends the current line, if one has been begun.
+    pub fn fresh_line(&mut self) -> Result<()> {
+        match self.is_mid_line() {
+            true => self.write("\n"),
+            false => Ok(()),
+        }
+    }
+
+    fn is_mid_line(&self) -> bool {
+        self.buffer
+            .last()
+            .map_or(self.mid_line, |&last| last != b'\n')
+    }
+
     /// Passes on what was printed. Due before a diagnostic, and before waiting for anything.
     pub fn flush(&mut self) -> Result<()> {
         let written = self
             .sink
             .write_all(&self.buffer)
             .and_then(|()| self.sink.flush());
+        self.mid_line = self.is_mid_line();
         self.buffer.clear();
         written.map_err(|error| match error.kind() {
             io::ErrorKind::BrokenPipe => Error::closed_pipe(),

@@ -1,5 +1,7 @@
 //! Data as a host holds it.
 
+use serde::ser::{Error, Serialize, Serializer};
+
 use super::Object;
 
 /// A copy of a script's value, or a value to be given to a script.
@@ -94,6 +96,25 @@ impl Value {
             Self::Object(object) => format!("a `{}` object", object.type_name()),
             Self::Function(_) => "a function".into(),
             Self::Opaque(type_name) => format!("a `{type_name}` object"),
+        }
+    }
+}
+
+/// Whole doubles stay doubles. A complex number is its two parts, and a fraction its quotient.
+impl Serialize for Value {
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        match self {
+            Self::Nil => out.serialize_unit(),
+            Self::Bool(truth) => out.serialize_bool(*truth),
+            Self::Int(number) => out.serialize_i64(*number),
+            Self::Float(number) => out.serialize_f64(*number),
+            Self::Char(character) => out.serialize_char(*character),
+            Self::Complex(re, im) => (re, im).serialize(out),
+            Self::Rational(..) => self.as_f64().serialize(out),
+            Self::String(text) => out.serialize_str(text),
+            Self::List(items) => out.collect_seq(items),
+            Self::Map(entries) => out.collect_map(entries.iter().map(|(key, item)| (key, item))),
+            _ => Err(S::Error::custom(format!("{} is not data", self.describe()))),
         }
     }
 }
