@@ -153,6 +153,31 @@ impl Builtin {
         }
     }
 
+    /// A row for a name that a prelude or a front end defines, with `arity` parameters. It is
+    /// there for name resolution and the manual, and has no entry point.
+    pub const fn described(script: &'static str, arity: usize, doc: &'static str) -> Self {
+        const ANY: Parameter = Parameter {
+            kinds: Kinds::ANY,
+            passing: Passing::Borrowed,
+        };
+        let parameters = [ANY; 8].split_at(arity).0;
+        Self::new(
+            "",
+            script,
+            doc,
+            parameters,
+            Kinds::ANY,
+            true,
+            std::ptr::null,
+        )
+        .script(script)
+    }
+
+    /// Whether generated code can call it, unlike a row that is only [described](Self::described).
+    pub fn has_entry_point(&self) -> bool {
+        !self.symbol.is_empty()
+    }
+
     const fn with(self, effect: Effect) -> Self {
         Self { effect, ..self }
     }
@@ -271,7 +296,7 @@ impl Builtin {
 
 impl PartialEq for Builtin {
     fn eq(&self, other: &Self) -> bool {
-        std::ptr::eq(self, other) || self.symbol == other.symbol
+        std::ptr::eq(self, other) || (self.symbol, self.name) == (other.symbol, other.name)
     }
 }
 

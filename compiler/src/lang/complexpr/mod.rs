@@ -1,16 +1,30 @@
 //! The front end of complexpr.
 
+mod lexer;
+mod lower;
+mod parser;
+mod syntax;
+
 use exprc_runtime::input::Dialect;
 use exprc_runtime::lang::complexpr::TABLE;
 
-use super::FrontEnd;
+use super::{FrontEnd, Unit};
+use crate::tree::Node;
 use crate::tree::prelude::Prelude;
 
-static PRELUDE: Prelude = Prelude::new(&[], &TABLE);
+static PRELUDE: Prelude = Prelude::new(
+    &[
+        include_str!("prelude/arithmetic.core"),
+        include_str!("prelude/maths.core"),
+        include_str!("prelude/values.core"),
+        include_str!("prelude/functions.core"),
+    ],
+    &TABLE,
+);
 
 pub(crate) static COMPLEXPR: FrontEnd = FrontEnd {
     prelude: &PRELUDE,
-    lower: |_| None,
+    lower,
     compiled_form: None,
     dialect: Dialect {
         numeric_booleans: false,
@@ -22,3 +36,14 @@ pub(crate) static COMPLEXPR: FrontEnd = FrontEnd {
     globals_start_nil: false,
     run_shows_value: false,
 };
+
+fn lower(unit: &mut Unit<'_>) -> Option<Node> {
+    let text = unit.sources.get(unit.file).text.clone();
+    match parser::parse(unit.file, &text, unit.mode.entry) {
+        Ok(syntax) => Some(lower::program(unit, &syntax)),
+        Err(errors) => {
+            unit.diagnostics.extend(errors);
+            None
+        }
+    }
+}

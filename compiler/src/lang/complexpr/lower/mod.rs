@@ -1,0 +1,130 @@
+//! The syntax tree to the core tree.
+//!
+//! Nothing here fails: an unknown name, or a `break` outside a loop, becomes code that raises the
+//! error if it is reached, and a warning for those who ask.
+
+mod calls;
+mod expressions;
+mod host;
+mod names;
+mod scopes;
+mod statements;
+mod streams;
+mod structs;
+
+use cranelift_entity::PrimaryMap;
+use exprc_runtime::diagnostic::Diagnostic;
+use exprc_runtime::source::Span;
+use rustc_hash::FxHashMap;
+
+use super::syntax::{Stmt, StructId, Syntax};
+use crate::lang::{MAX_ERRORS, Mode, Unit};
+use crate::tree::{FuncId, Label, Node, Program, ShapeId};
+use scopes::Scopes;
+use structs::Structs;
+
+/// What one evaluation of a session leaves for the next.
+#[derive(Default)]
+struct Memory {
+    structs: Structs,
+    /// The functions that stand for operators and library functions where those are values.
+    wrappers: FxHashMap<&'static str, FuncId>,
+}
+
+/// Where `break` and `continue` go.
+#[derive(Clone, Copy)]
+struct Loop {
+    end: Label,
+    next: Label,
+}
+
+struct Lowering<'a> {
+    program: &'a mut Program,
+    syntax: &'a Syntax<'a>,
+    mode: Mode,
+    memory: &'a mut Memory,
+    shapes: PrimaryMap<StructId, ShapeId>,
+    scopes: Scopes<'a>,
+    /// The innermost loop of the current function.
+    innermost: Option<Loop>,
+    /// The names that are bound nowhere, each with a guess at what was meant.
+    unknown: FxHashMap<&'a str, Option<String>>,
+    /// The names that are read where nothing binds them, each with its first place.
+    free: FxHashMap<&'a str, Span>,
+    warnings: Vec<Diagnostic>,
+}
+
+/// The body of the top level.
+pub(super) fn program(unit: &mut Unit<'_>, syntax: &Syntax<'_>) -> Node {
+    let kept = unit.memory.take().and_then(|kept| kept.downcast().ok());
+    let mut memory: Box<Memory> = kept.unwrap_or_default();
+    let declare = |declared| memory.structs.declare(unit.program, declared);
+    let shapes = syntax.structs.values().map(declare).collect();
+    let mut lowering = Lowering {
+        program: unit.program,
+        syntax,
+        mode: unit.mode,
+        memory: &mut memory,
+        shapes,
+        scopes: Scopes::default(),
+        innermost: None,
+        unknown: FxHashMap::default(),
+        free: FxHashMap::default(),
+        warnings: Vec::new(),
+    };
+    let body = lowering.top_level();
+    unit.diagnostics.append(&mut lowering.warnings);
+    let free = lowering.free.into_iter();
+    unit.free_names = free.map(|(name, span)| (name.to_owned(), span)).collect();
+    unit.free_names.sort_by_key(|(_, span)| span.start);
+    memory.structs.define_dispatchers(unit.program);
+    *unit.memory = Some(memory);
+    body
+}
+
+impl Lowering<'_> {
+    fn top_level(&mut self) -> Node {
+        self.open_program_scope();
+        let syntax = self.syntax;
+        let (statements, shown) = match syntax.top_level.split_last() {
+            Some((&last, before)) => match syntax.statements[last] {
+                Stmt::Expr(value) if self.mode.entry => (before, Some(value)),
+                _ => (&syntax.top_level[..], None),
+            },
+            None => (&[][..], None),
+        };
+        let mut steps: Vec<_> = statements.iter().map(|&it| self.statement(it)).collect();
+        steps.push(match shown.map(|value| self.value(value)) {
+            Some(value) if self.mode.open => Node::set(self.program.global("_", false), value),
+            value => value.unwrap_or_else(Node::nil),
+        });
+        Node::seq(steps)
+    }
+
+    /// A call of the prelude or the runtime, whose errors are reported at `span`.
+    fn op<const N: usize>(&mut self, name: &str, arguments: [Node; N], span: Span) -> Node {
+        self.program.op(name, arguments.into()).at(span)
+    }
+
+    fn warn(&mut self, span: Span, message: &str, hint: Option<&str>) {
+        if self.mode.warnings && self.warnings.len() < MAX_ERRORS {
+            let warning = Diagnostic::warning(message).at(span);
+            let warning = hint.into_iter().fold(warning, Diagnostic::with_hint);
+            self.warnings.push(warning);
+        }
+    }
+
+    fn raise(&mut self, span: Span, message: &str, hint: Option<&str>) -> Node {
+        let message = Node::str(message);
+        Node::fail(match hint {
+            Some(hint) => self.op("raise_with_hint", [message, Node::str(hint)], span),
+            None => self.op("raise", [message], span),
+        })
+    }
+
+    /// Code that fails whenever it is reached, which is worth a warning.
+    fn doomed(&mut self, span: Span, message: &str, hint: Option<&str>) -> Node {
+        self.warn(span, message, hint);
+        self.raise(span, message, hint)
+    }
+}

@@ -1,0 +1,274 @@
+//! Opening scopes, and reading and assigning names.
+
+use std::f64::consts;
+
+use exprc_runtime::Kinds;
+use exprc_runtime::builtin::Builtin;
+use exprc_runtime::diagnostic::nearest;
+use exprc_runtime::lang::complexpr::{TABLE, TYPES, label};
+use exprc_runtime::source::Span;
+use rustc_hash::FxHashMap;
+
+use super::super::syntax::{StmtId, StructId};
+use super::Lowering;
+use super::scopes::{Binding, Declared};
+use crate::lang::MAX_ERRORS;
+use crate::tree::{Node, Var};
+
+/// What to write in place of names that other languages have.
+fn advice(name: &str) -> Option<&'static str> {
+    Some(match name {
+        "int" => "`numer(rationalize(floor(x)))` converts a Float, and `from_radix(10, s)` a text",
+        "float" => "`x * 1.0` is a Float",
+        "ln" => "`log` is the natural logarithm",
+        "pow" => "a power is written `a ^ b`",
+        "sum" => "`xs |// \\+` is the sum",
+        "map" | "filter" => "`xs |: f` maps, and `xs |? f` filters",
+        "range" => "a range is written `a..b`",
+        "i" => "declare it with `let`; the imaginary unit is `1i`",
+        "null" | "None" | "none" => "the missing value is `nil`",
+        _ => return None,
+    })
+}
+
+fn float_constant(name: &str) -> Option<f64> {
+    Some(match name {
+        "pi" => consts::PI,
+        "tau" => consts::TAU,
+        "e" => consts::E,
+        "inf" => f64::INFINITY,
+        "nan" => f64::NAN,
+        _ => return None,
+    })
+}
+
+/// The row of the library's function `name`.
+fn library_function(name: &str) -> Option<&'static Builtin> {
+    TABLE.for_script(name).filter(|row| row.is_called())
+}
+
+impl<'a> Lowering<'a> {
+    /// Each name that the statements declare, once, with the struct type that it is sure to hold.
+    fn declared_by(&self, statements: &[StmtId]) -> Vec<(&'a str, Option<StructId>)> {
+        let mut declarations = self.syntax.declarations(statements);
+        let mut counts = FxHashMap::<_, usize>::default();
+        declarations.retain(|&(name, _)| {
+            let count = counts.entry(name).or_default();
+            *count += 1;
+            *count == 1
+        });
+        for (name, structure) in &mut declarations {
+            structure.take_if(|_| counts[name] > 1 || self.syntax.assigned.contains(name));
+        }
+        declarations
+    }
+
+    pub(super) fn open_program_scope(&mut self) {
+        for (name, structure) in self.declared_by(&self.syntax.top_level) {
+            let preset = self.may_be_preset(name);
+            let binding = Binding {
+                var: self.program.global(name, false),
+                declared: if preset {
+                    Declared::Perhaps
+                } else {
+                    Declared::No
+                },
+                structure: structure.filter(|_| !preset && !self.mode.open),
+                depth: 0,
+            };
+            self.scopes.bind(name, binding);
+        }
+    }
+
+    /// Whether the global can be set without a declaration in this file: by the host, by an earlier
+    /// evaluation, or by an assignment to a name of the library.
+    fn may_be_preset(&self, name: &str) -> bool {
+        self.program.find_global(name).is_some()
+            || self.syntax.assigned.contains(name) && self.is_predefined(name)
+    }
+
+    /// Whether the program's scope starts with the name in it.
+    fn is_predefined(&self, name: &str) -> bool {
+        self.is_hosted(name) || TABLE.for_script(name).is_some()
+    }
+
+    /// Lowers `body` in a new scope for `names`.
+    fn scoped(
+        &mut self,
+        names: &[(&'a str, Option<StructId>)],
+        declared: Declared,
+        body: impl FnOnce(&mut Self) -> Node,
+    ) -> (Vec<Var>, Node) {
+        let mark = self.scopes.mark();
+        let bind = |&(name, structure)| {
+            let var = self.program.local(name);
+            let depth = self.scopes.depth;
+            let binding = Binding {
+                var,
+                declared,
+                structure,
+                depth,
+            };
+            self.scopes.bind(name, binding);
+            var
+        };
+        let vars = names.iter().map(bind).collect();
+        let body = body(self);
+        self.scopes.close(mark, names.iter().map(|(name, _)| *name));
+        (vars, body)
+    }
+
+    pub(super) fn block(&mut self, statements: &[StmtId]) -> Node {
+        let (vars, body) = self.scoped(&self.declared_by(statements), Declared::No, |this| {
+            let steps = statements.iter().map(|&it| this.statement(it));
+            Node::seq(steps.chain([Node::nil()]).collect())
+        });
+        Node::scope(vars, body)
+    }
+
+    /// The variables of a function's parameters, and its `body`.
+    pub(super) fn with_parameters(
+        &mut self,
+        params: &[&'a str],
+        body: impl FnOnce(&mut Self) -> Node,
+    ) -> (Vec<Var>, Node) {
+        let names: Vec<_> = params.iter().map(|&name| (name, None)).collect();
+        self.scopes.depth += 1;
+        let lowered = self.scoped(&names, Declared::Yes, body);
+        self.scopes.depth -= 1;
+        lowered
+    }
+
+    /// The variables that `name` may mean here, innermost first.
+    pub(super) fn candidates(&mut self, name: &str) -> Vec<Binding> {
+        let mut found = self.scopes.candidates(name);
+        let is_global = |binding: &Binding| self.program.variables[binding.var].global.is_some();
+        let settled = found.last().is_some_and(|it| it.declared == Declared::Yes)
+            || self.scopes.outermost(name).is_some_and(is_global);
+        // A function may outlive this evaluation, and a later one may declare any name.
+        let awaited = self.mode.open && self.scopes.depth > 0;
+        if !settled && (awaited || self.may_be_preset(name)) {
+            found.push(Binding {
+                var: self.program.global(name, false),
+                declared: Declared::Perhaps,
+                structure: None,
+                depth: 0,
+            });
+        }
+        found
+    }
+
+    /// Whether `name` is sure to mean here what it does in the library, if anything.
+    pub(super) fn is_unshadowed(&mut self, name: &str) -> bool {
+        self.candidates(name).is_empty() && !self.is_hosted(name)
+    }
+
+    /// The library's function that `name` is sure to mean here.
+    pub(super) fn known_function(&mut self, name: &str) -> Option<&'static Builtin> {
+        self.is_unshadowed(name).then(|| library_function(name))?
+    }
+
+    /// The value of a name that is called. It is a bare read, by which the optimiser knows callees.
+    pub(super) fn read_callee(&mut self, name: &'a str, span: Span) -> Node {
+        let mut candidates = self.candidates(name);
+        let last = match candidates.pop_if(|last| last.declared == Declared::Yes) {
+            Some(certain) => Node::get(certain.var),
+            None => match self
+                .host_value(name, span)
+                .or_else(|| self.library_value(name))
+            {
+                Some(value) => value,
+                None => self.undeclared(name, span, candidates.is_empty(), None),
+            },
+        };
+        let chain = |fallback, binding: Binding| Node::get_or(binding.var, fallback);
+        candidates.into_iter().rfold(last, chain)
+    }
+
+    pub(super) fn read(&mut self, name: &'a str, span: Span) -> Node {
+        // Where a variable is shared, inference cannot see for itself that it is set by now.
+        let is_shared = self.candidates(name).last().is_some_and(|last| {
+            let is_outer = last.depth < self.scopes.depth || last.depth == 0;
+            last.declared == Declared::Yes && is_outer
+        });
+        let is_bound = self.scopes.knows(name) || self.syntax.assigned.contains(name);
+        if !is_bound && !self.is_predefined(name) {
+            self.free.entry(name).or_insert(span);
+        }
+        let value = self.read_callee(name, span);
+        if is_shared {
+            value.cast(Kinds::ANY)
+        } else {
+            value
+        }
+    }
+
+    /// Assigns `value`, and has that value. `was_read` tells that evaluating it reads the name.
+    pub(super) fn assign(
+        &mut self,
+        name: &'a str,
+        value: Node,
+        was_read: bool,
+        span: Span,
+    ) -> Node {
+        let mut candidates = self.candidates(name);
+        let exists = was_read || self.is_predefined(name);
+        let certain = candidates.pop_if(|last| exists || last.declared == Declared::Yes);
+        if let (Some(only), []) = (certain, &candidates[..]) {
+            return Node::set(only.var, value);
+        }
+        let held = self.program.local("");
+        let last = match certain {
+            Some(certain) => Node::set(certain.var, Node::get(held)),
+            None if was_read => Node::nil(),
+            None => {
+                let hint = format!("declare it: `let {name} = ..;`");
+                self.undeclared(name, span, candidates.is_empty(), Some(&hint))
+            }
+        };
+        let chain = candidates.into_iter().rfold(last, |further, binding| {
+            let store = Node::set(binding.var, Node::get(held));
+            Node::branch(Node::get(binding.var).is(Kinds::UNSET), further, store)
+        });
+        Node::scope(vec![held], Node::seq(vec![Node::set(held, value), chain]))
+    }
+
+    fn library_value(&mut self, name: &str) -> Option<Node> {
+        if let Some(number) = float_constant(name) {
+            return Some(Node::float(number));
+        }
+        if let Some(&(_, id, _)) = TYPES.iter().find(|row| row.0 == name) {
+            return Some(self.type_value(name, id));
+        }
+        let row = library_function(name)?;
+        Some(self.wrapper(row.name, row.parameters.len(), name, label::LIBRARY))
+    }
+
+    /// The failure for a name that has no variable, which may be `always` so.
+    fn undeclared(&mut self, name: &'a str, span: Span, always: bool, hint: Option<&str>) -> Node {
+        let (message, guess) = match self.scopes.knows(name) {
+            true => (format!("`{name}` has not been declared yet"), None),
+            false => (format!("`{name}` is not declared"), self.guess(name)),
+        };
+        let hint = guess.as_deref().or(hint);
+        match always {
+            true => self.doomed(span, &message, hint),
+            false => self.raise(span, &message, hint),
+        }
+    }
+
+    fn guess(&mut self, name: &'a str) -> Option<String> {
+        // Each search goes through every name, so only the first few get one.
+        if !self.unknown.contains_key(name) && self.unknown.len() < MAX_ERRORS {
+            let library = TABLE.iter().filter_map(|row| row.script);
+            let globals = self.program.globals.values().map(|it| it.name.as_str());
+            let mut known: Vec<&str> = self.scopes.names().collect();
+            known.extend(library.chain(["true", "false", "nil"]).map(|it| it as &str));
+            known.extend(globals.filter(|it| !self.unknown.contains_key(it)));
+            let near = || Some(format!("did you mean `{}`?", nearest(name, known)?));
+            let guess = advice(name).map(str::to_owned).or_else(near);
+            self.unknown.insert(name, guess);
+        }
+        self.unknown.get(name).cloned().flatten()
+    }
+}

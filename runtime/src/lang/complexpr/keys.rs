@@ -1,0 +1,95 @@
+//! What can be a map's key, and the map operations that check it.
+
+use super::faults::describe;
+use super::label;
+use super::text::{self, LostKey};
+use super::trail::Trail;
+use super::types::Type;
+use crate::builtin::Flow::{Arg, Is, Items};
+use crate::builtin::Store;
+use crate::{Error, Kinds, Map, Result, Runtime, Value, View};
+
+/// What becomes of a key that is stored, and of its value, when they are arguments 1 and 2.
+pub(super) const ENTRY: [Store; 2] = [
+    Store::Key(0, &[Arg(1), Is(Kinds::LIST.or(Kinds::NATIVE))]),
+    Store::Item(0, &[Arg(2)]),
+];
+
+#[inline]
+fn is_plain(key: &Value) -> bool {
+    !key.kind().meets(Kinds::CONTAINER | Kinds::NATIVE)
+}
+
+fn validate(rt: &Runtime, key: &Value, trail: &mut Trail) -> Result<()> {
+    match key.view() {
+        View::List(list) => trail.enter(key, |trail| {
+            list.iter().try_for_each(|item| validate(rt, &item, trail))
+        }),
+        View::Map(_) | View::Record(_) | View::Native(_) if key.as_native::<Type>().is_none() => {
+            let message = format!("{} cannot be a key, or part of one", describe(rt, key));
+            Err(Error::new(message))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Fails unless the value can be a key.
+#[inline]
+pub(super) fn check(rt: &Runtime, key: &Value) -> Result<()> {
+    match is_plain(key) {
+        true => Ok(()),
+        false => validate(rt, key, &mut Trail::new("use as a key")),
+    }
+}
+
+/// A valid key as a map keeps it: lists are copied, and functions that equal nothing replaced.
+fn frozen(rt: &Runtime, key: &Value) -> Result<Value> {
+    Ok(match key.view() {
+        View::List(list) => {
+            let copy = rt.empty_list(list.len())?;
+            let freeze = |item| copy.push(frozen(rt, &item)?);
+            crate::deeper(|| list.iter().try_for_each(freeze))?;
+            copy.into()
+        }
+        View::Function(closure) if rt.shape(closure).label != label::LIBRARY => {
+            rt.native(LostKey(text::function(rt, closure))).into()
+        }
+        _ => key.clone(),
+    })
+}
+
+/// Stores a value, and gives the one that it replaces.
+#[inline]
+pub(super) fn insert(rt: &Runtime, map: &Map, key: &Value, value: Value) -> Result<Option<Value>> {
+    if is_plain(key) {
+        return map.insert(key, value);
+    }
+    check(rt, key)?;
+    map.insert(&frozen(rt, key)?, value)
+}
+
+builtins!(
+    /// `map[key]`
+    #[builtin(reads, gives(&[Items(0)]))]
+    pub(super) fn look_up(rt: &Runtime, map: &Map, key: &Value) -> Result<Value> {
+        check(rt, key)?;
+        map.get(key).ok_or_else(|| match text::repr_form(rt, key) {
+            Ok(key) => Error::new(format!("the Map has no key {key:.80}"))
+                .with_hint("test with `has(map, key)` first; keys of two types always differ"),
+            Err(error) => error,
+        })
+    }
+
+    /// Whether a map has a key.
+    #[builtin(reads)]
+    pub(super) fn has_key(rt: &Runtime, map: &Map, key: &Value) -> Result<bool> {
+        check(rt, key)?;
+        Ok(map.contains(key))
+    }
+
+    /// `map[key] = value`
+    #[builtin(writes(&ENTRY))]
+    pub(super) fn store(rt: &Runtime, map: &Map, key: &Value, value: Value) -> Result<()> {
+        insert(rt, map, key, value).map(drop)
+    }
+);
