@@ -9,6 +9,7 @@ pub(crate) mod host;
 mod node;
 pub(crate) mod prelude;
 mod prim;
+mod print;
 
 use std::sync::Arc;
 
@@ -20,6 +21,7 @@ use rustc_hash::FxHashMap;
 pub(crate) use node::{Const, Form, ListOp, Node, Test};
 use prelude::Prelude;
 pub(crate) use prim::{Libm, Prim};
+pub(crate) use print::print;
 
 macro_rules! entities {
     ($($(#[$doc:meta])* $name:ident $prefix:literal;)*) => {$(
@@ -53,6 +55,8 @@ pub(crate) struct Program {
     /// What the embedding application has registered.
     pub host: Arc<Host>,
     host_functions: FxHashMap<usize, FuncId>,
+    /// Set by closure conversion: the shape of a captured variable's cell.
+    pub cell: Option<ShapeId>,
     global_names: FxHashMap<String, Var>,
     labels: PrimaryMap<Label, ()>,
     prelude: &'static Prelude,
@@ -75,6 +79,10 @@ pub(crate) struct Function {
     pub library: bool,
     /// Whether scripts can tell two closures of it apart, with `same_function`.
     pub has_identity: bool,
+    /// Set by closure conversion: the variable that stands for it.
+    pub variable: Option<Var>,
+    /// Set by closure conversion: the shape of its closures.
+    pub shape: Option<ShapeId>,
 }
 
 /// How a function takes its arguments.
@@ -88,9 +96,26 @@ pub(crate) enum Arity {
     Rest,
 }
 
+#[derive(Default)]
 pub(crate) struct Variable {
     pub name: String,
     pub global: Option<GlobalId>,
+    /// Set by closure conversion.
+    pub storage: Storage,
+    /// Set by closure conversion: the function that is all it is ever assigned.
+    pub function: Option<FuncId>,
+}
+
+/// Where a local variable lives.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Storage {
+    /// In a register. Closures take a copy, since it does not change after they do.
+    #[default]
+    Value,
+    /// In a cell that closures share.
+    Cell,
+    /// In a cell that its first assignment makes, so that the cell is never unset.
+    LateCell,
 }
 
 pub(crate) struct Global {
@@ -119,6 +144,8 @@ impl Function {
             body: Node::nil(),
             library: false,
             has_identity: false,
+            variable: None,
+            shape: None,
         }
     }
 
@@ -137,6 +164,7 @@ impl Program {
             shapes: PrimaryMap::new(),
             host: Arc::default(),
             host_functions: FxHashMap::default(),
+            cell: None,
             global_names: FxHashMap::default(),
             labels: PrimaryMap::new(),
             prelude,
@@ -148,7 +176,7 @@ impl Program {
     pub fn local(&mut self, name: impl Into<String>) -> Var {
         self.variables.push(Variable {
             name: name.into(),
-            global: None,
+            ..Variable::default()
         })
     }
 
@@ -165,6 +193,7 @@ impl Program {
             let var = self.variables.push(Variable {
                 name: name.clone(),
                 global,
+                ..Variable::default()
             });
             self.global_names.insert(name, var);
             var

@@ -76,6 +76,10 @@ prims! {
     IDiv = "idiv" (INT, INT) -> INT;
     /// Has the dividend's sign. The caller rules out a zero divisor.
     IRem = "irem" (INT, INT) -> INT;
+    /// `idiv` for operands that are not negative, which is faster.
+    UDiv = "udiv" (INT, INT) -> INT;
+    /// `irem` for such operands.
+    URem = "urem" (INT, INT) -> INT;
     IAnd = "iand" (INT, INT) -> INT;
     IOr = "ior" (INT, INT) -> INT;
     IXor = "ixor" (INT, INT) -> INT;
@@ -136,7 +140,7 @@ impl Prim {
     pub fn needs_guard(self) -> bool {
         matches!(
             self,
-            Self::IDiv | Self::IRem | Self::StrByte | Self::AsciiStr
+            Self::IDiv | Self::IRem | Self::UDiv | Self::URem | Self::StrByte | Self::AsciiStr
         )
     }
 }

@@ -34,6 +34,8 @@ pub struct ShapeCode {
     pub text: *const u8,
     /// The number of arguments that a closure takes, or `ANY_ARITY`.
     pub arity: i64,
+    /// 1 for a library's closure that makes no tail call.
+    pub leaf: i64,
 }
 
 /// The generated function that calls `code`, which has the compiler's own calling convention, with

@@ -94,6 +94,8 @@ pub const SHAPE_CALL: i32 = offset_of!(ShapeCode, call) as i32;
 pub const SHAPE_TEXT: i32 = offset_of!(ShapeCode, text) as i32;
 /// Offset of [`ShapeCode::arity`].
 pub const SHAPE_ARITY: i32 = offset_of!(ShapeCode, arity) as i32;
+/// Offset of [`ShapeCode::leaf`].
+pub const SHAPE_LEAF: i32 = offset_of!(ShapeCode, leaf) as i32;
 /// The arity of a function that takes any number of arguments.
 pub const ANY_ARITY: i64 = -1;
 

@@ -1,0 +1,121 @@
+//! Code in this process.
+#![allow(unsafe_code)]
+
+use std::mem::ManuallyDrop;
+use std::sync::{Arc, Mutex};
+
+use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITMemoryProvider, JITModule};
+use exprc_runtime::image::Image;
+use exprc_runtime::{Runtime, Value, input};
+use rustc_hash::FxHashMap;
+
+use super::Target;
+use super::program::{Program, collect_constants, describe};
+use crate::ir::Module;
+
+/// Address space is reserved in one piece, which keeps all code and data within reach of one
+/// another. No value becomes more bytes of code than this.
+const BYTES_PER_VALUE: usize = 1024;
+const BASE_BYTES: usize = 1 << 20;
+
+/// Machine code in memory, which is freed when this is dropped.
+pub(super) struct Mapped(ManuallyDrop<JITModule>);
+
+// SAFETY: once its definitions are final, the module is only read, and then freed by its one owner.
+unsafe impl Sync for Mapped {}
+
+impl Mapped {
+    /// Declares `module` in fresh memory, lets `define` define what it wants, and makes it all
+    /// executable.
+    pub fn new<T>(
+        module: &Module,
+        define: impl FnOnce(&mut Program<'_>) -> Result<T, String>,
+    ) -> Result<(Self, T), String> {
+        let sizes = module
+            .functions
+            .values()
+            .map(|function| function.values.len());
+        let bytes = BASE_BYTES + BYTES_PER_VALUE * (sizes.sum::<usize>() + module.shapes.len());
+        let memory = ArenaMemoryProvider::new_with_size(bytes.min(i32::MAX as usize));
+        let memory = memory.map_err(|error| format!("cannot get memory for code: {error}"))?;
+        Self::in_memory(Box::new(memory), module, define)
+    }
+
+    fn in_memory<T>(
+        memory: Box<dyn JITMemoryProvider + Send>,
+        module: &Module,
+        define: impl FnOnce(&mut Program<'_>) -> Result<T, String>,
+    ) -> Result<(Self, T), String> {
+        let isa = Target::native()?.isa(module.optimise, false)?;
+        let mut builder = JITBuilder::with_isa(isa, cranelift_module::default_libcall_names());
+        builder.memory_provider(memory);
+        // Imports are looked up when the code is made final, by which time they are all known.
+        let imports = Arc::new(Mutex::new(FxHashMap::<&str, usize>::default()));
+        let known = imports.clone();
+        builder.symbol_lookup_fn(Box::new(move |name| {
+            Some(*known.lock().ok()?.get(name)? as _)
+        }));
+        let mut mapped = Self(ManuallyDrop::new(JITModule::new(builder)));
+        let mut program = Program::new(&mut *mapped.0, module)?;
+        let defined = define(&mut program)?;
+        let addresses = program
+            .imports
+            .iter()
+            .map(|&(name, address)| (name, address as usize));
+        imports.lock().map_err(describe)?.extend(addresses);
+        let made_final = mapped.0.finalize_definitions();
+        made_final.map_err(|error| format!("cannot make the code executable: {error}"))?;
+        Ok((mapped, defined))
+    }
+
+    pub fn module(&self) -> &JITModule {
+        &self.0
+    }
+}
+
+impl Drop for Mapped {
+    fn drop(&mut self) {
+        // SAFETY: the code is entered only through a borrow of its owner, so none of it is running.
+        unsafe { ManuallyDrop::take(&mut self.0).free_memory() }
+    }
+}
+
+/// A compiled program.
+pub(crate) struct Code {
+    mapped: Mapped,
+    table: cranelift_module::DataId,
+    image: Arc<Image>,
+}
+
+pub(crate) fn compile(mut module: Module) -> Result<Code, String> {
+    collect_constants(&mut module);
+    let (mapped, table) = Mapped::new(&module, |program| {
+        program.define_functions(false, |_, _| {})?;
+        program.define_table()
+    })?;
+    Ok(Code {
+        mapped,
+        table,
+        image: Arc::new(module.image),
+    })
+}
+
+impl Code {
+    pub fn image(&self) -> &Image {
+        &self.image
+    }
+
+    /// Runs the program in `rt`, which is new or holds what the program was compiled to find there.
+    /// Afterwards `rt` must not call into the program unless this still lives.
+    pub fn run(
+        &self,
+        rt: &mut Runtime,
+        settings: &[(String, serde_json::Value)],
+    ) -> exprc_runtime::Result<Value> {
+        let (table, _) = self.mapped.module().get_finalized_data(self.table);
+        // SAFETY: the table was generated with this image, and `self` outlives the run.
+        unsafe { rt.load(self.image.clone(), table) }?;
+        input::supply(rt, settings)?;
+        rt.run()
+    }
+}

@@ -1,0 +1,21 @@
+//! From typed IR to machine code, through Cranelift. One lowering serves the JIT and object files.
+//!
+//! # Calling convention
+//!
+//! Every generated function has Cranelift's `tail` convention. It takes the runtime, then its
+//! parameters in their [`Repr`](crate::ir::Repr), and gives its result and a flag. The flag says that
+//! an error is waiting in the runtime: the caller then notes its site, releases what it holds, and
+//! returns the same way. Nothing traps and nothing unwinds.
+
+mod calls;
+mod function;
+pub(crate) mod jit;
+mod memory;
+pub(crate) mod object;
+mod prims;
+mod program;
+mod target;
+mod values;
+
+pub(crate) use object::{Listing, listing};
+pub(crate) use target::Target;

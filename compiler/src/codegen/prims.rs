@@ -1,0 +1,209 @@
+//! The primitive operations.
+
+use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
+use cranelift_codegen::ir::types::{F64, I64};
+use cranelift_codegen::ir::{self as clif, InstBuilder};
+use exprc_runtime::layout;
+
+use super::function::Translator;
+use super::memory::TRUSTED;
+use crate::ir::{Const, Interval, Libm, Op, Prim, Repr, Value};
+
+/// From here on, every double is whole.
+const ALL_WHOLE: f64 = (1u64 << 52) as f64;
+
+impl Translator<'_, '_> {
+    /// Every primitive but the two whose result takes two registers.
+    pub fn prim(&mut self, prim: Prim, args: &[Value]) -> clif::Value {
+        let registers = self.all_registers(args);
+        let (a, b) = (registers[0], registers[registers.len() - 1]);
+        match prim {
+            Prim::FAdd => self.ins().fadd(a, b),
+            Prim::FSub => self.ins().fsub(a, b),
+            Prim::FMul => self.ins().fmul(a, b),
+            Prim::FDiv => self.ins().fdiv(a, b),
+            Prim::FRem => self.remainder(a, args[1]),
+            Prim::FNeg => self.ins().fneg(a),
+            Prim::FAbs => self.ins().fabs(a),
+            Prim::FSqrt => self.ins().sqrt(a),
+            Prim::FFloor | Prim::FCeil | Prim::FTrunc => self.round(prim, a),
+            Prim::FCopySign => self.ins().fcopysign(a, b),
+            Prim::FEq => self.ins().fcmp(FloatCC::Equal, a, b),
+            Prim::FNe => self.ins().fcmp(FloatCC::NotEqual, a, b),
+            Prim::FLt => self.ins().fcmp(FloatCC::LessThan, a, b),
+            Prim::FLe => self.ins().fcmp(FloatCC::LessThanOrEqual, a, b),
+            Prim::FFinite => {
+                // An infinity less itself is NaN, and so is NaN.
+                let difference = self.ins().fsub(a, a);
+                self.ins().fcmp(FloatCC::Ordered, difference, difference)
+            }
+            Prim::IAdd => self.ins().iadd(a, b),
+            Prim::ISub => self.ins().isub(a, b),
+            Prim::IMul => self.ins().imul(a, b),
+            Prim::IDiv => self.ins().sdiv(a, b),
+            Prim::IRem => self.ins().srem(a, b),
+            Prim::UDiv => self.ins().udiv(a, b),
+            Prim::URem => self.ins().urem(a, b),
+            Prim::IAnd | Prim::And => self.ins().band(a, b),
+            Prim::IOr | Prim::Or => self.ins().bor(a, b),
+            Prim::IXor | Prim::Xor => self.ins().bxor(a, b),
+            Prim::IShl => self.ins().ishl(a, b),
+            Prim::IShr => self.ins().sshr(a, b),
+            Prim::IEq | Prim::Same => self.ins().icmp(IntCC::Equal, a, b),
+            Prim::INe => self.ins().icmp(IntCC::NotEqual, a, b),
+            Prim::ILt => self.ins().icmp(IntCC::SignedLessThan, a, b),
+            Prim::ILe => self.ins().icmp(IntCC::SignedLessThanOrEqual, a, b),
+            Prim::Below => self.ins().icmp(IntCC::UnsignedLessThan, a, b),
+            Prim::AddOverflows => self.ins().sadd_overflow(a, b).1,
+            Prim::SubOverflows => self.ins().ssub_overflow(a, b).1,
+            Prim::MulOverflows => self.ins().smul_overflow(a, b).1,
+            Prim::Not => self.ins().icmp_imm_u(IntCC::Equal, a, 0),
+            Prim::IntToFloat => self.ins().fcvt_from_sint(F64, a),
+            // The plain conversion traps.
+            Prim::FloatToInt => self.ins().fcvt_to_sint_sat(I64, a),
+            Prim::FloatToIndex => {
+                // This is one `minsd`, which sends NaN to the limit.
+                let limit = self.ins().f64const(4.0 * ALL_WHOLE);
+                let is_less = self.ins().fcmp(FloatCC::LessThan, a, limit);
+                let limited = self.ins().select(is_less, a, limit);
+                self.ins().fcvt_to_sint_sat(I64, limited)
+            }
+            Prim::BoolToInt => self.ins().uextend(I64, a),
+            Prim::CharToInt | Prim::IntToChar | Prim::Real | Prim::Numerator => a,
+            Prim::Imaginary | Prim::Denominator => b,
+            Prim::StrLength => self.ins().uload32(TRUSTED, a, layout::STR_LENGTH),
+            Prim::StrSize => self.ins().uload32(TRUSTED, a, layout::STR_SIZE),
+            Prim::StrByte => {
+                let bytes = self.ins().load(I64, TRUSTED, a, layout::STR_BYTES);
+                let address = self.ins().iadd(bytes, b);
+                self.ins().uload8(I64, TRUSTED, address, 0)
+            }
+            Prim::AsciiStr => {
+                let table = self.runtime_word(layout::ASCII);
+                let address = self.element(table, args[0]);
+                self.ins().load(I64, TRUSTED, address, 0)
+            }
+            Prim::Libm(function) => self.libm(function, &registers),
+            Prim::Complex | Prim::Rational => unreachable!("these take two registers"),
+        }
+    }
+
+    fn libm(&mut self, function: Libm, args: &[clif::Value]) -> clif::Value {
+        self.call_c((function.symbol(), function.address()), args, &[F64])[0]
+    }
+
+    fn constant_of(&self, value: Value) -> Option<&Const> {
+        match &self.definitions[value]?.op {
+            Op::Const(constant) => Some(constant),
+            _ => None,
+        }
+    }
+
+    /// The first x86-64 processors have no instruction for this, and a library call is slow.
+    fn round(&mut self, prim: Prim, x: clif::Value) -> clif::Value {
+        match prim {
+            Prim::FFloor if self.program.can_round => return self.ins().floor(x),
+            Prim::FCeil if self.program.can_round => return self.ins().ceil(x),
+            _ if self.program.can_round => return self.ins().trunc(x),
+            _ => {}
+        }
+        let through_integer = |this: &mut Self, already_whole| {
+            let (magnitude, limit) = (this.ins().fabs(x), this.ins().f64const(ALL_WHOLE));
+            let has_fraction = this.ins().fcmp(FloatCC::LessThan, magnitude, limit);
+            this.require(has_fraction, already_whole);
+            let mut whole = this.ins().fcvt_to_sint_sat(I64, x);
+            if prim != Prim::FTrunc {
+                let truncated = this.ins().fcvt_from_sint(F64, whole);
+                let (low, high) = if prim == Prim::FFloor {
+                    (x, truncated)
+                } else {
+                    (truncated, x)
+                };
+                let is_short = this.ins().fcmp(FloatCC::LessThan, low, high);
+                let step = this.ins().uextend(I64, is_short);
+                whole = match prim {
+                    Prim::FFloor => this.ins().isub(whole, step),
+                    _ => this.ins().iadd(whole, step),
+                };
+            }
+            let rounded = this.ins().fcvt_from_sint(F64, whole);
+            this.ins().fcopysign(rounded, x)
+        };
+        self.usually(through_integer, |_| x)
+    }
+
+    /// C's `fmod` is slow, and most operands are whole.
+    fn remainder(&mut self, a: clif::Value, divisor: Value) -> clif::Value {
+        let b = self.register(divisor);
+        let known = match self.constant_of(divisor) {
+            Some(&Const::Float(bits)) => Some(f64::from_bits(bits)),
+            _ => None,
+        };
+        let whole = known.filter(|b| (1.0..ALL_WHOLE).contains(b) && b.fract() == 0.0);
+        if let Some(power) = whole.filter(|&b| (b as u64).is_power_of_two()) {
+            // Scaling by a power of two is exact, so each step here is.
+            let inverse = self.ins().f64const(power.recip());
+            let quotient = self.ins().fmul(a, inverse);
+            let quotient = self.round(Prim::FTrunc, quotient);
+            let product = self.ins().fmul(quotient, b);
+            let rest = self.ins().fsub(a, product);
+            return self.ins().fcopysign(rest, a);
+        }
+        let call = |this: &mut Self| this.libm(Libm::Fmod, &[a, b]);
+        if self.is_rare || known.is_some() && whole.is_none() {
+            return call(self);
+        }
+        let of_integers = |this: &mut Self, other| {
+            let dividend = this.integer_or(a, Interval::new(-(1 << 62), 1 << 62), other);
+            let divisor = match whole {
+                Some(divisor) => this.word(divisor as u64),
+                None => this.integer_or(b, Interval::new(1, 1 << 62), other),
+            };
+            let rest = this.ins().srem(dividend, divisor);
+            let rest = this.ins().fcvt_from_sint(F64, rest);
+            this.ins().fcopysign(rest, a)
+        };
+        self.usually(of_integers, call)
+    }
+
+    fn is_inside(&mut self, number: clif::Value, interval: Interval) -> clif::Value {
+        let distance = self.ins().iadd_imm_s(number, interval.low.wrapping_neg());
+        let width = self.word(interval.high.wrapping_sub(interval.low) as u64);
+        self.ins()
+            .icmp(IntCC::UnsignedLessThanOrEqual, distance, width)
+    }
+
+    /// Goes on with the integer that a double is, or leaves for `otherwise`.
+    fn integer_or(
+        &mut self,
+        x: clif::Value,
+        interval: Interval,
+        otherwise: clif::Block,
+    ) -> clif::Value {
+        let whole = self.ins().fcvt_to_sint_sat(I64, x);
+        let back = self.ins().fcvt_from_sint(F64, whole);
+        // Bits, because negative zero must not pass.
+        let (before, after) = (self.bitcast(I64, x), self.bitcast(I64, back));
+        let is_exact = self.ins().icmp(IntCC::Equal, before, after);
+        self.require(is_exact, otherwise);
+        let is_inside = self.is_inside(whole, interval);
+        self.require(is_inside, otherwise);
+        whole
+    }
+
+    pub fn branch_on_interval(
+        &mut self,
+        interval: Interval,
+        value: Value,
+        yes: clif::Block,
+        no: clif::Block,
+    ) {
+        let number = self.register(value);
+        if self.function.repr(value) == Repr::Float {
+            self.integer_or(number, interval, no);
+            return self.jump(yes, &[]);
+        }
+        let is_inside = self.is_inside(number, interval);
+        self.ins().brif(is_inside, yes, &[], no, &[]);
+    }
+}

@@ -1,0 +1,269 @@
+//! Defines a whole module in any Cranelift back end.
+
+use cranelift_codegen::Context;
+use cranelift_codegen::ir::types::{F64, I8, I64};
+use cranelift_codegen::ir::{self as clif, AbiParam, InstBuilder, Signature};
+use cranelift_codegen::isa::CallConv;
+use cranelift_entity::{EntityRef, PrimaryMap};
+use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
+use cranelift_module::{self as backend, DataDescription, DataId, FuncId, Linkage};
+use exprc_runtime::layout;
+use rustc_hash::FxHashMap;
+
+use super::function;
+use crate::ir::effects::Effects;
+use crate::ir::{Arity, Const, Func, Function, Module, Op, Prim, Repr};
+
+/// What the functions of a module share while they are translated.
+pub(super) struct Program<'a> {
+    pub backend: &'a mut dyn backend::Module,
+    pub module: &'a Module,
+    pub effects: Effects,
+    pub funcs: PrimaryMap<Func, FuncId>,
+    pub strings: FxHashMap<&'a str, usize>,
+    /// Whether the processor can round a double in one instruction.
+    pub can_round: bool,
+    /// The name and address of everything that was imported.
+    pub imports: Vec<(&'static str, *const u8)>,
+    imported: FxHashMap<&'static str, FuncId>,
+}
+
+/// Enters in the image what the code will look for in the runtime.
+pub(super) fn collect_constants(module: &mut Module) {
+    let mut strings = Vec::new();
+    for inst in module.functions.values().flat_map(Function::insts) {
+        match &inst.op {
+            Op::Const(Const::Str(text)) => strings.push(&**text),
+            Op::Prim(Prim::AsciiStr) => module.image.uses_ascii = true,
+            _ => {}
+        }
+    }
+    strings.sort_unstable();
+    strings.dedup();
+    module.image.strings = strings.into_iter().map(str::to_owned).collect();
+}
+
+/// The types of the registers that hold a value.
+pub(super) fn register_types(repr: Repr) -> &'static [clif::Type] {
+    match repr {
+        Repr::Float => &[F64],
+        Repr::Bool => &[I8],
+        Repr::Complex => &[F64, F64],
+        Repr::Rational => &[I64, I64],
+        Repr::Int | Repr::Char | Repr::Pointer | Repr::Tagged => &[I64],
+    }
+}
+
+pub(super) fn signature(params: impl Iterator<Item = Repr>, result: Repr) -> Signature {
+    let registers = |repr| register_types(repr).iter().copied().map(AbiParam::new);
+    Signature {
+        params: [Repr::Pointer]
+            .into_iter()
+            .chain(params)
+            .flat_map(registers)
+            .collect(),
+        returns: [result, Repr::Bool]
+            .into_iter()
+            .flat_map(registers)
+            .collect(),
+        call_conv: CallConv::Tail,
+    }
+}
+
+pub(super) fn entry_signature() -> Signature {
+    signature([Repr::Tagged; 2].into_iter(), Repr::Tagged)
+}
+
+pub(super) fn describe(error: impl std::fmt::Debug) -> String {
+    format!("cannot generate code: {error:?}")
+}
+
+impl<'a> Program<'a> {
+    /// Declares the module's functions.
+    pub fn new(backend: &'a mut dyn backend::Module, module: &'a Module) -> Result<Self, String> {
+        let mut funcs = PrimaryMap::new();
+        for (func, function) in module.functions.iter() {
+            let params = function.params().iter().map(|&param| function.repr(param));
+            let (name, signature) = (
+                module.function_name(func),
+                signature(params, Repr::of(function.result)),
+            );
+            funcs.push(
+                backend
+                    .declare_function(&name, Linkage::Local, &signature)
+                    .map_err(describe)?,
+            );
+        }
+        let strings = module.image.strings.iter().enumerate();
+        let flags = backend.isa().isa_flags();
+        let sse41 = flags.iter().find(|flag| flag.name == "has_sse41");
+        Ok(Self {
+            can_round: sse41.is_none_or(|flag| flag.as_bool() == Some(true)),
+            backend,
+            module,
+            effects: Effects::new(module),
+            funcs,
+            strings: strings
+                .map(|(index, text)| (text.as_str(), index))
+                .collect(),
+            imports: Vec::new(),
+            imported: FxHashMap::default(),
+        })
+    }
+
+    /// The signature of a C function.
+    pub fn c_signature(&self, params: &[clif::Type], returns: &[clif::Type]) -> Signature {
+        let list = |types: &[clif::Type]| types.iter().copied().map(AbiParam::new).collect();
+        Signature {
+            params: list(params),
+            returns: list(returns),
+            ..self.backend.make_signature()
+        }
+    }
+
+    /// A C function of the runtime or of the C library.
+    pub fn import(
+        &mut self,
+        symbol: &'static str,
+        address: *const u8,
+        params: &[clif::Type],
+        returns: &[clif::Type],
+    ) -> FuncId {
+        if let Some(&id) = self.imported.get(symbol) {
+            return id;
+        }
+        let signature = self.c_signature(params, returns);
+        let id = self
+            .backend
+            .declare_function(symbol, Linkage::Import, &signature);
+        // The module's own names all have a dot, and each import is declared once.
+        let id = id.expect("a fresh name");
+        self.imports.push((symbol, address));
+        self.imported.insert(symbol, id);
+        id
+    }
+
+    /// Compiles the module's functions. `inspect` sees each one afterwards.
+    pub fn define_functions(
+        &mut self,
+        disassemble: bool,
+        mut inspect: impl FnMut(Func, &Context),
+    ) -> Result<(), String> {
+        let (mut context, mut scratch) = (Context::new(), FunctionBuilderContext::new());
+        for (func, function) in self.module.functions.iter() {
+            let id = self.funcs[func];
+            context.func.signature = self
+                .backend
+                .declarations()
+                .get_function_decl(id)
+                .signature
+                .clone();
+            function::translate(
+                self,
+                function,
+                FunctionBuilder::new(&mut context.func, &mut scratch),
+            );
+            context.set_disasm(disassemble);
+            self.backend
+                .define_function(id, &mut context)
+                .map_err(describe)?;
+            inspect(func, &context);
+            context.clear();
+        }
+        Ok(())
+    }
+
+    /// Defines a C function of one block. `body` gets its parameters, and gives its results.
+    pub fn define_c_function(
+        &mut self,
+        (name, linkage): (&str, Linkage),
+        signature: Signature,
+        body: impl FnOnce(&mut Self, &mut FunctionBuilder<'_>, &[clif::Value]) -> Vec<clif::Value>,
+    ) -> Result<FuncId, String> {
+        let id = self
+            .backend
+            .declare_function(name, linkage, &signature)
+            .map_err(describe)?;
+        let (mut context, mut scratch) = (Context::new(), FunctionBuilderContext::new());
+        context.func.signature = signature;
+        let mut builder = FunctionBuilder::new(&mut context.func, &mut scratch);
+        let entry = builder.create_block();
+        builder.append_block_params_for_function_params(entry);
+        builder.switch_to_block(entry);
+        let params = builder.block_params(entry).to_vec();
+        let results = body(self, &mut builder, &params);
+        builder.ins().return_(&results);
+        builder.seal_all_blocks();
+        builder.finalize(self.backend.target_config());
+        self.backend
+            .define_function(id, &mut context)
+            .map_err(describe)?;
+        Ok(id)
+    }
+
+    /// The way in from C: calls the entry point in its second parameter.
+    fn define_trampoline(&mut self) -> Result<FuncId, String> {
+        let signature = self.c_signature(&[I64; 4], &[I64; 2]);
+        self.define_c_function(
+            ("exprc.enter", Linkage::Local),
+            signature,
+            |_, builder, params| {
+                let signature = builder.import_signature(entry_signature());
+                let args = [params[0], params[2], params[3]];
+                let call = builder.ins().call_indirect(signature, params[1], &args);
+                let (result, failed) =
+                    (builder.inst_results(call)[0], builder.inst_results(call)[1]);
+                vec![result, builder.ins().uextend(I64, failed)]
+            },
+        )
+    }
+
+    /// The table that `Runtime::load` takes: the trampoline, `main`, and each shape's code.
+    pub fn define_table(&mut self) -> Result<DataId, String> {
+        const HEAD: usize = 16;
+        let mut bytes = vec![0; HEAD + self.module.shapes.len() * layout::SHAPE_CODE_SIZE];
+        let mut pointers = vec![
+            (0, self.define_trampoline()?),
+            (8, self.funcs[self.module.main]),
+        ];
+        for (id, shape) in self.module.shapes.iter() {
+            let at = |offset: i32| HEAD + id.index() * layout::SHAPE_CODE_SIZE + offset as usize;
+            for (offset, func) in [
+                (layout::SHAPE_CALL, shape.call),
+                (layout::SHAPE_TEXT, shape.text),
+            ] {
+                pointers.extend(func.map(|func| (at(offset), self.funcs[func])));
+            }
+            if let Some(closure) = shape.closure {
+                let arity = match closure.arity {
+                    Arity::Exact => closure.params as i64,
+                    Arity::Lenient | Arity::Rest => layout::ANY_ARITY,
+                };
+                bytes[at(layout::SHAPE_ARITY)..][..8].copy_from_slice(&arity.to_le_bytes());
+                bytes[at(layout::SHAPE_LEAF)] = closure.leaf.into();
+            }
+        }
+        self.define_data("exprc.table", bytes, &pointers)
+    }
+
+    pub fn define_data(
+        &mut self,
+        name: &str,
+        bytes: Vec<u8>,
+        pointers: &[(usize, FuncId)],
+    ) -> Result<DataId, String> {
+        let mut data = DataDescription::new();
+        data.define(bytes.into());
+        data.set_align(8);
+        for &(offset, func) in pointers {
+            let func = self.backend.declare_func_in_data(func, &mut data);
+            data.write_function_addr(offset as u32, func);
+        }
+        let id = self
+            .backend
+            .declare_data(name, Linkage::Local, false, false)
+            .map_err(describe)?;
+        self.backend.define_data(id, &data).map_err(describe)?;
+        Ok(id)
+    }
+}

@@ -1,0 +1,81 @@
+//! The processor to compile for, and Cranelift's settings.
+
+use cranelift_codegen::isa::{self, OwnedTargetIsa};
+use cranelift_codegen::settings::{self, Configurable};
+use target_lexicon::{PointerWidth, Triple};
+
+/// A system and a processor.
+pub(crate) struct Target {
+    builder: isa::Builder,
+}
+
+impl Target {
+    /// The given system, or this one. With no `cpu`, the code runs on any processor of that system.
+    pub fn new(triple: Option<&str>, cpu: Option<&str>) -> Result<Self, String> {
+        let triple = match triple {
+            Some(name) => name
+                .parse()
+                .map_err(|error| format!("unknown target `{name}`: {error}"))?,
+            None => Triple::host(),
+        };
+        let unsupported = || format!("cannot compile for `{triple}`: only for x86-64 and aarch64");
+        if triple.pointer_width() != Ok(PointerWidth::U64) {
+            return Err(unsupported());
+        }
+        let mut builder = isa::lookup(triple.clone()).map_err(|_| unsupported())?;
+        match cpu {
+            None => {}
+            Some("native") if triple.architecture == Triple::host().architecture => {
+                cranelift_native::infer_native_flags(&mut builder)?;
+            }
+            Some(name) => builder
+                .enable(name)
+                .map_err(|_| unknown_cpu(name, &builder))?,
+        }
+        Ok(Self { builder })
+    }
+
+    /// This very machine.
+    pub fn native() -> Result<Self, String> {
+        Self::new(None, Some("native"))
+    }
+
+    pub fn triple(&self) -> &Triple {
+        self.builder.triple()
+    }
+
+    pub(super) fn isa(&self, optimise: bool, is_pic: bool) -> Result<OwnedTargetIsa, String> {
+        let yes_or_no = |yes| if yes { "true" } else { "false" };
+        let mut flags = settings::builder();
+        for (name, value) in [
+            ("opt_level", if optimise { "speed" } else { "none" }),
+            ("enable_verifier", yes_or_no(cfg!(debug_assertions))),
+            ("is_pic", yes_or_no(is_pic)),
+            // Tail calls need frame pointers, and profilers like them.
+            ("preserve_frame_pointers", "true"),
+            ("unwind_info", "false"),
+            // A large frame must not step over the guard page, and there is no probe to call.
+            ("enable_probestack", "true"),
+            ("probestack_strategy", "inline"),
+        ] {
+            flags.set(name, value).map_err(|error| error.to_string())?;
+        }
+        self.builder
+            .finish(settings::Flags::new(flags))
+            .map_err(|error| error.to_string())
+    }
+}
+
+fn unknown_cpu(name: &str, builder: &isa::Builder) -> String {
+    let presets = builder
+        .iter()
+        .filter(|setting| setting.kind == settings::SettingKind::Preset);
+    let mut known: Vec<_> = presets.map(|setting| setting.name).collect();
+    if builder.triple().architecture == Triple::host().architecture {
+        known.insert(0, "native");
+    }
+    match known.is_empty() {
+        true => format!("`--cpu {name}` does not apply to `{}`", builder.triple()),
+        false => format!("unknown processor `{name}`; there are {}", known.join(", ")),
+    }
+}

@@ -1,0 +1,278 @@
+//! Constants, boxing and unboxing, and tests of a value's type. The runtime's `layout` draws the bits.
+
+use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
+use cranelift_codegen::ir::types::{F64, I8, I32, I64};
+use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData};
+use exprc_runtime::{Kinds, layout, support};
+use smallvec::smallvec;
+
+use super::function::{Registers, Translator};
+use super::memory::{FIXED, TRUSTED};
+use super::program::register_types;
+use crate::ir::{Const, Repr, Test, Value};
+
+/// How many bits of a word a small integer leaves unused.
+const SPARE_BITS: i64 = 64 - layout::TAG_SHIFT as i64;
+
+impl Translator<'_, '_> {
+    pub fn constant(&mut self, constant: &Const) -> clif::Value {
+        match *constant {
+            Const::Unset => self.word(layout::UNSET),
+            Const::Nil => self.word(layout::NIL),
+            Const::Bool(truth) => self.ins().iconst(I8, i64::from(truth)),
+            Const::Int(number) => self.word(number as u64),
+            Const::Float(bits) => self.ins().f64const(f64::from_bits(bits)),
+            Const::Char(character) => self.word(character.into()),
+            Const::Str(ref text) => {
+                let (strings, index) = (
+                    self.runtime_word(layout::STRINGS),
+                    self.program.strings[&**text],
+                );
+                self.ins().load(I64, FIXED, strings, index as i32 * 8)
+            }
+        }
+    }
+
+    pub fn bitcast(&mut self, to: clif::Type, value: clif::Value) -> clif::Value {
+        self.ins().bitcast(to, MemFlagsData::new(), value)
+    }
+
+    pub fn cast(&mut self, value: Value, to: Kinds) -> Registers {
+        match (self.function.repr(value), Repr::of(to)) {
+            (from, to) if from == to => self.registers(value),
+            (Repr::Tagged, _) => self.unbox(self.register(value), to),
+            _ => smallvec![self.tagged(value)],
+        }
+    }
+
+    /// The tagged form of a value. A wide number gets a new block, which the result owns.
+    pub fn tagged(&mut self, value: Value) -> clif::Value {
+        let first = self.register(value);
+        match self.function.repr(value) {
+            Repr::Tagged => first,
+            Repr::Float => self.bitcast(I64, first),
+            Repr::Pointer => self.with_tag(first, layout::BLOCK_TAG),
+            Repr::Char => self.with_tag(first, layout::CHAR_TAG),
+            Repr::Bool => {
+                let bit = self.ins().uextend(I64, first);
+                self.with_tag(bit, layout::FALSE)
+            }
+            Repr::Int => self.box_int(first),
+            Repr::Complex | Repr::Rational => {
+                let block =
+                    self.new_block_of(self.function.values[value], 0, &self.registers(value));
+                self.with_tag(block, layout::BLOCK_TAG)
+            }
+        }
+    }
+
+    fn with_tag(&mut self, payload: clif::Value, tag: u64) -> clif::Value {
+        let tag = self.word(tag);
+        self.ins().bor(payload, tag)
+    }
+
+    pub fn untag(&mut self, tagged: clif::Value) -> clif::Value {
+        let mask = self.word(layout::PAYLOAD_MASK);
+        self.ins().band(tagged, mask)
+    }
+
+    fn sign_extend(&mut self, bits: clif::Value) -> clif::Value {
+        let high = self.ins().ishl_imm_s(bits, SPARE_BITS);
+        self.ins().sshr_imm_s(high, SPARE_BITS)
+    }
+
+    fn box_int(&mut self, number: clif::Value) -> clif::Value {
+        let call = |this: &mut Self| this.support(support::BOX_INT, &[this.rt, number])[0];
+        if self.is_rare {
+            return call(self);
+        }
+        let inline = |this: &mut Self, wide| {
+            let small = this.sign_extend(number);
+            let fits = this.ins().icmp(IntCC::Equal, small, number);
+            this.require(fits, wide);
+            let payload = this.untag(number);
+            this.with_tag(payload, layout::INT_TAG)
+        };
+        self.usually(inline, call)
+    }
+
+    /// The contents of a tagged value that is known to have these kinds.
+    pub fn unbox(&mut self, tagged: clif::Value, kinds: Kinds) -> Registers {
+        smallvec![match Repr::of(kinds) {
+            Repr::Tagged => tagged,
+            Repr::Float => self
+                .as_double
+                .get(&tagged)
+                .copied()
+                .unwrap_or_else(|| self.bitcast(F64, tagged)),
+            Repr::Pointer | Repr::Char => self.untag(tagged),
+            Repr::Bool => {
+                let low = self.ins().ireduce(I8, tagged);
+                self.ins().band_imm_s(low, 1)
+            }
+            Repr::Int => {
+                let small = |this: &mut Self, wide| {
+                    let is_small = this.compare(IntCC::UnsignedLessThan, tagged, layout::BLOCK_TAG);
+                    this.require(is_small, wide);
+                    this.sign_extend(tagged)
+                };
+                self.usually(small, |this| this.boxed_part(tagged, I64, 0))
+            }
+            repr @ (Repr::Complex | Repr::Rational) => {
+                let ty = register_types(repr)[0];
+                return (0..2)
+                    .map(|index| self.boxed_part(tagged, ty, index))
+                    .collect();
+            }
+        }]
+    }
+
+    fn boxed_part(&mut self, tagged: clif::Value, ty: clif::Type, index: i32) -> clif::Value {
+        let block = self.untag(tagged);
+        self.ins()
+            .load(ty, TRUSTED, block, layout::BODY + 8 * index)
+    }
+
+    fn compare(&mut self, condition: IntCC, word: clif::Value, bits: u64) -> clif::Value {
+        let bits = self.word(bits);
+        self.ins().icmp(condition, word, bits)
+    }
+
+    pub fn is_block(&mut self, tagged: clif::Value) -> clif::Value {
+        self.compare(IntCC::UnsignedGreaterThanOrEqual, tagged, layout::BLOCK_TAG)
+    }
+
+    /// Goes on with the value's block, or leaves for `otherwise` if it has none.
+    fn block_or(&mut self, value: Value, otherwise: clif::Block) -> clif::Value {
+        let register = self.register(value);
+        if self.function.repr(value) == Repr::Pointer {
+            return register;
+        }
+        let is_block = self.is_block(register);
+        self.require(is_block, otherwise);
+        self.untag(register)
+    }
+
+    fn block_tag(&mut self, block: clif::Value) -> clif::Value {
+        self.ins().load(I32, TRUSTED, block, layout::TAG)
+    }
+
+    /// A word of the runtime's `ShapeCode` for a record.
+    pub fn shape_code(&mut self, record: clif::Value, offset: i32) -> clif::Value {
+        let tag = self.ins().uload32(TRUSTED, record, layout::TAG);
+        let shape = self.ins().ushr_imm_s(tag, i64::from(layout::SHAPE_SHIFT));
+        let row = self.ins().imul_imm_s(shape, layout::SHAPE_CODE_SIZE as i64);
+        let table = self.runtime_word(layout::SHAPE_CODE);
+        let row = self.ins().iadd(table, row);
+        self.ins().load(I64, TRUSTED, row, offset)
+    }
+
+    pub fn is_leaf(&mut self, closure: Value) -> clif::Value {
+        let flag = self.shape_code(self.register(closure), layout::SHAPE_LEAF);
+        self.ins().ireduce(I8, flag)
+    }
+
+    pub fn branch_on_test(&mut self, test: Test, value: Value, yes: clif::Block, no: clif::Block) {
+        let kinds = self.function.values[value];
+        let holds = match test {
+            Test::Kinds(wanted) => return self.branch_on_kinds(wanted, value, yes, no),
+            _ if !kinds.meets(Kinds::RECORD | Kinds::FUNCTION) => return self.jump(no, &[]),
+            Test::Shape(shape) => {
+                let block = self.block_or(value, no);
+                let tag = self.block_tag(block);
+                let wanted = self.record_tag(shape);
+                self.ins().icmp_imm_u(IntCC::Equal, tag, i64::from(wanted))
+            }
+            Test::Accepts(count) => {
+                let is_closure = self.new_block();
+                self.branch_on_kinds(Kinds::FUNCTION, value, is_closure, no);
+                self.builder.switch_to_block(is_closure);
+                let closure = self.untag(self.register(value));
+                let arity = self.shape_code(closure, layout::SHAPE_ARITY);
+                let exact = self.ins().icmp_imm_s(IntCC::Equal, arity, i64::from(count));
+                let any = self
+                    .ins()
+                    .icmp_imm_s(IntCC::Equal, arity, layout::ANY_ARITY);
+                self.ins().bor(exact, any)
+            }
+        };
+        self.ins().brif(holds, yes, &[], no, &[]);
+    }
+
+    fn branch_on_kinds(&mut self, wanted: Kinds, value: Value, yes: clif::Block, no: clif::Block) {
+        let (kinds, register) = (self.function.values[value], self.register(value));
+        let (passing, failing) = (kinds & wanted, kinds - wanted);
+        if passing.is_never() || failing.is_never() {
+            return self.jump(if failing.is_never() { yes } else { no }, &[]);
+        }
+        if self.function.repr(value) == Repr::Bool {
+            let (if_true, if_false) = if passing == Kinds::TRUE {
+                (yes, no)
+            } else {
+                (no, yes)
+            };
+            self.ins().brif(register, if_true, &[], if_false, &[]);
+            return;
+        }
+        // Whichever side has fewer tests is the one to look for.
+        let cost = |kinds: Kinds| {
+            (kinds - Kinds::POINTER).each().count() + 2 * usize::from(kinds.meets(Kinds::COUNTED))
+        };
+        let is_double = |kinds| kinds == Kinds::FLOAT && self.as_double.contains_key(&register);
+        let inverted = !is_double(passing) && (is_double(failing) || cost(failing) < cost(passing));
+        let (sought, found, other) = if inverted {
+            (failing, no, yes)
+        } else {
+            (passing, yes, no)
+        };
+        for kind in (sought - Kinds::POINTER - Kinds::COMPLEX - Kinds::RATIONAL).each() {
+            self.leave_if_immediate(kind, register, found);
+        }
+        if !sought.meets(Kinds::COUNTED) {
+            return self.jump(other, &[]);
+        }
+        let block = self.block_or(value, other);
+        if !(kinds - sought).meets(Kinds::COUNTED) {
+            return self.jump(found, &[]);
+        }
+        let tag = self.block_tag(block);
+        let kind = self.ins().band_imm_u(tag, i64::from(layout::KIND_MASK));
+        let mask = (sought & Kinds::COUNTED)
+            .each()
+            .fold(0, |mask, kind| mask | 1 << kind.index());
+        let mask = self.ins().iconst(I32, mask);
+        let shifted = self.ins().ushr(mask, kind);
+        let is_sought = self.ins().band_imm_u(shifted, 1);
+        self.ins().brif(is_sought, found, &[], other, &[]);
+    }
+
+    /// Leaves for `found` if the value is of `kind` and needs no block.
+    fn leave_if_immediate(&mut self, kind: Kinds, tagged: clif::Value, found: clif::Block) {
+        if let Some(&double) = self.as_double.get(&tagged).filter(|_| kind == Kinds::FLOAT) {
+            // Only a NaN needs a look at its bits, so a number can stay in its register.
+            let (is_number, is_nan) = (
+                self.ins().fcmp(FloatCC::Ordered, double, double),
+                self.cold_block(),
+            );
+            self.ins().brif(is_number, found, &[], is_nan, &[]);
+            self.builder.switch_to_block(is_nan);
+        }
+        let has_tag = |this: &mut Self, tag: u64| {
+            let high = this.ins().ushr_imm_s(tagged, i64::from(layout::TAG_SHIFT));
+            this.ins()
+                .icmp_imm_u(IntCC::Equal, high, (tag >> layout::TAG_SHIFT) as i64)
+        };
+        let is_kind = match kind {
+            Kinds::FLOAT => self.compare(IntCC::UnsignedLessThan, tagged, layout::UNSET),
+            Kinds::INT => has_tag(self, layout::INT_TAG),
+            Kinds::CHAR => has_tag(self, layout::CHAR_TAG),
+            Kinds::UNSET => self.compare(IntCC::Equal, tagged, layout::UNSET),
+            Kinds::NIL => self.compare(IntCC::Equal, tagged, layout::NIL),
+            Kinds::FALSE => self.compare(IntCC::Equal, tagged, layout::FALSE),
+            _ => self.compare(IntCC::Equal, tagged, layout::TRUE),
+        };
+        let next = self.new_block();
+        self.ins().brif(is_kind, found, &[], next, &[]);
+        self.builder.switch_to_block(next);
+    }
+}

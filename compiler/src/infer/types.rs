@@ -1,0 +1,97 @@
+//! The types that inference works with.
+
+use cranelift_entity::entity_impl;
+use exprc_runtime::Kinds;
+use smallvec::SmallVec;
+
+use crate::tree::entities;
+
+/// A type with more sites than this forgets them.
+const MAX_SITES: usize = 64;
+
+entities! {
+    /// All the objects that one instruction of one instance makes, or all records of one shape.
+    SiteId "site";
+}
+
+/// A site, with the kind of its objects.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(super) struct Site {
+    pub id: SiteId,
+    pub kind: Kinds,
+}
+
+/// A set of values.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub(super) struct Type {
+    pub kinds: Kinds,
+    /// Where its lists, maps, records and closures may have been made, in order.
+    pub sites: SmallVec<[Site; 2]>,
+    /// The kinds of container that may also come from a place that inference has lost track of.
+    pub unknown: Kinds,
+}
+
+impl Type {
+    /// Every value of these kinds.
+    pub fn any_of(kinds: Kinds) -> Self {
+        Self {
+            kinds,
+            sites: SmallVec::new(),
+            unknown: kinds & Kinds::CONTAINER,
+        }
+    }
+
+    pub fn of_sites(sites: impl IntoIterator<Item = Site>) -> Self {
+        let sites: SmallVec<[Site; 2]> = sites.into_iter().collect();
+        let kinds = sites
+            .iter()
+            .fold(Kinds::NEVER, |kinds, site| kinds | site.kind);
+        Self {
+            kinds,
+            sites,
+            unknown: Kinds::NEVER,
+        }
+    }
+
+    pub fn is_never(&self) -> bool {
+        self.kinds.is_never()
+    }
+
+    /// The part that has these kinds.
+    pub fn narrow(&self, kinds: Kinds) -> Self {
+        Self {
+            kinds: self.kinds & kinds,
+            sites: self
+                .sites
+                .iter()
+                .copied()
+                .filter(|site| site.kind.meets(kinds))
+                .collect(),
+            unknown: self.unknown & kinds,
+        }
+    }
+
+    /// Adds `other`. Tells whether that added anything, and gives the sites that the type does not
+    /// keep: those of a kind that is unknown here anyway, or all of them once there are too many.
+    pub fn absorb(&mut self, other: &Self) -> (bool, Vec<Site>) {
+        let mut grew = !other.kinds.within(self.kinds) || !other.unknown.within(self.unknown);
+        let mut forgotten = Vec::new();
+        self.kinds |= other.kinds;
+        self.unknown |= other.unknown;
+        for site in &other.sites {
+            match self.sites.binary_search(site) {
+                Ok(_) => {}
+                Err(_) if site.kind.within(self.unknown) => forgotten.push(*site),
+                Err(index) => {
+                    self.sites.insert(index, *site);
+                    grew = true;
+                }
+            }
+        }
+        if self.sites.len() > MAX_SITES {
+            self.unknown |= self.kinds & Kinds::CONTAINER;
+            forgotten.extend(self.sites.drain(..));
+        }
+        (grew, forgotten)
+    }
+}

@@ -1,0 +1,164 @@
+//! Appends instructions to a function.
+
+use exprc_runtime::Kinds;
+use exprc_runtime::builtin::Builtin;
+
+use super::{Args, Block, Const, Exit, Function, Inst, Op, Place, Prim, Repr, Slot, Test, Value};
+
+/// A function, and the block at whose end new instructions go.
+pub(crate) struct Builder<'a> {
+    pub function: &'a mut Function,
+    pub block: Block,
+    /// The site of the instructions to come.
+    pub site: Option<u32>,
+}
+
+impl<'a> Builder<'a> {
+    pub fn new(function: &'a mut Function, block: Block) -> Self {
+        Self {
+            function,
+            block,
+            site: None,
+        }
+    }
+
+    pub fn kinds(&self, value: Value) -> Kinds {
+        self.function.values[value]
+    }
+
+    pub fn push(&mut self, op: Op, args: &[Value], kinds: Kinds) -> Value {
+        let result = self.function.values.push(kinds);
+        self.append(Inst {
+            op,
+            args: Args::from_slice(args),
+            result,
+            site: self.site,
+        });
+        result
+    }
+
+    /// Appends an instruction that already has its result.
+    pub fn append(&mut self, inst: Inst) {
+        self.function.blocks[self.block].insts.push(inst);
+    }
+
+    pub fn constant(&mut self, constant: Const) -> Value {
+        let kinds = constant.kinds();
+        self.push(Op::Const(constant), &[], kinds)
+    }
+
+    pub fn int(&mut self, number: i64) -> Value {
+        self.constant(Const::Int(number))
+    }
+
+    pub fn prim(&mut self, prim: Prim, args: &[Value]) -> Value {
+        self.push(Op::Prim(prim), args, prim.result())
+    }
+
+    pub fn is(&mut self, value: Value, test: Test) -> Value {
+        self.push(Op::Is(test), &[value], Kinds::BOOL)
+    }
+
+    /// `value`, cast if it does not already fit `kinds`.
+    pub fn fit(&mut self, value: Value, kinds: Kinds) -> Value {
+        match Repr::fits(self.kinds(value), kinds) {
+            true => value,
+            false => self.push(Op::Cast, &[value], kinds),
+        }
+    }
+
+    pub fn builtin(&mut self, builtin: &'static Builtin, args: &[Value]) -> Value {
+        // A built-in that gives a tagged value may also give unset, if its row says so.
+        let kinds = if builtin.result == Kinds::ANY {
+            Kinds::ALL
+        } else {
+            builtin.result
+        };
+        self.push(Op::Builtin(builtin), args, kinds)
+    }
+
+    pub fn get(&mut self, slot: Slot) -> Value {
+        self.push(Op::Get(slot), &[], self.function.slots[slot])
+    }
+
+    pub fn set(&mut self, slot: Slot, value: Value) {
+        self.push(Op::Set(slot), &[value], Kinds::NIL);
+    }
+
+    /// Loads a place whose contents nothing is known of yet.
+    pub fn load(&mut self, place: Place, args: &[Value]) -> Value {
+        let kinds = match place {
+            Place::Global(_) | Place::Field(..) => Kinds::ALL,
+            Place::Item => Kinds::ANY,
+            Place::Length | Place::Capacity | Place::Items => Kinds::INT,
+        };
+        self.push(Op::Load(place), args, kinds)
+    }
+
+    pub fn store(&mut self, place: Place, args: &[Value], old: Kinds) {
+        self.push(Op::Store(place, old), args, Kinds::NIL);
+    }
+
+    pub fn item(&mut self, list: Value, index: Value) -> Value {
+        let items = self.load(Place::Items, &[list]);
+        self.load(Place::Item, &[list, items, index])
+    }
+
+    /// Adds an item to a list that has room for it.
+    pub fn append_item(&mut self, list: Value, item: Value) {
+        let (length, items) = (
+            self.load(Place::Length, &[list]),
+            self.load(Place::Items, &[list]),
+        );
+        self.store(Place::Item, &[list, items, length, item], Kinds::NEVER);
+        let one = self.int(1);
+        let longer = self.prim(Prim::IAdd, &[length, one]);
+        self.store(Place::Length, &[list, longer], Kinds::NEVER);
+    }
+
+    /// A new list of any length.
+    pub fn list(&mut self, items: &[Value]) -> Value {
+        if items.len() <= Op::MAX_NEW_LIST {
+            return self.push(Op::NewList, items, Kinds::LIST);
+        }
+        let list = self.list_with_room(items.len());
+        items.iter().for_each(|&item| self.append_item(list, item));
+        list
+    }
+
+    pub fn list_with_room(&mut self, room: usize) -> Value {
+        let (list, room) = (self.list(&[]), self.int(room as i64));
+        self.builtin(common_builtin("list_reserve"), &[list, room]);
+        list
+    }
+
+    pub fn exit(&mut self, exit: Exit) {
+        self.function.blocks[self.block].exit = exit;
+    }
+
+    pub fn jump(&mut self, target: Block, args: &[Value]) {
+        self.exit(Exit::Jump(target, Args::from_slice(args)));
+    }
+
+    /// Ends the block with a branch, goes on in its true side, and gives the false side.
+    pub fn branch(&mut self, condition: Value) -> Block {
+        let targets = [(); 2].map(|()| self.function.add_block(&[]));
+        self.exit(Exit::Branch(condition, targets));
+        self.block = targets[0];
+        targets[1]
+    }
+
+    /// Goes on in `block`, and gives its first parameter.
+    pub fn join(&mut self, block: Block) -> Value {
+        self.block = block;
+        self.function.blocks[block].params[0]
+    }
+}
+
+/// One of the built-ins that every language has.
+pub(crate) fn common_builtin(name: &str) -> &'static Builtin {
+    let found = exprc_runtime::common::BUILTINS
+        .iter()
+        .find(|builtin| builtin.name == name);
+    found.expect("a common built-in")
+}

@@ -1,0 +1,233 @@
+//! What each instruction, and each function with all that it calls, may do to memory.
+
+use std::borrow::Cow;
+use std::ops::BitOr;
+
+use cranelift_entity::{EntityRef, SecondaryMap};
+use exprc_runtime::Kinds;
+use exprc_runtime::builtin::{Builtin, Effect};
+use fixedbitset::FixedBitSet;
+
+use super::{Func, Function, GlobalId, Inst, Module, Op, Place, calls};
+
+/// A set of places. Fields and globals share bits, so it may hold more than was put in.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct Places(u128);
+
+impl Places {
+    pub const NONE: Self = Self(0);
+    /// The length, capacity and items of every list, and the entries of every map.
+    const COLLECTIONS: Self = Self(0b1111);
+    const FIELDS: Self = Self(((1 << 62) - 1) << 4);
+
+    pub fn of(place: Place) -> Self {
+        Self(
+            1 << match place {
+                Place::Length => 0,
+                Place::Capacity => 1,
+                Place::Items => 2,
+                Place::Item => 3,
+                Place::Field(shape, index) => 4 + (shape.index() * 11 + index as usize) % 62,
+                Place::Global(global) => 66 + global.index() % 62,
+            },
+        )
+    }
+
+    pub fn meets(self, other: Self) -> bool {
+        self.0 & other.0 != 0
+    }
+}
+
+impl BitOr for Places {
+    type Output = Self;
+    fn bitor(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+}
+
+/// All that some code may do.
+#[derive(Clone, Default, PartialEq)]
+pub(crate) struct Summary {
+    reads: Places,
+    writes: Places,
+    /// The places whose old value it may release.
+    pub releases: Places,
+    pub globals_read: FixedBitSet,
+    pub globals_written: FixedBitSet,
+    /// Whether it may raise an error.
+    pub fails: bool,
+    /// Whether it may run any closure.
+    calls_closures: bool,
+    /// Whether it may run any text function.
+    shows: bool,
+}
+
+impl Summary {
+    pub fn may_read(&self, place: Place) -> bool {
+        match place {
+            Place::Global(global) => self.globals_read.contains(global.index()),
+            _ => self.reads.meets(Places::of(place)),
+        }
+    }
+
+    pub fn may_write(&self, place: Place) -> bool {
+        match place {
+            Place::Global(global) => self.globals_written.contains(global.index()),
+            _ => self.writes.meets(Places::of(place)),
+        }
+    }
+
+    pub fn writes_nothing(&self) -> bool {
+        self.writes == Places::NONE
+    }
+
+    pub fn add(&mut self, other: &Self) {
+        self.reads = self.reads | other.reads;
+        self.writes = self.writes | other.writes;
+        self.releases = self.releases | other.releases;
+        self.globals_read.union_with(&other.globals_read);
+        self.globals_written.union_with(&other.globals_written);
+        self.fails |= other.fails;
+        self.calls_closures |= other.calls_closures;
+        self.shows |= other.shows;
+    }
+
+    /// Adds what an operation does itself, apart from the generated code that it runs.
+    fn add_own(&mut self, op: &Op) {
+        let note = |set: &mut FixedBitSet, global: GlobalId| set.grow_and_insert(global.index());
+        match *op {
+            Op::Load(Place::Global(global)) => note(&mut self.globals_read, global),
+            Op::Load(place) => self.reads = self.reads | Places::of(place),
+            Op::Store(place, old) => {
+                self.writes = self.writes | Places::of(place);
+                if old.meets(Kinds::COUNTED) {
+                    self.releases = self.releases | Places::of(place);
+                }
+                if let Place::Global(global) = place {
+                    note(&mut self.globals_written, global);
+                }
+            }
+            Op::Builtin(builtin) => self.add_builtin(builtin),
+            Op::CallClosure { .. } | Op::Apply { .. } => {
+                (self.calls_closures, self.fails) = (true, true);
+            }
+            _ => {}
+        }
+    }
+
+    fn add_builtin(&mut self, builtin: &Builtin) {
+        self.fails |= builtin.fails;
+        if builtin.effect > Effect::Pure {
+            self.reads = self.reads | Places::COLLECTIONS | Places::FIELDS;
+        }
+        if builtin.effect >= Effect::Writes {
+            self.writes = self.writes | Places::COLLECTIONS;
+            // Neither a map's entries nor a list's spare room are ever borrowed from.
+            let takes_list = builtin
+                .parameters
+                .iter()
+                .any(|taken| taken.kinds.meets(Kinds::LIST));
+            let on_map = builtin
+                .parameters
+                .first()
+                .is_some_and(|first| first.kinds == Kinds::MAP);
+            if builtin.effect == Effect::Calls
+                || takes_list && !on_map && builtin.name != "list_reserve"
+            {
+                self.releases = self.releases | Places::COLLECTIONS;
+            }
+        }
+        self.shows |= matches!(builtin.effect, Effect::Shows | Effect::Calls);
+        self.calls_closures |= builtin.effect == Effect::Calls;
+    }
+}
+
+/// The summaries of a module's functions. They stay true while passes only simplify.
+pub(crate) struct Effects {
+    functions: SecondaryMap<Func, Summary>,
+    /// All closures together.
+    closures: Summary,
+    /// All text functions together.
+    texts: Summary,
+}
+
+impl Effects {
+    pub fn new(module: &Module) -> Self {
+        let mut functions = SecondaryMap::<Func, Summary>::new();
+        for component in calls::components(module, module.functions.keys()) {
+            let mut summary = Summary::default();
+            for &member in &component {
+                for inst in module.functions[member].insts() {
+                    summary.add_own(&inst.op);
+                    if let Op::Call { func, .. } = inst.op {
+                        summary.add(&functions[func]);
+                    }
+                }
+                summary.fails |= checks_stack(&module.functions[member]);
+            }
+            component
+                .iter()
+                .for_each(|&member| functions[member] = summary.clone());
+        }
+        let (mut closures, mut texts) = (Summary::default(), Summary::default());
+        for shape in module.shapes.values() {
+            let bodies = [shape.call, shape.closure.and_then(|closure| closure.func)];
+            bodies
+                .into_iter()
+                .flatten()
+                .for_each(|func| closures.add(&functions[func]));
+            shape
+                .text
+                .into_iter()
+                .for_each(|func| texts.add(&functions[func]));
+        }
+        if texts.calls_closures {
+            texts.add(&closures);
+        }
+        if closures.shows {
+            closures.add(&texts);
+        }
+        let mut effects = Self {
+            functions: SecondaryMap::new(),
+            closures,
+            texts,
+        };
+        functions
+            .values_mut()
+            .for_each(|summary| effects.add_indirect(summary));
+        effects.functions = functions;
+        effects
+    }
+
+    fn add_indirect(&self, summary: &mut Summary) {
+        if summary.calls_closures {
+            summary.add(&self.closures);
+        }
+        if summary.shows {
+            summary.add(&self.texts);
+        }
+    }
+
+    pub fn of(&self, inst: &Inst) -> Cow<'_, Summary> {
+        if let Op::Call { func, .. } = inst.op {
+            return Cow::Borrowed(&self.functions[func]);
+        }
+        let mut summary = Summary::default();
+        summary.add_own(&inst.op);
+        self.add_indirect(&mut summary);
+        Cow::Owned(summary)
+    }
+
+    pub fn fails(&self, inst: &Inst) -> bool {
+        match inst.op {
+            Op::Call { func, .. } => self.functions[func].fails,
+            Op::Builtin(builtin) => builtin.fails,
+            ref op => op.is_call(),
+        }
+    }
+}
+
+/// Whether a function tests the stack on entry, as each does that can make it deeper.
+pub(crate) fn checks_stack(function: &Function) -> bool {
+    function.insts().any(|inst| inst.op.is_call())
+}

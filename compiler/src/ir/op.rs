@@ -1,0 +1,219 @@
+//! The operations of the IR, and the forms that values take in registers.
+
+use exprc_runtime::Kinds;
+use exprc_runtime::builtin::{Builtin, Effect};
+
+use super::{Const, Func, GlobalId, Prim, ShapeId, Slot, Test};
+
+/// What an instruction does. The brackets list its operands.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Op {
+    Const(Const),
+    /// `[operands..]`
+    Prim(Prim),
+    /// `[value]`
+    Is(Test),
+    /// `[closure]`: whether it is a library function that makes no tail call. Such a callee has no
+    /// place of its own to report an error at, so it is never called in a way that drops ours.
+    IsLeaf,
+    /// `[value]`: the value in the representation of the result's kinds. Widening boxes. Narrowing
+    /// unboxes without a check, and so is valid only behind the test that guards it.
+    Cast,
+    /// `[record]`: the record, which a test has shown to have this shape.
+    Narrow(ShapeId),
+    /// `[number]`: whether an integer or a double is exactly an integer of the interval. Negative
+    /// zero is not.
+    Within(Interval),
+    /// `[number]`: that integer, behind such a test.
+    Whole(Interval),
+
+    Get(Slot),
+    /// `[value]`
+    Set(Slot),
+
+    /// `[the place's operands..]`: reads, and unboxes to the result's kinds.
+    Load(Place),
+    /// `[the place's operands.., value]`: boxes and writes, then releases what was there, which had
+    /// these kinds; `NEVER` for memory that held nothing.
+    Store(Place, Kinds),
+    /// `[items..]`, at most [`Op::MAX_NEW_LIST`].
+    NewList,
+    /// `[fields..]`
+    NewRecord(ShapeId),
+
+    /// `[arguments..]`. A `tail` call is followed by the return of its result.
+    Call {
+        func: Func,
+        tail: bool,
+    },
+    /// `[closure, arguments..]`, of a closure that accepts them. Only in generic IR.
+    CallClosure {
+        tail: bool,
+    },
+    /// `[closure, list]`. In typed IR, an indirect call through the shape's entry point.
+    Apply {
+        tail: bool,
+    },
+    /// `[arguments..]`
+    Builtin(&'static Builtin),
+
+    /// `[value]`: adds a reference. This and `Release` come from the ownership pass.
+    Retain,
+    /// `[value]`: gives up a reference.
+    Release,
+}
+
+/// A word of memory.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Place {
+    Global(GlobalId),
+    /// `[record]`
+    Field(ShapeId, u32),
+    /// `[list]`: a raw integer, as are the next two.
+    Length,
+    /// `[list]`
+    Capacity,
+    /// `[list]`: the address of the items.
+    Items,
+    /// `[list, address of the items, index]`. The list is there to be kept alive.
+    Item,
+}
+
+impl Place {
+    /// Whether it holds a tagged value.
+    pub fn is_tagged(self) -> bool {
+        matches!(self, Self::Global(_) | Self::Field(..) | Self::Item)
+    }
+}
+
+impl Op {
+    /// Longer lists are made empty and then filled.
+    pub const MAX_NEW_LIST: usize = 16;
+
+    /// Whether the result depends on the operands alone, so that a repeat can be dropped.
+    pub fn is_repeatable(&self) -> bool {
+        match self {
+            Self::Const(_) | Self::Prim(_) | Self::Is(_) | Self::IsLeaf | Self::Cast => true,
+            Self::Narrow(_) | Self::Within(_) | Self::Whole(_) => true,
+            Self::Builtin(builtin) => builtin.effect == Effect::Pure,
+            _ => false,
+        }
+    }
+
+    /// Whether it can be dropped when nothing uses its result.
+    pub fn is_removable(&self) -> bool {
+        match self {
+            Self::Builtin(builtin) => builtin.effect <= Effect::Reads && !builtin.fails,
+            Self::Get(_) | Self::Load(_) | Self::NewList | Self::NewRecord(_) => true,
+            _ => self.is_repeatable(),
+        }
+    }
+
+    /// Whether it runs generated code by name or by closure.
+    pub fn is_call(&self) -> bool {
+        matches!(
+            self,
+            Self::Call { .. } | Self::CallClosure { .. } | Self::Apply { .. }
+        )
+    }
+
+    pub fn is_tail_call(&self) -> bool {
+        matches!(
+            self,
+            Self::Call { tail: true, .. }
+                | Self::CallClosure { tail: true }
+                | Self::Apply { tail: true }
+        )
+    }
+
+    /// Makes a tail call an ordinary one.
+    pub fn clear_tail(&mut self) {
+        if let Self::Call { tail, .. } | Self::CallClosure { tail } | Self::Apply { tail } = self {
+            *tail = false;
+        }
+    }
+}
+
+/// The form that a value takes in registers. It follows from the value's kinds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Repr {
+    Float,
+    Int,
+    Bool,
+    Char,
+    /// Two doubles.
+    Complex,
+    /// Two integers.
+    Rational,
+    /// The address of a block.
+    Pointer,
+    /// Any value, in 64 bits. It takes no memory unless it is a block, or a wide number.
+    Tagged,
+}
+
+impl Repr {
+    pub fn of(kinds: Kinds) -> Self {
+        match kinds {
+            Kinds::NEVER => Self::Tagged,
+            Kinds::FLOAT => Self::Float,
+            Kinds::INT => Self::Int,
+            Kinds::CHAR => Self::Char,
+            Kinds::COMPLEX => Self::Complex,
+            Kinds::RATIONAL => Self::Rational,
+            _ if kinds.within(Kinds::BOOL) => Self::Bool,
+            _ if kinds.within(Kinds::POINTER) => Self::Pointer,
+            _ => Self::Tagged,
+        }
+    }
+
+    /// Whether a value of kinds `from` can stand where `to` is wanted, with no cast.
+    pub fn fits(from: Kinds, to: Kinds) -> bool {
+        from.within(to) && Self::of(from) == Self::of(to)
+    }
+
+    /// Whether a register with a value of these kinds may hold a reference.
+    pub fn is_counted(kinds: Kinds) -> bool {
+        matches!(Self::of(kinds), Self::Pointer | Self::Tagged) && kinds.meets(Kinds::COUNTED)
+    }
+}
+
+/// The integers from `low` to `high`, both included.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Interval {
+    pub low: i64,
+    pub high: i64,
+}
+
+impl Interval {
+    pub const ALL: Self = Self::new(i64::MIN, i64::MAX);
+    /// The integers that doubles hold without gaps.
+    pub const EXACT: Self = Self::new(-(1 << 53), 1 << 53);
+
+    pub const fn new(low: i64, high: i64) -> Self {
+        Self { low, high }
+    }
+
+    pub fn contains(self, number: i64) -> bool {
+        (self.low..=self.high).contains(&number)
+    }
+
+    pub fn within(self, other: Self) -> bool {
+        other.low <= self.low && self.high <= other.high
+    }
+
+    pub fn union(self, other: Self) -> Self {
+        Self::new(self.low.min(other.low), self.high.max(other.high))
+    }
+
+    /// The common part, unless there is none.
+    pub fn intersection(self, other: Self) -> Option<Self> {
+        let common = Self::new(self.low.max(other.low), self.high.min(other.high));
+        (common.low <= common.high).then_some(common)
+    }
+}
+
+impl Default for Interval {
+    fn default() -> Self {
+        Self::ALL
+    }
+}

@@ -1,0 +1,165 @@
+//! The IR as text, for `--emit ir` and for tests.
+
+use std::fmt::{self, Display, Formatter};
+
+use cranelift_entity::EntityRef;
+use exprc_runtime::Kinds;
+
+use super::{Block, Exit, Func, Function, Inst, Module, Op, Place, Role, ShapeId, Test, Value};
+
+impl Display for Module {
+    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        for (func, function) in self.functions.iter() {
+            let separator = if func.index() == 0 { "" } else { "\n" };
+            write!(
+                out,
+                "{separator}{}",
+                Printer {
+                    module: self,
+                    func,
+                    function
+                }
+            )?;
+        }
+        Ok(())
+    }
+}
+
+/// One function, with its module for the names.
+pub(crate) struct Printer<'a> {
+    pub module: &'a Module,
+    pub func: Func,
+    pub function: &'a Function,
+}
+
+fn commas<T: Display>(items: impl IntoIterator<Item = T>) -> String {
+    items
+        .into_iter()
+        .map(|item| item.to_string())
+        .collect::<Vec<_>>()
+        .join(", ")
+}
+
+impl Display for Printer<'_> {
+    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        let function = self.function;
+        let typed = |value: &Value| format!("{value}: {}", function.values[*value]);
+        let params = function.params().iter().enumerate().map(|(index, param)| {
+            let owned = function.owns.get(index) == Some(&true);
+            format!("{}{}", if owned { "own " } else { "" }, typed(param))
+        });
+        let keyword = if function.role == Role::Entry {
+            "entry"
+        } else {
+            "function"
+        };
+        let name = self.module.function_name(self.func);
+        writeln!(
+            out,
+            "{keyword} {name}({}) -> {}",
+            commas(params),
+            function.result
+        )?;
+        for (block, data) in function.blocks.iter() {
+            let cold = if data.cold { " cold" } else { "" };
+            match data.params.as_slice() {
+                _ if block == Block::ENTRY => {}
+                [] => writeln!(out, "{block}{cold}:")?,
+                params => writeln!(out, "{block}({}){cold}:", commas(params.iter().map(typed)))?,
+            }
+            for inst in &data.insts {
+                writeln!(out, "    {}", self.inst(inst))?;
+            }
+            match &data.exit {
+                Exit::Jump(target, args) if args.is_empty() => writeln!(out, "    jump {target}"),
+                Exit::Jump(target, args) => writeln!(out, "    jump {target}({})", commas(args)),
+                Exit::Branch(test, [yes, no]) => writeln!(out, "    branch {test}, {yes}, {no}"),
+                Exit::Return(value) => writeln!(out, "    return {value}"),
+                Exit::Unreachable => writeln!(out, "    unreachable"),
+            }?;
+        }
+        Ok(())
+    }
+}
+
+impl Printer<'_> {
+    fn inst(&self, inst: &Inst) -> String {
+        let mut text = match inst.op {
+            Op::Set(_) | Op::Store(..) | Op::Retain | Op::Release => String::new(),
+            _ => format!("{}: {} = ", inst.result, self.function.values[inst.result]),
+        };
+        text += if inst.op.is_tail_call() { "tail " } else { "" };
+        text += &self.op(&inst.op);
+        if !inst.args.is_empty() {
+            text += &format!(" {}", commas(&inst.args));
+        }
+        if let Some(cleanup) = self.function.cleanups.get(&inst.result) {
+            text += &format!(" else release {}", commas(cleanup));
+        }
+        text
+    }
+
+    fn op(&self, op: &Op) -> String {
+        match op {
+            Op::Const(constant) => constant.to_string(),
+            Op::Prim(prim) => prim.name().into(),
+            Op::Is(Test::Kinds(kinds)) => format!("is {kinds}"),
+            Op::Is(Test::Shape(shape)) => format!("is {}", self.shape(*shape)),
+            Op::Is(Test::Accepts(count)) => format!("accepts {count}"),
+            Op::IsLeaf => "is_leaf".into(),
+            Op::Cast => "cast".into(),
+            Op::Narrow(shape) => format!("narrow {}", self.shape(*shape)),
+            Op::Within(range) => format!("within {}..={}", range.low, range.high),
+            Op::Whole(range) => format!("whole {}..={}", range.low, range.high),
+            Op::Get(slot) => format!("get {slot}"),
+            Op::Set(slot) => format!("set {slot}"),
+            Op::Load(place) => format!("load {}", self.place(*place)),
+            Op::Store(place, old) if old.meets(Kinds::COUNTED) => {
+                format!("replace {}", self.place(*place))
+            }
+            Op::Store(place, _) => format!("store {}", self.place(*place)),
+            Op::NewList => "new list".into(),
+            Op::NewRecord(shape) => format!("new {}", self.shape(*shape)),
+            Op::Call { func, .. } => format!("call {}", self.module.function_name(*func)),
+            Op::CallClosure { .. } => "call_closure".into(),
+            Op::Apply { .. } => "apply".into(),
+            Op::Builtin(builtin) => format!("@{}", builtin.name),
+            Op::Retain => "retain".into(),
+            Op::Release => "release".into(),
+        }
+    }
+
+    fn shape(&self, shape: ShapeId) -> String {
+        match self.module.image.shapes[shape.index()].name.as_str() {
+            "" => "closure".into(),
+            name => name.into(),
+        }
+    }
+
+    fn place(&self, place: Place) -> String {
+        match place {
+            Place::Global(global) => format!("${}", self.module.image.globals[global.index()].name),
+            Place::Field(shape, index) => {
+                let field = self.module.image.shapes[shape.index()]
+                    .fields
+                    .get(index as usize);
+                format!(
+                    "{}.{}",
+                    self.shape(shape),
+                    field.unwrap_or(&index.to_string())
+                )
+            }
+            Place::Length => "length".into(),
+            Place::Capacity => "capacity".into(),
+            Place::Items => "items".into(),
+            Place::Item => "item".into(),
+        }
+    }
+}
+
+impl Module {
+    /// A name that no other function of the module has.
+    pub fn function_name(&self, func: Func) -> String {
+        format!("{}.{}", self.functions[func].name, func.index())
+    }
+}

@@ -1,0 +1,203 @@
+//! Housekeeping that every pass relies on: dead blocks, dead values and needless jumps.
+
+use cranelift_entity::{PrimaryMap, SecondaryMap};
+
+use super::cfg::Cfg;
+use super::{Block, Exit, Function, Value};
+
+/// Values that are to stand for others.
+#[derive(Default)]
+pub(crate) struct Replacements(SecondaryMap<Value, Option<Value>>);
+
+impl Replacements {
+    pub fn insert(&mut self, old: Value, new: Value) {
+        self.0[old] = Some(self.resolve(new));
+    }
+
+    pub fn contains(&self, value: Value) -> bool {
+        self.0[value].is_some()
+    }
+
+    pub fn resolve(&self, mut value: Value) -> Value {
+        while let Some(new) = self.0[value] {
+            value = new;
+        }
+        value
+    }
+
+    pub fn apply(&self, function: &mut Function) {
+        for block in function.blocks.values_mut() {
+            block
+                .uses_mut()
+                .for_each(|value| *value = self.resolve(*value));
+        }
+    }
+}
+
+/// Removes what is dead, joins blocks that always follow one another, and numbers what is left in
+/// order.
+pub(crate) fn tidy(function: &mut Function) {
+    remove_unreachable(function);
+    let cfg = Cfg::new(function);
+    remove_trivial_params(function, &cfg);
+    remove_dead_values(function, &cfg);
+    if remove_needless_exits(function, &cfg) {
+        return tidy(function);
+    }
+    renumber(function);
+}
+
+/// Empties the blocks that cannot be reached.
+pub(crate) fn remove_unreachable(function: &mut Function) {
+    let mut reached = SecondaryMap::<Block, bool>::with_capacity(function.blocks.len());
+    let mut pending = vec![Block::ENTRY];
+    while let Some(block) = pending.pop() {
+        if !std::mem::replace(&mut reached[block], true) {
+            pending.extend(function.blocks[block].exit.targets());
+        }
+    }
+    for (_, data) in function
+        .blocks
+        .iter_mut()
+        .filter(|(block, _)| !reached[*block])
+    {
+        *data = Default::default();
+    }
+}
+
+/// Replaces each parameter that only ever gets one value. It is then dead.
+fn remove_trivial_params(function: &mut Function, cfg: &Cfg) {
+    let mut replacements = Replacements::default();
+    let (mut changed, mut any) = (true, false);
+    while std::mem::take(&mut changed) {
+        for &block in &cfg.order[1..] {
+            for (index, &param) in function.blocks[block].params.iter().enumerate() {
+                let passed = |&from: &Block| function.blocks[from].exit.args()[index];
+                let incoming = cfg.predecessors[block].iter().map(passed);
+                let mut others = incoming
+                    .map(|v| replacements.resolve(v))
+                    .filter(|&v| v != param);
+                let only = others
+                    .next()
+                    .filter(|&first| others.all(|other| other == first));
+                drop(others);
+                if let Some(only) = only.filter(|_| !replacements.contains(param)) {
+                    replacements.insert(param, only);
+                    (changed, any) = (true, true);
+                }
+            }
+        }
+    }
+    if any {
+        replacements.apply(function);
+    }
+}
+
+fn remove_dead_values(function: &mut Function, cfg: &Cfg) {
+    #[derive(Clone, Copy, Default)]
+    enum Source {
+        #[default]
+        Outside,
+        Inst(Block, u32),
+        Param(Block, u32),
+    }
+    let mut sources = SecondaryMap::<Value, Source>::with_capacity(function.values.len());
+    let mut pending = function.params().to_vec();
+    for &block in &cfg.order {
+        let data = &function.blocks[block];
+        for (index, &param) in data.params.iter().enumerate() {
+            sources[param] = Source::Param(block, index as u32);
+        }
+        for (index, inst) in data.insts.iter().enumerate() {
+            sources[inst.result] = Source::Inst(block, index as u32);
+            pending.extend((!inst.op.is_removable()).then_some(inst.result));
+        }
+        if !matches!(data.exit, Exit::Jump(..)) {
+            pending.extend(data.exit.args());
+        }
+    }
+    let mut live = SecondaryMap::<Value, bool>::with_capacity(function.values.len());
+    while let Some(value) = pending.pop() {
+        match sources[value] {
+            _ if std::mem::replace(&mut live[value], true) => {}
+            Source::Inst(block, at) => {
+                pending.extend(&function.blocks[block].insts[at as usize].args)
+            }
+            Source::Param(block, at) => {
+                let passed = |&from: &Block| function.blocks[from].exit.args()[at as usize];
+                pending.extend(cfg.predecessors[block].iter().map(passed));
+            }
+            Source::Outside => {}
+        }
+    }
+    for &block in &cfg.order {
+        function.blocks[block]
+            .insts
+            .retain(|inst| live[inst.result]);
+        if function.blocks[block]
+            .params
+            .iter()
+            .all(|&param| live[param])
+        {
+            continue;
+        }
+        let params = std::mem::take(&mut function.blocks[block].params);
+        for &from in &cfg.predecessors[block] {
+            if let Exit::Jump(_, args) = &mut function.blocks[from].exit {
+                let mut params = params.iter();
+                args.retain(|_| params.next().is_some_and(|&param| live[param]));
+            }
+        }
+        function.blocks[block].params = params.into_iter().filter(|&param| live[param]).collect();
+    }
+}
+
+/// Joins blocks, and drops branches whose sides do the same. Tells whether it dropped a branch.
+fn remove_needless_exits(function: &mut Function, cfg: &Cfg) -> bool {
+    for &block in &cfg.order {
+        while let Exit::Jump(next, _) = function.blocks[block].exit
+            && cfg.predecessors[next].len() == 1
+        {
+            let mut absorbed = std::mem::take(&mut function.blocks[next]);
+            function.blocks[block].insts.append(&mut absorbed.insts);
+            function.blocks[block].exit = absorbed.exit;
+        }
+    }
+    let mut dropped = false;
+    for &block in cfg.order.iter().rev() {
+        if let Exit::Branch(_, sides) = function.blocks[block].exit {
+            let [a, b] = sides.map(|side| &function.blocks[side]);
+            if a.insts.is_empty() && b.insts.is_empty() && a.exit == b.exit {
+                function.blocks[block].exit = a.exit.clone();
+                dropped = true;
+            }
+        }
+    }
+    dropped
+}
+
+fn renumber(function: &mut Function) {
+    let cfg = Cfg::new(function);
+    let mut blocks = PrimaryMap::with_capacity(cfg.order.len());
+    let mut values = PrimaryMap::with_capacity(function.values.len());
+    let mut renamed = vec![Value::from_u32(0); function.values.len()];
+    for &block in &cfg.order {
+        let mut data = std::mem::take(&mut function.blocks[block]);
+        for value in data
+            .params
+            .iter_mut()
+            .chain(data.insts.iter_mut().map(|i| &mut i.result))
+        {
+            let new = values.push(function.values[*value]);
+            renamed[std::mem::replace(value, new).as_u32() as usize] = new;
+        }
+        // A use comes after its definition in this order.
+        data.uses_mut()
+            .for_each(|value| *value = renamed[value.as_u32() as usize]);
+        for target in data.exit.targets_mut() {
+            *target = Block::from_u32(cfg.position(*target) as u32);
+        }
+        blocks.push(data);
+    }
+    (function.blocks, function.values) = (blocks, values);
+}
