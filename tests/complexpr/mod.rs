@@ -1,0 +1,11 @@
+//! complexpr, beyond the programs in `tests/cases`.
+
+mod diagnostics;
+mod limits;
+mod optimisation;
+mod pipelines;
+mod programs;
+
+fn output(source: &str) -> String {
+    crate::support::output("cxpr", source)
+}
