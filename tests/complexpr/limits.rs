@@ -18,7 +18,10 @@ fn growth(options: &[&str], work: &str, calls: u32) -> u32 {
     let folder = Folder::new().with("main.cxpr", source);
     let mut command = folder.exprc_command(&[&["run"], options, &["main.cxpr"]].concat());
     let ran = finish(command.env_remove("EXPRC_CHECK_HEAP"), "");
-    let sizes = ran.stdout.lines().filter_map(|it| it.strip_prefix("VmRSS:"));
+    let sizes = ran
+        .stdout
+        .lines()
+        .filter_map(|it| it.strip_prefix("VmRSS:"));
     let kilobytes = |size: &str| size.trim_end_matches("kB").trim().parse().unwrap();
     let sizes: Vec<u32> = sizes.map(kilobytes).collect();
     assert_eq!((ran.status, sizes.len()), (0, 2), "{}", ran.stderr);

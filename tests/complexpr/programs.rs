@@ -12,7 +12,11 @@ fn the_fractal_is_a_whole_image() {
     let ran = folder.run(&["main.cxpr", "out.ppm", "30"], "");
     assert_eq!(ran.stdout, "wrote out.ppm, 30 by 20\n");
     let image = std::fs::read_to_string(folder.path().join("out.ppm")).unwrap();
-    let pixels: Vec<_> = image.strip_prefix("P3\n30 20\n255\n").unwrap().lines().collect();
+    let pixels: Vec<_> = image
+        .strip_prefix("P3\n30 20\n255\n")
+        .unwrap()
+        .lines()
+        .collect();
     assert_eq!(pixels.len(), 30 * 20);
     // The set is symmetric about the centre, whose own orbit stays for long.
     let centre = 10 * 30 + 15;
@@ -47,7 +51,12 @@ fn a_prompt_is_visible_before_input_waits() {
     let command = command.stdin(Stdio::piped()).stdout(Stdio::piped());
     let mut child = command.spawn().unwrap();
     let mut prompt = [0; 6];
-    child.stdout.as_mut().unwrap().read_exact(&mut prompt).unwrap();
+    child
+        .stdout
+        .as_mut()
+        .unwrap()
+        .read_exact(&mut prompt)
+        .unwrap();
     assert_eq!(&prompt, b"name? ");
     child.stdin.take().unwrap().write_all(b"Ada\n").unwrap();
     assert_eq!(child.wait_with_output().unwrap().stdout, b"Ada\n");

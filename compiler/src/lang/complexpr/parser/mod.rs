@@ -259,6 +259,10 @@ impl<'a> Parser<'a> {
         while self.eat(";") {}
         let (keyword, span) = (self.word(), self.span());
         let statement = match keyword {
+            "{" if self.opens_map() => {
+                let error = Diagnostic::error("a `{` that starts a statement opens a block");
+                return Err(self.report(error.at(span).with_hint("put a Map in parentheses")));
+            }
             "{" => return self.block(),
             "let" | "if" | "while" | "for" | "fn" | "struct" | "break" | "continue" | "return" => {
                 self.advance();
@@ -270,6 +274,19 @@ impl<'a> Parser<'a> {
             }
         };
         Ok(self.syntax.statements.push(statement))
+    }
+
+    /// Whether a simple key and its `:` follow the next token.
+    fn opens_map(&self) -> bool {
+        let ahead = &self.tokens[self.at + 1..];
+        matches!(
+            ahead,
+            [
+                (Token::Constant(_) | Token::Name(_), _),
+                (Token::Word(":"), _),
+                ..
+            ]
+        )
     }
 
     fn keyword_statement(&mut self, keyword: &str, span: Span) -> Parsed<Stmt<'a>> {
@@ -325,11 +342,7 @@ impl<'a> Parser<'a> {
             self.refuse(error.with_label(Span { start, ..previous }, "add `;` here"));
             return Ok(statement);
         }
-        let hint = match self.word() {
-            ":" => Some("a `{` that starts a statement opens a block: put a Map in parentheses"),
-            "{" => Some("a struct is made by `T~{..}`"),
-            _ => None,
-        };
+        let hint = self.is("{").then_some("a struct is made by `T~{..}`");
         Err(self.refuse(hint.into_iter().fold(error.at(next), Diagnostic::with_hint)))
     }
 
