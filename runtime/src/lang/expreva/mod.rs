@@ -1,6 +1,22 @@
 //! The operators and library of Expreva.
 
+mod collections;
+mod convert;
+mod display;
+mod functions;
+mod math;
+mod operators;
+
 use crate::builtin::Table;
 
 /// Every built-in that Expreva programs can reach.
-pub static TABLE: Table = Table(&[crate::common::BUILTINS]);
+pub static TABLE: Table = Table(&[
+    crate::common::BUILTINS,
+    operators::BUILTINS,
+    functions::BUILTINS,
+    collections::BUILTINS,
+    collections::IN_PRELUDE,
+    display::BUILTINS,
+    math::BUILTINS,
+    math::IN_PRELUDE,
+]);

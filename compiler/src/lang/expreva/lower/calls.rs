@@ -1,0 +1,155 @@
+//! Calls. One of a built-in that nothing can hide goes straight to the prelude, uncurried.
+
+use exprc_runtime::Kinds;
+
+use super::Lowerer;
+use crate::lang::expreva::syntax::{Expr, ExprId, Item, Text};
+use crate::tree::{Arity, FuncId, Function, Node};
+
+/// A full call of a built-in, in either spelling: `f(s)(a, b)` or `f(s, a, b)`.
+pub(super) struct BuiltInCall {
+    pub name: Text,
+    /// All the arguments, the subject first.
+    pub arguments: Vec<Item>,
+    /// The whole call.
+    pub id: ExprId,
+    is_curried: bool,
+}
+
+impl BuiltInCall {
+    /// The arguments, unless one is spread.
+    pub fn plain_arguments(&self) -> Option<Vec<ExprId>> {
+        plain(&self.arguments)
+    }
+}
+
+fn plain(arguments: &[Item]) -> Option<Vec<ExprId>> {
+    let plain = |item: &Item| (!item.is_spread).then_some(item.value);
+    arguments.iter().map(plain).collect()
+}
+
+impl Lowerer<'_> {
+    pub(super) fn call(
+        &mut self,
+        callee: ExprId,
+        arguments: &[Item],
+        id: ExprId,
+        tail: bool,
+    ) -> Node {
+        if let Some(call) = self.as_built_in_call(id) {
+            return self.call_built_in(&call);
+        }
+        let span = self.syntax.span(id);
+        let placed = |call: Node| match tail {
+            true => call.in_tail_position().at(span),
+            false => call.at(span),
+        };
+        let function = self.value(callee);
+        let otherwise = self.miscall(callee, arguments);
+        if let Some(arguments) = plain(arguments) {
+            let arguments = self.values(&arguments);
+            return placed(Node::call_value(function, arguments, Some(otherwise)));
+        }
+        let list = self.list(arguments);
+        self.program.bind(function, |program, function| {
+            program.bind(list, |_, list| {
+                let closure = Node::get(function).cast(Kinds::FUNCTION);
+                Node::branch(
+                    Node::get(function).is(Kinds::FUNCTION),
+                    placed(Node::apply(closure, Node::get(list))),
+                    Node::call(otherwise, vec![Node::get(function)]).at(span),
+                )
+            })
+        })
+    }
+
+    /// What runs if `callee` is no function.
+    fn miscall(&mut self, callee: ExprId, arguments: &[Item]) -> FuncId {
+        let name = match &self.syntax[callee] {
+            Expr::Call(..) if arguments.is_empty() => return self.prelude("uncalled"),
+            Expr::Call(..) => return self.prelude("miscall_result"),
+            Expr::Name(name) | Expr::Scoped(_, name) => name,
+            Expr::Member(_, key) => match &self.syntax[*key] {
+                Expr::Str(name) => name,
+                _ => return self.prelude("miscall"),
+            },
+            _ => return self.prelude("miscall"),
+        };
+        if let Some(&known) = self.miscalls.get(name) {
+            return known;
+        }
+        let value = self.program.local("callee");
+        let hint = self.near_miss(name).unwrap_or_default();
+        let what = Node::str(&format!("`{name}`"));
+        let operands = vec![Node::get(value), what, Node::str(&hint)];
+        let func = self.program.functions.next_key();
+        self.miscalls.insert(name.clone(), func);
+        self.program.functions.push(Function {
+            arity: Arity::Lenient,
+            library: true,
+            ..Function::new("miscall", vec![value])
+        });
+        self.program.functions[func].body = Node::fail(self.program.op("not_callable", operands));
+        func
+    }
+
+    fn is_curried(&mut self, name: &str) -> bool {
+        let uncurried = self.program.library_function(&format!("{name}_all"));
+        uncurried.is_some()
+    }
+
+    /// `id` as the full call of a built-in, if it is certain to be one.
+    pub(super) fn as_built_in_call(&mut self, id: ExprId) -> Option<BuiltInCall> {
+        let Expr::Call(callee, arguments) = &self.syntax[id] else {
+            return None;
+        };
+        let (callee, first) = match &self.syntax[*callee] {
+            Expr::Call(inner, first) => (*inner, Some(first)),
+            _ => (*callee, None),
+        };
+        let name = self.built_in(callee)?;
+        let is_curried = self.is_curried(&name);
+        let arguments = match (first.map(Vec::as_slice), &arguments[..]) {
+            (None, _) if !is_curried => arguments.clone(),
+            // After a spread there might be no further argument.
+            (None, [subject, next, ..]) if !subject.is_spread && !next.is_spread => {
+                arguments.clone()
+            }
+            (Some([subject]), _) if is_curried && !subject.is_spread => {
+                [&[*subject], &arguments[..]].concat()
+            }
+            _ => return None,
+        };
+        Some(BuiltInCall {
+            name,
+            arguments,
+            id,
+            is_curried,
+        })
+    }
+
+    fn call_built_in(&mut self, call: &BuiltInCall) -> Node {
+        if let Some(traversal) = call.as_traversal() {
+            return self.traverse(traversal);
+        }
+        let (name, span) = (&call.name, self.syntax.span(call.id));
+        let for_count = format!("{name}_{}", call.arguments.len());
+        let lowered = match (
+            call.plain_arguments(),
+            self.program.library_function(&for_count),
+        ) {
+            (Some(arguments), Some(func)) => Node::call(func, self.values(&arguments)),
+            _ if call.is_curried => {
+                let subject = self.value(call.arguments[0].value);
+                let operands = vec![subject, self.list(&call.arguments[1..])];
+                self.program.op(&format!("{name}_all"), operands)
+            }
+            (Some(arguments), None) => Node::call(self.prelude(name), self.values(&arguments)),
+            (None, _) => {
+                let closure = Node::closure(self.prelude(name));
+                Node::apply(closure, self.list(&call.arguments))
+            }
+        };
+        lowered.at(span)
+    }
+}

@@ -1,0 +1,199 @@
+//! Syntax tree to core tree.
+
+mod calls;
+mod pipeline;
+mod variables;
+
+use exprc_runtime::deeper;
+use exprc_runtime::source::Span;
+use rustc_hash::FxHashMap;
+
+use super::names::Bound;
+use super::syntax::{Expr, ExprId, Item, Operator, Pair, Syntax, Text};
+use crate::lang::Unit;
+use crate::tree::{FuncId, Node, Prim, Program};
+use variables::Scopes;
+
+/// The body of the top level, unless an error was reported.
+pub(super) fn lower(unit: &mut Unit<'_>, syntax: &Syntax, root: ExprId) -> Option<Node> {
+    let mut lowerer = Lowerer {
+        syntax,
+        is_open: unit.mode.open,
+        program: unit.program,
+        bound: Bound::of(syntax, root),
+        scopes: Scopes::default(),
+        unbound: FxHashMap::default(),
+        miscalls: FxHashMap::default(),
+        takes_index: None,
+        built_in_escapes: unit.mode.open,
+    };
+    let body = lowerer.value(root);
+    lowerer.define_takes_index();
+    let diagnostics = lowerer.report_unbound(unit.mode.warnings);
+    let is_refused = diagnostics.iter().any(|diagnostic| !diagnostic.is_warning);
+    unit.diagnostics.extend(diagnostics);
+    (!is_refused).then_some(body)
+}
+
+struct Lowerer<'a> {
+    syntax: &'a Syntax,
+    program: &'a mut Program,
+    /// Whether a later evaluation may assign any global.
+    is_open: bool,
+    bound: Bound,
+    scopes: Scopes,
+    /// Each name that is read but bound nowhere, with its first mention.
+    unbound: FxHashMap<Text, Span>,
+    /// For each name that is called, the function that reports that it holds no function.
+    miscalls: FxHashMap<Text, FuncId>,
+    /// Tells whether a callback gets an index. Its body waits for `built_in_escapes`.
+    takes_index: Option<FuncId>,
+    /// Whether some built-in function is used as a value, and so may turn up anywhere.
+    built_in_escapes: bool,
+}
+
+impl Lowerer<'_> {
+    /// A call of the prelude, whose errors are reported at `id`.
+    fn op(&mut self, name: &str, operands: Vec<Node>, id: ExprId) -> Node {
+        self.program.op(name, operands).at(self.syntax.span(id))
+    }
+
+    fn value(&mut self, id: ExprId) -> Node {
+        self.expr(id, false)
+    }
+
+    fn values(&mut self, ids: &[ExprId]) -> Vec<Node> {
+        ids.iter().map(|&id| self.value(id)).collect()
+    }
+
+    /// `tail` tells that the expression's value is that of its lambda.
+    fn expr(&mut self, id: ExprId, tail: bool) -> Node {
+        deeper(|| match &self.syntax[id] {
+            Expr::Nil => Node::nil(),
+            Expr::Bool(truth) => Node::bool(*truth),
+            Expr::Number(number) => Node::float(*number),
+            Expr::Str(text) => Node::str(text),
+            Expr::Name(name) => self.read(name, id),
+            Expr::Scoped(reach, name) => self.read_scoped(*reach, name),
+            Expr::Do(statements) => {
+                let steps = statements.iter().enumerate();
+                let step = |(at, &id)| self.expr(id, tail && at + 1 == statements.len());
+                Node::seq(steps.map(step).collect())
+            }
+            Expr::Not(operand) => Node::prim(Prim::Not, vec![self.condition(*operand)]),
+            Expr::Binary(operator, a, b) => self.binary(*operator, *a, *b, id),
+            Expr::If(condition, then, otherwise) => Node::branch(
+                self.condition(*condition),
+                self.perhaps(|lowerer| lowerer.expr(*then, tail)),
+                self.perhaps(|lowerer| lowerer.expr(*otherwise, tail)),
+            ),
+            Expr::Assign(target, value) => self.assign(*target, *value),
+            Expr::Member(container, key) => {
+                let operands = self.values(&[*container, *key]);
+                self.op("member", operands, id)
+            }
+            Expr::Lambda(params, body) => Node::closure(self.lambda("", params, *body)),
+            Expr::Call(callee, arguments) => self.call(*callee, arguments, id, tail),
+            Expr::List(items) => self.list(items),
+            Expr::Object(pairs) => self.object(pairs, id),
+        })
+    }
+
+    /// The expression's truth, as a boolean.
+    fn condition(&mut self, id: ExprId) -> Node {
+        let value = self.value(id);
+        match self.syntax[id] {
+            Expr::Bool(_) | Expr::Not(_) => value,
+            Expr::Binary(operator, ..) if operator.level() < Operator::Add.level() => value,
+            _ => self.op("truth", vec![value], id),
+        }
+    }
+
+    fn binary(&mut self, operator: Operator, a: ExprId, b: ExprId, id: ExprId) -> Node {
+        let name = match operator {
+            Operator::And | Operator::Or => {
+                let a = self.condition(a);
+                let b = self.perhaps(|lowerer| lowerer.condition(b));
+                return match operator {
+                    Operator::And => a.and(b),
+                    _ => a.or(b),
+                };
+            }
+            Operator::NotEqual => {
+                return Node::prim(Prim::Not, vec![self.binary(Operator::Equal, a, b, id)]);
+            }
+            Operator::Equal => "equal",
+            Operator::Less => "less",
+            Operator::AtMost => "at_most",
+            Operator::Greater => "greater",
+            Operator::AtLeast => "at_least",
+            Operator::Add => "add",
+            Operator::Subtract => "subtract",
+            Operator::Multiply => "multiply",
+            Operator::Divide => "divide",
+            Operator::Remainder => "remainder",
+            Operator::Power => "power",
+        };
+        let operands = self.values(&[a, b]);
+        self.op(name, operands, id)
+    }
+
+    fn list(&mut self, items: &[Item]) -> Node {
+        let first_spread = items.iter().position(|item| item.is_spread);
+        let (plain, rest) = items.split_at(first_spread.unwrap_or(items.len()));
+        let start = Node::list(plain.iter().map(|item| self.value(item.value)).collect());
+        if rest.is_empty() {
+            return start;
+        }
+        let list = self.program.local("");
+        let mut steps = vec![Node::set(list, start)];
+        for item in rest {
+            let operands = vec![Node::get(list), self.value(item.value)];
+            let name = match item.is_spread {
+                true => "spread_items",
+                false => "list_push",
+            };
+            steps.push(self.op(name, operands, item.value));
+        }
+        steps.push(Node::get(list));
+        Node::scope(vec![list], Node::seq(steps))
+    }
+
+    fn object(&mut self, pairs: &[Pair], id: ExprId) -> Node {
+        let object = self.program.local("");
+        let mut steps = vec![Node::set(object, self.op("map_new", Vec::new(), id))];
+        for pair in pairs {
+            let (key, value) = match pair {
+                Pair::Named(name, value) | Pair::Shorthand(name, value) => {
+                    (Node::str(name), *value)
+                }
+                Pair::Computed(key, value) => (self.key(*key), *value),
+                Pair::Spread(value) => {
+                    let operands = vec![Node::get(object), self.value(*value)];
+                    steps.push(self.op("spread_pairs", operands, *value));
+                    continue;
+                }
+            };
+            let operands = vec![Node::get(object), key, self.value(value)];
+            steps.push(self.op("map_store", operands, id));
+        }
+        steps.push(Node::get(object));
+        Node::scope(vec![object], Node::seq(steps))
+    }
+
+    fn key(&mut self, id: ExprId) -> Node {
+        let value = match &self.syntax[id] {
+            Expr::Call(callee, arguments) if arguments.is_empty() => {
+                let (callee, otherwise) = (self.value(*callee), self.prelude("uncalled"));
+                Node::call_value(callee, Vec::new(), Some(otherwise)).at(self.syntax.span(id))
+            }
+            _ => self.value(id),
+        };
+        self.op("key", vec![value], id)
+    }
+
+    fn prelude(&mut self, name: &str) -> FuncId {
+        let found = self.program.library_function(name);
+        found.unwrap_or_else(|| panic!("the prelude has no function `{name}`"))
+    }
+}

@@ -1,0 +1,66 @@
+//! What a whole program does with its names.
+
+use rustc_hash::FxHashSet;
+
+use super::syntax::{Expr, ExprId, Reach, Syntax, Text};
+
+/// The names that a program binds.
+#[derive(Default)]
+pub(super) struct Bound {
+    /// Those that some assignment may make a global.
+    pub globals: FxHashSet<Text>,
+    /// Those that are assigned in any way, or are a parameter.
+    pub anywhere: FxHashSet<Text>,
+}
+
+impl Bound {
+    pub fn of(syntax: &Syntax, root: ExprId) -> Self {
+        let mut bound = Self::default();
+        // At the top level the local scope is the global one.
+        bound.globals.extend(locals(syntax, root).cloned());
+        for id in syntax.walk(root, |_| true) {
+            match &syntax[id] {
+                Expr::Lambda(params, _) => {
+                    let names = params.iter().map(|param| param.name.clone());
+                    bound.anywhere.extend(names);
+                }
+                Expr::Assign(target, _) => match &syntax[*target] {
+                    Expr::Name(name) | Expr::Scoped(Reach::Global, name) => {
+                        bound.globals.insert(name.clone());
+                    }
+                    Expr::Scoped(Reach::Local, name) => {
+                        bound.anywhere.insert(name.clone());
+                    }
+                    _ => {}
+                },
+                _ => {}
+            }
+        }
+        bound.anywhere.extend(bound.globals.iter().cloned());
+        bound
+    }
+}
+
+/// The names that `root` stores through `local.`, outside any lambda within it.
+pub(super) fn locals(syntax: &Syntax, root: ExprId) -> impl Iterator<Item = &Text> {
+    let own = syntax.walk(root, |id| !matches!(syntax[id], Expr::Lambda(..)));
+    own.filter_map(|id| match syntax[id] {
+        Expr::Assign(target, _) => match &syntax[target] {
+            Expr::Scoped(Reach::Local, name) => Some(name),
+            _ => None,
+        },
+        _ => None,
+    })
+}
+
+/// What to write instead of a word that is a keyword in other languages, and a plain name here.
+pub(super) fn replacement(word: &str) -> Option<&'static str> {
+    Some(match word {
+        "if" | "then" | "else" => "write `condition ? a : b`",
+        "and" => "write `a && b`",
+        "or" => "write `a || b`",
+        "not" => "write `!a`",
+        "return" => "a function gives the value of its last statement",
+        _ => return None,
+    })
+}

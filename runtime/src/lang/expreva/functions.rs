@@ -1,0 +1,47 @@
+//! Functions as values: their identity, and the errors of calling what is none.
+
+use std::convert::Infallible;
+
+use super::convert::describe;
+use crate::{Error, Record, Result, Runtime, Str, Value, View};
+
+/// The label of a lambda's closure.
+const LAMBDA: u32 = 0;
+/// The label of a built-in's closure, `fn#1` in the prelude. A curried one gives a `fn#2`.
+const BUILT_IN: u32 = 1;
+
+/// Each mention of a built-in makes a closure, and all of those are one function.
+pub(super) fn is_same_function(rt: &Runtime, a: &Record, b: &Record) -> bool {
+    match (rt.shape(a), rt.shape(b)) {
+        (first, second) if first.label == BUILT_IN => {
+            second.label == BUILT_IN && first.name == second.name
+        }
+        _ => rt.same_function(a, b),
+    }
+}
+
+builtins!(
+    /// Whether a callback gets an index, as all but the built-ins do.
+    #[builtin(reads)]
+    fn takes_index(rt: &Runtime, callback: &Value) -> bool {
+        matches!(callback.view(), View::Function(closure) if rt.shape(closure).label == LAMBDA)
+    }
+
+    /// Raises the error for calling `callee`, which the source calls `what`. `hint` may be empty.
+    #[builtin(acts)]
+    fn not_callable(_rt: &Runtime, callee: &Value, what: &Str, hint: &Str) -> Result<Infallible> {
+        let found = describe(callee);
+        let error = Error::new(format!("{what} is {found}, not a function"));
+        Err(match hint.is_empty() {
+            true => error,
+            false => error.with_hint(hint.as_str()),
+        })
+    }
+
+    /// Raises the error for a built-in that was given the wrong type.
+    #[builtin(acts)]
+    fn wrong_type(_rt: &Runtime, name: &Str, wanted: &Str, found: &Value) -> Result<Infallible> {
+        let found = describe(found);
+        Err(Error::new(format!("`{name}` needs {wanted}, not {found}")))
+    }
+);
