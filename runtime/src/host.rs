@@ -106,7 +106,7 @@ fn call(rt: &Runtime, function: &Function, arguments: &[Value]) -> Result<Value>
 }
 
 /// Data from the host holds nothing that inference follows.
-const IMPORTED: &[Flow] = &[Is(Kinds::NIL
+pub(crate) const IMPORTED: &[Flow] = &[Is(Kinds::NIL
     .or(Kinds::BOOL)
     .or(Kinds::INT)
     .or(Kinds::FLOAT)

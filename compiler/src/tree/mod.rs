@@ -10,6 +10,7 @@ mod node;
 pub(crate) mod prelude;
 mod prim;
 mod print;
+mod steps;
 
 use std::sync::Arc;
 
@@ -22,6 +23,7 @@ pub(crate) use node::{Const, Form, ListOp, Node, Test};
 use prelude::Prelude;
 pub(crate) use prim::{Libm, Prim};
 pub(crate) use print::print;
+pub(crate) use steps::Steps;
 
 macro_rules! entities {
     ($($(#[$doc:meta])* $name:ident $prefix:literal;)*) => {$(

@@ -3,18 +3,19 @@
 use std::convert::Infallible;
 
 use super::convert::describe;
-use crate::{Error, Record, Result, Runtime, Str, Value, View};
+use crate::host::{IMPORTED, host_call};
+use crate::{Error, List, Record, Result, Runtime, Str, Value, View};
 
 /// The label of a lambda's closure.
-const LAMBDA: u32 = 0;
+const LAMBDA_LABEL: u32 = 0;
 /// The label of a built-in's closure, `fn#1` in the prelude. A curried one gives a `fn#2`.
-const BUILT_IN: u32 = 1;
+pub const BUILT_IN_LABEL: u32 = 1;
 
 /// Each mention of a built-in makes a closure, and all of those are one function.
 pub(super) fn is_same_function(rt: &Runtime, a: &Record, b: &Record) -> bool {
     match (rt.shape(a), rt.shape(b)) {
-        (first, second) if first.label == BUILT_IN => {
-            second.label == BUILT_IN && first.name == second.name
+        (first, second) if first.label == BUILT_IN_LABEL => {
+            second.label == BUILT_IN_LABEL && first.name == second.name
         }
         _ => rt.same_function(a, b),
     }
@@ -24,7 +25,13 @@ builtins!(
     /// Whether a callback gets an index, as all but the built-ins do.
     #[builtin(reads)]
     fn takes_index(rt: &Runtime, callback: &Value) -> bool {
-        matches!(callback.view(), View::Function(closure) if rt.shape(closure).label == LAMBDA)
+        matches!(callback.view(), View::Function(closure) if rt.shape(closure).label == LAMBDA_LABEL)
+    }
+
+    /// Calls a function of the host with the items of a list.
+    #[builtin(acts, gives(IMPORTED))]
+    fn apply_host(rt: &Runtime, index: i64, arguments: &List) -> Result<Value> {
+        host_call(rt, index, &arguments.iter().collect::<Vec<_>>())
     }
 
     /// Raises the error for calling `callee`, which the source calls `what`. `hint` may be empty.

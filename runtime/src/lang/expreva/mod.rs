@@ -8,6 +8,7 @@ mod math;
 mod operators;
 
 use crate::builtin::Table;
+pub use functions::BUILT_IN_LABEL;
 
 /// Every built-in that Expreva programs can reach.
 pub static TABLE: Table = Table(&[

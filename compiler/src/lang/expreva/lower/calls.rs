@@ -44,12 +44,15 @@ impl Lowerer<'_> {
             true => call.in_tail_position().at(span),
             false => call.at(span),
         };
-        let function = self.value(callee);
         let otherwise = self.miscall(callee, arguments);
         if let Some(arguments) = plain(arguments) {
-            let arguments = self.values(&arguments);
-            return placed(Node::call_value(function, arguments, Some(otherwise)));
+            let call = |function, arguments| {
+                placed(Node::call_value(function, arguments, Some(otherwise)))
+            };
+            let method = self.method_call(callee, &arguments, id, call);
+            return method.unwrap_or_else(|| call(self.callee(callee), self.values(&arguments)));
         }
+        let function = self.callee(callee);
         let list = self.list(arguments);
         self.program.bind(function, |program, function| {
             program.bind(list, |_, list| {
@@ -61,6 +64,15 @@ impl Lowerer<'_> {
                 )
             })
         })
+    }
+
+    /// A built-in that is called here and now goes nowhere, unless it gives a curried function.
+    fn callee(&mut self, id: ExprId) -> Node {
+        let (escaped, function) = (self.built_in_escapes, self.value(id));
+        if matches!(&self.syntax[id], Expr::Name(name) if !self.is_curried(name)) {
+            self.built_in_escapes = escaped;
+        }
+        function
     }
 
     /// What runs if `callee` is no function.
@@ -82,14 +94,14 @@ impl Lowerer<'_> {
         let hint = self.near_miss(name).unwrap_or_default();
         let what = Node::str(&format!("`{name}`"));
         let operands = vec![Node::get(value), what, Node::str(&hint)];
-        let func = self.program.functions.next_key();
-        self.miscalls.insert(name.clone(), func);
-        self.program.functions.push(Function {
+        let body = Node::fail(self.program.op("not_callable", operands));
+        let func = self.program.functions.push(Function {
+            body,
             arity: Arity::Lenient,
             library: true,
             ..Function::new("miscall", vec![value])
         });
-        self.program.functions[func].body = Node::fail(self.program.op("not_callable", operands));
+        self.miscalls.insert(name.clone(), func);
         func
     }
 

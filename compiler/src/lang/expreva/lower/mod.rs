@@ -1,6 +1,7 @@
 //! Syntax tree to core tree.
 
 mod calls;
+mod host;
 mod pipeline;
 mod variables;
 
@@ -11,7 +12,7 @@ use rustc_hash::FxHashMap;
 use super::names::Bound;
 use super::syntax::{Expr, ExprId, Item, Operator, Pair, Syntax, Text};
 use crate::lang::Unit;
-use crate::tree::{FuncId, Node, Prim, Program};
+use crate::tree::{FuncId, Node, Prim, Program, Steps};
 use variables::Scopes;
 
 /// The body of the top level, unless an error was reported.
@@ -23,13 +24,21 @@ pub(super) fn lower(unit: &mut Unit<'_>, syntax: &Syntax, root: ExprId) -> Optio
         bound: Bound::of(syntax, root),
         scopes: Scopes::default(),
         unbound: FxHashMap::default(),
+        free: FxHashMap::default(),
         miscalls: FxHashMap::default(),
+        host_wrappers: FxHashMap::default(),
         takes_index: None,
         built_in_escapes: unit.mode.open,
     };
     let body = lowerer.value(root);
     lowerer.define_takes_index();
     let diagnostics = lowerer.report_unbound(unit.mode.warnings);
+    let free = lowerer
+        .free
+        .iter()
+        .map(|(name, span)| (name.to_string(), *span));
+    unit.free_names = free.collect();
+    unit.free_names.sort_by_key(|(_, span)| span.start);
     let is_refused = diagnostics.iter().any(|diagnostic| !diagnostic.is_warning);
     unit.diagnostics.extend(diagnostics);
     (!is_refused).then_some(body)
@@ -44,8 +53,12 @@ struct Lowerer<'a> {
     scopes: Scopes,
     /// Each name that is read but bound nowhere, with its first mention.
     unbound: FxHashMap<Text, Span>,
+    /// The same for each global that is read and never assigned, supplied or not.
+    free: FxHashMap<Text, Span>,
     /// For each name that is called, the function that reports that it holds no function.
     miscalls: FxHashMap<Text, FuncId>,
+    /// The functions of the host that are mentioned, by their index.
+    host_wrappers: FxHashMap<usize, FuncId>,
     /// Tells whether a callback gets an index. Its body waits for `built_in_escapes`.
     takes_index: Option<FuncId>,
     /// Whether some built-in function is used as a value, and so may turn up anywhere.
@@ -74,7 +87,7 @@ impl Lowerer<'_> {
             Expr::Number(number) => Node::float(*number),
             Expr::Str(text) => Node::str(text),
             Expr::Name(name) => self.read(name, id),
-            Expr::Scoped(reach, name) => self.read_scoped(*reach, name),
+            Expr::Scoped(reach, name) => self.read_scoped(*reach, name, id),
             Expr::Do(statements) => {
                 let steps = statements.iter().enumerate();
                 let step = |(at, &id)| self.expr(id, tail && at + 1 == statements.len());
@@ -90,7 +103,7 @@ impl Lowerer<'_> {
             Expr::Assign(target, value) => self.assign(*target, *value),
             Expr::Member(container, key) => {
                 let operands = self.values(&[*container, *key]);
-                self.op("member", operands, id)
+                self.access(operands, id)
             }
             Expr::Lambda(params, body) => Node::closure(self.lambda("", params, *body)),
             Expr::Call(callee, arguments) => self.call(*callee, arguments, id, tail),
@@ -145,8 +158,8 @@ impl Lowerer<'_> {
         if rest.is_empty() {
             return start;
         }
-        let list = self.program.local("");
-        let mut steps = vec![Node::set(list, start)];
+        let mut steps = Steps::default();
+        let list = steps.keep(self.program, start);
         for item in rest {
             let operands = vec![Node::get(list), self.value(item.value)];
             let name = match item.is_spread {
@@ -155,13 +168,12 @@ impl Lowerer<'_> {
             };
             steps.push(self.op(name, operands, item.value));
         }
-        steps.push(Node::get(list));
-        Node::scope(vec![list], Node::seq(steps))
+        steps.ending_with(Node::get(list))
     }
 
     fn object(&mut self, pairs: &[Pair], id: ExprId) -> Node {
-        let object = self.program.local("");
-        let mut steps = vec![Node::set(object, self.op("map_new", Vec::new(), id))];
+        let (mut steps, empty) = (Steps::default(), self.op("map_new", Vec::new(), id));
+        let object = steps.keep(self.program, empty);
         for pair in pairs {
             let (key, value) = match pair {
                 Pair::Named(name, value) | Pair::Shorthand(name, value) => {
@@ -177,8 +189,7 @@ impl Lowerer<'_> {
             let operands = vec![Node::get(object), key, self.value(value)];
             steps.push(self.op("map_store", operands, id));
         }
-        steps.push(Node::get(object));
-        Node::scope(vec![object], Node::seq(steps))
+        steps.ending_with(Node::get(object))
     }
 
     fn key(&mut self, id: ExprId) -> Node {

@@ -19,7 +19,7 @@ use rustc_hash::FxHashMap;
 use super::Lowerer;
 use super::calls::BuiltInCall;
 use crate::lang::expreva::syntax::{Expr, ExprId, Text};
-use crate::tree::{Form, FuncId, Function, Label, ListOp, Node, Prim, Var};
+use crate::tree::{Form, FuncId, Function, Label, ListOp, Node, Prim, Steps, Var};
 
 /// The kinds on which no operator fails.
 const SCALAR: Kinds = Kinds::NIL.or(Kinds::BOOL).or(Kinds::FLOAT).or(Kinds::STR);
@@ -69,20 +69,6 @@ impl BuiltInCall {
             start,
             id: self.id,
         })
-    }
-}
-
-/// Steps, and the temporaries that they assign.
-#[derive(Default)]
-struct Steps {
-    vars: Vec<Var>,
-    steps: Vec<Node>,
-}
-
-impl Steps {
-    fn ending_with(mut self, last: Node) -> Node {
-        self.steps.push(last);
-        Node::scope(self.vars, Node::seq(self.steps))
     }
 }
 
@@ -139,10 +125,7 @@ impl Lowerer<'_> {
 
     /// Evaluates `value` as the next step, into a temporary.
     fn keep(&mut self, value: Node, steps: &mut Steps) -> Var {
-        let var = self.program.local("");
-        steps.vars.push(var);
-        steps.steps.push(Node::set(var, value));
-        var
+        steps.keep(self.program, value)
     }
 
     /// `id` as a `map` or `filter`, whose result nobody else holds.
@@ -396,13 +379,13 @@ impl Lowerer<'_> {
         let verbs = quiet.iter().map(|(stage, _)| stage.verb);
         if verbs.chain([last.verb]).all(|verb| verb == Verb::Map) {
             let reserve = self.op("list_reserve", gets([result, length]), last.id);
-            before.steps.push(reserve);
+            before.push(reserve);
         }
 
         // Each stage numbers the items that reach it, so a filter starts a new count.
         let (mut item, mut index) = (self.keep(item, &mut body), position);
         let mut index_now = self.keep(Node::get(index), &mut body);
-        body.steps.push(increment(index));
+        body.push(increment(index));
         for &(stage, func) in quiet {
             let number = Node::prim(Prim::IntToFloat, gets([index_now]));
             let call = Node::call(func, vec![Node::get(item), number]);
@@ -411,10 +394,10 @@ impl Lowerer<'_> {
                 item = self.keep(call, &mut body);
                 continue;
             }
-            body.steps.push(self.skip_unless(call, next, stage.id));
+            body.push(self.skip_unless(call, next, stage.id));
             index = self.keep(Node::int(0), &mut before);
             index_now = self.keep(Node::get(index), &mut body);
-            body.steps.push(increment(index));
+            body.push(increment(index));
         }
         let step = self.last_step(last, consumer, [result, item, index_now], next);
 
@@ -423,7 +406,7 @@ impl Lowerer<'_> {
             Node::block(next, body.ending_with(step)),
             Node::exit(end, Node::nil()),
         );
-        before.steps.push(Node::block(end, Node::repeat(turn)));
+        before.push(Node::block(end, Node::repeat(turn)));
         before.ending_with(Node::get_or(result, Node::nil()))
     }
 

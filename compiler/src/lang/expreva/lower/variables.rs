@@ -114,6 +114,7 @@ impl Lowerer<'_> {
         let may_be_hidden = self.is_open
             || !self.scopes.candidates(name).is_empty()
             || self.bound.globals.contains(name)
+            || self.is_hosted(name)
             || self.program.find_global(name).is_some();
         (!may_be_hidden && is_library_function(name)).then(|| name.clone())
     }
@@ -127,15 +128,13 @@ impl Lowerer<'_> {
                 return Node::nil();
             }
         }
+        if self.scopes.candidates(name).is_empty() {
+            self.note_if_free(name, id);
+        }
         let Chain { uncertain, certain } = self.chain(name);
-        let last = match (certain, constant(name)) {
-            (Some(var), _) => Node::get_or(var, Node::new(Form::Unreachable, Vec::new())),
-            (None, Some(number)) => Node::float(number),
-            (None, None) if is_library_function(name) => {
-                self.built_in_escapes = true;
-                Node::closure(self.prelude(name))
-            }
-            (None, None) => Node::nil(),
+        let last = match certain {
+            Some(var) => Node::get_or(var, Node::new(Form::Unreachable, Vec::new())),
+            None => self.provided(name, id),
         };
         let fall_back = |farther, var| Node::get_or(var, farther);
         uncertain.into_iter().rfold(last, fall_back)
@@ -144,7 +143,40 @@ impl Lowerer<'_> {
     fn is_unbound(&self, name: &str) -> bool {
         !self.bound.anywhere.contains(name)
             && self.program.find_global(name).is_none()
-            && TABLE.for_script(name).is_none()
+            && !self.is_provided(name)
+    }
+
+    /// Whether the library or the host has `name`.
+    fn is_provided(&self, name: &str) -> bool {
+        TABLE.for_script(name).is_some() || self.is_hosted(name)
+    }
+
+    /// Notes a read of the global `name`.
+    fn note_if_free(&mut self, name: &Text, id: ExprId) {
+        let global = self
+            .program
+            .find_global(name)
+            .and_then(|var| self.program.variables[var].global);
+        let is_supplied =
+            global.is_some_and(|global| self.program.globals[global].supplied.is_some());
+        if !self.bound.globals.contains(name) && (is_supplied || !self.is_provided(name)) {
+            self.free
+                .entry(name.clone())
+                .or_insert(self.syntax.span(id));
+        }
+    }
+
+    /// What `name` means while no variable has it.
+    fn provided(&mut self, name: &str, id: ExprId) -> Node {
+        match (self.host_value(name, id), constant(name)) {
+            (Some(hosted), _) => hosted,
+            (None, Some(number)) => Node::float(number),
+            (None, None) if is_library_function(name) => {
+                self.built_in_escapes = true;
+                Node::closure(self.prelude(name))
+            }
+            (None, None) => Node::nil(),
+        }
     }
 
     /// The variable `name` of the current scope or of the global one, if it can have a value.
@@ -155,7 +187,10 @@ impl Lowerer<'_> {
         }
     }
 
-    pub(super) fn read_scoped(&mut self, reach: Reach, name: &str) -> Node {
+    pub(super) fn read_scoped(&mut self, reach: Reach, name: &Text, id: ExprId) -> Node {
+        if reach == Reach::Global || self.scopes.frames.is_empty() {
+            self.note_if_free(name, id);
+        }
         let var = self.scoped(reach, name);
         var.map_or_else(Node::nil, |var| Node::get_or(var, Node::nil()))
     }
@@ -170,7 +205,7 @@ impl Lowerer<'_> {
             }
             member => {
                 let operands = self.values(&[member.parts(), vec![value]].concat());
-                return self.op("assign_member", operands, target);
+                return self.access(operands, target);
             }
         };
         let var = var.expect("every name that is assigned has a variable");
@@ -256,7 +291,7 @@ impl Lowerer<'_> {
 
     /// A hint with the bound name that `name` is most likely a slip for.
     pub(super) fn near_miss(&self, name: &str) -> Option<String> {
-        if !self.unbound.contains_key(name) || self.unbound.len() > MAX_ERRORS {
+        if !self.is_unbound(name) || self.unbound.len() > MAX_ERRORS {
             return None;
         }
         let own = self.bound.anywhere.iter().map(|name| &**name);

@@ -1,0 +1,109 @@
+//! The functions and objects of an embedding application. They come before the library.
+
+use exprc_runtime::Kinds;
+use exprc_runtime::lang::expreva::BUILT_IN_LABEL;
+
+use super::Lowerer;
+use crate::lang::expreva::syntax::{Expr, ExprId};
+use crate::tree::host::host_builtin;
+use crate::tree::{Arity, FuncId, Function, Node, Steps};
+
+impl Lowerer<'_> {
+    pub(super) fn is_hosted(&self, name: &str) -> bool {
+        self.program.has_host_function(name) || self.program.host.find_object(name).is_some()
+    }
+
+    /// Whether the program may meet an object of the host, which a function can give too.
+    fn has_host(&self) -> bool {
+        !self.program.host.objects.is_empty() || !self.program.host.functions.is_empty()
+    }
+
+    /// The host's function or object `name`, as it is mentioned at `id`.
+    pub(super) fn host_value(&mut self, name: &str, id: ExprId) -> Option<Node> {
+        match self.program.host.find_function(name) {
+            Some(index) => {
+                self.built_in_escapes = true;
+                Some(Node::closure(self.host_wrapper(name, index)))
+            }
+            None => Some(self.program.host_object(name)?.at(self.syntax.span(id))),
+        }
+    }
+
+    /// A function of the host as one more built-in, which takes any number of arguments.
+    fn host_wrapper(&mut self, name: &str, index: usize) -> FuncId {
+        if let Some(&known) = self.host_wrappers.get(&index) {
+            return known;
+        }
+        let count = self.program.host.functions[index].arity();
+        let params = (0..count.unwrap_or(1)).map(|_| self.program.local(""));
+        let params: Vec<_> = params.collect();
+        let mut arguments: Vec<_> = params.iter().copied().map(Node::get).collect();
+        let (arity, body) = if count.is_some() {
+            (Arity::Lenient, self.program.host_call(name, arguments))
+        } else {
+            arguments.insert(0, Node::int(index as i64));
+            (Arity::Rest, self.program.op("apply_host", arguments))
+        };
+        let func = self.program.functions.push(Function {
+            label: BUILT_IN_LABEL,
+            arity,
+            body,
+            library: true,
+            ..Function::new(name, params)
+        });
+        self.host_wrappers.insert(index, func);
+        func
+    }
+
+    /// Reads a member, given its container and key, or assigns a third operand to it.
+    pub(super) fn access(&mut self, operands: Vec<Node>, id: ExprId) -> Node {
+        let (own, hosted) = match operands.len() {
+            2 => ("member", "host_get"),
+            _ => ("assign_member", "host_set"),
+        };
+        if !self.has_host() {
+            return self.op(own, operands, id);
+        }
+        let mut steps = Steps::default();
+        let held = operands
+            .into_iter()
+            .map(|node| Node::get(steps.keep(self.program, node)));
+        let held: Vec<_> = held.collect();
+        let mut operands = held.clone();
+        operands[1] = self.op("key", vec![held[1].clone()], id);
+        let mut property = vec![host_builtin(hosted, operands).at(self.syntax.span(id))];
+        property.extend(held.get(2).cloned());
+        let is_object = held[0].clone().is(Kinds::NATIVE);
+        let own = self.op(own, held, id);
+        steps.ending_with(Node::branch(is_object, Node::seq(property), own))
+    }
+
+    /// `object.name(arguments)`, if that may be a method of the host. `call` calls a member.
+    pub(super) fn method_call(
+        &mut self,
+        callee: ExprId,
+        arguments: &[ExprId],
+        id: ExprId,
+        call: impl FnOnce(Node, Vec<Node>) -> Node,
+    ) -> Option<Node> {
+        let Expr::Member(owner, key) = self.syntax[callee] else {
+            return None;
+        };
+        let (Expr::Str(name), true) = (&self.syntax[key], self.has_host()) else {
+            return None;
+        };
+        let mut steps = Steps::default();
+        let owner = self.value(owner);
+        let owner = Node::get(steps.keep(self.program, owner));
+        let is_object = owner.clone().is(Kinds::NATIVE);
+        let member = self.op("member", vec![owner.clone(), Node::str(name)], callee);
+        let member = Node::branch(is_object.clone(), Node::nil(), member);
+        let member = Node::get(steps.keep(self.program, member));
+        let arguments = self.values(arguments).into_iter();
+        let arguments = arguments.map(|node| Node::get(steps.keep(self.program, node)));
+        let arguments: Vec<_> = arguments.collect();
+        let operands = [vec![owner, Node::str(name)], arguments.clone()].concat();
+        let method = host_builtin("host_method", operands).at(self.syntax.span(id));
+        Some(steps.ending_with(Node::branch(is_object, method, call(member, arguments))))
+    }
+}
