@@ -1,16 +1,31 @@
 //! The front end of ExprML.
+//!
+//! `yaml` decodes the text to a document, `parser` finds the expressions in it and resolves their
+//! names, `usage` decides which definitions are worth caching, and `lower` makes core tree.
+
+mod keys;
+mod lower;
+mod parser;
+mod session;
+mod syntax;
+mod usage;
+mod yaml;
+
+use std::rc::Rc;
 
 use exprc_runtime::input::Dialect;
 use exprc_runtime::lang::exprml::TABLE;
 
-use super::FrontEnd;
+use super::{FrontEnd, Unit};
+use crate::tree::Node;
 use crate::tree::prelude::Prelude;
+use session::Session;
 
-static PRELUDE: Prelude = Prelude::new(&[], &TABLE);
+static PRELUDE: Prelude = Prelude::new(&[include_str!("prelude.core")], &TABLE);
 
 pub(crate) static EXPRML: FrontEnd = FrontEnd {
     prelude: &PRELUDE,
-    lower: |_| None,
+    lower,
     compiled_form: None,
     dialect: Dialect {
         numeric_booleans: false,
@@ -22,3 +37,20 @@ pub(crate) static EXPRML: FrontEnd = FrontEnd {
     globals_start_nil: false,
     run_shows_value: true,
 };
+
+fn lower(unit: &mut Unit<'_>) -> Option<Node> {
+    let decoded = yaml::decode(&unit.sources.get(unit.file).text, unit.file);
+    let document = decoded.map_err(|error| unit.diagnostics.push(error)).ok()?;
+    let memory = unit.memory.get_or_insert_with(|| Box::<Session>::default());
+    let session: &mut Session = memory.downcast_mut()?;
+    let parsed = parser::parse(&document, session.definitions());
+    let (syntax, root) = parsed
+        .map_err(|errors| unit.diagnostics.extend(errors))
+        .ok()?;
+    if unit.mode.open {
+        session.remember(&document);
+    }
+    Some(lower::lower(unit, syntax, root))
+}
+
+type Text = Rc<str>;

@@ -1,0 +1,84 @@
+//! Objects, and the constants of `json`.
+
+use exprc_runtime::deeper;
+use serde_json::Value as Json;
+
+use super::Lowerer;
+use crate::lang::exprml::syntax::Place;
+use crate::lang::exprml::yaml::{Data, Yaml};
+use crate::tree::{Node, Steps};
+
+/// Data of more nodes is carried as JSON text, since code to build it would be slow to compile.
+const MAX_BUILT_NODES: usize = 400;
+/// How deep such text may nest.
+const MAX_TEXT_HEIGHT: usize = 100;
+
+impl Lowerer<'_> {
+    /// Evaluates the values in the order given, and stores them in the order of their keys.
+    pub(super) fn object(&mut self, mut entries: Vec<(&str, Node)>, place: &Place) -> Node {
+        let mut steps = Steps::default();
+        if !entries.is_sorted_by_key(|(key, _)| *key) {
+            let kept = |(key, value)| (key, self.keep(value, &mut steps));
+            entries = entries.into_iter().map(kept).collect();
+            entries.sort_unstable_by_key(|(key, _)| *key);
+        }
+        let object = self.op("map_new", Vec::new(), place);
+        let object = self.keep(object, &mut steps);
+        for (key, value) in entries {
+            let operands = vec![object.clone(), Node::str(key), value];
+            steps.push(self.op("map_store", operands, place));
+        }
+        steps.ending_with(object)
+    }
+
+    /// Nothing can change a value, so data that `repeats` is built once and shared.
+    pub(super) fn json(&mut self, data: &Yaml, repeats: bool, place: &Place) -> Node {
+        let value = self.data(data, place);
+        if !repeats || data.size.nodes == 1 {
+            return value;
+        }
+        let constant = self.program.local("json");
+        self.constants.push(constant);
+        Node::get_or(constant, Node::set(constant, value))
+    }
+
+    fn data(&mut self, node: &Yaml, place: &Place) -> Node {
+        if node.size.nodes > MAX_BUILT_NODES && node.height <= MAX_TEXT_HEIGHT {
+            let text = Node::str(&to_json(node).to_string());
+            return self.op("constant", vec![text], place);
+        }
+        deeper(|| match &node.data {
+            Data::Null => unreachable!("the parser refuses null"),
+            Data::Bool(truth) => Node::bool(*truth),
+            Data::Number(number) => Node::float(*number),
+            Data::Str(text) => Node::str(text),
+            Data::Sequence(items) => {
+                Node::list(items.iter().map(|item| self.data(item, place)).collect())
+            }
+            Data::Mapping(entries) => {
+                let entries = entries.iter();
+                let entries = entries.map(|entry| (&*entry.key, self.data(&entry.value, place)));
+                let entries = entries.collect();
+                self.object(entries, place)
+            }
+        })
+    }
+}
+
+fn to_json(node: &Yaml) -> Json {
+    match &node.data {
+        Data::Null => Json::Null,
+        Data::Bool(truth) => (*truth).into(),
+        Data::Number(number) => (*number).into(),
+        Data::Str(text) => (**text).into(),
+        Data::Sequence(items) => items.iter().map(|item| to_json(item)).collect(),
+        Data::Mapping(entries) => {
+            let mut entries: Vec<_> = entries.iter().collect();
+            entries.sort_unstable_by_key(|entry| &entry.key);
+            let entries = entries.into_iter();
+            entries
+                .map(|entry| (&*entry.key, to_json(&entry.value)))
+                .collect()
+        }
+    }
+}

@@ -1,0 +1,220 @@
+//! Syntax tree to core tree.
+
+mod data;
+mod names;
+mod operators;
+
+use exprc_runtime::lang::exprml::path::Paths;
+use exprc_runtime::{Kinds, deeper};
+use rustc_hash::FxHashMap;
+
+use super::Text;
+use super::syntax::{BindingId, ExprId, Loop, MentionId, Place, Shape, Syntax};
+use super::usage::Usage;
+use crate::lang::Unit;
+use crate::tree::{Function, Node, Prim, Program, Steps, Var};
+use names::Meaning;
+use operators::Type;
+
+/// The body of the top level.
+pub(super) fn lower(unit: &mut Unit<'_>, mut syntax: Syntax, root: ExprId) -> Node {
+    let (program, paths) = (&mut *unit.program, std::mem::take(&mut syntax.paths));
+    let is_host =
+        |name: &str| program.find_global(name).is_none() && program.has_host_function(name);
+    let mut lowerer = Lowerer {
+        usage: Usage::of(&syntax, is_host),
+        syntax: &syntax,
+        scope: program.host.has_hooks().then(Text::default),
+        program,
+        paths,
+        meanings: FxHashMap::default(),
+        constants: Vec::new(),
+        unbound: Vec::new(),
+        free: Vec::new(),
+    };
+    let body = lowerer.program(root);
+    unit.free_names = lowerer.free_names();
+    if unit.mode.warnings {
+        unit.diagnostics.extend(syntax.warnings.iter().cloned());
+        unit.diagnostics.extend(lowerer.warnings());
+    }
+    body
+}
+
+struct Lowerer<'a> {
+    syntax: &'a Syntax,
+    usage: Usage,
+    program: &'a mut Program,
+    paths: Paths,
+    meanings: FxHashMap<BindingId, Meaning>,
+    /// The variables that keep constant data once it is built.
+    constants: Vec<Var>,
+    /// The names in scope, written as a path. Only hooks need them, so without any it is `None`.
+    scope: Option<Text>,
+    /// The mentions of names that nothing binds, each with its hint.
+    unbound: Vec<(MentionId, String)>,
+    /// The mentions that can only mean an input.
+    free: Vec<MentionId>,
+}
+
+impl<'a> Lowerer<'a> {
+    fn program(&mut self, root: ExprId) -> Node {
+        let place = self.place(root);
+        let body = self.with_definitions(&self.syntax.inherited, root);
+        let mut body = Node::scope(std::mem::take(&mut self.constants), body);
+        if self.scope.is_some() {
+            let whole = self.program.functions.push(Function {
+                body,
+                ..Function::new("the program", Vec::new())
+            });
+            body = self.op("with_hooks", vec![Node::closure(whole)], place);
+        }
+        if self.paths.long.is_empty() {
+            return body;
+        }
+        let rows = Node::list(self.paths.long.iter().map(|row| Node::str(row)).collect());
+        Node::seq(vec![self.op("define_paths", vec![rows], place), body])
+    }
+
+    fn place(&self, id: ExprId) -> &'a Place {
+        &self.syntax.expressions[id].place
+    }
+
+    fn op(&mut self, name: &str, operands: Vec<Node>, place: &Place) -> Node {
+        self.program.op(name, operands).at(place.span)
+    }
+
+    /// An operation whose last operand is the path for its errors.
+    fn op_with_path(&mut self, name: &str, mut operands: Vec<Node>, place: &Place) -> Node {
+        operands.push(Node::str(&place.path));
+        self.op(name, operands, place)
+    }
+
+    fn raise(&mut self, kind: &str, place: &Place, cause: Node, hint: &str) -> Node {
+        let operands = vec![
+            Node::str(kind),
+            Node::str(&place.path),
+            cause,
+            Node::str(hint),
+        ];
+        Node::fail(self.op("raise_at", operands, place))
+    }
+
+    /// Evaluates `value` as the next step, and gives the temporary that holds it.
+    fn keep(&mut self, value: Node, steps: &mut Steps) -> Node {
+        Node::get(steps.keep(self.program, value))
+    }
+
+    /// Evaluates an expression as the next step.
+    fn evaluate(&mut self, id: ExprId, steps: &mut Steps) -> Node {
+        let value = self.expr(id);
+        self.keep(value, steps)
+    }
+
+    fn expr(&mut self, id: ExprId) -> Node {
+        let value = deeper(|| self.shape(id));
+        let (Some(scope), place) = (self.scope.clone(), self.place(id)) else {
+            return value;
+        };
+        let mut steps = Steps::default();
+        let node = vec![Node::str(&place.path), Node::str(&scope)];
+        steps.push(self.op("begin_node", node, place));
+        let value = self.keep(value, &mut steps);
+        steps.push(self.op("end_node", vec![value.clone()], place));
+        steps.ending_with(value)
+    }
+
+    fn shape(&mut self, id: ExprId) -> Node {
+        let place = self.place(id);
+        match &self.syntax.expressions[id].shape {
+            Shape::Bool(truth) => Node::bool(*truth),
+            Shape::Number(number) => Node::float(*number),
+            Shape::Str(text) => Node::str(text),
+            Shape::Json { data, repeats } => self.json(data, *repeats, place),
+            Shape::Array(items) => Node::list(items.iter().map(|&item| self.expr(item)).collect()),
+            Shape::Object(entries) => {
+                let entries = entries
+                    .iter()
+                    .map(|(key, value)| (&**key, self.expr(*value)));
+                let entries = entries.collect();
+                self.object(entries, place)
+            }
+            Shape::Use(mention, arguments) => self.mention(*mention, arguments, place),
+            Shape::Eval { definitions, body } => self.with_definitions(definitions, *body),
+            Shape::Loop(iteration) => self.iteration(*iteration, place),
+            Shape::Get { position, from } => {
+                let operands = vec![self.expr(*position), self.typed(*from, Type::Collection)];
+                self.op_with_path("element", operands, self.place(*position))
+            }
+            Shape::Cases(cases, key) => self.cases(cases, key),
+            Shape::Operation(operator, operands, key) => {
+                self.operation(*operator, operands, key, place)
+            }
+        }
+    }
+
+    fn cases(&mut self, cases: &[(Option<ExprId>, ExprId)], key: &Place) -> Node {
+        let (mut branches, mut default) = (Vec::new(), None);
+        for &(when, then) in cases {
+            let Some(when) = when else {
+                default = Some(self.expr(then));
+                break;
+            };
+            branches.push((self.typed(when, Type::Boolean), self.expr(then)));
+        }
+        let default = default.unwrap_or_else(|| {
+            let (cause, hint) = (Node::str("no case is true"), "end with an `otherwise`");
+            self.raise("CASES_NOT_EXHAUSTIVE", key, cause, hint)
+        });
+        let chain = |otherwise, (when, then)| Node::branch(when, then, otherwise);
+        branches.into_iter().rfold(default, chain)
+    }
+
+    fn iteration(&mut self, iteration: Loop, place: &Place) -> Node {
+        let mut steps = Steps::default();
+        let source = self.typed(iteration.collection, Type::Collection);
+        let source = self.keep(source, &mut steps);
+        let [keys, elements] = ["loop_keys", "loop_elements"].map(|part| {
+            let part = self.op(part, vec![source.clone()], place);
+            self.keep(part, &mut steps)
+        });
+        let length = self.op("size", vec![elements.clone()], place);
+        let length = self.keep(length, &mut steps);
+        let object = self.op("map_new", Vec::new(), place);
+        let results = Node::branch(source.is(Kinds::MAP), object, Node::list(Vec::new()));
+        let results = self.keep(results, &mut steps);
+        let (index, end) = (steps.keep(self.program, Node::int(0)), self.program.label());
+
+        let (outer, mut turn) = (self.scope.clone(), Steps::default());
+        let parts = [
+            (iteration.position, "loop_position", keys),
+            (iteration.element, "loop_element", elements),
+        ];
+        let [position, _] = parts.map(|(binding, part, from)| {
+            let (var, value) = (self.variable(binding), vec![from, Node::get(index)]);
+            turn.declare(var, self.op(part, value, place));
+            var
+        });
+        let filter = iteration.filter.map(|id| self.typed(id, Type::Boolean));
+        let kept = vec![
+            results.clone(),
+            Node::get(position),
+            self.expr(iteration.body),
+        ];
+        let keep = self.op("loop_keep", kept, place);
+        turn.push(match filter {
+            Some(filter) => Node::branch(filter, keep, Node::nil()),
+            None => keep,
+        });
+        self.scope = outer;
+
+        let next = Node::prim(Prim::IAdd, vec![Node::get(index), Node::int(1)]);
+        let turn = Node::branch(
+            Node::prim(Prim::ILt, vec![Node::get(index), length]),
+            turn.ending_with(Node::set(index, next)),
+            Node::exit(end, Node::nil()),
+        );
+        steps.push(Node::block(end, Node::repeat(turn)));
+        steps.ending_with(results)
+    }
+}

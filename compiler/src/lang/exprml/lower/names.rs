@@ -1,0 +1,230 @@
+//! Definitions, references and calls.
+//!
+//! Every definition is a nested function, so one without parameters is lazy by nature. No call is
+//! marked as a tail call: a recursion without end must fill the stack and be reported.
+
+use exprc_runtime::diagnostic::{Diagnostic, nearest};
+use exprc_runtime::source::Span;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Lowerer;
+use crate::lang::MAX_ERRORS;
+use crate::lang::exprml::Text;
+use crate::lang::exprml::syntax::{BindingId, ExprId, MentionId, Place, Role, Shape};
+use crate::tree::{FuncId, Function, Node, Var};
+
+/// What a binding has become.
+#[derive(Clone, Copy)]
+pub(super) enum Meaning {
+    Variable(Var),
+    /// A definition that is just a boolean, number or string.
+    Literal(ExprId),
+    Function(FuncId),
+    /// A definition that keeps its value in a variable, for one activation of its `eval`.
+    Cached(FuncId, Var),
+}
+
+impl Lowerer<'_> {
+    fn enter_scope(&mut self, binding: BindingId) {
+        if let Some(scope) = &mut self.scope {
+            *scope = self.paths.below(scope, &self.syntax.bindings[binding].name);
+        }
+    }
+
+    /// Brings a parameter or loop variable into scope.
+    pub(super) fn variable(&mut self, binding: BindingId) -> Var {
+        let var = self.program.local(&*self.syntax.bindings[binding].name);
+        self.meanings.insert(binding, Meaning::Variable(var));
+        self.enter_scope(binding);
+        var
+    }
+
+    pub(super) fn with_definitions(&mut self, definitions: &[BindingId], body: ExprId) -> Node {
+        let outer = self.scope.clone();
+        let caches = definitions.iter().filter_map(|&id| self.define(id));
+        let node = Node::scope(caches.collect(), self.expr(body));
+        self.scope = outer;
+        node
+    }
+
+    /// Brings a definition into scope, and gives its cache if it has one.
+    fn define(&mut self, id: BindingId) -> Option<Var> {
+        self.enter_scope(id);
+        let binding = &self.syntax.bindings[id];
+        let Role::Definition { params, body } = &binding.role else {
+            unreachable!("`where` holds definitions");
+        };
+        let shape = &self.syntax.expressions[*body].shape;
+        if params.is_empty() && matches!(shape, Shape::Bool(_) | Shape::Number(_) | Shape::Str(_)) {
+            self.meanings.insert(id, Meaning::Literal(*body));
+            return None;
+        }
+        if !self.usage.is_used(id) {
+            return None;
+        }
+        // Hooks see a definition's body at each reference.
+        let is_cached =
+            params.is_empty() && self.scope.is_none() && self.usage.is_worth_caching(id);
+        let cache = is_cached.then(|| self.program.local(&*binding.name));
+        let outer = self.scope.clone();
+        let params = params.iter().map(|&param| self.variable(param)).collect();
+        let func = self
+            .program
+            .functions
+            .push(Function::new(&*binding.name, params));
+        let meaning = cache.map_or(Meaning::Function(func), |cache| {
+            Meaning::Cached(func, cache)
+        });
+        self.meanings.insert(id, meaning);
+        self.program.functions[func].body = self.expr(*body);
+        self.scope = outer;
+        cache
+    }
+
+    pub(super) fn mention(
+        &mut self,
+        id: MentionId,
+        arguments: &[(Text, ExprId)],
+        place: &Place,
+    ) -> Node {
+        let mention = &self.syntax.mentions[id];
+        let place = &Place {
+            span: mention.span,
+            path: place.path.clone(),
+        };
+        let (params, last) = self.usage.candidates(self.syntax, mention.binding);
+        let last = match last {
+            Some(binding) => {
+                let arguments = (!mention.is_bare).then_some(arguments);
+                self.use_binding(binding, arguments, place)
+            }
+            None => self.outside(id, arguments, place),
+        };
+        let fall_back = |farther, param| match self.meanings[&param] {
+            Meaning::Variable(var) => Node::get_or(var, farther),
+            _ => unreachable!("a parameter is a variable"),
+        };
+        params.into_iter().rfold(last, fall_back)
+    }
+
+    fn use_binding(
+        &mut self,
+        id: BindingId,
+        arguments: Option<&[(Text, ExprId)]>,
+        place: &Place,
+    ) -> Node {
+        match self.meanings[&id] {
+            Meaning::Variable(var) => Node::get(var),
+            Meaning::Literal(body) => self.expr(body),
+            Meaning::Cached(func, cache) => {
+                let value = Node::call(func, Vec::new()).at(place.span);
+                Node::get_or(cache, Node::set(cache, value))
+            }
+            Meaning::Function(func) => {
+                let operands = match arguments {
+                    Some(arguments) => self.arguments(id, arguments, place),
+                    None => vec![Node::unset(); self.syntax.bindings[id].params().len()],
+                };
+                Node::call(func, operands).at(place.span)
+            }
+        }
+    }
+
+    /// The arguments in the order of the parameters. Those that match none are not evaluated.
+    fn arguments(&mut self, id: BindingId, given: &[(Text, ExprId)], place: &Place) -> Vec<Node> {
+        let bindings = &self.syntax.bindings;
+        let by_name: FxHashMap<_, _> = given.iter().map(|(name, value)| (name, *value)).collect();
+        let argument = |&param: &BindingId| {
+            let name = &bindings[param].name;
+            if let Some(&value) = by_name.get(name) {
+                return self.expr(value);
+            }
+            let cause = format!("`{}` needs the argument `{name}`", bindings[id].name);
+            self.raise("ARGUMENT_MISMATCH", place, Node::str(&cause), "")
+        };
+        bindings[id].params().iter().map(argument).collect()
+    }
+
+    /// A name that the program does not bind: an input, or else a function of the host.
+    fn outside(&mut self, id: MentionId, arguments: &[(Text, ExprId)], place: &Place) -> Node {
+        let name = &self.syntax.mentions[id].name;
+        let input = self.program.find_global(name);
+        let is_hosted = self.program.has_host_function(name);
+        if input.is_some() || !is_hosted && self.syntax.mentions[id].binding.is_none() {
+            self.free.push(id);
+        }
+        let otherwise = if is_hosted {
+            let argument = |(key, value): &(Text, ExprId)| (key.to_string(), self.expr(*value));
+            let (arguments, path) = (arguments.iter().map(argument).collect(), &place.path);
+            let path = self.paths.spell(path);
+            self.program
+                .host_call_keyed(name, &path, arguments)
+                .at(place.span)
+        } else {
+            let hint = match input {
+                None => self.note_unbound(id),
+                Some(_) => String::new(),
+            };
+            let cause = Node::str(&format!("`{name}` is not defined"));
+            self.raise("REFERENCE_NOT_FOUND", place, cause, &hint)
+        };
+        match input {
+            Some(input) => Node::get_or(input, otherwise),
+            None => otherwise,
+        }
+    }
+
+    /// Notes a mention that may find nothing, and gives the hint for its error.
+    fn note_unbound(&mut self, id: MentionId) -> String {
+        let mention = &self.syntax.mentions[id];
+        if mention.binding.is_some() {
+            return "its function was named without a call, which binds no parameter".to_owned();
+        }
+        let hint = match self.unbound.len() < MAX_ERRORS {
+            true => self.guess(&mention.name),
+            false => String::new(),
+        };
+        self.unbound.push((id, hint.clone()));
+        hint
+    }
+
+    fn guess(&self, name: &str) -> String {
+        let own = self.syntax.bindings.values().map(|binding| &*binding.name);
+        if own.clone().any(|bound| bound == name) {
+            return "a definition sees only itself, earlier ones and those around it".to_owned();
+        }
+        let inputs = self.program.globals.values().map(|global| &*global.name);
+        match nearest(name, own.chain(inputs)).filter(|_| name.len() > 3) {
+            Some(near) => format!("did you mean `{near}`?"),
+            None => format!(
+                "define it in a `where`, or supply it with `--set {}=...`",
+                &name[1..]
+            ),
+        }
+    }
+
+    pub(super) fn free_names(&self) -> Vec<(String, Span)> {
+        let mut free: Vec<_> = self
+            .free
+            .iter()
+            .map(|&id| &self.syntax.mentions[id])
+            .collect();
+        free.sort_by_key(|mention| mention.span.start);
+        let mut seen = FxHashSet::default();
+        let first = free
+            .into_iter()
+            .filter(|mention| seen.insert(&mention.name));
+        first
+            .map(|mention| (mention.name.to_string(), mention.span))
+            .collect()
+    }
+
+    pub(super) fn warnings(&self) -> Vec<Diagnostic> {
+        let warning = |(id, hint): &(MentionId, String)| {
+            let mention = &self.syntax.mentions[*id];
+            let warning = Diagnostic::warning(format!("`{}` is not defined", mention.name));
+            warning.at(mention.span).with_hint(hint)
+        };
+        self.unbound.iter().take(MAX_ERRORS).map(warning).collect()
+    }
+}

@@ -1,0 +1,183 @@
+//! The operators that look inside arrays and objects. An object is a map in the order of its keys.
+
+use std::cmp::Ordering;
+
+use super::fault::{fault, type_name, unexpected};
+use crate::builtin::Builtin;
+use crate::builtin::Flow::{Is, Items, Keys, NewMap};
+use crate::number::Digits;
+use crate::{Error, Kinds, Map, Own, Result, Runtime, Str, Value, View, deeper};
+
+/// How many of an object's keys the error for a missing one lists.
+const MAX_LISTED_KEYS: usize = 12;
+
+/// The operators that programs see.
+pub(super) static IN_PRELUDE: &[Builtin] = &[
+    Builtin::described("len", 1, "`len: x`: the size of a string, array or object."),
+    Builtin::described("not", 1, "`not: x`: the opposite of a boolean."),
+    Builtin::described("flat", 1, "`flat: x`: an array's arrays, joined into one."),
+    Builtin::described("floor", 1, "`floor: x`: a number, rounded down."),
+    Builtin::described("ceil", 1, "`ceil: x`: a number, rounded up."),
+    Builtin::described(
+        "abort",
+        1,
+        "`abort: x`: fails, with a string as the message.",
+    ),
+    Builtin::described("sub", 2, "`sub: [a, b]`: the difference of two numbers."),
+    Builtin::described("div", 2, "`div: [a, b]`: the quotient of two numbers."),
+    Builtin::described(
+        "eq",
+        2,
+        "`eq: [a, b]`: whether two values are deeply equal.",
+    ),
+    Builtin::described("neq", 2, "`neq: [a, b]`: whether two values differ."),
+    Builtin::described("lt", 2, "`lt: [a, b]`: whether `a` comes before `b`."),
+    Builtin::described(
+        "lte",
+        2,
+        "`lte: [a, b]`: whether `a` does not come after `b`.",
+    ),
+    Builtin::described("gt", 2, "`gt: [a, b]`: whether `a` comes after `b`."),
+    Builtin::described(
+        "gte",
+        2,
+        "`gte: [a, b]`: whether `a` does not come before `b`.",
+    ),
+    Builtin::described("add", 1, "`add: [x, ...]`: the sum of numbers; 0 for none."),
+    Builtin::described(
+        "mul",
+        1,
+        "`mul: [x, ...]`: the product of numbers; 1 for none.",
+    ),
+    Builtin::described("and", 1, "`and: [x, ...]`: whether all booleans are true."),
+    Builtin::described("or", 1, "`or: [x, ...]`: whether any boolean is true."),
+    Builtin::described("cat", 1, "`cat: [x, ...]`: strings, joined."),
+    Builtin::described(
+        "merge",
+        1,
+        "`merge: [x, ...]`: objects in one; the last key wins.",
+    ),
+    Builtin::described(
+        "min",
+        1,
+        "`min: [x, ...]`: the least of one or more numbers.",
+    ),
+    Builtin::described(
+        "max",
+        1,
+        "`max: [x, ...]`: the greatest of one or more numbers.",
+    ),
+];
+
+builtins!(
+    /// Deep equality.
+    #[builtin(reads)]
+    fn equal(_rt: &Runtime, a: &Value, b: &Value) -> bool {
+        is_equal(a, b)
+    }
+
+    /// -1, 0 or 1.
+    #[builtin(reads)]
+    fn compare(rt: &Runtime, a: &Value, b: &Value, path: &Str) -> Result<i64> {
+        let refuse = |(a, b)| format!("there is no order between {a} and {b}");
+        let order = order(a, b).map_err(|pair| fault(rt, "NOT_COMPARABLE", path, refuse(pair)))?;
+        Ok(order as i64)
+    }
+
+    /// The element of a string, array or object.
+    #[builtin(reads, gives(&[Items(1), Is(Kinds::STR)]))]
+    fn element(rt: &Runtime, position: &Value, from: &Value, path: &Str) -> Result<Value> {
+        let index = |length| match position.as_float() {
+            Some(index) if index.fract() == 0.0 && index >= 0.0 && index < length as f64 => {
+                Ok(index as usize)
+            }
+            Some(index) => Err(no_index(rt, index, length, path)),
+            None => Err(unexpected(rt, position, "NUM", path)),
+        };
+        match (from.view(), position.as_str()) {
+            (View::List(items), _) => Ok(items.get(index(items.len())?).unwrap_or(Value::NIL)),
+            (View::Str(text), _) => {
+                let index = index(text.length())?;
+                Ok(rt.string(text.slice(index..index + 1))?.into())
+            }
+            (View::Map(object), Some(key)) => {
+                let missing = || no_key(rt, key, object, path);
+                object.get(position).ok_or_else(missing)
+            }
+            _ => Err(unexpected(rt, position, "STR", path)),
+        }
+    }
+
+    /// A new object with the entries of both; the second wins.
+    #[builtin(reads, gives(&[NewMap(&[Keys(0), Keys(1)], &[Items(0), Items(1)])]))]
+    fn merge_two(rt: &Runtime, first: &Map, second: &Map) -> Result<Own<Map>> {
+        let (merged, mut earlier) = (rt.map(), first.iter().peekable());
+        for (key, value) in second.iter() {
+            let is_due = |(other, _): &(Value, Value)| key_text(other) < key_text(&key);
+            while let Some((key, value)) = earlier.next_if(is_due) {
+                merged.insert(&key, value)?;
+            }
+            earlier.next_if(|(other, _)| key_text(other) == key_text(&key));
+            merged.insert(&key, value)?;
+        }
+        earlier.try_for_each(|(key, value)| merged.insert(&key, value).map(drop))?;
+        Ok(merged)
+    }
+);
+
+pub(super) fn key_text(key: &Value) -> &str {
+    key.as_str().map_or("", Str::as_str)
+}
+
+fn is_equal(a: &Value, b: &Value) -> bool {
+    let same_entry = |((a, x), (b, y))| is_equal(&a, &b) && is_equal(&x, &y);
+    match (a.view(), b.view()) {
+        (View::Float(a), View::Float(b)) => a == b,
+        _ if a.identity() == b.identity() => true,
+        (View::Str(a), View::Str(b)) => a.as_str() == b.as_str(),
+        (View::List(a), View::List(b)) => {
+            a.len() == b.len() && deeper(|| a.iter().zip(b.iter()).all(|(a, b)| is_equal(&a, &b)))
+        }
+        (View::Map(a), View::Map(b)) => {
+            a.len() == b.len() && deeper(|| a.iter().zip(b.iter()).all(same_entry))
+        }
+        _ => false,
+    }
+}
+
+/// The order of two values, or the first pair of types in them that has none.
+fn order(a: &Value, b: &Value) -> Result<Ordering, (&'static str, &'static str)> {
+    match (a.view(), b.view()) {
+        (View::Float(a), View::Float(b)) => Ok(a.partial_cmp(&b).unwrap_or(Ordering::Equal)),
+        (View::Bool(a), View::Bool(b)) => Ok(a.cmp(&b)),
+        (View::Str(a), View::Str(b)) => Ok(a.as_str().cmp(b.as_str())),
+        (View::List(a), View::List(b)) => deeper(|| {
+            let mut orders = a.iter().zip(b.iter()).map(|(a, b)| order(&a, &b));
+            let decided = orders.find(|order| *order != Ok(Ordering::Equal));
+            decided.unwrap_or(Ok(a.len().cmp(&b.len())))
+        }),
+        _ => Err((type_name(a), type_name(b))),
+    }
+}
+
+#[cold]
+fn no_index(rt: &Runtime, index: f64, length: usize, path: &str) -> Error {
+    let index = Digits::default().ecmascript(index).to_owned();
+    let cause = match length.checked_sub(1) {
+        Some(last) => format!("the index {index} is not a whole number from 0 to {last}"),
+        None => format!("there is no index {index} in an empty collection"),
+    };
+    fault(rt, "INVALID_INDEX", path, cause)
+}
+
+#[cold]
+fn no_key(rt: &Runtime, key: &str, object: &Map, path: &str) -> Error {
+    let quote = |key: &str| serde_json::Value::from(key).to_string();
+    let keys = object.iter().take(MAX_LISTED_KEYS);
+    let mut keys: Vec<_> = keys.map(|(key, _)| quote(key_text(&key))).collect();
+    if object.len() > MAX_LISTED_KEYS {
+        keys.push(format!("and {} more", object.len() - MAX_LISTED_KEYS));
+    }
+    let cause = format!("there is no key {} among [{}]", quote(key), keys.join(", "));
+    fault(rt, "INVALID_INDEX", path, cause)
+}
