@@ -1,4 +1,11 @@
 //! End-to-end tests: each runs the `exprc` command, or the public API, as a user would.
 #![allow(dead_code)]
 
+mod cases;
+mod command_line;
+mod docs;
+mod examples;
+#[cfg(feature = "link")]
+mod executables;
+mod saved_files;
 mod support;

@@ -1,7 +1,7 @@
 //! Runs the `exprc` command in a fresh folder, with the arena's checking mode on.
 
 use std::io::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use tempfile::TempDir;
@@ -124,4 +124,36 @@ pub fn ir(extension: &str, source: &str) -> String {
         .exprc(&["build", &file, "--emit", "ir"]);
     assert_eq!((ran.status, ran.stderr.as_str()), (0, ""), "{source}");
     ran.stdout
+}
+
+/// The files below a folder of the project, in order.
+pub fn project_files(folder: &str) -> Vec<PathBuf> {
+    let (mut pending, mut files) = (vec![project_path(folder)], Vec::new());
+    while let Some(path) = pending.pop() {
+        match path.is_file() {
+            true => files.push(path),
+            false => pending.extend(path.read_dir().unwrap().map(|entry| entry.unwrap().path())),
+        }
+    }
+    files.sort();
+    files
+}
+
+/// A path from the root of the project.
+pub fn project_path(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+        .parent()
+        .unwrap()
+        .join(path)
+}
+
+/// The extension of a language's files, by the language's name.
+pub fn extension(language: &str) -> Option<&'static str> {
+    match language {
+        "expr" => Some("expr"),
+        "complexpr" => Some("cxpr"),
+        "expreva" => Some("expreva"),
+        "exprml" => Some("yaml"),
+        _ => None,
+    }
 }

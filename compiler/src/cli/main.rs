@@ -1,3 +1,94 @@
-//! The `exprc` command.
+//! The `exprc` command. Each subcommand is a file, and uses the public interface alone.
 
-fn main() {}
+mod build;
+mod check;
+mod eval;
+mod interrupt;
+mod options;
+mod run;
+
+use std::ffi::OsString;
+use std::io::{self, Write};
+use std::path::Path;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+use exprc::{Diagnostic, Error, ErrorKind, Result};
+
+const EXAMPLES: &str = "\
+Examples:
+  exprc holes.expr                 Run a script; short for `exprc run holes.expr`
+  exprc eval 'sqrt(2) * 10'        Print the value of an expression
+  exprc build holes.expr -o holes  Make a standalone executable
+  exprc check *.expr               Look for faults without running anything
+
+Exit status: 0 for success, 1 for a fault in the script or its data, 2 for a wrong call or a file
+that cannot be read or written.";
+
+/// Compiles Expr, complexpr, Expreva and ExprML to machine code
+#[derive(Parser)]
+#[command(name = "exprc", version, after_help = EXAMPLES, arg_required_else_help = true)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Run(run::Run),
+    Eval(eval::Eval),
+    Build(build::Build),
+    Check(check::Check),
+}
+
+fn main() -> ExitCode {
+    let status = match Cli::parse_from(with_implied_run(std::env::args_os().collect())).command {
+        Command::Run(run) => conclude(run.execute()),
+        Command::Eval(eval) => conclude(eval.execute()),
+        Command::Build(build) => conclude(build.execute()),
+        Command::Check(check) => check.execute(),
+    };
+    status.into()
+}
+
+/// Reads `exprc FILE` as `exprc run FILE`. A bare word that names no file is left alone, because
+/// it is more likely a slip for a subcommand, which clap can suggest.
+fn with_implied_run(mut words: Vec<OsString>) -> Vec<OsString> {
+    let is_script = words
+        .get(1)
+        .is_some_and(|word| match &*word.to_string_lossy() {
+            "help" | "-h" | "--help" | "-V" | "--version" => false,
+            name if Command::has_subcommand(name) => false,
+            name => name.starts_with('-') || name.contains(['.', '/']) || Path::new(word).exists(),
+        });
+    if is_script {
+        words.insert(1, "run".into());
+    }
+    words
+}
+
+/// Reports a failure, and gives the exit status.
+fn conclude(outcome: Result<()>) -> u8 {
+    let Err(error) = outcome else { return 0 };
+    let status = match error.kind() {
+        ErrorKind::OutputClosed => return 0,
+        ErrorKind::Usage | ErrorKind::System => 2,
+        _ => 1,
+    };
+    error.diagnostics().iter().for_each(Diagnostic::report);
+    status
+}
+
+/// Writes to standard output. Unlike `print!`, it survives a closed pipe and a full disk.
+fn print(bytes: &[u8]) -> Result<()> {
+    let mut out = io::stdout().lock();
+    out.write_all(bytes)
+        .and_then(|()| out.flush())
+        .map_err(|error| {
+            let kind = match error.kind() {
+                io::ErrorKind::BrokenPipe => ErrorKind::OutputClosed,
+                _ => ErrorKind::System,
+            };
+            Error::new(kind, format!("cannot write to standard output: {error}"))
+        })
+}

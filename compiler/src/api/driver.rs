@@ -1,0 +1,198 @@
+//! Takes a source through its front end and the pipeline.
+
+use std::any::Any;
+use std::cell::RefCell;
+use std::path::{Path, PathBuf};
+
+use exprc_runtime::diagnostic::Diagnostic;
+use exprc_runtime::input::Input;
+use exprc_runtime::source::{Sources, Span};
+use exprc_runtime::{Output, Permission, Permissions, Runtime, text_file};
+
+use super::{Ending, Engine, Error, ErrorKind, Inputs, Language, Result, Source};
+use crate::lang::{FrontEnd, Loader, Mode, Unit};
+use crate::tree::{Node, Program};
+use crate::{ir, pipeline};
+
+/// A program on its way to code. A session keeps one, and adds a source at each evaluation.
+pub(super) struct Compilation {
+    pub program: Program,
+    pub sources: Sources,
+    pub mode: Mode,
+    pub options: pipeline::Options,
+    /// The warnings about the last source.
+    pub warnings: Vec<Diagnostic>,
+    /// The front end's own.
+    pub memory: Option<Box<dyn Any>>,
+    front_end: &'static FrontEnd,
+    inputs: Vec<Input>,
+    loader: Files,
+}
+
+/// Reads included files, where the engine allows it.
+struct Files {
+    permissions: Permissions,
+    read: RefCell<Vec<PathBuf>>,
+}
+
+impl Loader for Files {
+    fn load(&self, path: &Path) -> Result<(PathBuf, String), String> {
+        let allowed = self.permissions.require(Permission::Includes, "include");
+        allowed.map_err(|refusal| refusal.message().to_owned())?;
+        let path = path.canonicalize().map_err(|error| error.to_string())?;
+        let bytes = std::fs::read(&path).map_err(|error| error.to_string())?;
+        let text = text_file::decode(bytes).map_err(|error| error.message().to_owned())?;
+        self.read.borrow_mut().push(path.clone());
+        Ok((path, text))
+    }
+}
+
+impl Compilation {
+    pub fn new(engine: &Engine, language: Language) -> Self {
+        let front_end = language.front_end();
+        let mut program = Program::new(front_end.prelude);
+        program.host = engine.host_for(language);
+        Self {
+            program,
+            sources: Sources::default(),
+            mode: Mode {
+                compat: engine.compat,
+                ..Mode::default()
+            },
+            options: pipeline::Options {
+                optimise: engine.optimise,
+                ..pipeline::Options::default()
+            },
+            warnings: Vec::new(),
+            memory: None,
+            front_end,
+            inputs: Vec::new(),
+            loader: Files {
+                permissions: engine.permissions,
+                read: RefCell::default(),
+            },
+        }
+    }
+
+    /// The compilation of a whole program, which knows its inputs.
+    pub fn of(engine: &Engine, source: &Source) -> Result<Self> {
+        let mut compilation = Self::new(engine, source.language);
+        compilation.declare(&source.inputs)?;
+        Ok(compilation)
+    }
+
+    /// The slot of the global `name`, which is made if it is new.
+    pub fn global(&mut self, name: &str) -> crate::tree::GlobalId {
+        let var = self.program.global(name, self.front_end.globals_start_nil);
+        let global = self.program.variables[var].global;
+        global.expect("a global variable has a slot")
+    }
+
+    fn declare(&mut self, inputs: &Inputs) -> Result<()> {
+        let dialect = self.front_end.dialect;
+        for (name, json) in inputs.settings.iter().rev() {
+            let name = dialect.full_name(name);
+            if self.program.find_global(&name).is_some() {
+                continue;
+            }
+            if dialect.refuses_null {
+                let scratch = Runtime::new(Output::stdout(), false);
+                let tried = dialect.value(&scratch, json).map(drop);
+                tried.map_err(|e| Error::usage(format!("input `{name}`: {}", e.message())))?;
+            }
+            let (global, kinds) = (self.global(&name), dialect.kinds(json));
+            self.program.globals[global].supplied = Some(kinds);
+            self.inputs.push(Input {
+                name,
+                global: global.as_u32(),
+                kinds,
+                default: json.to_string(),
+                dialect,
+            });
+        }
+        self.inputs.reverse();
+        Ok(())
+    }
+
+    /// Adds `source`, and runs one stage of its front end on it.
+    fn read<T>(
+        &mut self,
+        source: &Source,
+        stage: fn(&mut Unit<'_>) -> Option<T>,
+    ) -> Result<(T, Span)> {
+        if u32::try_from(source.text.len()).is_err() {
+            let message = format!("{} is larger than 4 GiB", source.name);
+            return Err(Error::new(ErrorKind::Compile, message));
+        }
+        self.loader.read.take();
+        let file = self.sources.add(&source.name, &source.text);
+        let mut unit = Unit {
+            program: &mut self.program,
+            sources: &mut self.sources,
+            file,
+            path: source.path.as_deref(),
+            loader: &self.loader,
+            mode: Mode {
+                entry: source.is_entry,
+                ..self.mode
+            },
+            memory: &mut self.memory,
+            diagnostics: Vec::new(),
+            free_names: Vec::new(),
+        };
+        let result = stage(&mut unit);
+        let found = unit.diagnostics;
+        let result =
+            result.ok_or_else(|| Error::located(ErrorKind::Compile, &found, &self.sources))?;
+        self.warnings = found;
+        Ok((result, Span::new(file, last_line(&source.text))))
+    }
+
+    /// The top level of `source`, with its ending.
+    pub fn lower(&mut self, source: &Source) -> Result<Node> {
+        let (value, end) = self.read(source, self.front_end.lower)?;
+        let program = &mut self.program;
+        let print = |program: &mut Program, value| program.op("show_value", vec![value]).at(end);
+        Ok(match source.ending {
+            Ending::Return => value,
+            Ending::Print => print(program, value),
+            Ending::PrintExpression if self.front_end.run_shows_value => print(program, value),
+            Ending::PrintExpression => Node::seq(vec![value, Node::nil()]),
+            Ending::PrintJson => program.bind(value, |program, value| {
+                let fresh_line = program.op("fresh_line", Vec::new()).at(end);
+                let json = program.op("show_json", vec![Node::get(value)]).at(end);
+                Node::seq(vec![fresh_line, json])
+            }),
+        })
+    }
+
+    /// The language's own compiled form of `source` if it has one, or else the core tree.
+    pub fn tree(&mut self, source: &Source) -> Result<String> {
+        if let Some(compiled_form) = self.front_end.compiled_form {
+            return Ok(self.read(source, compiled_form)?.0);
+        }
+        let top_level = self.lower(source)?;
+        Ok(crate::tree::print(&self.program, &top_level))
+    }
+
+    /// The IR of a lowered top level, ready for the back end.
+    pub fn module(&mut self, top_level: Node) -> ir::Module {
+        let mut module = pipeline::compile(&mut self.program, top_level, &self.options);
+        module.image.sources = self.sources.clone();
+        module.image.inputs = std::mem::take(&mut self.inputs);
+        module.image.permissions = self.loader.permissions;
+        module
+    }
+
+    /// The files that the last source included.
+    pub fn included(&self) -> Vec<PathBuf> {
+        self.loader.read.borrow().clone()
+    }
+}
+
+/// The last line that is not blank: where a fault in printing the program's value is reported.
+fn last_line(text: &str) -> std::ops::Range<usize> {
+    let text = text.trim_end();
+    let line = text.rsplit('\n').next().unwrap_or_default().trim_start();
+    text.len() - line.len()..text.len()
+}

@@ -1,0 +1,224 @@
+//! Errors and warnings as a host sees them: finished messages that borrow nothing.
+
+use std::fmt;
+use std::io::Write;
+use std::ops::Range;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use exprc_runtime::diagnostic::{self, stderr_takes_colour};
+use exprc_runtime::host::panic_message;
+use exprc_runtime::image::Image;
+use exprc_runtime::source::Sources;
+
+/// The result of anything here that can fail.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// A failure, with one or more diagnostics. It displays as the command line prints it.
+///
+/// ```
+/// use exprc::{Engine, ErrorKind, Language, Source};
+///
+/// let source = Source::new(Language::Expr, "x = 1;\ny = x + ;");
+/// let error = Engine::new().compile(&source).unwrap_err();
+/// assert_eq!(error.kind(), ErrorKind::Compile);
+/// assert_eq!(error.place().map(|place| (place.line, place.column)), Some((2, 9)));
+/// ```
+#[derive(Clone)]
+pub struct Error {
+    kind: ErrorKind,
+    /// At least one of them is no warning.
+    diagnostics: Vec<Diagnostic>,
+}
+
+/// Where the fault of an [`Error`] lies.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The source is not a valid program.
+    Compile,
+    /// The program raised an error.
+    Run,
+    /// The request was wrong: an unknown target, say, or an input of the wrong type.
+    Usage,
+    /// A file could not be read or written, or the linker failed.
+    System,
+    /// The program stopped because nobody reads its output any more.
+    OutputClosed,
+    /// A fault in exprc itself.
+    Internal,
+}
+
+/// One error or warning.
+#[derive(Clone, Debug)]
+pub struct Diagnostic {
+    is_warning: bool,
+    message: String,
+    place: Option<Place>,
+    plain: String,
+    coloured: String,
+}
+
+/// A place in a source file. It displays as `FILE:LINE:COLUMN`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Place {
+    /// The name of the file.
+    pub file: String,
+    /// The line, from 1.
+    pub line: usize,
+    /// The character in that line, from 1.
+    pub column: usize,
+    /// The bytes at fault, in the decoded text, whose lines all end in LF.
+    pub bytes: Range<usize>,
+}
+
+impl Error {
+    /// An error that has no place in any source.
+    pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+        let diagnostic = diagnostic::Diagnostic::error(message);
+        Self::located(kind, &[diagnostic], &Sources::default())
+    }
+
+    /// Where the fault lies.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    /// The cause of the first error, without its place.
+    pub fn message(&self) -> &str {
+        self.first().map_or("", Diagnostic::message)
+    }
+
+    /// The place of the first error, if it has one.
+    pub fn place(&self) -> Option<&Place> {
+        self.first()?.place()
+    }
+
+    /// Every error that was found, and any warnings.
+    pub fn diagnostics(&self) -> &[Diagnostic] {
+        &self.diagnostics
+    }
+
+    fn first(&self) -> Option<&Diagnostic> {
+        self.diagnostics.iter().find(|found| !found.is_warning)
+    }
+
+    pub(crate) fn usage(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Usage, message)
+    }
+
+    pub(crate) fn system(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::System, message)
+    }
+
+    pub(crate) fn located(
+        kind: ErrorKind,
+        found: &[diagnostic::Diagnostic],
+        sources: &Sources,
+    ) -> Self {
+        let diagnostics = Diagnostic::all(found, sources);
+        Self { kind, diagnostics }
+    }
+
+    /// An error of the runtime that arose outside any program.
+    pub(crate) fn unplaced(kind: ErrorKind, error: &exprc_runtime::Error) -> Self {
+        let image = Image::default();
+        Self::located(kind, &[error.diagnostic(&image)], &image.sources)
+    }
+
+    /// An error that the program of `image` raised.
+    pub(crate) fn raised(error: &exprc_runtime::Error, image: &Image) -> Self {
+        let kind = match error.is_quiet() {
+            true => ErrorKind::OutputClosed,
+            false => ErrorKind::Run,
+        };
+        Self::located(kind, &[error.diagnostic(image)], &image.sources)
+    }
+}
+
+/// Runs a part of the compiler, whose own faults must not bring the host down.
+pub(super) fn contain<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
+        let message = format!("internal error: {}", panic_message(&*panic));
+        Err(Error::new(ErrorKind::Internal, message))
+    })
+}
+
+impl Diagnostic {
+    pub(super) fn all(found: &[diagnostic::Diagnostic], sources: &Sources) -> Vec<Self> {
+        found.iter().map(|one| Self::new(one, sources)).collect()
+    }
+
+    fn new(found: &diagnostic::Diagnostic, sources: &Sources) -> Self {
+        let place = found.labels.first().map(|&(span, _)| {
+            let (line, column) = sources.line_and_column(span);
+            Place {
+                file: sources.get(span.file).name.clone(),
+                line,
+                column,
+                bytes: span.range(),
+            }
+        });
+        Self {
+            is_warning: found.is_warning,
+            message: found.message.clone(),
+            place,
+            plain: found.render(sources, false),
+            coloured: found.render(sources, true),
+        }
+    }
+
+    /// Whether the program can run regardless.
+    pub fn is_warning(&self) -> bool {
+        self.is_warning
+    }
+
+    /// The cause, without its place.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
+    /// Where the fault is, if it is in a source.
+    pub fn place(&self) -> Option<&Place> {
+        self.place.as_ref()
+    }
+
+    /// The message with its source lines, hints and call trace, and with ANSI colours if asked.
+    pub fn render(&self, colour: bool) -> &str {
+        if colour { &self.coloured } else { &self.plain }
+    }
+
+    /// Writes the message to standard error: in colour on a terminal, unless `NO_COLOR` is set.
+    pub fn report(&self) {
+        // With standard error gone there is nobody left to tell.
+        let _ = std::io::stderr().write_all(self.render(stderr_takes_colour()).as_bytes());
+    }
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(self.plain.trim_end())
+    }
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{}:{}:{}", self.file, self.line, self.column)
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let all: String = self.diagnostics.iter().map(|one| &*one.plain).collect();
+        out.write_str(all.trim_end())
+    }
+}
+
+/// `unwrap` and `main` show an error this way, so it is the readable form too.
+impl fmt::Debug for Error {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{:?} {self}", self.kind)
+    }
+}
+
+impl std::error::Error for Error {}

@@ -1,0 +1,22 @@
+//! The public interface. The command line uses nothing else.
+
+mod artifact;
+mod convert;
+mod driver;
+mod engine;
+mod error;
+mod inputs;
+mod language;
+mod script;
+mod source;
+
+pub use artifact::{Artifact, Emit, Target};
+pub use convert::{from_value, to_value};
+pub use engine::Engine;
+pub use error::{Diagnostic, Error, ErrorKind, Place, Result};
+pub use exprc_runtime::Permission;
+pub use exprc_runtime::host::{Argument, Callable, Data as Value, Object, Reply, Visit};
+pub use inputs::Inputs;
+pub use language::Language;
+pub use script::{Run, Script};
+pub use source::{Ending, Source};

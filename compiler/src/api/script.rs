@@ -1,0 +1,154 @@
+//! Programs compiled into this process.
+
+use std::fmt;
+use std::io::Write;
+use std::sync::Arc;
+
+use exprc_runtime::host::{self, Host};
+use exprc_runtime::{Output, Runtime};
+
+use super::driver::Compilation;
+use super::error::contain;
+use super::{Diagnostic, Engine, Error, ErrorKind, Inputs, Result, Source, Value};
+use crate::codegen::jit;
+
+/// A whole program as machine code, which is freed when it is dropped.
+///
+/// Each run starts afresh and has its own memory, so threads can share one script.
+///
+/// ```
+/// use exprc::{Engine, Inputs, Language, Source, Value};
+///
+/// let source = Source::new(Language::Expr, "x * x;").with_inputs(Inputs::new().with("x", 0.0)?);
+/// let script = Engine::new().compile(&source)?;
+/// let three = Inputs::new().with("x", 3.0)?;
+/// assert_eq!(script.run().inputs(three).value()?, Value::Float(9.0));
+/// # Ok::<(), exprc::Error>(())
+/// ```
+pub struct Script {
+    code: jit::Code,
+    engine: Engine,
+    host: Arc<Host>,
+    name: String,
+}
+
+/// A run of a [`Script`] that is about to start.
+#[must_use = "nothing runs until `value` or `finish` is called"]
+pub struct Run<'a> {
+    script: &'a Script,
+    rt: Box<Runtime>,
+    inputs: Inputs,
+}
+
+impl Engine {
+    /// Compiles a program, to be run in this process.
+    pub fn compile(&self, source: &Source) -> Result<Script> {
+        contain(|| {
+            let mut compilation = Compilation::of(self, source)?;
+            let top_level = compilation.lower(source)?;
+            let code = jit::compile(compilation.module(top_level)).map_err(Error::system)?;
+            let name = source
+                .path
+                .as_ref()
+                .map(|path| path.to_string_lossy().into());
+            Ok(Script {
+                code,
+                engine: self.clone(),
+                host: compilation.program.host.clone(),
+                name: name.unwrap_or_else(|| source.name.clone()),
+            })
+        })
+    }
+
+    /// Looks for faults without making any code, and gives the warnings.
+    pub fn check(&self, source: &Source) -> Result<Vec<Diagnostic>> {
+        contain(|| {
+            let mut compilation = Compilation::of(self, source)?;
+            compilation.mode.warnings = true;
+            compilation.lower(source)?;
+            Ok(Diagnostic::all(&compilation.warnings, &compilation.sources))
+        })
+    }
+}
+
+impl Script {
+    /// Prepares a run.
+    pub fn run(&self) -> Run<'_> {
+        let mut rt = self.engine.runtime(self.host.clone());
+        rt.arguments.push(self.name.clone());
+        Run {
+            script: self,
+            rt,
+            inputs: Inputs::new(),
+        }
+    }
+}
+
+impl Run<'_> {
+    /// Gives other values, of the same types, to inputs that the script was compiled with.
+    pub fn inputs(self, inputs: Inputs) -> Self {
+        Self { inputs, ..self }
+    }
+
+    /// Adds command-line arguments, which follow the script's own name.
+    pub fn arguments(mut self, arguments: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.rt
+            .arguments
+            .extend(arguments.into_iter().map(Into::into));
+        self
+    }
+
+    /// Sends what the script prints to `sink`, instead of standard output.
+    pub fn output(self, sink: impl Write + 'static) -> Self {
+        *self.rt.output() = Output::to(sink);
+        self
+    }
+
+    /// Runs the script, and gives a copy of its value.
+    pub fn value(self) -> Result<Value> {
+        self.then(host::export)
+    }
+
+    /// Runs the script for its effects.
+    pub fn finish(self) -> Result<()> {
+        self.then(|_, _| Ok(()))
+    }
+
+    fn then<T>(mut self, take: Take<T>) -> Result<T> {
+        let outcome = execute(&self.script.code, &mut self.rt, &self.inputs, take);
+        let audit = self.rt.finish();
+        audit.map_err(|fault| Error::unplaced(ErrorKind::Internal, &fault))?;
+        outcome
+    }
+}
+
+/// What becomes of a program's value, which must not outlive its runtime.
+pub(super) type Take<T> = fn(&Runtime, &exprc_runtime::Value) -> exprc_runtime::Result<T>;
+
+/// Runs `code`, and passes on all that it printed, also when it fails.
+pub(super) fn execute<T>(
+    code: &jit::Code,
+    rt: &mut Runtime,
+    inputs: &Inputs,
+    take: Take<T>,
+) -> Result<T> {
+    let checked = exprc_runtime::input::check(&code.image().inputs, &inputs.settings);
+    checked.map_err(|error| Error::unplaced(ErrorKind::Usage, &error))?;
+    let outcome = code.run(rt, &inputs.settings);
+    let outcome = outcome.and_then(|value| take(rt, &value));
+    let flushed = rt.output().flush();
+    let outcome = outcome.and_then(|result| flushed.map(|()| result));
+    outcome.map_err(|error| Error::raised(&error, code.image()))
+}
+
+impl fmt::Debug for Script {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_tuple("Script").field(&self.name).finish()
+    }
+}
+
+impl fmt::Debug for Run<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_tuple("Run").field(&self.script.name).finish()
+    }
+}

@@ -1,0 +1,109 @@
+//! `exprc build`
+
+use std::path::{Path, PathBuf};
+
+use clap::{Args, ValueEnum};
+use exprc::{Emit, Error, ErrorKind, Result, Target};
+
+use crate::interrupt::Guard;
+use crate::options::Compiling;
+
+const EXAMPLES: &str = "\
+Examples:
+  exprc build holes.expr -o holes
+  exprc build holes.expr --set count=6 -o holes && ./holes --set count=8
+  exprc build holes.expr --cpu native -o holes
+  exprc build holes.expr --emit ir
+
+On `build`, --set and --input give defaults. The executable takes the same options, before its
+other arguments, for those names and types. Linking needs `cc`, or the compiler that CC names.";
+
+/// Compile a script to a standalone executable, or show what it compiles to
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Build {
+    /// The script, or `-` for standard input
+    file: PathBuf,
+
+    /// Where the result goes [default: the script's name without its extension, or standard output
+    /// for text]
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<PathBuf>,
+
+    /// What to make
+    #[arg(long, value_name = "KIND", default_value = "exe")]
+    emit: Kind,
+
+    /// The architecture and system, as in aarch64-unknown-linux-gnu [default: this machine's]
+    #[arg(long, value_name = "TRIPLE")]
+    target: Option<String>,
+
+    /// The least processor to run on, or `native` [default: any of the target]
+    #[arg(long, value_name = "NAME")]
+    cpu: Option<String>,
+
+    #[command(flatten)]
+    options: Compiling,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Kind {
+    /// An executable that needs neither exprc nor the script
+    Exe,
+    /// An object file
+    Obj,
+    /// The core tree; for Expreva, its own compiled form
+    Tree,
+    /// The typed IR
+    Ir,
+    /// Cranelift's IR
+    Clif,
+    /// The machine code, as text
+    Asm,
+}
+
+impl Build {
+    pub fn execute(self) -> Result<()> {
+        let emit = match self.emit {
+            Kind::Exe => Emit::Executable,
+            Kind::Obj => Emit::Object,
+            Kind::Tree => Emit::Tree,
+            Kind::Ir => Emit::Ir,
+            Kind::Clif => Emit::Clif,
+            Kind::Asm => Emit::Assembly,
+        };
+        let source = self.options.script(&self.file)?;
+        let build = || self.options.engine().build(&source, emit, &self.target());
+        match self.destination(emit)? {
+            Some(path) => {
+                let guard = Guard::new(&path)?;
+                let built = build();
+                guard.finish(|| built?.save(&path))
+            }
+            None => crate::print(build()?.bytes()),
+        }
+    }
+
+    fn target(&self) -> Target {
+        let target = self.target.iter().fold(Target::default(), Target::triple);
+        self.cpu.iter().fold(target, Target::cpu)
+    }
+
+    /// The file to write, or `None` for standard output.
+    fn destination(&self, emit: Emit) -> Result<Option<PathBuf>> {
+        let is_stream = |path: &Path| path == Path::new("-");
+        if self.output.is_some() || emit.is_text() {
+            return Ok(self.output.clone().filter(|path| !is_stream(path)));
+        }
+        let stem = self
+            .file
+            .file_stem()
+            .filter(|_| self.file.extension().is_some());
+        let unnamed = || Error::new(ErrorKind::Usage, "name the file to be made, with `-o OUT`");
+        let mut name = stem.ok_or_else(unnamed)?.to_owned();
+        if emit == Emit::Object {
+            name.push(".o");
+        }
+        Ok(Some(name.into()))
+    }
+}

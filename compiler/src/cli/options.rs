@@ -1,0 +1,106 @@
+//! The options that several subcommands share.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use exprc::{Ending, Engine, Error, ErrorKind, Inputs, Language, Result, Source};
+
+/// How a program is read.
+#[derive(Args)]
+pub struct Reading {
+    /// The language [default: by the file's extension, or else expr]
+    #[arg(long, value_name = "LANGUAGE", value_parser = language(), ignore_case = true)]
+    pub lang: Option<Language>,
+
+    /// Supply a variable; VALUE is JSON, or else a string
+    #[arg(long, value_name = "NAME=VALUE")]
+    set: Vec<String>,
+
+    /// Supply a variable for each key of a JSON object; `-` is standard input
+    #[arg(long, value_name = "FILE")]
+    input: Vec<PathBuf>,
+
+    /// Accept the syntax that PlanetCNC's application adds to Expr
+    #[arg(long)]
+    compat: bool,
+
+    /// Refuse the script all files, includes, processes and devices
+    #[arg(long)]
+    sandbox: bool,
+}
+
+/// How a program is read and compiled.
+#[derive(Args)]
+pub struct Compiling {
+    #[command(flatten)]
+    pub reading: Reading,
+
+    /// End the output with the program's value, as one line of JSON
+    #[arg(long)]
+    json: bool,
+
+    /// -O0 turns the optimiser off, which changes no result
+    #[arg(short = 'O', value_name = "LEVEL", default_value_t = 1)]
+    #[arg(value_parser = clap::value_parser!(u8).range(0..=3))]
+    level: u8,
+}
+
+/// Reads the name of a language.
+pub fn language() -> impl TypedValueParser<Value = Language> {
+    let names = Language::ALL.iter().map(|language| language.name());
+    PossibleValuesParser::new(names).try_map(|name| name.parse::<Language>())
+}
+
+impl Reading {
+    pub fn engine(&self) -> Engine {
+        let engine = Engine::new().compat(self.compat);
+        if self.sandbox {
+            engine
+        } else {
+            engine.allow_all()
+        }
+    }
+
+    /// The variables. A `--set` overrides a file, wherever it stands.
+    pub fn inputs(&self) -> Result<Inputs> {
+        let from_files = self
+            .input
+            .iter()
+            .try_fold(Inputs::new(), Inputs::with_file)?;
+        self.set
+            .iter()
+            .try_fold(from_files, |inputs, setting| inputs.with_setting(setting))
+    }
+
+    /// The program in a file, without its variables.
+    pub fn read(&self, file: &Path) -> Result<Source> {
+        let is_stdin = |path: &Path| path == Path::new("-");
+        if is_stdin(file) && self.input.iter().any(|input| is_stdin(input)) {
+            let message = "standard input cannot hold both the script and its `--input`";
+            return Err(Error::new(ErrorKind::Usage, message));
+        }
+        let source = Source::read(file)?;
+        let language = self.lang.unwrap_or(source.language());
+        Ok(source.in_language(language))
+    }
+}
+
+impl Compiling {
+    pub fn engine(&self) -> Engine {
+        self.reading.engine().optimise(self.level > 0)
+    }
+
+    /// Gives `source` its variables, and `ending` unless JSON was asked for.
+    pub fn complete(&self, source: Source, ending: Ending) -> Result<Source> {
+        let ending = if self.json { Ending::PrintJson } else { ending };
+        Ok(source
+            .with_inputs(self.reading.inputs()?)
+            .with_ending(ending))
+    }
+
+    /// The script in a file, as `run` and `build` take it.
+    pub fn script(&self, file: &Path) -> Result<Source> {
+        self.complete(self.reading.read(file)?, Ending::PrintExpression)
+    }
+}

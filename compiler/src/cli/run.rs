@@ -1,0 +1,37 @@
+//! `exprc run`
+
+use std::ffi::OsString;
+use std::path::Path;
+
+use clap::Args;
+use exprc::Result;
+
+use crate::options::Compiling;
+
+const EXAMPLES: &str = "\
+Examples:
+  exprc run holes.expr
+  exprc run --set count=8 --set radius=40 holes.expr
+  exprc run --json --input order.json price.yaml
+  echo 'println(2 + 3i);' | exprc run --lang complexpr -";
+
+/// Compile a script in memory and run it
+#[derive(Args)]
+#[command(after_help = EXAMPLES, override_usage = "exprc run [OPTIONS] FILE [ARGS]...")]
+pub struct Run {
+    #[command(flatten)]
+    options: Compiling,
+
+    /// The script, or `-` for standard input. All that follows is the script's own arguments
+    #[arg(value_name = "FILE", required = true, trailing_var_arg = true)]
+    words: Vec<OsString>,
+}
+
+impl Run {
+    pub fn execute(self) -> Result<()> {
+        let source = self.options.script(Path::new(&self.words[0]))?;
+        let arguments = self.words[1..].iter().map(|word| word.to_string_lossy());
+        let script = self.options.engine().compile(&source)?;
+        script.run().arguments(arguments).finish()
+    }
+}

@@ -1,0 +1,157 @@
+//! Runs the programs in `tests/cases/LANGUAGE*.jsonl`. Each line is one JSON object:
+//!
+//! | Key | Meaning |
+//! |---|---|
+//! | `id`, `source` | The name and the program |
+//! | `value` | Its value, as `--json` prints it; numbers may differ by one part in 10^12 |
+//! | `stdout` | Or exactly what it prints |
+//! | `error` | Or that it fails, with a diagnostic that names a place |
+//! | `stdin`, `files`, `flags` | Its input, the files beside it, and options, if any |
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use serde_json::Value as Json;
+
+use crate::support::{Folder, Ran, extension, project_files};
+
+struct Case {
+    file: String,
+    json: Json,
+}
+
+/// The cases of a language.
+fn cases(wanted: &str) -> Vec<Case> {
+    let mut cases = Vec::new();
+    for path in project_files("tests/cases") {
+        let name = path.file_name().unwrap().to_str().unwrap();
+        let language = name.split(['-', '.']).next().unwrap();
+        let extension = extension(language).unwrap_or_else(|| panic!("{name} names no language"));
+        if language == wanted {
+            let text = std::fs::read_to_string(&path).unwrap();
+            cases.extend(
+                text.lines()
+                    .filter(|line| !line.is_empty())
+                    .map(|line| Case {
+                        file: format!("main.{extension}"),
+                        json: serde_json::from_str(line).unwrap(),
+                    }),
+            );
+        }
+    }
+    assert!(!cases.is_empty(), "there are no cases for {wanted}");
+    cases
+}
+
+impl Case {
+    fn text(&self, key: &str) -> &str {
+        self.json[key].as_str().unwrap_or_default()
+    }
+
+    fn folder(&self) -> Folder {
+        let files = self.json["files"].as_object().into_iter().flatten();
+        let folder = Folder::new().with(&self.file, self.text("source"));
+        files.fold(folder, |folder, (name, text)| {
+            folder.with(name, text.as_str().unwrap())
+        })
+    }
+
+    fn options_and_file(&self) -> Vec<&str> {
+        let flags = self.json["flags"].as_array().into_iter().flatten();
+        let json = self.json.get("value").map(|_| "--json");
+        let flags = flags.map(|flag| flag.as_str().unwrap());
+        flags.chain(json).chain([self.file.as_str()]).collect()
+    }
+
+    fn judge(&self, ran: &Ran) {
+        if self.json["error"] == true {
+            assert!(ran.status == 1 && names_a_place(&ran.stderr), "{ran:?}");
+            return;
+        }
+        assert_eq!(ran.status, 0, "{}", ran.stderr);
+        match self.json.get("value") {
+            Some(wanted) => {
+                let found = serde_json::from_str(ran.stdout.lines().last().unwrap()).unwrap();
+                assert!(same(&found, wanted), "wanted {wanted}, found {found}");
+            }
+            None => assert_eq!(Some(ran.stdout.as_str()), self.json["stdout"].as_str()),
+        }
+    }
+
+    /// Each mode has a folder of its own, because a case may write files.
+    fn run_in_process(&self) {
+        let [optimised, plain] = [&["run"][..], &["run", "-O0"]].map(|run| {
+            let folder = self.folder();
+            let mut command = folder.exprc_command(&[run, &self.options_and_file()].concat());
+            let mut ran = crate::support::finish(&mut command, self.text("stdin"));
+            self.judge(&ran);
+            ran.stderr = ran.stderr.replace(folder.path().to_str().unwrap(), ".");
+            ran
+        });
+        assert_eq!(optimised, plain, "optimised code (left) differs from -O0");
+    }
+
+    #[cfg(feature = "link")]
+    fn run_as_executable(&self) {
+        let folder = self.folder();
+        let built =
+            folder.exprc(&[&["build", "-o", "program"], &*self.options_and_file()].concat());
+        let mut program = folder.command(folder.path().join("program"), &[]);
+        match built.status {
+            0 => self.judge(&crate::support::finish(&mut program, self.text("stdin"))),
+            _ => self.judge(&built),
+        }
+    }
+}
+
+fn names_a_place(diagnostic: &str) -> bool {
+    diagnostic.split_whitespace().any(|word| {
+        let parts: Vec<_> = word.rsplitn(3, ':').collect();
+        parts.len() == 3 && parts[..2].iter().all(|part| part.parse::<u32>().is_ok())
+    })
+}
+
+fn same(found: &Json, wanted: &Json) -> bool {
+    match (found, wanted) {
+        (Json::Number(a), Json::Number(b)) => {
+            let [a, b] = [a, b].map(|number| number.as_f64().unwrap());
+            (a - b).abs() <= 1e-12 * a.abs().max(b.abs())
+        }
+        (Json::Array(a), Json::Array(b)) => {
+            a.len() == b.len() && a.iter().zip(b).all(|(a, b)| same(a, b))
+        }
+        (Json::Object(a), Json::Object(b)) => {
+            let in_both = |(key, a): (&String, &Json)| b.get(key).is_some_and(|b| same(a, b));
+            a.len() == b.len() && a.iter().all(in_both)
+        }
+        _ => found == wanted,
+    }
+}
+
+/// Tries every case before it fails, and names all that did.
+fn try_all<'a>(cases: impl Iterator<Item = &'a Case>, run: fn(&Case)) {
+    let fails = |case: &&Case| catch_unwind(AssertUnwindSafe(|| run(case))).is_err();
+    let failed: Vec<_> = cases.filter(fails).map(|case| case.text("id")).collect();
+    assert!(failed.is_empty(), "these cases failed: {failed:?}");
+}
+
+macro_rules! languages {
+    ($($language:ident)*) => {$(
+        mod $language {
+            use super::*;
+
+            #[test]
+            fn with_and_without_optimisation() {
+                try_all(cases(stringify!($language)).iter(), Case::run_in_process);
+            }
+
+            /// Linking is slow, so this takes one case in twenty.
+            #[cfg(feature = "link")]
+            #[test]
+            fn as_executables() {
+                try_all(cases(stringify!($language)).iter().step_by(20), Case::run_as_executable);
+            }
+        }
+    )*};
+}
+
+languages!(expr complexpr expreva exprml);
