@@ -3,6 +3,7 @@
 
 mod cases;
 mod command_line;
+mod complexpr;
 mod docs;
 mod examples;
 #[cfg(feature = "link")]

@@ -2,7 +2,7 @@
 
 mod diagnostics;
 mod limits;
-mod optimisation;
+mod operators;
 mod pipelines;
 mod programs;
 

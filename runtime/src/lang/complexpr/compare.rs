@@ -3,10 +3,10 @@
 use std::cmp::Ordering;
 
 use super::faults::describe;
-use super::label;
 use super::numbers::{Number, Pair};
 use super::trail::Trail;
 use super::types::Type;
+use super::{keys, label};
 use crate::builtin::Flow::Arg;
 use crate::{Error, List, Result, Runtime, Value, View};
 
@@ -47,7 +47,8 @@ fn equal(rt: &Runtime, a: &Value, b: &Value, trail: &mut Trail) -> Result<bool> 
         }
         (View::Map(xs), View::Map(ys)) if xs.len() == ys.len() => {
             // Unset equals no value, so a missing key makes the maps differ.
-            let pair = |(key, x)| (x, ys.get(&key).unwrap_or(Value::UNSET));
+            let find = |key| ys.get(&key).filter(|_| !keys::is_lost(&key));
+            let pair = |(key, x)| (x, find(key).unwrap_or(Value::UNSET));
             trail.enter_both(a, b, |trail| all_equal(rt, xs.iter().map(pair), trail))
         }
         (View::Record(x), View::Record(y)) if x.shape() == y.shape() => {

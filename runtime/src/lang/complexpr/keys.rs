@@ -7,7 +7,7 @@ use super::trail::Trail;
 use super::types::Type;
 use crate::builtin::Flow::{Arg, Is, Items};
 use crate::builtin::Store;
-use crate::{Error, Kinds, Map, Result, Runtime, Value, View};
+use crate::{Error, Kinds, Map, Result, Runtime, Value, View, deeper};
 
 /// What becomes of a key that is stored, and of its value, when they are arguments 1 and 2.
 pub(super) const ENTRY: [Store; 2] = [
@@ -48,7 +48,7 @@ fn frozen(rt: &Runtime, key: &Value) -> Result<Value> {
         View::List(list) => {
             let copy = rt.empty_list(list.len())?;
             let freeze = |item| copy.push(frozen(rt, &item)?);
-            crate::deeper(|| list.iter().try_for_each(freeze))?;
+            deeper(|| list.iter().try_for_each(freeze))?;
             copy.into()
         }
         View::Function(closure) if rt.shape(closure).label != label::LIBRARY => {
@@ -56,6 +56,14 @@ fn frozen(rt: &Runtime, key: &Value) -> Result<Value> {
         }
         _ => key.clone(),
     })
+}
+
+/// Whether a key that a map holds has a function in it that equals nothing.
+pub(super) fn is_lost(key: &Value) -> bool {
+    match key.as_list() {
+        Some(list) => deeper(|| list.iter().any(|item| is_lost(&item))),
+        None => key.as_native::<LostKey>().is_some(),
+    }
 }
 
 /// Stores a value, and gives the one that it replaces.
