@@ -79,6 +79,11 @@ impl AtomicFile {
         })
     }
 
+    /// A second way to write to the file, for a writer that must be given away.
+    pub fn handle(&self) -> io::Result<File> {
+        self.file.try_clone()
+    }
+
     /// Puts what was written in the place of the old file.
     pub fn commit(mut self) -> io::Result<()> {
         if let Draft::Unnamed = self.draft {

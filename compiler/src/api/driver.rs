@@ -158,6 +158,10 @@ impl Compilation {
             Ending::Print => print(program, value),
             Ending::PrintExpression if self.front_end.run_shows_value => print(program, value),
             Ending::PrintExpression => Node::seq(vec![value, Node::nil()]),
+            Ending::PrintYaml if source.language == Language::Exprml => {
+                program.op("show_yaml", vec![value]).at(end)
+            }
+            Ending::PrintYaml => return Err(Error::usage("only ExprML prints its value as YAML")),
             Ending::PrintJson => program.bind(value, |program, value| {
                 let fresh_line = program.op("fresh_line", Vec::new()).at(end);
                 let json = program.op("show_json", vec![Node::get(value)]).at(end);

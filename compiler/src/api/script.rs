@@ -2,8 +2,10 @@
 
 use std::fmt;
 use std::io::Write;
+use std::path::Path;
 use std::sync::Arc;
 
+use exprc_runtime::atomic_file::AtomicFile;
 use exprc_runtime::host::{self, Host};
 use exprc_runtime::{Output, Runtime};
 
@@ -112,6 +114,15 @@ impl Run<'_> {
     /// Runs the script for its effects.
     pub fn finish(self) -> Result<()> {
         self.then(|_, _| Ok(()))
+    }
+
+    /// Runs the script, and puts what it prints in a file, which is replaced only on success.
+    pub fn save_output(self, path: impl AsRef<Path>) -> Result<()> {
+        let path = path.as_ref();
+        let failed = |error| Error::system(format!("cannot write {}: {error}", path.display()));
+        let file = AtomicFile::create(path).map_err(failed)?;
+        self.output(file.handle().map_err(failed)?).finish()?;
+        file.commit().map_err(failed)
     }
 
     fn then<T>(mut self, take: Take<T>) -> Result<T> {

@@ -31,6 +31,8 @@ pub enum Ending {
     PrintExpression,
     /// Prints it as one line of JSON.
     PrintJson,
+    /// Prints it as block YAML. Only ExprML has this ending.
+    PrintYaml,
 }
 
 impl Source {

@@ -3,6 +3,7 @@
 mod build;
 mod check;
 mod eval;
+mod exprml;
 mod interrupt;
 mod options;
 mod run;
@@ -39,6 +40,7 @@ enum Command {
     Eval(eval::Eval),
     Build(build::Build),
     Check(check::Check),
+    Exprml(exprml::Exprml),
 }
 
 fn main() -> ExitCode {
@@ -47,6 +49,7 @@ fn main() -> ExitCode {
         Command::Eval(eval) => conclude(eval.execute()),
         Command::Build(build) => conclude(build.execute()),
         Command::Check(check) => check.execute(),
+        Command::Exprml(exprml) => exprml.execute(),
     };
     status.into()
 }
