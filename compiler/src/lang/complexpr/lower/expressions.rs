@@ -23,7 +23,7 @@ impl Lowering<'_> {
             Expr::Name(name) => self.read(name, span),
             Expr::List(items) => Node::list(self.values(items)).at(span),
             Expr::Map(entries) => self.map(entries, span),
-            Expr::Function(function) => self.function(function),
+            Expr::Function(function) => self.lasting_function(function),
             Expr::Boxed(operator) => self.wrapper(operator.name, 2, "", 0),
             &Expr::Not(operand) => not(self.condition(operand)),
             &Expr::Prefix(name, operand) => {

@@ -172,7 +172,7 @@ impl<'a> Lowering<'a> {
     pub(super) fn read_callee(&mut self, name: &'a str, span: Span) -> Node {
         let mut candidates = self.candidates(name);
         let last = match candidates.pop_if(|last| last.declared == Declared::Yes) {
-            Some(certain) => Node::get(certain.var),
+            Some(certain) => Node::get(self.scopes.item(certain.var).unwrap_or(certain.var)),
             None => match self
                 .host_value(name, span)
                 .or_else(|| self.library_value(name))

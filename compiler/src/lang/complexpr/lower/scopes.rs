@@ -36,6 +36,11 @@ pub(super) struct Scopes<'a> {
     certain: Vec<&'a str>,
     /// The number of functions round the place that is being lowered.
     pub depth: usize,
+    /// How many of those may be called after the statement that makes them has ended.
+    pub lasting: usize,
+    /// For the variable of each loop round here that only the loop assigns: a local with the same
+    /// value, and the number of lasting functions round the loop.
+    items: FxHashMap<Var, (Var, usize)>,
 }
 
 /// A moment of the lowering, to which certainty can be wound back.
@@ -101,6 +106,21 @@ impl<'a> Scopes<'a> {
             }
         }
         found
+    }
+
+    /// Notes that `var` equals the local `item` from here on, or no longer.
+    pub fn set_item(&mut self, var: Var, item: Option<Var>) {
+        match item {
+            Some(item) => self.items.insert(var, (item, self.lasting)),
+            None => self.items.remove(&var),
+        };
+    }
+
+    /// The loop's item that can be read in place of `var`. A loop's variable is shared and starts
+    /// as nil, but its item has the type of the items alone.
+    pub fn item(&self, var: Var) -> Option<Var> {
+        let &(item, lasting) = self.items.get(&var)?;
+        (lasting == self.lasting).then_some(item)
     }
 
     pub fn outermost(&self, name: &str) -> Option<&Binding> {

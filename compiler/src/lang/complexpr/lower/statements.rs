@@ -88,9 +88,17 @@ impl<'a> Lowering<'a> {
         let var = self.scopes.declare(name);
         stream.prepare(Node::set(var, Node::nil()));
         self.anticipate(body);
+        let declarations = self.syntax.declarations(&[body]);
+        let is_steady = !self.syntax.assigned.contains(name)
+            && !declarations.iter().any(|(declared, _)| *declared == name)
+            && !(self.mode.open && self.program.variables[var].global.is_some());
+        let item = self.program.local(name);
+        self.scopes.set_item(var, is_steady.then_some(item));
         let body = self.loop_body(body, stream.end);
-        let rounds = self.each(&stream, |_, item| {
-            Node::seq(vec![Node::set(var, item), body])
+        self.scopes.set_item(var, None);
+        let rounds = self.each(&stream, |_, next| {
+            let steps = vec![Node::set(item, next), Node::set(var, Node::get(item)), body];
+            Node::scope(vec![item], Node::seq(steps))
         });
         stream.finish(rounds, Node::nil())
     }
@@ -100,6 +108,14 @@ impl<'a> Lowering<'a> {
             Some(label) => Node::exit(label, Node::nil()),
             None => self.doomed(span, &format!("`{keyword}` outside a loop"), None),
         }
+    }
+
+    /// A function that may be kept, and called at any time.
+    pub(super) fn lasting_function(&mut self, function: &syntax::Function<'a>) -> Node {
+        self.scopes.lasting += 1;
+        let closure = self.function(function);
+        self.scopes.lasting -= 1;
+        closure
     }
 
     pub(super) fn function(&mut self, function: &syntax::Function<'a>) -> Node {

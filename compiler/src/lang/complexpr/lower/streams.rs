@@ -59,7 +59,7 @@ enum Filter {
 enum Callee {
     /// An operator or library function that takes as many arguments as it will get.
     Known(&'static str),
-    /// A function that is written in place.
+    /// Such a function that is written in place, and so cannot outlive the loop.
     Literal(Var),
     /// Anything else.
     Unknown(Var),
@@ -223,17 +223,21 @@ impl Lowering<'_> {
     }
 
     fn stage_function(&mut self, setup: &mut Setup, f: ExprId, arity: usize) -> Callee {
-        let callee = match self.syntax.expr(f) {
+        match self.syntax.expr(f) {
             Expr::Boxed(operator) if arity == 2 => return Callee::Known(operator.name),
-            Expr::Name(name) => match self.known_function(name) {
-                Some(row) if row.accepts(arity) => return Callee::Known(row.name),
-                _ => Callee::Unknown,
-            },
-            Expr::Function(_) => Callee::Literal,
-            _ => Callee::Unknown,
-        };
+            Expr::Name(name) => {
+                if let Some(row) = self.known_function(name).filter(|row| row.accepts(arity)) {
+                    return Callee::Known(row.name);
+                }
+            }
+            Expr::Function(function) if function.params.len() == arity => {
+                let closure = self.function(function);
+                return Callee::Literal(self.hold(setup, closure));
+            }
+            _ => {}
+        }
         let value = self.value(f);
-        callee(self.hold(setup, value))
+        Callee::Unknown(self.hold(setup, value))
     }
 
     fn apply<const N: usize>(&mut self, f: Callee, arguments: [Node; N], span: Span) -> Node {
