@@ -43,7 +43,7 @@ fn an_error_reads_as_it_does_in_process() {
     let source = "function Inner(x) { return 1 / x; }\nprint('a');\nInner(0) + 1;";
     let in_process = crate::support::run("expr", source);
     assert_eq!(Built::new("main.expr", source, &[]).run(&[]), in_process);
-    assert_fails(in_process, 1, "in Inner, at main.expr:1:");
+    assert_fails(in_process, 1, "in `Inner`, at main.expr:1:");
 }
 
 #[test]

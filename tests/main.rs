@@ -5,6 +5,7 @@ mod cases;
 mod command_line;
 mod complexpr;
 mod docs;
+mod embedding;
 mod examples;
 #[cfg(feature = "link")]
 mod executables;

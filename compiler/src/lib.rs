@@ -2,7 +2,8 @@
 //! Expreva and ExprML.
 //!
 //! An [`Engine`] holds options, permissions and the host's own functions. It compiles a [`Source`]
-//! to a [`Script`] that runs in this process, or builds an [`Artifact`], such as an executable.
+//! to a [`Script`] that runs in this process, or builds an [`Artifact`], such as an executable. A
+//! [`Session`] keeps variables and functions from one evaluation to the next.
 //!
 //! ```
 //! use exprc::{Engine, Language, Source, Value};

@@ -36,6 +36,8 @@ pub struct Builtin {
     pub address: fn() -> *const u8,
     /// What it does beside giving a result.
     pub effect: Effect,
+    /// Whether it may keep an argument where only the library can find it, as a timer does.
+    pub may_keep: bool,
     /// Where its result comes from, if that is declared.
     pub gives: Option<&'static [Flow]>,
     /// What it puts into its arguments.
@@ -145,6 +147,7 @@ impl Builtin {
             fails,
             address,
             effect: Effect::Calls,
+            may_keep: true,
             gives: None,
             stores: &[],
             script: None,
@@ -179,7 +182,12 @@ impl Builtin {
     }
 
     const fn with(self, effect: Effect) -> Self {
-        Self { effect, ..self }
+        let may_keep = matches!(effect, Effect::Calls);
+        Self {
+            effect,
+            may_keep,
+            ..self
+        }
     }
 
     /// Declares [`Effect::Pure`].
@@ -213,6 +221,14 @@ impl Builtin {
     /// Declares [`Effect::Calls`].
     pub const fn calls(self) -> Self {
         self.with(Effect::Calls)
+    }
+
+    /// Declares [`Effect::Calls`], but that it keeps nothing once it has returned.
+    pub const fn calls_and_forgets(self) -> Self {
+        Self {
+            may_keep: false,
+            ..self.calls()
+        }
     }
 
     /// Declares every source of the result. Without it, a result that may be a list, map, record

@@ -43,7 +43,7 @@ impl Span {
 }
 
 /// One file.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Source {
     /// The name that diagnostics give.
     pub name: String,
@@ -53,21 +53,38 @@ pub struct Source {
 
 /// The files of a program.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct Sources(Vec<Source>);
+pub struct Sources {
+    files: Vec<Source>,
+    vacant: Vec<FileId>,
+}
 
 impl Sources {
     /// Adds a file.
     pub fn add(&mut self, name: impl Into<String>, text: impl Into<String>) -> FileId {
-        self.0.push(Source {
+        let source = Source {
             name: name.into(),
             text: text.into(),
+        };
+        let file = self.vacant.pop().unwrap_or_else(|| {
+            self.files.push(Source::default());
+            FileId(self.files.len() as u32 - 1)
         });
-        FileId(self.0.len() as u32 - 1)
+        self.files[file.0 as usize] = source;
+        file
+    }
+
+    /// Forgets the files that nothing refers to any more. Their numbers will be used again.
+    pub fn retain(&mut self, is_live: impl Fn(FileId) -> bool) {
+        let files = (0..self.files.len() as u32).rev().map(FileId);
+        self.vacant = files.filter(|file| !is_live(*file)).collect();
+        for file in &self.vacant {
+            self.files[file.0 as usize] = Source::default();
+        }
     }
 
     /// A file that was added.
     pub fn get(&self, file: FileId) -> &Source {
-        &self.0[file.0 as usize]
+        &self.files[file.0 as usize]
     }
 
     /// The line and column where `span` starts, from 1. Columns count characters.

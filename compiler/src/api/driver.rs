@@ -150,7 +150,7 @@ impl Compilation {
 
     /// The top level of `source`, with its ending.
     pub fn lower(&mut self, source: &Source) -> Result<Node> {
-        let (value, end) = self.read(source, self.front_end.lower)?;
+        let (value, end) = self.read(source, source.language.front_end().lower)?;
         let program = &mut self.program;
         let print = |program: &mut Program, value| program.op("show_value", vec![value]).at(end);
         Ok(match source.ending {

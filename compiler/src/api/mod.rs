@@ -8,6 +8,7 @@ mod error;
 mod inputs;
 mod language;
 mod script;
+mod session;
 mod source;
 
 pub use artifact::{Artifact, Emit, Target};
@@ -19,4 +20,5 @@ pub use exprc_runtime::host::{Argument, Callable, Data as Value, Object, Reply, 
 pub use inputs::Inputs;
 pub use language::Language;
 pub use script::{Run, Script};
+pub use session::Session;
 pub use source::{Ending, Source};

@@ -127,10 +127,14 @@ impl Run<'_> {
 
     fn then<T>(mut self, take: Take<T>) -> Result<T> {
         let outcome = execute(&self.script.code, &mut self.rt, &self.inputs, take);
-        let audit = self.rt.finish();
-        audit.map_err(|fault| Error::unplaced(ErrorKind::Internal, &fault))?;
-        outcome
+        audit(self.rt).and(outcome)
     }
+}
+
+/// Ends a runtime, with the verdict of the arena's checking mode.
+pub(super) fn audit(rt: Box<Runtime>) -> Result<()> {
+    rt.finish()
+        .map_err(|fault| Error::unplaced(ErrorKind::Internal, &fault))
 }
 
 /// What becomes of a program's value, which must not outlive its runtime.

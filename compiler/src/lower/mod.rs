@@ -146,7 +146,8 @@ impl Lowering<'_> {
         let known = self.program.cell;
         let shape = known.unwrap_or_else(|| self.program.shape("cell", vec!["value".into()], 0));
         self.program.cell = Some(shape);
-        self.shape(shape).per_site = true;
+        let data = self.shape(shape);
+        (data.fields, data.per_site) = (1, true);
         shape
     }
 

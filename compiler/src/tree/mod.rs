@@ -10,12 +10,15 @@ mod node;
 pub(crate) mod prelude;
 mod prim;
 mod print;
+mod prune;
+mod slots;
 mod steps;
 
 use std::sync::Arc;
 
 use cranelift_entity::{PrimaryMap, entity_impl};
 use exprc_runtime::host::Host;
+use exprc_runtime::source::FileId;
 use exprc_runtime::{Kinds, image};
 use rustc_hash::FxHashMap;
 
@@ -23,6 +26,8 @@ pub(crate) use node::{Const, Form, ListOp, Node, Test};
 use prelude::Prelude;
 pub(crate) use prim::{Libm, Prim};
 pub(crate) use print::print;
+pub(crate) use prune::Roots;
+use slots::Slots;
 pub(crate) use steps::Steps;
 
 macro_rules! entities {
@@ -48,17 +53,20 @@ entities! {
     Label "label";
 }
 
-/// A program: its functions, and everything that they name. A session keeps adding to one.
+/// A program: its functions, and everything that they name. A session keeps adding to one,
+/// and [prunes](Program::prune) it.
 pub(crate) struct Program {
-    pub functions: PrimaryMap<FuncId, Function>,
-    pub variables: PrimaryMap<Var, Variable>,
+    pub functions: Slots<FuncId, Function>,
+    pub variables: Slots<Var, Variable>,
     pub globals: PrimaryMap<GlobalId, Global>,
-    pub shapes: PrimaryMap<ShapeId, Shape>,
+    pub shapes: Slots<ShapeId, Shape>,
     /// What the embedding application has registered.
     pub host: Arc<Host>,
     host_functions: FxHashMap<usize, FuncId>,
     /// Set by closure conversion: the shape of a captured variable's cell.
     pub cell: Option<ShapeId>,
+    /// The source files that a front end still quotes from, which a session must not forget.
+    pub remembered_files: Vec<FileId>,
     global_names: FxHashMap<String, Var>,
     labels: PrimaryMap<Label, ()>,
     prelude: &'static Prelude,
@@ -128,6 +136,7 @@ pub(crate) struct Global {
     pub supplied: Option<Kinds>,
 }
 
+#[derive(Default)]
 pub(crate) struct Shape {
     /// What the runtime knows of it.
     pub image: image::Shape,
@@ -160,13 +169,14 @@ impl Function {
 impl Program {
     pub fn new(prelude: &'static Prelude) -> Self {
         Self {
-            functions: PrimaryMap::new(),
-            variables: PrimaryMap::new(),
+            functions: Slots::new(),
+            variables: Slots::new(),
             globals: PrimaryMap::new(),
-            shapes: PrimaryMap::new(),
+            shapes: Slots::new(),
             host: Arc::default(),
             host_functions: FxHashMap::default(),
             cell: None,
+            remembered_files: Vec::new(),
             global_names: FxHashMap::default(),
             labels: PrimaryMap::new(),
             prelude,

@@ -144,9 +144,12 @@ macro_rules! builtins {
             ) -> $crate::abi::Outcome {
                 // SAFETY: generated code calls this with what the row below declares.
                 $(let $parameter = unsafe { <$type as $crate::abi::Param>::receive(&$parameter) };)*
+                if const { ROW.may_keep } {
+                    rt.may_have_kept_values.set(true);
+                }
                 $crate::abi::Return::send($name(rt $(, $parameter)*), rt)
             }
-            $crate::builtin::Builtin::new(
+            const ROW: $crate::builtin::Builtin = $crate::builtin::Builtin::new(
                 concat!(module_path!(), "::", stringify!($name)),
                 stringify!($name),
                 concat!($($doc, "\n"),+),
@@ -154,7 +157,8 @@ macro_rules! builtins {
                 <$result as $crate::abi::Return>::KINDS,
                 <$result as $crate::abi::Return>::FAILS,
                 || entry as *const u8,
-            )$(.$property($($($argument),*)?))*
+            )$(.$property($($($argument),*)?))*;
+            ROW
         }),*];
     };
 }

@@ -72,6 +72,8 @@ pub struct Runtime {
     pub permissions: Permissions,
     /// What the embedding application has registered.
     pub host: Arc<Host>,
+    /// Set when a built-in has run that [may keep](crate::builtin::Builtin::may_keep) a value.
+    pub may_have_kept_values: Cell<bool>,
     /// Last, so that it is dropped after everything that holds a value.
     pub(super) arena: Arena,
 }
@@ -97,6 +99,7 @@ impl Runtime {
             arguments: Vec::new(),
             permissions: Permissions::default(),
             host: Arc::default(),
+            may_have_kept_values: Cell::new(false),
             arena: Arena::new(checking),
         })
     }
@@ -120,12 +123,7 @@ impl Runtime {
             self.ascii = (0..128).map(text).collect::<Result<_>>()?;
         }
         for global in image.globals.iter().skip(self.globals.len()) {
-            let initial = if global.starts_nil {
-                Value::NIL
-            } else {
-                Value::UNSET
-            };
-            self.globals.push(Cell::new(initial));
+            self.add_global(global.starts_nil);
         }
         self.globals_start = self.globals.as_ptr();
         self.strings_start = self.strings.as_ptr();
@@ -146,6 +144,24 @@ impl Runtime {
         let value = self.globals[index].replace(Value::UNSET);
         self.globals[index].set(value.clone());
         value
+    }
+
+    /// The values of all the global variables.
+    pub fn globals(&self) -> impl ExactSizeIterator<Item = Value> {
+        (0..self.globals.len()).map(|index| self.global(index))
+    }
+
+    /// Adds a global variable. Nothing can run until the next [`load`](Self::load).
+    pub fn add_global(&mut self, starts_nil: bool) {
+        self.code = ptr::null();
+        let initial = if starts_nil { Value::NIL } else { Value::UNSET };
+        self.globals.push(Cell::new(initial));
+    }
+
+    /// Assigns a global variable any value. Nothing can run until the next [`load`](Self::load).
+    pub fn assign_global(&mut self, index: usize, value: Value) {
+        self.code = ptr::null();
+        self.set_global(index, value);
     }
 
     /// Assigns a global variable. The program must have been compiled for a value of this kind.

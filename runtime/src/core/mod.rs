@@ -9,6 +9,7 @@ pub mod abi;
 mod arena;
 mod audit;
 mod block;
+mod census;
 mod context;
 pub mod layout;
 pub mod libm;

@@ -49,6 +49,8 @@ fn lower(unit: &mut Unit<'_>) -> Option<Node> {
         .ok()?;
     if unit.mode.open {
         session.remember(&document);
+        let files = session.definitions().iter().map(|item| item.span.file);
+        unit.program.remembered_files = files.collect();
     }
     Some(lower::lower(unit, syntax, root))
 }

@@ -51,7 +51,7 @@ fn unwind(rt: &Runtime, mut error: Error) -> Error {
 
 builtins!(
     /// Runs a whole program, which is a closure of no parameters.
-    #[builtin(calls)]
+    #[builtin(calls_and_forgets)]
     fn with_hooks(rt: &Runtime, program: &Record) -> Result<Value> {
         let outcome = rt.call(program, rt.empty_list(0)?);
         outcome.map_err(|error| unwind(rt, error))

@@ -1,0 +1,131 @@
+//! Evaluations that share their variables and functions.
+
+mod calls;
+mod state;
+
+use std::fmt;
+use std::io::Write;
+
+use exprc_runtime::{Output, host};
+
+use self::calls::Calls;
+use self::state::State;
+use super::script::Take;
+use super::{Engine, Error, Language, Result, Source, Value};
+
+/// A series of evaluations in one language, whose variables and functions last from each to the
+/// next. An error loses nothing but the rest of that evaluation.
+///
+/// Each evaluation is compiled for the types that the variables have when it starts. A session
+/// stays on the thread that made it.
+///
+/// ```
+/// use exprc::{Engine, Language, Value};
+///
+/// let mut session = Engine::new().session(Language::Expr);
+/// session.set("scale", 25.4)?;
+/// session.eval("function Millimetres(inches) { return inches * scale; }")?;
+/// assert_eq!(session.eval("Millimetres(10)")?, Value::Float(254.0));
+/// assert_eq!(session.call("Millimetres", &[0.5.into()])?, Value::Float(12.7));
+/// # Ok::<(), exprc::Error>(())
+/// ```
+pub struct Session {
+    language: Language,
+    state: State,
+    calls: Calls,
+}
+
+impl Engine {
+    /// Starts a session with no variables.
+    pub fn session(&self, language: Language) -> Session {
+        Session {
+            language,
+            state: State::new(self, language),
+            calls: Calls::default(),
+        }
+    }
+}
+
+impl Session {
+    /// Its language.
+    pub fn language(&self) -> Language {
+        self.language
+    }
+
+    /// Evaluates text as typed at a prompt (see [`Source::entry`]), and gives a copy of its value.
+    pub fn eval(&mut self, text: &str) -> Result<Value> {
+        self.evaluate(&Source::entry(self.language, text), host::export)
+    }
+
+    /// Runs a source in the session's language for its effects, after setting its inputs.
+    pub fn run(&mut self, source: &Source) -> Result<()> {
+        self.evaluate(source, |_, _| Ok(()))
+    }
+
+    fn evaluate<T>(&mut self, source: &Source, take: Take<T>) -> Result<T> {
+        let prelude = |language: Language| language.front_end().prelude;
+        if !std::ptr::eq(prelude(source.language), prelude(self.language)) {
+            let (given, own) = (source.language, self.language);
+            return Err(Error::usage(format!(
+                "a session in {own} cannot run {given}"
+            )));
+        }
+        self.calls.clear();
+        for (name, json) in &source.inputs.settings {
+            self.state
+                .assign(name, |rt| rt.host.dialect.value(rt, json))?;
+        }
+        let code = self.state.compile(source)?;
+        self.state.execute(&code, take)
+    }
+
+    /// Calls a function by its name, and gives a copy of its result. The code is kept until the
+    /// next evaluation, so that only the first few calls compile anything.
+    ///
+    /// ExprML's arguments have names, so there `arguments` is empty or one [`Value::Map`].
+    pub fn call(&mut self, function: &str, arguments: &[Value]) -> Result<Value> {
+        self.calls
+            .call(&mut self.state, self.language, function, arguments)
+    }
+
+    /// Assigns a global variable. An ExprML name may leave out its `$`.
+    pub fn set(&mut self, name: &str, value: impl Into<Value>) -> Result<()> {
+        self.state
+            .assign(name, |rt| host::import(rt, &value.into()))
+    }
+
+    /// A copy of a global variable's value, which is [`Value::Nil`] if it has none.
+    pub fn get(&self, name: &str) -> Result<Value> {
+        self.state.read(name)
+    }
+
+    /// The names of the global variables that hold something other than the missing value, sorted.
+    pub fn variables(&self) -> Vec<String> {
+        let is_visible = |name: &&str| !name.contains(' ') && !calls::is_argument(name);
+        let mut names: Vec<_> = self
+            .state
+            .assigned()
+            .filter(is_visible)
+            .map(Into::into)
+            .collect();
+        names.sort();
+        names
+    }
+
+    /// Sends what scripts print to `sink`, instead of standard output.
+    pub fn set_output(&mut self, sink: impl Write + 'static) {
+        *self.state.rt.output() = Output::to(sink);
+    }
+
+    /// Ends the session, as dropping it does. With `EXPRC_CHECK_HEAP` set it also tells whether
+    /// every block of memory was released exactly once.
+    pub fn close(self) -> Result<()> {
+        super::script::audit(self.state.rt)
+    }
+}
+
+impl fmt::Debug for Session {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_tuple("Session").field(&self.language).finish()
+    }
+}
