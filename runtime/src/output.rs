@@ -35,6 +35,11 @@ impl Output {
         }
     }
 
+    /// Whether it goes to a terminal.
+    pub fn is_terminal(&self) -> bool {
+        self.immediate
+    }
+
     /// Prints `text`.
     pub fn write(&mut self, text: &str) -> Result<()> {
         self.buffer.extend_from_slice(text.as_bytes());

@@ -12,6 +12,7 @@ use crate::{Error, Result, Runtime, input};
 /// Runs the program that `rt` has loaded, and gives the exit status.
 pub(crate) fn run(mut rt: Box<Runtime>, arguments: Vec<String>) -> i32 {
     rt.permissions = rt.image().permissions;
+    rt.script_file = std::env::current_exe().ok();
     let supplied = split_settings(arguments).and_then(|(settings, rest)| {
         rt.arguments = rest;
         input::supply(&rt, &settings)

@@ -32,6 +32,7 @@ pub struct Script {
     engine: Engine,
     host: Arc<Host>,
     name: String,
+    file: Option<std::path::PathBuf>,
 }
 
 /// A run of a [`Script`] that is about to start.
@@ -58,6 +59,7 @@ impl Engine {
                 engine: self.clone(),
                 host: compilation.program.host.clone(),
                 name: name.unwrap_or_else(|| source.name.clone()),
+                file: source.path.clone(),
             })
         })
     }
@@ -78,6 +80,7 @@ impl Script {
     pub fn run(&self) -> Run<'_> {
         let mut rt = self.engine.runtime(self.host.clone());
         rt.arguments.push(self.name.clone());
+        rt.script_file.clone_from(&self.file);
         Run {
             script: self,
             rt,

@@ -68,6 +68,8 @@ pub struct Runtime {
     states: RefCell<HashMap<TypeId, Rc<dyn Any>>>,
     /// The script's own name, and then its arguments.
     pub arguments: Vec<String>,
+    /// The main script, or the executable that was built from it, if it is a file.
+    pub script_file: Option<std::path::PathBuf>,
     /// What the script may do outside its own memory.
     pub permissions: Permissions,
     /// What the embedding application has registered.
@@ -97,6 +99,7 @@ impl Runtime {
             output: RefCell::new(output),
             states: RefCell::default(),
             arguments: Vec::new(),
+            script_file: None,
             permissions: Permissions::default(),
             host: Arc::default(),
             may_have_kept_values: Cell::new(false),

@@ -148,7 +148,7 @@ impl<'a> Lexer<'a> {
                 self.take_while(|c| !matches!(c, ']' | ';' | '\n'));
                 self.eat("]");
                 error.with_hint(
-                    "Expr has no brackets: write `array(1, 2)`, `items.get(i)` or `items.set(i, v)`",
+                    "Expr has no brackets: write `array(1, 2)`, `a.get(i)` or `a.set(i, v)`",
                 )
             }
             '\u{80}'.. => {

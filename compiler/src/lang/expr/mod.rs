@@ -6,8 +6,7 @@ mod lower;
 mod parser;
 mod token;
 
-use exprc_runtime::input::Dialect;
-use exprc_runtime::lang::expr::TABLE;
+use exprc_runtime::lang::expr::{DIALECT, TABLE};
 
 use super::FrontEnd;
 use crate::tree::prelude::Prelude;
@@ -25,13 +24,7 @@ pub(crate) static EXPR: FrontEnd = FrontEnd {
     prelude: &PRELUDE,
     lower: |unit| parser::parse(unit).and_then(|ast| lower::lower(unit, &ast)),
     compiled_form: None,
-    dialect: Dialect {
-        numeric_booleans: true,
-        integers: false,
-        sorted_keys: false,
-        refuses_null: false,
-        sigil: None,
-    },
+    dialect: DIALECT,
     globals_start_nil: true,
     run_shows_value: false,
 };

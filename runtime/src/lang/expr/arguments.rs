@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::{Error, Kinds, Result, Str, Value, View};
+use crate::{Error, Kinds, Native, NativeObject, Result, Str, Value, View};
 
 /// What a message calls a value's type.
 pub(super) fn describe(value: &Value) -> String {
@@ -30,6 +30,12 @@ pub(super) fn with_number_hint(error: Error, value: &Value) -> Error {
 #[cold]
 pub(super) fn wrong_type(value: &Value, what: &str, wanted: &str) -> Error {
     Error::new(format!("{what} must be {wanted}, not {}", describe(value)))
+}
+
+/// A method's receiver. The dispatcher has checked the name of its type.
+pub(super) fn this<T: NativeObject>(object: &Native) -> Result<&T> {
+    let impostor = || Error::new("this object only has the name of a built-in type");
+    object.downcast().ok_or_else(impostor)
 }
 
 /// An argument, unless the script left it out.
@@ -65,6 +71,15 @@ pub(super) fn not_finite(number: f64) -> &'static str {
 /// As [`whole`]. A number beyond the range becomes its end, which no index or count can reach.
 pub(super) fn integer(value: &Value, what: &str) -> Result<i64> {
     whole(value, what).map(|whole| whole as i64)
+}
+
+/// An integer modulo 2^64.
+pub(super) fn wrapped(value: &Value, what: &str) -> Result<u64> {
+    const MODULUS: f64 = (1u128 << 64) as f64;
+    Ok(match whole(value, what)? {
+        small if small.abs() < MODULUS / 2.0 => small as i64 as u64,
+        large => (large % MODULUS) as i128 as u64,
+    })
 }
 
 /// An integer that counts as 0 if it is negative.

@@ -18,7 +18,11 @@ fn key_of(rt: &Runtime, key: &Value) -> Result<Value> {
 
 builtins!(
     /// A map with the entries given as keys and values by turns.
-    #[builtin(reads, gives(&[NewMap(&[Is(Kinds::STR)], &[Arg(0)])]), published("map([key, v, ...])"))]
+    #[builtin(
+        reads,
+        gives(&[NewMap(&[Is(Kinds::STR)], &[Arg(0)])]),
+        published("map([key, v, ...])")
+    )]
     fn map(rt: &Runtime, arguments: &[Value]) -> Result<Own<Map>> {
         let (entries, []) = arguments.as_chunks() else {
             return Err(Error::new("`map` needs a value after each key"));
@@ -82,7 +86,11 @@ builtins!(
     }
 
     /// The value under `key`; if there is no such entry, `fallback` or else none.
-    #[builtin(reads, gives(&[Items(0), Arg(2), Is(Kinds::NIL)]), published("map.get(key[, fallback])"))]
+    #[builtin(
+        reads,
+        gives(&[Items(0), Arg(2), Is(Kinds::NIL)]),
+        published("map.get(key[, fallback])")
+    )]
     fn map_get(rt: &Runtime, map: &Map, key: &Value, fallback: &Value) -> Result<Value> {
         let found = map.get(&key_of(rt, key)?);
         Ok(found

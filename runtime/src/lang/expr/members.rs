@@ -1,14 +1,13 @@
 //! What the compiler's dispatchers need: telling objects apart, and the errors of a failed search.
+//!
+//! The label of a function's shape is the number of its parameters.
 
 use std::convert::Infallible;
 
 use super::arguments::{describe, with_number_hint};
+use super::outside::{dialog, gui};
 use crate::builtin::Flow::Arg;
 use crate::{Error, Native, Own, Record, Result, Runtime, Str, Value, View};
-
-/// The label of the shape of a class that has a method `call`. That of a function's shape is the
-/// number of its parameters.
-pub const CALLABLE_CLASS: u32 = 1;
 
 /// The message for a call with `given` arguments of a function that takes one of `counts`.
 pub fn wrong_count(name: &str, counts: &[usize], or_more: bool, given: usize) -> String {
@@ -28,10 +27,10 @@ fn describe_fully(rt: &Runtime, value: &Value) -> String {
 }
 
 builtins!(
-    /// Whether a built-in object has the type of this name.
+    /// Whether a built-in object has the type, or is of the family of types, of this name.
     #[builtin(reads)]
     fn has_type(_rt: &Runtime, object: &Native, name: &Str) -> bool {
-        object.object().type_name() == name.as_str()
+        object.object().type_name() == name.as_str() || dialog::is_in_family(object, name)
     }
 
     /// Raises the error for a missing method or property. The hint may be empty.
@@ -43,6 +42,10 @@ builtins!(
         is_method: bool,
         hint: &Str,
     ) -> Result<Infallible> {
+        if matches!(of.view(), View::Native(object) if object.object().type_name() == "controller")
+        {
+            return Err(gui::no_machine(name));
+        }
         let member = if is_method { "method" } else { "property" };
         let error = Error::new(format!(
             "{} has no {member} `{name}`",
@@ -69,8 +72,12 @@ builtins!(
 
     /// Calls the function or method that a reference stands for.
     #[builtin(calls, published("function.call([v, ...])"))]
-    fn function_call(rt: &Runtime, function: &Record, arguments: &[Value]) -> Result<Value> {
-        if rt.arity(function) != Some(arguments.len()) {
+    pub(super) fn function_call(
+        rt: &Runtime,
+        function: &Record,
+        arguments: &[Value],
+    ) -> Result<Value> {
+        if rt.shape(function).label as usize != arguments.len() {
             not_callable(rt, &function.into(), arguments.len() as i64)?;
         }
         rt.call(function, rt.list(arguments.iter().cloned())?)

@@ -6,18 +6,50 @@
 
 mod arguments;
 mod array;
+mod bytes;
+mod crypto;
 mod elementary;
+mod format;
 mod map;
 mod math;
 mod members;
 mod operators;
+mod outside;
+mod packed;
+mod parse;
+mod pattern;
 mod string;
 mod text;
 mod value;
 
+use crate::NativeObject;
 use crate::builtin::Table;
+use crate::input::Dialect;
 
-pub use members::{CALLABLE_CLASS, wrong_count};
+pub use members::wrong_count;
+
+/// How Expr takes JSON.
+pub const DIALECT: Dialect = Dialect {
+    numeric_booleans: true,
+    integers: false,
+    sorted_keys: false,
+    refuses_null: false,
+    sigil: None,
+};
+
+/// The built-ins whose objects can still have work to do after the last statement. A program that
+/// names one ends with `finish_events`.
+pub const EVENT_SOURCES: [&str; 9] = [
+    "timer",
+    "serial",
+    "python",
+    "file_open",
+    "file_save",
+    "msg_ok",
+    "msg_ok_cancel",
+    "msg_yes_no",
+    "msg_password",
+];
 
 /// Every built-in that Expr programs can reach.
 pub static TABLE: Table = Table(&[
@@ -31,4 +63,42 @@ pub static TABLE: Table = Table(&[
     string::BUILTINS,
     array::BUILTINS,
     map::BUILTINS,
+    format::BUILTINS,
+    parse::BUILTINS,
+    pattern::BUILTINS,
+    bytes::BUILTINS,
+    packed::BUILTINS,
+    crypto::BUILTINS,
+    outside::console::BUILTINS,
+    outside::clipboard::BUILTINS,
+    outside::paths::BUILTINS,
+    outside::clock::BUILTINS,
+    outside::events::BUILTINS,
+    outside::timer::BUILTINS,
+    outside::settings::BUILTINS,
+    outside::session::BUILTINS,
+    outside::python::BUILTINS,
+    outside::serial::BUILTINS,
+    outside::image::BUILTINS,
+    outside::stream::BUILTINS,
+    outside::dialog::BUILTINS,
+    outside::dialog::texts::BUILTINS,
+    outside::gui::BUILTINS,
 ]);
+
+/// An object that is no more than the name of its type.
+struct Stateless(&'static str);
+
+impl NativeObject for Stateless {
+    fn type_name(&self) -> &str {
+        self.0
+    }
+}
+
+/// The error of a built-in whose cargo feature is off.
+#[allow(dead_code, reason = "with every feature on, nothing is missing")]
+fn missing_feature(name: &str) -> crate::Error {
+    crate::Error::new(format!(
+        "this needs exprc's feature `{name}`, which this build lacks"
+    ))
+}

@@ -31,6 +31,8 @@ pub(super) struct Writer<'a> {
     rt: &'a Runtime,
     pub text: Own<Str>,
     as_json: bool,
+    /// Whether a value that JSON has no form for is an error.
+    plain_only: bool,
     /// The collections that are being written.
     open: HashSet<u64>,
 }
@@ -41,6 +43,7 @@ impl<'a> Writer<'a> {
             rt,
             text: rt.empty_string(32)?,
             as_json: false,
+            plain_only: false,
             open: HashSet::default(),
         })
     }
@@ -55,6 +58,9 @@ impl<'a> Writer<'a> {
 
     /// Writes a value as it stands in a collection.
     fn item(&mut self, value: &Value) -> Result<()> {
+        if self.plain_only {
+            self.check_plain(value)?;
+        }
         match value.view() {
             View::Float(number) if number.is_finite() || !self.as_json => {
                 self.text.push_str(NumberText::default().of(number))
@@ -79,6 +85,16 @@ impl<'a> Writer<'a> {
                 .text
                 .push_str(if self.as_json { "null" } else { "none" }),
         }
+    }
+
+    fn check_plain(&self, value: &Value) -> Result<()> {
+        let what = match value.view() {
+            View::Float(number) if !number.is_finite() => not_finite(number).to_owned(),
+            View::Record(_) | View::Function(_) | View::Native(_) => describe(value),
+            _ if self.open.contains(&value.identity()) => "a collection inside itself".to_owned(),
+            _ => return Ok(()),
+        };
+        Err(Error::new(format!("{what} cannot be passed as data")))
     }
 
     /// Writes text that has quotes only in JSON.
@@ -135,12 +151,16 @@ impl<'a> Writer<'a> {
     }
 }
 
-/// A value as JSON. What JSON has no form for is written as its text.
-pub(super) fn json(rt: &Runtime, value: &Value) -> Result<Own<Str>> {
+fn json(rt: &Runtime, value: &Value, plain_only: bool) -> Result<Own<Str>> {
     let mut writer = Writer::new(rt)?;
-    writer.as_json = true;
+    (writer.as_json, writer.plain_only) = (true, plain_only);
     writer.item(value)?;
     Ok(writer.text)
+}
+
+/// A value as JSON, which must be able to hold all of it.
+pub(super) fn plain_json(rt: &Runtime, value: &Value) -> Result<Own<Str>> {
+    json(rt, value, true)
 }
 
 fn print_line(rt: &Runtime, mut line: Own<Str>) -> Result<()> {
@@ -178,9 +198,9 @@ builtins!(
         }
     }
 
-    /// Prints a program's value as JSON.
+    /// Prints a program's value as JSON. What that has no form for is written as its text.
     #[builtin(shows)]
     fn show_json(rt: &Runtime, value: &Value) -> Result<()> {
-        print_line(rt, json(rt, value)?)
+        print_line(rt, json(rt, value, false)?)
     }
 );

@@ -91,6 +91,9 @@ impl Lowering<'_> {
         given: Vec<Node>,
         span: Span,
     ) -> Node {
+        if self.program.has_host_function(&path.name) {
+            return self.program.host_call(&path.name, given).at(span);
+        }
         if let Some(row) = library::function(&path.name) {
             return self.call_builtin(row, given, span);
         }
@@ -129,7 +132,7 @@ impl Lowering<'_> {
 
     fn call_value(&mut self, callee: Var, arguments: Vec<Node>, span: Span) -> Node {
         let request = Request::CallOfObject(arguments.len());
-        let otherwise = self.dispatch.function(self.program, request);
+        let otherwise = self.memory.dispatch.function(self.program, request);
         Node::call_value(Node::get(callee), arguments, Some(otherwise)).at(span)
     }
 
@@ -137,8 +140,13 @@ impl Lowering<'_> {
         if let Some((message, hint)) = library::miscount(row, arguments.len()) {
             return self.doomed(arguments, &message, Some(&hint), span);
         }
+        self.mention_builtin(row.name, span);
+        let arguments =
+            self.memory
+                .dispatch
+                .adapt_callback(self.program, row, arguments, Some(span));
         match row.name {
-            // These are made in place, so that inference tells each one's contents from the others'.
+            // Made in place, so that inference tells each one's contents from the others'.
             "array" => Node::list(arguments).at(span),
             "map" if arguments.len().is_multiple_of(2) => self.new_map(arguments, span),
             "none" => Node::nil(),

@@ -7,7 +7,7 @@
 use std::rc::Rc;
 
 use exprc_runtime::diagnostic::Diagnostic;
-use exprc_runtime::lang::expr::{CALLABLE_CLASS, wrong_count};
+use exprc_runtime::lang::expr::wrong_count;
 use exprc_runtime::layout::MAX_FIELDS;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -189,10 +189,10 @@ impl Lowering<'_> {
     /// Declares a class's shape and methods, without their bodies.
     pub(super) fn class(&mut self, declaration: &Declaration, layout: Layout) -> Rc<Class> {
         let (name, routines) = (&declaration.routine.name, methods_in_force(declaration));
-        let callable = routines.iter().any(|method| &*method.name == "call");
+
         let fields = layout.fields.iter().map(Name::to_string).collect();
-        let label = if callable { CALLABLE_CLASS } else { 0 };
-        let shape = self.program.shape(&**name, fields, label);
+
+        let shape = self.program.shape(&**name, fields, 0);
         let mut methods = FxHashMap::default();
         for routine in routines {
             let this = self.program.local("this");

@@ -5,13 +5,16 @@
 use std::rc::Rc;
 
 use exprc_runtime::Kinds;
+use exprc_runtime::builtin::Builtin;
 use exprc_runtime::diagnostic::nearest;
+use exprc_runtime::source::Span;
 use rustc_hash::FxHashMap;
 
 use super::classes::{Class, add_helper, as_instance, call_method};
 use super::library::{self, Member};
 use super::read_all;
 use crate::lang::expr::ast::Name;
+use crate::tree::host::host_builtin;
 use crate::tree::{FuncId, Node, Program, Test, Var};
 
 /// What a dispatcher does with its first argument.
@@ -22,6 +25,8 @@ pub(super) enum Request {
     Property(Name),
     /// Calls it, though it is no closure that takes this many arguments.
     CallOfObject(usize),
+    /// Gives its method `call` as a closure, which the runtime can call, or else gives it back.
+    Callback,
 }
 
 /// The classes and dispatchers of a program. A session keeps them between evaluations.
@@ -61,6 +66,7 @@ impl Dispatch {
             Request::Method(name, count) => (format!(".{name}()"), *count),
             Request::Property(name) => (format!(".{name}"), 0),
             Request::CallOfObject(count) => ("call".to_owned(), *count),
+            Request::Callback => ("callback".to_owned(), 0),
         };
         let params = (0..=count).map(|_| program.local("")).collect();
         let func = add_helper(program, &name, params, Node::nil());
@@ -75,6 +81,13 @@ impl Dispatch {
         program.functions[func].body = match request {
             Request::Method(name, _) => self.method(program, name, receiver, arguments),
             Request::Property(name) => self.property(program, name, receiver),
+            Request::Callback => {
+                let cases = self
+                    .classes
+                    .iter()
+                    .filter_map(|class| bound_method(receiver, class, "call"));
+                first_of(cases.collect(), Node::get(receiver))
+            }
             Request::CallOfObject(count) => {
                 let cases = self.class_methods(program, "call", receiver, arguments);
                 let operands = vec![Node::get(receiver), Node::int(*count as i64)];
@@ -99,16 +112,22 @@ impl Dispatch {
         let (common, typed): (Vec<_>, Vec<_>) = library::members()
             .filter(|member| member.is_method && member.name == name)
             .partition(|member| member.type_name == "value");
+        if common.is_empty() {
+            cases.push(host_member("host_method", of, name, given));
+        }
         for member in typed {
             let (test, receiver) = type_test(program, member.type_name, of);
             let call = match member.type_name {
                 "function" => self.call_value(program, receiver, given),
-                _ => call_member(program, &member, receiver, given),
+                _ => self.call_member(program, &member, receiver, given),
             };
             cases.push((test, call));
         }
         if let Some(member) = common.first() {
-            return first_of(cases, call_member(program, member, Node::get(of), given));
+            return first_of(
+                cases,
+                self.call_member(program, member, Node::get(of), given),
+            );
         }
         for class in self.classes.clone() {
             if let Some((test, field)) = existing_field(of, &class, name) {
@@ -123,20 +142,51 @@ impl Dispatch {
         Node::call_value(callee, read_all(given), Some(otherwise))
     }
 
-    fn property(&self, program: &mut Program, name: &str, of: Var) -> Node {
+    fn call_member(
+        &mut self,
+        program: &mut Program,
+        member: &Member,
+        of: Node,
+        given: &[Var],
+    ) -> Node {
+        if let Some((message, hint)) = library::miscount(member.row, given.len()) {
+            return library::raise(program, &message, Some(&hint), None);
+        }
+        let operands = [of].into_iter().chain(read_all(given)).collect();
+        let operands = self.adapt_callback(program, member.row, operands, None);
+        library::call(program, member.row, operands, None)
+    }
+
+    /// The operands for a row, with a callable instance made a closure if it takes a callback.
+    pub fn adapt_callback(
+        &mut self,
+        program: &mut Program,
+        row: &Builtin,
+        mut operands: Vec<Node>,
+        span: Option<Span>,
+    ) -> Vec<Node> {
+        if let Some(callback) = operands.pop_if(|_| row.usage.ends_with("(callback)")) {
+            let mut adapted = Node::call(self.function(program, Request::Callback), vec![callback]);
+            adapted.span = span;
+            operands.push(adapted);
+        }
+        operands
+    }
+
+    fn property(&mut self, program: &mut Program, name: &str, of: Var) -> Node {
         let mut cases = Cases::new();
         for class in &self.classes {
             cases.extend(existing_field(of, class, name));
-            if let Some(method) = class.method(name) {
-                let bound = Node::call(method.bind, vec![as_instance(of, class.shape)]);
-                cases.push((is_instance(of, class), bound));
-            }
+            cases.extend(bound_method(of, class, name));
         }
-        let (is_map, map) = type_test(program, "map", of);
-        cases.push((is_map, program.op("map_entry", vec![map, Node::str(name)])));
+        cases.push(host_member("host_get", of, name, &[]));
+        for (type_name, lookup) in [("map", "map_entry"), ("settings", "settings_get")] {
+            let (test, receiver) = type_test(program, type_name, of);
+            cases.push((test, program.op(lookup, vec![receiver, Node::str(name)])));
+        }
         for member in library::members().filter(|member| !member.is_method && member.name == name) {
             let (test, receiver) = type_test(program, member.type_name, of);
-            cases.push((test, call_member(program, &member, receiver, &[])));
+            cases.push((test, self.call_member(program, &member, receiver, &[])));
         }
         first_of(cases, self.missing(program, name, of, false))
     }
@@ -173,6 +223,29 @@ fn is_instance(var: Var, class: &Class) -> Node {
     Node::get(var).test(Test::Shape(class.shape))
 }
 
+fn bound_method(var: Var, class: &Class, name: &str) -> Option<(Node, Node)> {
+    let bound = Node::call(
+        class.method(name)?.bind,
+        vec![as_instance(var, class.shape)],
+    );
+    Some((is_instance(var, class), bound))
+}
+
+/// Whether `var` is an object of the host, and then the use of its member through `builtin`.
+fn host_member(builtin: &str, var: Var, name: &str, given: &[Var]) -> (Node, Node) {
+    let object = || Node::get(var).cast(Kinds::NATIVE);
+    let test = Node::get(var)
+        .is(Kinds::NATIVE)
+        .and(host_builtin("host_is_object", vec![object()]));
+    let operands = [object(), Node::str(name)]
+        .into_iter()
+        .chain(read_all(given));
+    (
+        test,
+        host_builtin(builtin, operands.collect()).cast(library::VALUE),
+    )
+}
+
 /// Whether `var` is an instance of `class` that has the field `name`, and then that field.
 fn existing_field(var: Var, class: &Class, name: &str) -> Option<(Node, Node)> {
     let index = class.layout.field(name)?;
@@ -200,12 +273,4 @@ fn type_test(program: &mut Program, name: &str, var: Var) -> (Node, Node) {
         test = test.and(program.op("has_type", vec![value.clone(), Node::str(name)]));
     }
     (test, value)
-}
-
-fn call_member(program: &mut Program, member: &Member, receiver: Node, given: &[Var]) -> Node {
-    if let Some((message, hint)) = library::miscount(member.row, given.len()) {
-        return library::raise(program, &message, Some(&hint), None);
-    }
-    let operands = [receiver].into_iter().chain(read_all(given)).collect();
-    library::call(program, member.row, operands, None)
 }

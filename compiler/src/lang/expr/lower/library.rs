@@ -11,6 +11,9 @@ use crate::tree::{Const, Form, Node, Prim, Program};
 /// The greatest exponent for which `**` multiplies.
 const MAX_MULTIPLIED_POWER: f64 = 8.0;
 
+/// The kinds of value that Expr has.
+pub(super) const VALUE: Kinds = Kinds::NIL.or(Kinds::FLOAT).or(Kinds::POINTER);
+
 /// A method or property of a built-in type.
 pub(super) struct Member {
     pub type_name: &'static str,
@@ -27,6 +30,12 @@ pub(super) fn function(name: &str) -> Option<&'static Builtin> {
 pub(super) fn function_names() -> impl Iterator<Item = &'static str> {
     let called = TABLE.iter().filter(|row| row.is_called());
     called.filter_map(|row| row.script.filter(|name| !name.contains('.')))
+}
+
+/// Whether a built-in function is there to make an object.
+pub(super) fn is_constructor(name: &str) -> bool {
+    let objects = Kinds::LIST | Kinds::MAP | Kinds::NATIVE;
+    function(name).is_some_and(|row| objects.each().any(|kind| row.result == kind))
 }
 
 pub(super) fn members() -> impl Iterator<Item = Member> {

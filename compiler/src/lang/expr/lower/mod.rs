@@ -11,12 +11,14 @@ mod dispatch;
 mod free_names;
 mod library;
 mod operators;
+mod sessions;
 mod variables;
 
 use std::rc::Rc;
 
 use cranelift_entity::PrimaryMap;
 use exprc_runtime::deeper;
+use exprc_runtime::lang::expr::EVENT_SOURCES;
 use exprc_runtime::source::Span;
 use rustc_hash::FxHashMap;
 
@@ -26,20 +28,33 @@ use crate::tree::{FuncId, Function, Label, Node, Program, Var};
 use classes::Class;
 use dispatch::{Dispatch, Request};
 use free_names::Mentions;
+use sessions::Sessions;
+
+/// What the name of a global that holds a function starts with. No variable can have such a name.
+const FUNCTION_PREFIX: &str = "function ";
+
+/// What one evaluation of a session leaves for the next.
+#[derive(Default)]
+struct Memory {
+    dispatch: Dispatch,
+    sessions: Sessions,
+    /// The first mention of something that can leave events for after the last statement.
+    event_source: Option<Span>,
+}
 
 /// Lowers a program to the body of its top level.
 pub(super) fn lower(unit: &mut Unit<'_>, ast: &Ast) -> Option<Node> {
     let layouts = classes::layouts(ast).map_err(|fault| unit.diagnostics.push(fault));
     let layouts = layouts.ok()?;
     let remembered = unit.memory.take().and_then(|memory| memory.downcast().ok());
-    let mut dispatch: Box<Dispatch> = remembered.unwrap_or_default();
+    let mut memory: Box<Memory> = remembered.unwrap_or_default();
     let known_globals = unit.program.globals.len();
     let locals = ast.locals.values().map(|name| unit.program.local(&**name));
     let mut lowering = Lowering {
         locals: locals.collect(),
         program: unit.program,
         ast,
-        dispatch: &mut dispatch,
+        memory: &mut memory,
         open: unit.mode.open,
         definitions: FxHashMap::default(),
         frame: Frame::default(),
@@ -47,16 +62,18 @@ pub(super) fn lower(unit: &mut Unit<'_>, ast: &Ast) -> Option<Node> {
     };
     let functions = lowering.declarations(layouts);
     let body = lowering.top_level(&functions);
+    let body = lowering.with_events(body);
     let (mentions, definitions) = (lowering.mentions, lowering.definitions);
     mentions.report(unit, known_globals, definitions.keys());
-    *unit.memory = Some(dispatch);
+    memory.sessions.complete(unit.program, ast);
+    *unit.memory = Some(memory);
     Some(body)
 }
 
 struct Lowering<'a> {
     program: &'a mut Program,
     ast: &'a Ast,
-    dispatch: &'a mut Dispatch,
+    memory: &'a mut Memory,
     /// Whether other evaluations may declare functions too.
     open: bool,
     locals: PrimaryMap<LocalId, Var>,
@@ -128,7 +145,7 @@ impl Lowering<'_> {
             declared.push((func, layout.map(|layout| self.class(declaration, layout))));
         }
         let classes = declared.iter().filter_map(|(_, class)| class.clone());
-        self.dispatch.add_classes(self.program, classes);
+        self.memory.dispatch.add_classes(self.program, classes);
         for (declaration, (func, class)) in declarations.iter().zip(&declared) {
             self.frame.namespaces = declaration.namespaces.clone();
             match class {
@@ -158,9 +175,10 @@ impl Lowering<'_> {
         self.definitions.insert(key, definition);
     }
 
-    /// The global for a function that can be replaced. No variable can have its name.
+    /// The global for a function that can be replaced.
     fn function_variable(&mut self, key: &str) -> Var {
-        self.program.global(&format!("function {key}"), false)
+        self.program
+            .global(&format!("{FUNCTION_PREFIX}{key}"), false)
     }
 
     fn body(&mut self, func: FuncId, role: Role, routine: &Routine) {
@@ -194,6 +212,23 @@ impl Lowering<'_> {
         }
         hoisted.append(&mut steps);
         Node::block(end, Node::seq(hoisted))
+    }
+
+    /// The top level, followed by the callbacks that it leaves pending.
+    fn with_events(&mut self, body: Node) -> Node {
+        let Some(span) = self.memory.event_source else {
+            return body;
+        };
+        let finish = self.op("finish_events", Vec::new(), span);
+        self.program
+            .bind(body, |_, value| Node::seq(vec![finish, Node::get(value)]))
+    }
+
+    /// Notes the use of a built-in.
+    fn mention_builtin(&mut self, name: &str, span: Span) {
+        if EVENT_SOURCES.contains(&name) {
+            self.memory.event_source.get_or_insert(span);
+        }
     }
 
     fn value(&mut self, id: ExprId) -> Node {
@@ -256,7 +291,7 @@ impl Lowering<'_> {
 
     fn member(&mut self, what: Request, of: ExprId, arguments: &[ExprId], span: Span) -> Node {
         let operands = self.values(&[&[of], arguments].concat());
-        Node::call(self.dispatch.function(self.program, what), operands).at(span)
+        Node::call(self.memory.dispatch.function(self.program, what), operands).at(span)
     }
 
     /// A call of the prelude or the runtime.

@@ -4,7 +4,7 @@
 use exprc_runtime::Kinds;
 use exprc_runtime::source::Span;
 
-use super::{Lowering, Role, library};
+use super::{Lowering, Role};
 use crate::lang::expr::ast::{Assignment, ExprId, Name, Place};
 use crate::tree::{Node, Var};
 
@@ -54,21 +54,22 @@ impl Lowering<'_> {
         }
     }
 
-    /// The root variable, or else a reference to the function or method of that name.
+    /// The root variable, or else the function, method or host's object of that name.
     fn read_beyond_fields(&mut self, name: &Name, span: Span, expected_here: bool) -> Node {
         let root = self.read_root(name, span);
         let method = self.frame.role.instance().and_then(|(class, this)| {
             let method = class.method(name)?;
             Some(Node::call(method.bind, vec![Node::get(this)]).at(span))
         });
+        let last = method.or_else(|| Some(self.program.host_object(name)?.at(span)));
         let targets = self.targets(None, name);
-        if expected_here && method.is_none() && targets.declared.is_none() {
+        if expected_here && last.is_none() && targets.declared.is_none() {
             self.mentions.read(name, span);
         }
-        if method.is_none() && targets.is_empty() {
+        if last.is_none() && targets.is_empty() {
             return root;
         }
-        let reference = targets.reference(|| method.unwrap_or_else(Node::nil));
+        let reference = targets.reference(|| last.unwrap_or_else(Node::nil));
         self.program.bind(root, |_, held| {
             Node::branch(Node::get(held).is(Kinds::NIL), reference, not_nil(held))
         })
@@ -83,8 +84,14 @@ impl Lowering<'_> {
 
     fn host_object(&mut self, name: &Name, span: Span) -> Node {
         self.mentions.assign(name);
-        let message = format!("`{name}` is not available");
-        library::raise(self.program, &message, None, Some(span))
+        if let Some(supplied) = self.program.host_object(name) {
+            return supplied.at(span);
+        }
+        self.mention_builtin(name, span);
+        match &**name {
+            "session" => self.memory.sessions.object(self.program, span),
+            _ => self.op(name, Vec::new(), span),
+        }
     }
 
     fn write(&mut self, place: &Place, value: Node, span: Span) -> Node {

@@ -199,7 +199,7 @@ impl<'a, 'u> Parser<'a, 'u> {
         parsed
     }
 
-    /// Parses statements with `parse` up to a `}` or the end of the file, whatever faults they have.
+    /// Parses statements with `parse` up to a `}` or the end of the file, despite any faults.
     fn statements(&mut self, mut parse: impl FnMut(&mut Self) -> Parsed<()>) {
         while !self.at("}") && !self.at_end() {
             let start = self.position;

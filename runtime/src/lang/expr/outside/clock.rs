@@ -1,0 +1,71 @@
+//! The date and time.
+
+use std::time::{SystemTime, UNIX_EPOCH};
+
+use crate::{Result, Runtime, Value};
+
+/// The year, month, day, hour, minute, second and millisecond of a time, in the local zone.
+#[cfg(feature = "local-time")]
+fn local_fields(time: &Value) -> Result<[i64; 7]> {
+    use chrono::{Datelike, Local, TimeZone, Timelike};
+
+    /// About 250,000 years, within which the calendar works.
+    const MAX_SECONDS: f64 = 8e12;
+
+    let seconds = crate::lang::expr::arguments::number(time, "the time")?;
+    let local = Local.timestamp_millis_opt((seconds * 1000.0).round() as i64);
+    let local = local.single().filter(|_| seconds.abs() <= MAX_SECONDS);
+    let local = local.ok_or_else(|| crate::Error::new("this time is not on the calendar"))?;
+    Ok([
+        local.year().into(),
+        local.month().into(),
+        local.day().into(),
+        local.hour().into(),
+        local.minute().into(),
+        local.second().into(),
+        local.timestamp_subsec_millis().into(),
+    ])
+}
+
+#[cfg(not(feature = "local-time"))]
+fn local_fields(_: &Value) -> Result<[i64; 7]> {
+    Err(crate::lang::expr::missing_feature("local-time"))
+}
+
+macro_rules! clock {
+    ($(#[doc = $doc:literal] $name:ident = $position:literal;)*) => {
+        builtins!(
+            /// The seconds since 1970, with milliseconds as the fraction.
+            #[builtin(acts, legacy("datetime()"))]
+            fn datetime(_rt: &Runtime) -> f64 {
+                let now = SystemTime::now().duration_since(UNIX_EPOCH);
+                now.unwrap_or_default().as_millis() as f64 / 1000.0
+            }
+
+            $(
+                #[doc = $doc]
+                #[builtin(reads, legacy(concat!(stringify!($name), "(t)")))]
+                fn $name(_rt: &Runtime, t: &Value) -> Result<i64> {
+                    Ok(local_fields(t)?[$position])
+                }
+            )*
+        );
+    };
+}
+
+clock! {
+    /// The year of a `datetime()` value, in local time.
+    year = 0;
+    /// The month of a `datetime()` value, in local time, from 1.
+    month = 1;
+    /// The day of the month of a `datetime()` value, in local time, from 1.
+    day = 2;
+    /// The hour of a `datetime()` value, in local time.
+    hour = 3;
+    /// The minute of a `datetime()` value, in local time.
+    minute = 4;
+    /// The second of a `datetime()` value.
+    second = 5;
+    /// The millisecond of a `datetime()` value.
+    millisec = 6;
+}

@@ -1,0 +1,117 @@
+//! Image files. A fault in a file is the inner `Err`, which scripts see as a property.
+
+use std::rc::Rc;
+
+use crate::Result;
+
+/// Rows from top to bottom, with one byte for each of 1 to 4 interleaved channels.
+#[derive(Clone, Default)]
+pub(super) struct Pixels {
+    pub width: u32,
+    pub height: u32,
+    pub channels: u8,
+    pub data: Rc<Vec<u8>>,
+}
+
+const SUPPORTED: [&str; 3] = ["png", "jpeg", "bmp"];
+
+/// The format of a file with these contents, which we may be unable to decode.
+pub(super) fn format_of(file: &[u8]) -> Option<&'static str> {
+    let start = &file[..file.len().min(1024)];
+    Some(match start {
+        [0x89, b'P', b'N', b'G', ..] => "png",
+        [0xff, 0xd8, 0xff, ..] => "jpeg",
+        [b'B', b'M', ..] => "bmp",
+        [b'G', b'I', b'F', b'8', ..] => "gif",
+        _ if start.starts_with(b"RIFF") && start.get(8..12) == Some(b"WEBP") => "webp",
+        _ if start.windows(4).any(|word| word == b"<svg") => "svg",
+        _ => return None,
+    })
+}
+
+fn unsupported(format: &str) -> String {
+    format!("the format is {format}, and only PNG, JPEG and BMP are supported")
+}
+
+pub(super) fn decode(file: &[u8]) -> Result<Result<Pixels, String>> {
+    match format_of(file).unwrap_or("unknown") {
+        format if SUPPORTED.contains(&format) => library::decode(file),
+        format => Ok(Err(unsupported(format))),
+    }
+}
+
+/// The contents of a file with this extension.
+pub(super) fn encode(pixels: &Pixels, extension: &str) -> Result<Result<Vec<u8>, String>> {
+    match extension.to_ascii_lowercase().as_str() {
+        "jpg" => library::encode(pixels, "jpeg"),
+        format if SUPPORTED.contains(&format) => library::encode(pixels, format),
+        "" => Ok(Err(unsupported("unknown"))),
+        format => Ok(Err(unsupported(format))),
+    }
+}
+
+#[cfg(feature = "images")]
+mod library {
+    use std::io::Cursor;
+
+    use image::{ColorType, ImageFormat};
+
+    use super::Pixels;
+    use crate::Result;
+
+    pub fn decode(file: &[u8]) -> Result<Result<Pixels, String>> {
+        let decoded = image::load_from_memory(file).map_err(|cause| cause.to_string());
+        Ok(decoded.map(|image| {
+            let (width, height, channels) =
+                (image.width(), image.height(), image.color().channel_count());
+            let data = match channels {
+                1 => image.into_luma8().into_raw(),
+                2 => image.into_luma_alpha8().into_raw(),
+                3 => image.into_rgb8().into_raw(),
+                _ => image.into_rgba8().into_raw(),
+            };
+            Pixels {
+                width,
+                height,
+                channels,
+                data: data.into(),
+            }
+        }))
+    }
+
+    pub fn encode(pixels: &Pixels, format: &str) -> Result<Result<Vec<u8>, String>> {
+        let format = ImageFormat::from_extension(format).unwrap_or(ImageFormat::Png);
+        let stored = usize::from(pixels.channels);
+        // JPEG has no alpha channel.
+        let kept = stored - usize::from(format == ImageFormat::Jpeg && stored.is_multiple_of(2));
+        let colour = [
+            ColorType::L8,
+            ColorType::La8,
+            ColorType::Rgb8,
+            ColorType::Rgba8,
+        ][kept - 1];
+        let data = pixels.data.chunks(stored).flat_map(|pixel| &pixel[..kept]);
+        let data: Vec<u8> = data.copied().collect();
+        let (mut file, width, height) = (Cursor::new(Vec::new()), pixels.width, pixels.height);
+        let written =
+            image::write_buffer_with_format(&mut file, &data, width, height, colour, format);
+        Ok(written
+            .map(|()| file.into_inner())
+            .map_err(|cause| cause.to_string()))
+    }
+}
+
+#[cfg(not(feature = "images"))]
+mod library {
+    use super::Pixels;
+    use crate::Result;
+    use crate::lang::expr::missing_feature;
+
+    pub fn decode(_: &[u8]) -> Result<Result<Pixels, String>> {
+        Err(missing_feature("images"))
+    }
+
+    pub fn encode(_: &Pixels, _: &str) -> Result<Result<Vec<u8>, String>> {
+        Err(missing_feature("images"))
+    }
+}

@@ -1,0 +1,91 @@
+//! Talking to the operator: messages go to standard error, and answers come from standard input.
+
+use std::io::{self, Write};
+use std::os::fd::AsFd;
+
+use rustix::io::Errno;
+use rustix::termios::{LocalModes, OptionalActions, Termios, tcgetattr, tcsetattr};
+
+use super::events;
+use crate::lang::expr::text;
+use crate::{Error, Result, Runtime, Value};
+
+/// Writes to standard error, after all that the script has printed.
+pub(super) fn tell(rt: &Runtime, text: &str) -> Result<()> {
+    rt.output().flush()?;
+    let written = io::stderr().write_all(text.as_bytes());
+    written.map_err(|cause| Error::new(format!("cannot write to standard error: {cause}")))
+}
+
+fn tell_line(rt: &Runtime, values: &[Value]) -> Result<()> {
+    tell(rt, &format!("{}\n", *text::str(rt, values)?))
+}
+
+/// The next line of standard input, or `None` at its end. Callbacks run while it waits.
+pub(super) fn read_line(rt: &Runtime) -> Result<Option<String>> {
+    let (stdin, mut line, mut byte) = (io::stdin(), Vec::new(), [0]);
+    // Byte by byte, because `poll` could not see what a buffer had taken.
+    while events::wait(rt, Some(stdin.as_fd()), None)? {
+        match rustix::io::read(&stdin, &mut byte) {
+            Ok(1) if byte != *b"\n" => line.extend(byte),
+            Ok(1) => break,
+            Err(Errno::INTR | Errno::AGAIN) => {}
+            _ if line.is_empty() => return Ok(None),
+            _ => break,
+        }
+    }
+    let line = line.strip_suffix(b"\r").unwrap_or(&line);
+    Ok(Some(String::from_utf8_lossy(line).into_owned()))
+}
+
+/// While this lives, the terminal does not show what is typed.
+pub(super) struct NoEcho(Termios);
+
+impl NoEcho {
+    /// `None` if standard input is no terminal.
+    pub fn start() -> Option<Self> {
+        let usual = tcgetattr(io::stdin()).ok()?;
+        let mut silent = usual.clone();
+        silent.local_modes.remove(LocalModes::ECHO);
+        silent.local_modes.insert(LocalModes::ECHONL);
+        tcsetattr(io::stdin(), OptionalActions::Now, &silent).ok()?;
+        Some(Self(usual))
+    }
+}
+
+impl Drop for NoEcho {
+    fn drop(&mut self) {
+        // A terminal that has gone away needs no restoring.
+        let _ = tcsetattr(io::stdin(), OptionalActions::Now, &self.0);
+    }
+}
+
+builtins!(
+    /// Writes the arguments' text as a line on standard error, if `EXPRC_DEBUG` is set.
+    #[builtin(shows, legacy("debug([v, ...])"))]
+    fn debug(rt: &Runtime, values: &[Value]) -> Result<()> {
+        std::env::var_os("EXPRC_DEBUG").map_or(Ok(()), |_| tell_line(rt, values))
+    }
+
+    /// Writes the arguments' text as a line on standard error.
+    #[builtin(shows, legacy("status([v, ...])"))]
+    fn status(rt: &Runtime, values: &[Value]) -> Result<()> {
+        tell_line(rt, values)
+    }
+
+    /// Shows the arguments' text to the operator, on standard error, and gives 1.
+    #[builtin(shows, legacy("msg([v, ...])"))]
+    fn msg(rt: &Runtime, values: &[Value]) -> Result<f64> {
+        tell_line(rt, values).map(|()| 1.0)
+    }
+
+    /// Clears the output, if that is a terminal.
+    #[builtin(acts, legacy("clear()"))]
+    fn clear(rt: &Runtime) -> Result<()> {
+        let mut output = rt.output();
+        match output.is_terminal() {
+            true => output.write("\x1b[2J\x1b[H"),
+            false => Ok(()),
+        }
+    }
+);

@@ -1,0 +1,311 @@
+//! The dialog objects. Setters give the dialog, and each has a property of its name.
+//!
+//! The rows name three families of types: `dialog` for all six, `file_dialog` and `message_dialog`.
+
+use std::cell::{Ref, RefCell};
+use std::rc::Rc;
+use std::time::Instant;
+
+use super::console::NoEcho;
+use super::events::{self, Callback, Source, Trigger};
+use super::question::{Action, Form, Question, outcome};
+use crate::builtin::Flow::{Is, NewList};
+use crate::lang::expr::arguments::{string, this};
+use crate::lang::expr::operators::truth;
+use crate::lang::expr::string::string_list;
+use crate::{Kinds, List, Native, NativeObject, Own, Result, Runtime, Str, Value};
+
+#[derive(Default)]
+struct Dialog {
+    question: RefCell<Question>,
+    on_result: RefCell<Option<Callback>>,
+    /// While it is shown and its callback is still to be called.
+    pending: RefCell<Option<Pending>>,
+}
+
+struct Pending {
+    since: Instant,
+    /// What the script itself has clicked.
+    clicked: Option<Action>,
+    _no_echo: Option<NoEcho>,
+}
+
+impl NativeObject for Rc<Dialog> {
+    fn type_name(&self) -> &str {
+        match self.question.borrow().form {
+            Form::FileOpen => "file_open",
+            Form::FileSave => "file_save",
+            Form::Ok => "msg_ok",
+            Form::OkCancel => "msg_ok_cancel",
+            Form::YesNo => "msg_yes_no",
+            Form::Password => "msg_password",
+        }
+    }
+}
+
+/// Whether `object` is a dialog of the family `name`.
+pub(in crate::lang::expr) fn is_in_family(object: &Native, name: &str) -> bool {
+    let is_for_files = object.object().type_name().starts_with("file");
+    let own = if is_for_files {
+        "file_dialog"
+    } else {
+        "message_dialog"
+    };
+    (name == "dialog" || name == own) && object.downcast::<Rc<Dialog>>().is_some()
+}
+
+impl Source for Dialog {
+    fn awaits(&self) -> Option<Trigger> {
+        let (pending, question) = (self.pending.borrow(), self.question.borrow());
+        match pending.as_ref()? {
+            Pending { clicked: None, .. } if question.hides_buttons => None,
+            Pending { clicked: None, .. } if question.needs_answer() => {
+                Some(Trigger::Input(Rc::new(std::io::stdin())))
+            }
+            Pending { since, .. } => Some(Trigger::Time(*since)),
+        }
+    }
+
+    fn fire(&self, rt: &Runtime) -> Result<()> {
+        let (pending, question) = (self.pending.take(), self.question.borrow().clone());
+        let result = match pending.as_ref().and_then(|pending| pending.clicked) {
+            Some(Action::Ok) => outcome(rt, Action::Ok, &question.password)?,
+            Some(action) => outcome(rt, action, "")?,
+            None => question.answer(rt)?,
+        };
+        drop(pending);
+        let callback = self.on_result.borrow().clone();
+        callback.map_or(Ok(()), |callback| callback.call(rt, result))
+    }
+}
+
+fn new(rt: &Runtime, form: Form) -> Own<Native> {
+    let dialog = Dialog::default();
+    dialog.question.borrow_mut().form = form;
+    rt.native(Rc::new(dialog))
+}
+
+fn question(object: &Native) -> Result<Ref<'_, Question>> {
+    Ok(this::<Rc<Dialog>>(object)?.question.borrow())
+}
+
+fn configure(object: &Native, change: impl FnOnce(&mut Question)) -> Result<Own<Native>> {
+    change(&mut this::<Rc<Dialog>>(object)?.question.borrow_mut());
+    Ok(Own::share(object))
+}
+
+fn set_text(
+    object: &Native,
+    text: &Value,
+    field: fn(&mut Question) -> &mut String,
+) -> Result<Own<Native>> {
+    let text = string(text, "the text")?;
+    configure(object, |question| {
+        *field(question) = text.as_str().to_owned()
+    })
+}
+
+fn click(rt: &Runtime, object: &Native, action: Action) -> Result<bool> {
+    let dialog = this::<Rc<Dialog>>(object)?;
+    let mut pending = dialog.pending.borrow_mut();
+    let open = pending.as_mut().filter(|open| open.clicked.is_none());
+    let was_open = open.map(|open| open.clicked = Some(action)).is_some();
+    drop(pending);
+    events::watch(rt, dialog.clone());
+    Ok(was_open)
+}
+
+builtins!(
+    /// A dialog that asks for files to open.
+    #[builtin(reads, published("file_open()"))]
+    fn file_open(rt: &Runtime) -> Own<Native> {
+        new(rt, Form::FileOpen)
+    }
+
+    /// A dialog that asks for a file to save.
+    #[builtin(reads, published("file_save()"))]
+    fn file_save(rt: &Runtime) -> Own<Native> {
+        new(rt, Form::FileSave)
+    }
+
+    /// A dialog that shows a message and goes on.
+    #[builtin(reads, published("msg_ok()"))]
+    fn msg_ok(rt: &Runtime) -> Own<Native> {
+        new(rt, Form::Ok)
+    }
+
+    /// A dialog that asks for OK or Cancel.
+    #[builtin(reads, published("msg_ok_cancel()"))]
+    fn msg_ok_cancel(rt: &Runtime) -> Own<Native> {
+        new(rt, Form::OkCancel)
+    }
+
+    /// A dialog that asks for Yes or No.
+    #[builtin(reads, published("msg_yes_no()"))]
+    fn msg_yes_no(rt: &Runtime) -> Own<Native> {
+        new(rt, Form::YesNo)
+    }
+
+    /// A dialog that asks for a password.
+    #[builtin(reads, published("msg_password()"))]
+    fn msg_password(rt: &Runtime) -> Own<Native> {
+        new(rt, Form::Password)
+    }
+
+    /// Asks, and gives the result; after `on_result`, gives the dialog at once.
+    #[builtin(
+        calls,
+        gives(&[Is(Kinds::NIL.or(Kinds::LIST).or(Kinds::MAP).or(Kinds::NATIVE))]),
+        published("dialog.show()")
+    )]
+    fn dialog_show(rt: &Runtime, object: &Native) -> Result<Value> {
+        let (dialog, question) = (this::<Rc<Dialog>>(object)?, question(object)?.clone());
+        dialog.pending.take();
+        let no_echo = (question.form == Form::Password)
+            .then(NoEcho::start)
+            .flatten();
+        question.present(rt)?;
+        if dialog.on_result.borrow().is_none() {
+            return question.answer(rt);
+        }
+        dialog.pending.replace(Some(Pending {
+            since: Instant::now(),
+            clicked: None,
+            _no_echo: no_echo,
+        }));
+        events::watch(rt, dialog.clone());
+        Ok(object.into())
+    }
+
+    /// Has the result passed to `callback` later, so that `show` does not wait.
+    #[builtin(calls, published("dialog.on_result(callback)"))]
+    fn dialog_set_on_result(
+        _rt: &Runtime,
+        object: &Native,
+        callback: &Value,
+    ) -> Result<Own<Native>> {
+        this::<Rc<Dialog>>(object)?
+            .on_result
+            .replace(Some(Callback::new(callback)?));
+        Ok(Own::share(object))
+    }
+
+    /// The callback, or none.
+    #[builtin(calls, own("dialog.on_result"))]
+    fn dialog_on_result(_rt: &Runtime, object: &Native) -> Result<Value> {
+        let callback = this::<Rc<Dialog>>(object)?.on_result.borrow().clone();
+        Ok(callback.map_or(Value::NIL, |callback| callback.0.into()))
+    }
+
+    /// Ends a dialog that is showing as OK would, and tells whether it was showing.
+    #[builtin(acts, published("message_dialog.click_ok()"))]
+    fn dialog_click_ok(rt: &Runtime, object: &Native) -> Result<bool> {
+        click(rt, object, Action::Ok)
+    }
+
+    /// Ends a dialog that is showing as Close would, and tells whether it was showing.
+    #[builtin(acts, published("message_dialog.click_close()"))]
+    fn dialog_click_close(rt: &Runtime, object: &Native) -> Result<bool> {
+        click(rt, object, Action::Cancel)
+    }
+
+    /// Sets whether the operator can answer. Without buttons only the script can end it.
+    #[builtin(acts, published("message_dialog.buttons(enabled)"))]
+    fn dialog_set_buttons(rt: &Runtime, object: &Native, enabled: &Value) -> Result<Own<Native>> {
+        configure(object, |question| {
+            question.hides_buttons = !truth(rt, enabled)
+        })
+    }
+
+    /// Whether the operator can answer.
+    #[builtin(reads, own("message_dialog.buttons"))]
+    fn dialog_buttons(_rt: &Runtime, object: &Native) -> Result<bool> {
+        Ok(!question(object)?.hides_buttons)
+    }
+
+    /// Sets whether several files may be chosen.
+    #[builtin(acts, published("file_open.multi_select(enabled)"))]
+    fn dialog_set_multi_select(
+        rt: &Runtime,
+        object: &Native,
+        enabled: &Value,
+    ) -> Result<Own<Native>> {
+        configure(object, |question| {
+            question.multi_select = truth(rt, enabled)
+        })
+    }
+
+    /// Whether several files may be chosen.
+    #[builtin(reads, own("file_open.multi_select"))]
+    fn dialog_multi_select(_rt: &Runtime, object: &Native) -> Result<bool> {
+        Ok(question(object)?.multi_select)
+    }
+
+    /// Adds a kind of file to those that the prompt lists, with a pattern such as `*.nc;*.txt`.
+    #[builtin(acts, published("file_dialog.add_filter(name, pattern)"))]
+    fn dialog_add_filter(
+        _rt: &Runtime,
+        object: &Native,
+        name: &Value,
+        pattern: &Value,
+    ) -> Result<Own<Native>> {
+        let filter = [string(name, "the name")?, string(pattern, "the pattern")?];
+        configure(object, |question| {
+            question.filters.push(filter.map(Str::to_string))
+        })
+    }
+
+    /// The filters, each as an array of its name and its pattern.
+    #[builtin(reads, gives(&[NewList(&[Is(Kinds::LIST)])]), own("file_dialog.add_filter"))]
+    fn dialog_filters(rt: &Runtime, object: &Native) -> Result<Own<List>> {
+        let filters = rt.empty_list(0)?;
+        for filter in &question(object)?.filters {
+            filters.push(string_list(rt, filter)?.into())?;
+        }
+        Ok(filters)
+    }
+);
+
+/// The settings that are text: a setter and a property for each.
+pub(in crate::lang::expr) mod texts {
+    use super::{Native, Own, Result, Runtime, Str, Value, question, set_text};
+
+    macro_rules! texts {
+        ($(
+            #[doc = $doc:literal]
+            $type:literal.$field:ident($parameter:ident) = $setter:ident;
+        )*) => {
+            builtins!($(
+                #[doc = $doc]
+                #[builtin(
+                    acts,
+                    published(concat!($type, ".", stringify!($field($parameter))))
+                )]
+                fn $setter(_rt: &Runtime, object: &Native, text: &Value) -> Result<Own<Native>> {
+                    set_text(object, text, |question| &mut question.$field)
+                }
+
+                /// What the method of this name has set, or `''`.
+                #[builtin(reads, own(concat!($type, ".", stringify!($field))))]
+                fn $field(rt: &Runtime, object: &Native) -> Result<Own<Str>> {
+                    rt.string(&question(object)?.$field)
+                }
+            )*);
+        };
+    }
+
+    texts! {
+        /// Sets the title.
+        "dialog".title(text) = set_title;
+        /// Sets the message.
+        "message_dialog".message(text) = set_message;
+        /// Sets the prompt for the password.
+        "msg_password".password_label(text) = set_password_label;
+        /// Sets the password that an empty answer stands for.
+        "msg_password".password(text) = set_password;
+        /// Sets the folder that answers are relative to.
+        "file_dialog".directory(path) = set_directory;
+        /// Sets the name that the prompt suggests.
+        "file_dialog".file(name) = set_file;
+    }
+}

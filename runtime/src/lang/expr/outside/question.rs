@@ -1,0 +1,132 @@
+//! A dialog on the terminal: what it shows, and what it makes of the answer.
+
+use super::console::{read_line, tell};
+use super::paths::resolve;
+use crate::lang::expr::string::string_list;
+use crate::{Result, Runtime, Value};
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Form {
+    FileOpen,
+    FileSave,
+    #[default]
+    Ok,
+    OkCancel,
+    YesNo,
+    Password,
+}
+
+/// How a message dialog ended. The numbers are the result's `action_code`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Action {
+    None = 0,
+    Ok = 1,
+    Cancel = 2,
+}
+
+/// All that a script can configure.
+#[derive(Clone, Default)]
+pub(super) struct Question {
+    pub form: Form,
+    pub title: String,
+    pub message: String,
+    pub hides_buttons: bool,
+    pub password_label: String,
+    pub password: String,
+    pub directory: String,
+    pub file: String,
+    /// Names, and their patterns.
+    pub filters: Vec<[String; 2]>,
+    pub multi_select: bool,
+}
+
+impl Question {
+    /// Whether it reads standard input.
+    pub fn needs_answer(&self) -> bool {
+        self.form != Form::Ok && !self.hides_buttons
+    }
+
+    pub fn present(&self, rt: &Runtime) -> Result<()> {
+        let mut lines = vec![self.title.clone(), self.message.clone()];
+        if matches!(self.form, Form::FileOpen | Form::FileSave) {
+            lines.push(format!(
+                "Folder: {}",
+                resolve(rt, &self.directory)?.display()
+            ));
+            lines.extend(
+                self.filters
+                    .iter()
+                    .map(|[name, pattern]| format!("{name}: {pattern}")),
+            );
+            lines.extend((!self.file.is_empty()).then(|| format!("Suggested: {}", self.file)));
+        }
+        lines.retain(|line| !line.is_empty());
+        lines.push(match self.form {
+            _ if self.hides_buttons => String::new(),
+            Form::Ok => String::new(),
+            Form::OkCancel => "[ok/cancel] ".into(),
+            Form::YesNo => "[yes/no] ".into(),
+            Form::Password if self.password_label.is_empty() => "Password: ".into(),
+            Form::Password => format!("{} ", self.password_label),
+            Form::FileOpen if self.multi_select => "Files to open, then an empty line: ".into(),
+            Form::FileOpen => "File to open: ".into(),
+            Form::FileSave => "File to save: ".into(),
+        });
+        tell(rt, &lines.join("\n"))
+    }
+
+    /// Reads the answer, and gives the dialog's result. Only a clear yes agrees.
+    pub fn answer(&self, rt: &Runtime) -> Result<Value> {
+        match self.form {
+            Form::FileOpen | Form::FileSave => self.chosen_files(rt),
+            _ if self.hides_buttons => outcome(rt, Action::None, ""),
+            Form::Ok => outcome(rt, Action::Ok, ""),
+            Form::Password => match read_line(rt)?.as_deref() {
+                Some("") => outcome(rt, Action::Ok, &self.password),
+                Some(typed) => outcome(rt, Action::Ok, typed),
+                None => outcome(rt, Action::Cancel, ""),
+            },
+            Form::OkCancel | Form::YesNo => {
+                let line = read_line(rt)?.unwrap_or_default().to_ascii_lowercase();
+                let agrees = matches!(line.trim(), "y" | "yes" | "ok");
+                outcome(rt, if agrees { Action::Ok } else { Action::Cancel }, "")
+            }
+        }
+    }
+
+    fn chosen_files(&self, rt: &Runtime) -> Result<Value> {
+        let (folder, mut files) = (resolve(rt, &self.directory)?, Vec::new());
+        while (self.multi_select || files.is_empty())
+            && let Some(name) = read_line(rt)?.filter(|line| !line.is_empty())
+        {
+            let file = resolve(rt, &folder.join(name).to_string_lossy())?;
+            files.push(file.to_string_lossy().into_owned());
+        }
+        Ok(match files.is_empty() {
+            true => Value::NIL,
+            false => string_list(rt, files)?.into(),
+        })
+    }
+}
+
+/// The result map of a message dialog.
+pub(super) fn outcome(rt: &Runtime, action: Action, password: &str) -> Result<Value> {
+    let flag = |wanted| Value::float(f64::from(action == wanted));
+    let entries = [
+        (
+            "action",
+            rt.string(["none", "ok", "cancel"][action as usize])?.into(),
+        ),
+        ("action_code", f64::from(action as u8).into()),
+        ("ok", flag(Action::Ok)),
+        ("affirmative", flag(Action::Ok)),
+        ("cancel", flag(Action::Cancel)),
+        ("save", Value::float(0.0)),
+        ("password", rt.string(password)?.into()),
+    ];
+    let map = rt.map();
+    for (key, value) in entries {
+        map.insert(&rt.string(key)?.into(), value)?;
+    }
+    Ok(map.into())
+}

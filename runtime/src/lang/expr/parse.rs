@@ -1,0 +1,83 @@
+//! Numbers from text. Whitespace around the number is ignored, and anything else gives NaN.
+
+use super::arguments::string;
+use super::format::WHITESPACE;
+use crate::{Result, Runtime, Str, Value};
+
+/// Rust's syntax for numbers is the one wanted, but for the words `inf` and `nan`.
+fn decimal(text: &str, allowed: &str) -> f64 {
+    let text = text.trim_matches(WHITESPACE);
+    let is_plain = text
+        .chars()
+        .all(|c| c.is_ascii_digit() || allowed.contains(c));
+    text.parse().ok().filter(|_| is_plain).unwrap_or(f64::NAN)
+}
+
+/// The nearest double to digits in a radix that is a power of two, after an optional prefix.
+fn in_radix(text: &str, prefix: &str, radix: u32) -> Option<f64> {
+    let text = text.trim_matches(WHITESPACE);
+    let digits = match text.split_at_checked(prefix.len()) {
+        Some((start, rest)) if start.eq_ignore_ascii_case(prefix) => rest,
+        _ => text,
+    };
+    let (mut leading, mut scale) = (0u128, 1.0);
+    for digit in digits.chars() {
+        let digit = u128::from(digit.to_digit(radix)?);
+        if leading >> 120 == 0 {
+            leading = leading * u128::from(radix) + digit;
+        } else {
+            // So far down, a digit can only break a tie in the rounding.
+            leading |= u128::from(digit != 0);
+            scale *= f64::from(radix);
+        }
+    }
+    (!digits.is_empty()).then_some(leading as f64 * scale)
+}
+
+builtins!(
+    /// The decimal number in it, or NaN.
+    #[builtin(pure, published("string.parse_num()"))]
+    fn string_parse_num(_rt: &Runtime, text: &Str) -> f64 {
+        decimal(text, "+-.eE")
+    }
+
+    /// The whole decimal number in it, or NaN.
+    #[builtin(pure, own("string.parse_int()"))]
+    fn string_parse_int(_rt: &Runtime, text: &Str) -> f64 {
+        decimal(text, "+-")
+    }
+
+    /// The hexadecimal number in it, with or without `0x`, or NaN.
+    #[builtin(pure, own("string.parse_hex()"))]
+    fn string_parse_hex(_rt: &Runtime, text: &Str) -> f64 {
+        in_radix(text, "0x", 16).unwrap_or(f64::NAN)
+    }
+
+    /// The binary number in it, with or without `0b`, or NaN.
+    #[builtin(pure, own("string.parse_bin()"))]
+    fn string_parse_bin(_rt: &Runtime, text: &Str) -> f64 {
+        in_radix(text, "0b", 2).unwrap_or(f64::NAN)
+    }
+
+    /// 1 for `true` or `1`, 0 for `false` or `0`, in any letter case; else NaN.
+    #[builtin(pure, own("string.parse_bool()"))]
+    fn string_parse_bool(_rt: &Runtime, text: &Str) -> f64 {
+        match text.trim_matches(WHITESPACE).to_ascii_lowercase().as_str() {
+            "true" | "1" => 1.0,
+            "false" | "0" => 0.0,
+            _ => f64::NAN,
+        }
+    }
+
+    /// The number that a string of hexadecimal digits stands for, or NaN.
+    #[builtin(pure, legacy("hex(s)"))]
+    fn hex(rt: &Runtime, s: &Value) -> Result<f64> {
+        Ok(string_parse_hex(rt, string(s, "the argument")?))
+    }
+
+    /// The number that a string of binary digits stands for, or NaN.
+    #[builtin(pure, legacy("bin(s)"))]
+    fn bin(rt: &Runtime, s: &Value) -> Result<f64> {
+        Ok(string_parse_bin(rt, string(s, "the argument")?))
+    }
+);
