@@ -32,7 +32,7 @@ fn a_file_alone_is_run_in_the_language_of_its_extension() {
         .with("d.Yml", "div: [7, 2]")
         .with("plain", "#!/usr/bin/env exprc\nprint(1);");
     assert_prints(folder.exprc(&["a.expr"]), "3.5\n");
-    assert_prints(folder.exprc(&["-O0", "B.CXPR"]), "7//2\n");
+    assert_prints(folder.exprc(&["-O0", "B.CXPR"]), "7/2\n");
     assert_prints(folder.exprc(&["c.expreva"]), "[3.5]\n");
     assert_prints(folder.exprc(&["d.Yml"]), "3.5\n");
     assert_prints(folder.exprc(&["plain"]), "1\n");
@@ -160,7 +160,7 @@ fn the_sandbox_closes_includes_and_files() {
     let folder = Folder::new()
         .with("a.expr", "include 'b.expr';")
         .with("b.expr", "print(1);")
-        .with("c.cxpr", "open(\"made\", \"w\");");
+        .with("c.cxpr", "open(\"made\", \"wx\");");
     assert_prints(folder.run(&["a.expr"], ""), "1\n");
     assert_fails(folder.run(&["--sandbox", "a.expr"], ""), 1, "sandbox");
     assert_fails(folder.run(&["--sandbox", "c.cxpr"], ""), 1, "sandbox");

@@ -63,7 +63,7 @@ fn inputs_are_defaults_of_fixed_name_and_type() {
 
 #[test]
 fn an_executable_keeps_the_permissions_that_it_was_built_with() {
-    let source = "open(\"made\", \"w\");";
+    let source = "open(\"made\", \"wx\");";
     let closed = Built::new("main.cxpr", source, &["--sandbox"]);
     assert_fails(closed.run(&[]), 1, "sandbox");
     let open = Built::new("main.cxpr", source, &[]);

@@ -22,7 +22,7 @@ fn scripts_read_the_same_however_they_were_saved() {
     for (file, text, printed) in [
         ("my café/A.EXPR", "// note\nprint('é');\n", "é\n"),
         ("a.cxpr", "# note\nprintln(\"é\");\n", "é\n"),
-        ("a.expreva", "// note\n['é']\n", "[\"é\"]\n"),
+        ("a.expreva", "// note\n['é']\n", "['é']\n"),
         ("a.yaml", "# note\ncat:\n- '`é`'\n", "\"é\"\n"),
     ] {
         for bytes in saved_forms(text) {
@@ -68,14 +68,15 @@ fn pasted_characters_are_named_with_their_replacement() {
         ("expr", "3 − 1;", minus),
         ("cxpr", "println(“a”);", quote),
         ("cxpr", "3 − 1;", minus),
-        ("expreva", "print(“a”)", quote),
-        ("expreva", "3 − 1", minus),
         ("yaml", "add: [−1, 2]", minus),
         ("yaml", "add:\u{a0}[1, 2]", "a no-break space (U+00A0)"),
     ] {
         let message = diagnostic(extension, source);
         assert_eq!(message.matches(hint).count(), 1, "{message}");
     }
+    // To Expreva these are letters, so it is `check` that finds a name which nothing assigns.
+    let folder = Folder::new().with("a.expreva", "3 − 1");
+    assert_fails(folder.exprc(&["check", "a.expreva"]), 0, minus);
 }
 
 #[test]

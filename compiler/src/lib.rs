@@ -32,3 +32,7 @@ mod pipeline;
 mod tree;
 
 pub use api::*;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/embedding.md")]
+struct EmbeddingPage;
