@@ -9,5 +9,7 @@ mod embedding;
 mod examples;
 #[cfg(feature = "link")]
 mod executables;
+mod expreva;
+mod exprml;
 mod saved_files;
 mod support;

@@ -68,8 +68,11 @@ impl Lowerer<'_> {
 
     /// A built-in that is called here and now goes nowhere, unless it gives a curried function.
     fn callee(&mut self, id: ExprId) -> Node {
-        let (escaped, function) = (self.built_in_escapes, self.value(id));
-        if matches!(&self.syntax[id], Expr::Name(name) if !self.is_curried(name)) {
+        let Expr::Name(name) = &self.syntax[id] else {
+            return self.value(id);
+        };
+        let (escaped, function) = (self.built_in_escapes, self.read_callee(name, id));
+        if !self.is_curried(name) {
             self.built_in_escapes = escaped;
         }
         function

@@ -120,6 +120,17 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn read(&mut self, name: &Text, id: ExprId) -> Node {
+        self.read_chain(name, id, |var| Node::get(var).cast(Kinds::ANY))
+    }
+
+    /// The same for a callee, which is called directly only if no cast stands around it.
+    pub(super) fn read_callee(&mut self, name: &Text, id: ExprId) -> Node {
+        self.read_chain(name, id, |var| {
+            Node::get_or(var, Node::new(Form::Unreachable, Vec::new()))
+        })
+    }
+
+    fn read_chain(&mut self, name: &Text, id: ExprId, read_certain: fn(Var) -> Node) -> Node {
         if self.is_unbound(name) {
             let first = self.unbound.entry(name.clone());
             first.or_insert(self.syntax.span(id));
@@ -133,7 +144,7 @@ impl Lowerer<'_> {
         }
         let Chain { uncertain, certain } = self.chain(name);
         let last = match certain {
-            Some(var) => Node::get_or(var, Node::new(Form::Unreachable, Vec::new())),
+            Some(var) => read_certain(var),
             None => self.provided(name, id),
         };
         let fall_back = |farther, var| Node::get_or(var, farther);
