@@ -251,7 +251,12 @@ impl<'a> Translator<'a, '_> {
                 self.effect(inst);
                 return Registers::new();
             }
-            Op::Get(_) | Op::Set(_) | Op::CallClosure { .. } => unreachable!("not typed IR"),
+            Op::Select => {
+                let operands = self.all_registers(args);
+                self.ins().select(operands[0], operands[1], operands[2])
+            }
+            Op::Gate | Op::Get(_) | Op::Set(_) | Op::CallClosure { .. } =>
+                unreachable!("not typed IR"),
         }]
     }
 

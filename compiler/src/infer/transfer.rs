@@ -80,7 +80,14 @@ impl Analysis<'_> {
             }
             Op::Apply { .. } => self.call_closure(at, inst, Adapter::Apply, &args),
             Op::Builtin(builtin) => self.builtin(at, inst.result, builtin, &args),
-            Op::Within(_) | Op::Whole(_) | Op::Get(_) | Op::Set(_) | Op::Retain | Op::Release => {
+            Op::Within(_)
+            | Op::Whole(_)
+            | Op::Select
+            | Op::Gate
+            | Op::Get(_)
+            | Op::Set(_)
+            | Op::Retain
+            | Op::Release => {
                 unreachable!("not part of generic SSA")
             }
         }

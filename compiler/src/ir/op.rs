@@ -27,6 +27,11 @@ pub(crate) enum Op {
     /// `[number]`: that integer, behind such a test.
     Whole(Interval),
 
+    /// `[condition, if true, if false]`, of two words that hold no reference.
+    Select,
+    /// True, but no pass knows it: see the versioning of loops.
+    Gate,
+
     Get(Slot),
     /// `[value]`
     Set(Slot),
@@ -94,7 +99,7 @@ impl Op {
     pub fn is_repeatable(&self) -> bool {
         match self {
             Self::Const(_) | Self::Prim(_) | Self::Is(_) | Self::IsLeaf | Self::Cast => true,
-            Self::Narrow(_) | Self::Within(_) | Self::Whole(_) => true,
+            Self::Narrow(_) | Self::Within(_) | Self::Whole(_) | Self::Select => true,
             Self::Builtin(builtin) => builtin.effect == Effect::Pure,
             _ => false,
         }

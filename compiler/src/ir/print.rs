@@ -111,6 +111,8 @@ impl Printer<'_> {
             Op::Narrow(shape) => format!("narrow {}", self.shape(*shape)),
             Op::Within(range) => format!("within {}..={}", range.low, range.high),
             Op::Whole(range) => format!("whole {}..={}", range.low, range.high),
+            Op::Select => "select".into(),
+            Op::Gate => "gate".into(),
             Op::Get(slot) => format!("get {slot}"),
             Op::Set(slot) => format!("set {slot}"),
             Op::Load(place) => format!("load {}", self.place(*place)),

@@ -153,7 +153,11 @@ impl Types<'_> {
                 self.fit(args, prim.operands().iter().copied())?;
                 self.gives(inst, prim.result())
             }
-            Op::Is(_) => self.gives(inst, Kinds::BOOL),
+            Op::Select => {
+                let kinds = self.function.values[inst.result];
+                self.fit(args, [Kinds::BOOL, kinds, kinds])
+            }
+            Op::Is(_) | Op::Gate => self.gives(inst, Kinds::BOOL),
             Op::IsLeaf => self.fit(args, [Kinds::FUNCTION]),
             Op::Cast => {
                 let (from, to) = (

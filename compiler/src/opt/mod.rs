@@ -1,7 +1,139 @@
-//! The optional passes.
+//! The optional passes, one to a file, and the order that they run in. None changes a result.
 
-use crate::ir::Module;
+mod copy;
+mod globals;
+mod inline;
+mod loops;
+mod retype;
+mod scalars;
+mod select;
+mod simplify;
+mod tail_loops;
+mod thread;
 
-pub(crate) fn before_inference(_module: &mut Module, _open: bool) {}
+use crate::ir::effects::Effects;
+use crate::ir::verify::{self, Stage};
+use crate::ir::{Func, Function, Module, Role, calls, tidy};
 
-pub(crate) fn after_inference(_module: &mut Module, _open: bool) {}
+/// Cleaning up stops after this many rounds, though a further one might find more.
+const MAX_ROUNDS: usize = 6;
+
+pub(crate) fn before_inference(module: &mut Module, open: bool) {
+    globals::promote_all(module);
+    globals::find_initial_reads(module);
+    globals::propagate_constants(module);
+    if !open {
+        globals::remove_unread_stores(module);
+    }
+    verify::all_after("promotion of globals", module, Stage::Generic);
+}
+
+pub(crate) fn after_inference(module: &mut Module, open: bool) {
+    // Callees first, so that what is inlined is already as small as it gets.
+    let effects = Effects::new(module);
+    let mut inliner = inline::Inliner::new(module);
+    for mut component in calls::components(module, module.entries()) {
+        // The library's part of a recursion is glue, which belongs inside the user's part.
+        component.sort_by_key(|&func| module.functions[func].role != Role::Library);
+        for func in component {
+            let mut passes = Passes::on(module, func, &effects);
+            passes.run("inlining", |module, function| inliner.run(module, function));
+            passes.clean_up();
+            passes.run("tail loops", |_, function| tail_loops::run(func, function));
+            if passes.run("recursive inlining", |module, function| {
+                inliner.unroll(module, func, function)
+            }) {
+                passes.clean_up();
+            }
+            passes.finish();
+            inliner.finished(module, func);
+        }
+    }
+    calls::remove_dead_functions(module);
+
+    let effects = Effects::new(module);
+    for func in module.functions.keys() {
+        let mut passes = Passes::on(module, func, &effects);
+        passes.loops();
+        passes.finish();
+    }
+    if !open {
+        globals::remove_unread_stores(module);
+    }
+}
+
+/// One function, taken out of its module to be worked on.
+struct Passes<'a> {
+    module: &'a mut Module,
+    effects: &'a Effects,
+    func: Func,
+    function: Function,
+}
+
+impl<'a> Passes<'a> {
+    fn on(module: &'a mut Module, func: Func, effects: &'a Effects) -> Self {
+        let function = std::mem::take(&mut module.functions[func]);
+        module.functions[func].name.clone_from(&function.name);
+        Self {
+            module,
+            effects,
+            func,
+            function,
+        }
+    }
+
+    fn finish(self) {
+        self.module.functions[self.func] = self.function;
+    }
+
+    /// Runs a pass, which tells whether it changed anything. Every pass finds the function tidy: in
+    /// reverse postorder, with nothing dead.
+    fn run(&mut self, name: &str, pass: impl FnOnce(&mut Module, &mut Function) -> bool) -> bool {
+        let changed = pass(self.module, &mut self.function);
+        if changed {
+            tidy::tidy(&mut self.function);
+            verify::after(name, self.module, self.func, &self.function, Stage::Typed);
+        }
+        changed
+    }
+
+    /// The passes that feed one another, until they have nothing left.
+    fn clean_up(&mut self) {
+        let effects = self.effects;
+        for _ in 0..MAX_ROUNDS {
+            let blocks = self.function.blocks.len();
+            self.run("simplification", |module, function| {
+                simplify::run(module, effects, function)
+            });
+            let mut progress = self.function.blocks.len() < blocks;
+            progress |= self.run("scalar replacement", |_, function| scalars::run(function));
+            progress |= self.run("jump threading", |_, function| thread::run(function));
+            progress |= self.run("retyping", |_, function| retype::run(function));
+            if !progress {
+                break;
+            }
+        }
+    }
+
+    fn loops(&mut self) {
+        let effects = self.effects;
+        if loops::exist(&self.function) {
+            // Inlining has brought callees' globals into these loops.
+            let promoted = self.run("promotion", |_, f| globals::promote_unboxed(f, effects));
+            if self.run("hoisting", |_, function| loops::hoist(function, effects)) || promoted {
+                self.clean_up();
+            }
+            if self.run("versioning", |_, function| loops::version(function)) {
+                self.clean_up();
+                self.run("hoisting", |_, function| loops::hoist(function, effects));
+                self.run("opening of gates", |_, function| {
+                    loops::open_gates(function)
+                });
+                self.run("hoisting", |_, function| loops::hoist(function, effects));
+                self.clean_up();
+            }
+        }
+        self.run("selects", |_, function| select::run(function));
+        self.run("rotation", |_, function| loops::rotate(function));
+    }
+}

@@ -178,6 +178,16 @@ macro_rules! libm {
                 }
             }
 
+            /// Its value for the first [`arity`](Self::arity) of `operands`.
+            pub fn apply(self, operands: &[f64; 2]) -> f64 {
+                match self {
+                    $(Self::$variant => {
+                        let [$($operand,)* ..] = *operands;
+                        exprc_runtime::libm::$name($($operand),*)
+                    })*
+                }
+            }
+
             pub fn address(self) -> *const u8 {
                 match self {
                     $(Self::$variant => exprc_runtime::libm::$name as *const u8,)*

@@ -1,0 +1,98 @@
+//! Copies blocks, for the passes that duplicate code.
+
+use rustc_hash::FxHashMap;
+
+use crate::ir::builder::Builder;
+use crate::ir::{Block, BlockData, Exit, Function, Inst, Value};
+
+/// The copy of each value.
+#[derive(Default)]
+pub(super) struct Copies(FxHashMap<Value, Value>);
+
+impl Copies {
+    pub fn insert(&mut self, original: Value, copy: Value) {
+        self.0.insert(original, copy);
+    }
+
+    /// The copy of a value, or the value itself if it comes from code that is not copied.
+    pub fn of(&self, value: Value) -> Value {
+        self.0.get(&value).copied().unwrap_or(value)
+    }
+
+    /// Appends a copy of an instruction of the builder's own function.
+    pub fn inst(&mut self, builder: &mut Builder<'_>, inst: &Inst) -> Value {
+        let args: crate::ir::Args = inst.args.iter().map(|&arg| self.of(arg)).collect();
+        builder.site = inst.site;
+        let copy = builder.push(inst.op.clone(), &args, builder.kinds(inst.result));
+        self.insert(inst.result, copy);
+        copy
+    }
+
+    pub fn exit(&self, exit: &Exit) -> Exit {
+        let mut copy = exit.clone();
+        copy.args_mut()
+            .iter_mut()
+            .for_each(|arg| *arg = self.of(*arg));
+        copy
+    }
+}
+
+/// Ends `block` before instruction number `index`, and gives the new block that holds the rest.
+pub(super) fn split(function: &mut Function, block: Block, index: usize) -> Block {
+    let data = &mut function.blocks[block];
+    let (insts, exit) = (data.insts.split_off(index), std::mem::take(&mut data.exit));
+    let rest = function.blocks.push(BlockData {
+        insts,
+        exit,
+        ..BlockData::default()
+    });
+    Builder::new(function, block).jump(rest, &[]);
+    rest
+}
+
+/// A block that does what `side`, the target of a branch, does, and that others may jump to.
+fn make_joinable(function: &mut Function, side: Block) -> Block {
+    let data = &function.blocks[side];
+    match &data.exit {
+        Exit::Jump(target, args) if args.is_empty() && data.insts.is_empty() => *target,
+        _ => split(function, side, 0),
+    }
+}
+
+/// A new side for a branch, which goes on as `side` does.
+pub(super) fn second_way_into(function: &mut Function, side: Block) -> Block {
+    let exit = Exit::Jump(make_joinable(function, side), Default::default());
+    function.blocks.push(BlockData {
+        exit,
+        cold: function.blocks[side].cold,
+        ..BlockData::default()
+    })
+}
+
+/// Replaces the jump that ends `from` by a copy of its target, whose values must have been
+/// [demoted](crate::ir::slots::demote).
+pub(super) fn absorb_copy_of_target(function: &mut Function, mut from: Block) {
+    let Exit::Jump(target, args) = function.blocks[from].exit.clone() else {
+        return;
+    };
+    let original = function.blocks[target].clone();
+    if original.exit.targets().contains(&from) {
+        from = split(function, from, 0);
+    }
+    let mut copies = Copies::default();
+    original
+        .params
+        .iter()
+        .zip(args)
+        .for_each(|(&param, arg)| copies.insert(param, arg));
+    let mut builder = Builder::new(function, from);
+    original
+        .insts
+        .iter()
+        .for_each(|inst| _ = copies.inst(&mut builder, inst));
+    let mut exit = copies.exit(&original.exit);
+    if let Exit::Branch(_, sides) = &mut exit {
+        *sides = sides.map(|side| second_way_into(function, side));
+    }
+    function.blocks[from].exit = exit;
+}

@@ -1,0 +1,241 @@
+//! Inlining. Every operator is a call until this has run, so most of what it does is mundane.
+
+use cranelift_entity::{EntityRef, SecondaryMap};
+use exprc_runtime::image::Site;
+use rustc_hash::FxHashMap;
+
+use crate::ir::builder::Builder;
+use crate::ir::cfg::Cfg;
+use crate::ir::loops::Loops;
+use crate::ir::{Block, Exit, Func, Function, Inst, Module, Op, Role, Value, calls};
+
+/// No larger than the call that it replaces.
+const TINY: usize = 4;
+/// The usual path of an operator.
+const SMALL: usize = 24;
+/// What a call that may run often is worth.
+const MEDIUM: usize = 60;
+/// What a call in a loop, a library's call, or a function's only call is worth.
+const LARGE: usize = 300;
+/// Past this, a caller takes only small callees: register allocation is not quite linear.
+const FULL: usize = 4000;
+/// A recursive function is inlined into itself until it would be larger than this.
+const UNROLLED: usize = 160;
+
+#[derive(Clone, Copy)]
+struct Weight {
+    /// Without the cold blocks.
+    hot: usize,
+    whole: usize,
+}
+
+pub(super) struct Inliner {
+    /// For the functions that are finished and may be inlined.
+    weights: SecondaryMap<Func, Option<Weight>>,
+    call_counts: SecondaryMap<Func, usize>,
+    /// By a site in a callee, and the site of the call.
+    sites: FxHashMap<(u32, u32), u32>,
+}
+
+impl Inliner {
+    pub fn new(module: &Module) -> Self {
+        let mut call_counts = SecondaryMap::new();
+        module
+            .functions
+            .values()
+            .flat_map(calls::callees)
+            .for_each(|func| call_counts[func] += 1);
+        Self {
+            weights: SecondaryMap::new(),
+            call_counts,
+            sites: FxHashMap::default(),
+        }
+    }
+
+    pub fn finished(&mut self, module: &Module, func: Func) {
+        let function = &module.functions[func];
+        if function.role != Role::TopLevel && calls::callees(function).all(|callee| callee != func)
+        {
+            self.weights[func] = Some(weigh(function));
+        }
+    }
+
+    pub fn run(&mut self, module: &mut Module, function: &mut Function) -> bool {
+        if calls::callees(function).next().is_none() {
+            return false;
+        }
+        let cfg = Cfg::new(function);
+        let (cold, loops) = (cfg.cold(function), Loops::new(&cfg));
+        let (mut size, runs_once) = (function.size(), function.role == Role::TopLevel);
+        let mut changed = false;
+        for block in cfg.order {
+            let in_loop = loops.is_in_loop(block);
+            let mut calls = Vec::new();
+            for inst in &function.blocks[block].insts {
+                let Op::Call { func, .. } = inst.op else {
+                    continue;
+                };
+                let Some(weight) = self.weights[func] else {
+                    continue;
+                };
+                let is_library = module.functions[func].role == Role::Library;
+                let fits = match () {
+                    () if cold[block] || runs_once && !in_loop => weight.whole <= TINY,
+                    () if size > FULL => weight.hot <= SMALL && is_library,
+                    () if in_loop || is_library || self.call_counts[func] == 1 => {
+                        weight.hot <= LARGE
+                    }
+                    () => weight.hot <= MEDIUM,
+                };
+                if fits && weight.whole <= 4 * LARGE {
+                    size += weight.whole;
+                    calls.push(inst.result);
+                }
+            }
+            let Module {
+                functions, image, ..
+            } = module;
+            self.expand(&mut image.sites, function, block, &calls, |func| {
+                &functions[func]
+            });
+            changed |= !calls.is_empty();
+        }
+        changed
+    }
+
+    /// Inlines a small recursive function into itself, which saves most of its calls.
+    pub fn unroll(&mut self, module: &mut Module, func: Func, function: &mut Function) -> bool {
+        let is_own =
+            |inst: &&Inst| matches!(inst.op, Op::Call { func: callee, .. } if callee == func);
+        if !function.insts().any(|inst| is_own(&inst)) || super::loops::exist(function) {
+            return false;
+        }
+        let original = function.clone();
+        let mut changed = false;
+        for _ in 0..3 {
+            if function.size() + function.insts().filter(is_own).count() * original.size()
+                > UNROLLED
+            {
+                break;
+            }
+            for block in function.blocks.keys() {
+                let calls = function.blocks[block].insts.iter().filter(is_own);
+                let calls: Vec<_> = calls.map(|inst| inst.result).collect();
+                self.expand(&mut module.image.sites, function, block, &calls, |_| {
+                    &original
+                });
+            }
+            changed = true;
+        }
+        changed
+    }
+
+    /// Inlines `calls`, which are in `block` in this order.
+    fn expand<'f>(
+        &mut self,
+        sites: &mut Vec<Site>,
+        function: &mut Function,
+        block: Block,
+        calls: &[Value],
+        body: impl Fn(Func) -> &'f Function,
+    ) {
+        if calls.is_empty() {
+            return;
+        }
+        let data = &mut function.blocks[block];
+        let tail_call = data.tail_call().map(|call| call.result);
+        let (insts, exit) = (
+            std::mem::take(&mut data.insts),
+            std::mem::take(&mut data.exit),
+        );
+        let mut builder = Builder::new(function, block);
+        let mut calls = calls.iter().peekable();
+        for inst in insts {
+            match inst.op {
+                Op::Call { func, .. } if calls.next_if_eq(&&inst.result).is_some() => {
+                    self.splice(
+                        sites,
+                        &mut builder,
+                        body(func),
+                        &inst,
+                        tail_call == Some(inst.result),
+                    );
+                }
+                _ => builder.append(inst),
+            }
+        }
+        builder.exit(exit);
+    }
+
+    /// Copies `callee` in, and leaves the builder in the block where it returns to.
+    fn splice(
+        &mut self,
+        sites: &mut Vec<Site>,
+        builder: &mut Builder<'_>,
+        callee: &Function,
+        call: &Inst,
+        is_tail: bool,
+    ) {
+        let function = &mut *builder.function;
+        let end = function.add_block(&[]);
+        function.blocks[end].params.push(call.result);
+        let (first_block, first_value) = (function.blocks.len(), function.values.len());
+        callee
+            .values
+            .values()
+            .for_each(|&kinds| _ = function.values.push(kinds));
+        let shift = |value: &mut Value| *value = Value::new(first_value + value.index());
+        for original in callee.blocks.values() {
+            let mut copy = original.clone();
+            copy.params.iter_mut().for_each(shift);
+            copy.uses_mut().for_each(shift);
+            for inst in &mut copy.insts {
+                shift(&mut inst.result);
+                if inst.op.is_call() || matches!(inst.op, Op::Builtin(_)) {
+                    inst.site = self.nest(sites, inst.site, call.site);
+                }
+                if !is_tail {
+                    inst.op.clear_tail();
+                }
+            }
+            for target in copy.exit.targets_mut() {
+                *target = Block::new(first_block + target.index());
+            }
+            if let (Exit::Return(value), false) = (&copy.exit, is_tail) {
+                copy.exit = Exit::Jump(end, [*value].into_iter().collect());
+            }
+            function.blocks.push(copy);
+        }
+        builder.jump(Block::new(first_block), &call.args);
+        builder.block = end;
+    }
+
+    /// The site that reads in a trace as `inner` followed by `outer`.
+    fn nest(
+        &mut self,
+        sites: &mut Vec<Site>,
+        inner: Option<u32>,
+        outer: Option<u32>,
+    ) -> Option<u32> {
+        let (Some(inner), Some(outer)) = (inner, outer) else {
+            return inner.or(outer);
+        };
+        if let Some(&known) = self.sites.get(&(inner, outer)) {
+            return Some(known);
+        }
+        let site = sites[inner as usize];
+        let caller = exprc_runtime::deeper(|| self.nest(sites, site.caller, Some(outer)));
+        sites.push(Site { caller, ..site });
+        self.sites.insert((inner, outer), sites.len() as u32 - 1);
+        Some(sites.len() as u32 - 1)
+    }
+}
+
+fn weigh(function: &Function) -> Weight {
+    let cold = Cfg::new(function).cold(function);
+    let hot = function.blocks.iter().filter(|(block, _)| !cold[*block]);
+    Weight {
+        hot: hot.map(|(_, data)| data.size()).sum(),
+        whole: function.size(),
+    }
+}

@@ -1,0 +1,228 @@
+//! Moves what does not change in a loop to before it: arithmetic, loads of places that the loop
+//! does not write and, in the fast version of a loop, the tests that leave it.
+
+use cranelift_entity::SecondaryMap;
+use exprc_runtime::Kinds;
+
+use super::{Loop, homes};
+use crate::ir::builder::Builder;
+use crate::ir::cfg::{Cfg, Dominators};
+use crate::ir::effects::Effects;
+use crate::ir::loops::Loops;
+use crate::ir::{Block, Exit, Function, Inst, Op, Place, Prim, Test, Value};
+use crate::opt::copy::second_way_into;
+use crate::opt::simplify::may_overwrite;
+
+/// In a larger loop, hoisted values would only be spilled.
+const MAX_SIZE: usize = 3000;
+/// How many of the loops around an instruction it may leave.
+const MAX_DEPTH: usize = 8;
+
+pub(in crate::opt) fn run(function: &mut Function, effects: &Effects) -> bool {
+    let cfg = Cfg::new(function);
+    let (loops, dominators) = (Loops::new(&cfg), Dominators::new(&cfg));
+    let mut definitions = SecondaryMap::new();
+    for inst in function.insts().filter(|inst| inst.op.is_removable()) {
+        definitions[inst.result] = Some(inst.clone());
+    }
+    let mut hoister = Hoister {
+        homes: homes(function),
+        cold: cfg.cold(function),
+        definitions,
+        function,
+        effects,
+        proven: Vec::new(),
+        changed: false,
+    };
+    let mut height = SecondaryMap::<Block, usize>::new();
+    for &header in &loops.headers {
+        if height[header] < MAX_DEPTH && !hoister.cold[header] {
+            hoister.hoist(&Loop::new(&cfg, &loops, header), &cfg, &dominators);
+        }
+        // A hoisted test has added blocks to the loops around, which must wait for another run.
+        if !std::mem::take(&mut hoister.proven).is_empty() {
+            height[header] = MAX_DEPTH;
+        }
+        if let Some(outer) = loops.around(header).nth(1) {
+            height[outer] = height[outer].max(height[header] + 1);
+        }
+    }
+    hoister.changed
+}
+
+struct Hoister<'a> {
+    function: &'a mut Function,
+    effects: &'a Effects,
+    homes: SecondaryMap<Value, Block>,
+    cold: SecondaryMap<Block, bool>,
+    definitions: SecondaryMap<Value, Option<Inst>>,
+    /// The tests that have been hoisted out of the loop at hand, and their outcomes.
+    proven: Vec<(Value, bool)>,
+    changed: bool,
+}
+
+impl Hoister<'_> {
+    fn hoist(&mut self, this: &Loop, cfg: &Cfg, dominators: &Dominators) {
+        let blocks = || {
+            this.blocks
+                .iter()
+                .map(|&block| &self.function.blocks[block])
+        };
+        let [entry] = this.entries[..] else { return };
+        if blocks().map(|data| data.size()).sum::<usize>() > MAX_SIZE {
+            return;
+        }
+        let writes = |inst: &&Inst| !inst.op.is_removable();
+        let writers: Vec<_> = blocks()
+            .flat_map(|data| &data.insts)
+            .filter(writes)
+            .cloned()
+            .collect();
+        let slow_way = self.slow_way(entry, cfg, dominators);
+        // Hoisted tests split the block before the loop; this is always its last part.
+        let mut before = entry;
+        for &block in this
+            .blocks
+            .iter()
+            .filter(|&&block| !self.cold[block])
+            .collect::<Vec<_>>()
+        {
+            for inst in std::mem::take(&mut self.function.blocks[block].insts) {
+                let is_fixed = inst.args.iter().all(|&arg| !this.contains(self.homes[arg]));
+                if is_fixed && self.may_move(&inst, &writers) {
+                    self.homes[inst.result] = entry;
+                    self.changed = true;
+                    self.function.blocks[before].insts.push(inst);
+                } else {
+                    self.function.blocks[block].insts.push(inst);
+                }
+            }
+            let always_runs = this
+                .latches
+                .iter()
+                .all(|&latch| dominators.dominates(block, latch));
+            if let Some(slow_way) = slow_way.filter(|_| always_runs) {
+                before = self.hoist_test(this, block, before, slow_way);
+            }
+        }
+    }
+
+    /// For the fast version of a loop, the side of its gate that goes the slow way.
+    fn slow_way(&self, entry: Block, cfg: &Cfg, dominators: &Dominators) -> Option<Block> {
+        let mut block = entry;
+        loop {
+            let data = &self.function.blocks[block];
+            // Whatever lies between the gate and the loop is skipped or redone by the slow way.
+            if cfg.predecessors[block].len() != 1 || !data.insts.iter().all(|i| i.op.is_removable())
+            {
+                return None;
+            }
+            block = dominators.parent(block)?;
+            let data = &self.function.blocks[block];
+            if let (Some(Inst { op: Op::Gate, .. }), Exit::Branch(_, [_, slow])) =
+                (data.insts.last(), &data.exit)
+            {
+                return Some(*slow);
+            }
+        }
+    }
+
+    /// If `block` ends with a test that never changes and rarely fails, makes it once, after `before`.
+    fn hoist_test(&mut self, this: &Loop, block: Block, before: Block, slow_way: Block) -> Block {
+        let Exit::Branch(condition, sides) = self.function.blocks[block].exit else {
+            return before;
+        };
+        let leaves = |side: Block| self.cold[side] && !this.contains(side);
+        if this.contains(self.homes[condition]) || leaves(sides[0]) == leaves(sides[1]) {
+            return before;
+        }
+        let expected = leaves(sides[1]);
+        self.function.blocks[block].exit =
+            Exit::Jump(sides[usize::from(!expected)], Default::default());
+        let (passed, failed) = (
+            self.function.add_block(&[]),
+            second_way_into(self.function, slow_way),
+        );
+        let test = Exit::Branch(
+            condition,
+            if expected {
+                [passed, failed]
+            } else {
+                [failed, passed]
+            },
+        );
+        let into_loop = std::mem::replace(&mut self.function.blocks[before].exit, test);
+        Builder::new(self.function, passed).exit(into_loop);
+        self.proven.push((condition, expected));
+        self.changed = true;
+        passed
+    }
+
+    fn is_proven(&self, holds: impl Fn(&Inst, bool) -> bool) -> bool {
+        let test = |&(condition, outcome): &(Value, bool)| {
+            self.definitions[condition]
+                .as_ref()
+                .is_some_and(|test| holds(test, outcome))
+        };
+        self.proven.iter().any(test)
+    }
+
+    /// Whether an instruction whose operands do not change is safe, and right, before the loop.
+    fn may_move(&self, inst: &Inst, writers: &[Inst]) -> bool {
+        let (kinds, args) = (self.function.values[inst.result], &inst.args);
+        let is_kept = |place| {
+            !writers
+                .iter()
+                .any(|w| may_overwrite(w, place, kinds, self.effects))
+        };
+        match inst.op {
+            Op::Const(_) | Op::Is(_) | Op::IsLeaf | Op::Within(_) => true,
+            Op::Prim(prim) => !prim.needs_guard(),
+            Op::Cast => {
+                let from = self.function.values[args[0]];
+                from.within(kinds)
+                    || self.is_proven(|test, outcome| {
+                        let left = match test.op {
+                            Op::Is(Test::Kinds(tested)) if outcome => from & tested,
+                            Op::Is(Test::Kinds(tested)) => from - tested,
+                            Op::Is(Test::Shape(_)) if outcome => {
+                                from & (Kinds::RECORD | Kinds::FUNCTION)
+                            }
+                            _ => from,
+                        };
+                        test.args[0] == args[0] && left.within(kinds)
+                    })
+            }
+            Op::Narrow(shape) => {
+                let source = self.definitions[args[0]]
+                    .as_ref()
+                    .filter(|source| source.op == Op::Cast);
+                let is_same =
+                    |value| value == args[0] || source.is_some_and(|cast| cast.args[0] == value);
+                self.is_proven(|test, holds| {
+                    holds && test.op == Op::Is(Test::Shape(shape)) && is_same(test.args[0])
+                })
+            }
+            Op::Whole(range) => self.is_proven(|test, holds| {
+                holds && test.op == Op::Within(range) && test.args == *args
+            }),
+            Op::Load(Place::Item) => {
+                let is_length = |value: Value| {
+                    let load = self.definitions[value].as_ref();
+                    load.is_some_and(|load| {
+                        load.op == Op::Load(Place::Length) && load.args[0] == args[0]
+                    })
+                };
+                is_kept(Place::Item)
+                    && self.is_proven(|test, holds| {
+                        holds
+                            && test.op == Op::Prim(Prim::Below)
+                            && test.args[0] == args[2]
+                            && is_length(test.args[1])
+                    })
+            }
+            Op::Load(place) => is_kept(place),
+            _ => false,
+        }
+    }
+}

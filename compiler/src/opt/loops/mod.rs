@@ -1,0 +1,60 @@
+//! The passes on loops.
+
+mod hoist;
+mod rotate;
+mod speculate;
+mod version;
+
+use cranelift_entity::SecondaryMap;
+
+use crate::ir::cfg::Cfg;
+use crate::ir::loops::Loops;
+use crate::ir::{Block, Function, Value};
+pub(super) use hoist::run as hoist;
+pub(super) use rotate::run as rotate;
+pub(super) use version::{open_gates, run as version};
+
+/// Whether a tidy function has a loop.
+pub(super) fn exist(function: &Function) -> bool {
+    function
+        .blocks
+        .iter()
+        .any(|(block, data)| data.exit.targets().iter().any(|&to| to <= block))
+}
+
+/// One loop of a tidy function.
+struct Loop {
+    header: Block,
+    /// In order.
+    blocks: Vec<Block>,
+    /// The blocks that jump back to the header.
+    latches: Vec<Block>,
+    /// The blocks that jump to it from outside.
+    entries: Vec<Block>,
+}
+
+impl Loop {
+    fn new(cfg: &Cfg, loops: &Loops, header: Block) -> Self {
+        let before = cfg.predecessors[header].iter();
+        let (latches, entries) = before.partition(|&&from| cfg.is_back_edge(from, header));
+        Self {
+            header,
+            blocks: loops.blocks(cfg, header),
+            latches,
+            entries,
+        }
+    }
+
+    fn contains(&self, block: Block) -> bool {
+        self.blocks.binary_search(&block).is_ok()
+    }
+}
+
+/// The block that defines each value.
+fn homes(function: &Function) -> SecondaryMap<Value, Block> {
+    let mut homes = SecondaryMap::with_default(Block::ENTRY);
+    for (block, data) in function.blocks.iter() {
+        data.definitions().for_each(|value| homes[value] = block);
+    }
+    homes
+}

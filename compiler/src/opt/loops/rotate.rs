@@ -1,0 +1,49 @@
+//! Rotation: the test at the top of a loop is repeated at its bottom, so that a pass takes one
+//! branch and no jump.
+
+use cranelift_entity::SecondaryMap;
+
+use super::Loop;
+use crate::ir::cfg::Cfg;
+use crate::ir::loops::Loops;
+use crate::ir::{Block, Exit, Function, slots};
+use crate::opt::copy::absorb_copy_of_target;
+
+/// The most instructions that are repeated.
+const MAX_HEADER: usize = 12;
+
+pub(in crate::opt) fn run(function: &mut Function) -> bool {
+    if !super::exist(function) {
+        return false;
+    }
+    let cfg = Cfg::new(function);
+    let (loops, cold) = (Loops::new(&cfg), cfg.cold(function));
+    let mut is_copied = SecondaryMap::<Block, bool>::new();
+    let mut latches = Vec::new();
+    for &header in loops
+        .headers
+        .iter()
+        .filter(|&&header| loops.is_innermost(header) && !cold[header])
+    {
+        let (this, data) = (Loop::new(&cfg, &loops, header), &function.blocks[header]);
+        let Exit::Branch(_, sides) = data.exit else {
+            continue;
+        };
+        let ends = sides
+            .iter()
+            .any(|&side| !this.contains(side) && !cold[side]);
+        if let ([latch], true) = (&this.latches[..], ends && data.size() <= MAX_HEADER) {
+            is_copied[header] = true;
+            latches.push((*latch, header));
+        }
+    }
+    if latches.is_empty() {
+        return false;
+    }
+    slots::demote(function, |block| is_copied[block]);
+    latches
+        .iter()
+        .for_each(|&(latch, _)| absorb_copy_of_target(function, latch));
+    slots::to_ssa(function);
+    true
+}

@@ -1,0 +1,332 @@
+//! Versioning: each innermost loop gets a second, fast copy that holds only its usual path.
+//!
+//! ```text
+//!  ─▶ header ─ gate ─ tests of the guesses ─▶ fast loop ─▶ exit
+//!       ▲        └───────────┴─▶ original ◀──────┘ cold branch, or a guess that fails
+//!       └───────────────────────────┘
+//! ```
+//!
+//! A cold branch of the fast copy does not come back: it goes on at the same place in the original,
+//! which finishes that pass and then tries the fast copy again. So in the fast copy an index is never
+//! out of range, a list never grows, and a guess from [`speculate`](super::speculate) is simply true.
+//! The other passes then find there no nil to test for, no call to spill around, and integers.
+//!
+//! The *gate* is a branch that is always taken. It keeps a way into the original until tests have
+//! been [hoisted](super::hoist), and is then opened.
+
+use std::collections::BTreeMap;
+
+use cranelift_entity::SecondaryMap;
+use exprc_runtime::Kinds;
+use rustc_hash::FxHashMap;
+
+use super::Loop;
+use super::speculate::{Guess, Survey};
+use crate::ir::builder::Builder;
+use crate::ir::cfg::Cfg;
+use crate::ir::loops::Loops;
+use crate::ir::{Block, Exit, Function, Inst, Op, Prim, Slot, Test, Value, slots};
+use crate::opt::copy::{Copies, second_way_into, split};
+
+/// A larger loop is left alone.
+const MAX_SIZE: usize = 1000;
+/// How much one function may grow.
+const MAX_GROWTH: usize = 20_000;
+
+/// One loop to be copied.
+struct Job {
+    header: Block,
+    /// The block that takes over the header's contents, and so starts the original's pass.
+    body: Block,
+    /// The blocks that are copied, each after its dominators.
+    hot: Vec<Block>,
+    guesses: BTreeMap<Value, Guess>,
+    /// For each value from outside that is guessed at, the slot that the loop reads it from.
+    invariants: Vec<(Slot, Guess)>,
+    /// The blocks that end with the definition of a guessed value.
+    tested: FxHashMap<Block, Value>,
+}
+
+pub(in crate::opt) fn run(function: &mut Function) -> bool {
+    let mut jobs = plan(function);
+    if jobs.is_empty() {
+        return false;
+    }
+    let mut is_copied = SecondaryMap::<Block, bool>::new();
+    for job in &mut jobs {
+        prepare(function, job);
+        job.hot
+            .iter()
+            .chain([&job.header])
+            .for_each(|&block| is_copied[block] = true);
+    }
+    // From here on, whatever passes from one block of a loop to another goes through a slot, so
+    // control can change from the copy to the original between any two blocks.
+    slots::demote(function, |block| is_copied[block]);
+    jobs.iter().for_each(|job| copy(function, job));
+    slots::to_ssa(function);
+    true
+}
+
+/// Makes every gate a plain jump.
+pub(in crate::opt) fn open_gates(function: &mut Function) -> bool {
+    for data in function.blocks.values_mut() {
+        if let Some(index) = data.insts.iter().position(|inst| inst.op == Op::Gate) {
+            data.insts.remove(index);
+            if let Exit::Branch(_, [fast, _]) = data.exit {
+                data.exit = Exit::Jump(fast, Default::default());
+            }
+        }
+    }
+    true
+}
+
+fn plan(function: &Function) -> Vec<Job> {
+    let cfg = Cfg::new(function);
+    let (loops, cold) = (Loops::new(&cfg), cfg.cold(function));
+    let survey = Survey::new(function, &cfg);
+    let (mut jobs, mut growth) = (Vec::new(), 0);
+    for &header in loops
+        .headers
+        .iter()
+        .filter(|&&h| loops.is_innermost(h) && !cold[h])
+    {
+        let this = Loop::new(&cfg, &loops, header);
+        let hot: Vec<_> = this
+            .blocks
+            .iter()
+            .copied()
+            .filter(|&block| !cold[block])
+            .collect();
+        let size: usize = hot.iter().map(|&block| function.blocks[block].size()).sum();
+        if size > MAX_SIZE || growth > MAX_GROWTH || this.latches.iter().all(|&latch| cold[latch]) {
+            continue;
+        }
+        let guesses = survey.guesses(&this, &hot);
+        let mut sides = hot
+            .iter()
+            .flat_map(|&block| function.blocks[block].exit.targets());
+        if !guesses.is_empty() || sides.any(|&side| cold[side]) {
+            growth += size;
+            let (invariants, tested) = Default::default();
+            jobs.push(Job {
+                header,
+                body: header,
+                hot,
+                guesses,
+                invariants,
+                tested,
+            });
+        }
+    }
+    jobs
+}
+
+/// Ends a block after each guessed value, so that there is somewhere to go when the guess fails.
+fn prepare(function: &mut Function, job: &mut Job) {
+    job.body = split(function, job.header, 0);
+    job.hot[0] = job.body;
+    let mut outside = job.guesses.clone();
+    function.blocks[job.header]
+        .params
+        .iter()
+        .for_each(|param| _ = outside.remove(param));
+    for mut block in std::mem::take(&mut job.hot) {
+        job.hot.push(block);
+        let mut params = function.blocks[block].params.clone();
+        params.retain(|param| outside.contains_key(param));
+        loop {
+            let insts = function.blocks[block].insts.iter().enumerate();
+            let mut results = insts.map(|(index, inst)| (index + 1, inst.result));
+            let next = params.pop().map(|param| (0, param));
+            let Some((end, value)) =
+                next.or_else(|| results.find(|(_, v)| outside.contains_key(v)))
+            else {
+                break;
+            };
+            outside.remove(&value);
+            job.tested.insert(block, value);
+            block = split(function, block, end);
+            job.hot.push(block);
+        }
+    }
+    for (value, guess) in outside {
+        let slot = function.slots.push(function.values[value]);
+        Builder::new(function, job.header).set(slot, value);
+        for &block in &job.hot {
+            read_through(function, block, value, slot);
+        }
+        job.invariants.push((slot, guess));
+    }
+}
+
+fn read_through(function: &mut Function, block: Block, value: Value, slot: Slot) {
+    if function.blocks[block].uses().any(|used| used == value) {
+        let read = Builder::new(function, block).get(slot);
+        let data = &mut function.blocks[block];
+        data.insts.rotate_right(1);
+        data.uses_mut()
+            .filter(|used| **used == value)
+            .for_each(|used| *used = read);
+    }
+}
+
+impl Guess {
+    /// The kinds of the value's form in the fast copy.
+    fn kinds(self) -> Kinds {
+        match self {
+            Self::Whole(_) => Kinds::INT,
+            Self::Kinds(kinds) => kinds,
+        }
+    }
+
+    /// Gives the value's form for the fast copy, or leaves by `otherwise`.
+    fn test(self, builder: &mut Builder<'_>, value: Value, otherwise: &Exit) -> Value {
+        let (test, conversion) = match self {
+            Self::Whole(range) => (Op::Within(range), Op::Whole(range)),
+            Self::Kinds(kinds) => (Op::Is(Test::Kinds(kinds)), Op::Cast),
+        };
+        // The jump that brings the value may know it better than the parameter does.
+        let value = match self {
+            Self::Kinds(kinds) => builder.fit(value, builder.kinds(value) | kinds),
+            Self::Whole(_) => value,
+        };
+        let holds = builder.push(test, &[value], Kinds::BOOL);
+        leave_unless(builder, holds, otherwise);
+        builder.push(conversion, &[value], self.kinds())
+    }
+
+    /// The value again, from that form.
+    fn restore(self, builder: &mut Builder<'_>, form: Value, kinds: Kinds) -> Value {
+        match self {
+            Self::Whole(range) => {
+                let bounded = builder.push(Op::Whole(range), &[form], Kinds::INT);
+                builder.prim(Prim::IntToFloat, &[bounded])
+            }
+            Self::Kinds(_) => builder.fit(form, kinds),
+        }
+    }
+
+    /// A value that equals `value`, in which later passes can see the guess.
+    fn assume(self, builder: &mut Builder<'_>, value: Value, otherwise: &Exit) -> Value {
+        let form = self.test(builder, value, otherwise);
+        self.restore(builder, form, builder.kinds(value))
+    }
+}
+
+fn leave_unless(builder: &mut Builder<'_>, condition: Value, otherwise: &Exit) {
+    let failed = builder.branch(condition);
+    let data = &mut builder.function.blocks[failed];
+    (data.exit, data.cold) = (otherwise.clone(), true);
+}
+
+fn jump_to(target: Block) -> Exit {
+    Exit::Jump(target, Default::default())
+}
+
+fn copy(function: &mut Function, job: &Job) {
+    let header = function.blocks[job.header].clone();
+    let guess = |param: &Value| job.guesses.get(param).copied();
+    let fast_kinds = |param: &Value| guess(param).map_or(function.values[*param], Guess::kinds);
+    let fast_header = function.add_block(&header.params.iter().map(fast_kinds).collect::<Vec<_>>());
+    let mut twins = FxHashMap::default();
+    for &block in &job.hot {
+        let params: Vec<_> = function.blocks[block]
+            .params
+            .iter()
+            .map(|&p| function.values[p])
+            .collect();
+        twins.insert(block, function.add_block(&params));
+    }
+    let enter_fast = |builder: &mut Builder<'_>, args: &[Value], otherwise: &Exit| {
+        let test =
+            |(param, &arg)| guess(param).map_or(arg, |guess| guess.test(builder, arg, otherwise));
+        let args: Vec<_> = header.params.iter().zip(args).map(test).collect();
+        builder.jump(fast_header, &args);
+    };
+
+    let mut builder = Builder::new(function, job.header);
+    let gate = builder.push(Op::Gate, &[], Kinds::BOOL);
+    leave_unless(&mut builder, gate, &jump_to(job.body));
+    for &(slot, guess) in &job.invariants {
+        let value = builder.get(slot);
+        let assumed = guess.assume(&mut builder, value, &jump_to(job.body));
+        builder.set(slot, assumed);
+    }
+    enter_fast(&mut builder, &header.params, &jump_to(job.body));
+
+    builder.block = fast_header;
+    let mut copies = Copies::default();
+    for (&param, form) in header
+        .params
+        .iter()
+        .zip(builder.function.blocks[fast_header].params.clone())
+    {
+        let kinds = builder.kinds(param);
+        copies.insert(
+            param,
+            guess(&param).map_or(form, |guess| guess.restore(&mut builder, form, kinds)),
+        );
+    }
+    let sets_param =
+        |inst: &&Inst| matches!(inst.op, Op::Set(_)) && header.params.contains(&inst.args[0]);
+    header
+        .insts
+        .iter()
+        .filter(sets_param)
+        .for_each(|inst| _ = copies.inst(&mut builder, inst));
+    builder.jump(twins[&job.body], &[]);
+
+    // Leaving for the original moves some of its contents, so it is read first.
+    let originals: Vec<_> = job
+        .hot
+        .iter()
+        .map(|&block| builder.function.blocks[block].clone())
+        .collect();
+    let mut homes = FxHashMap::default();
+    for (&block, original) in job.hot.iter().zip(&originals) {
+        builder.block = twins[&block];
+        builder.function.blocks[builder.block].cold = original.cold;
+        let params = builder.function.blocks[builder.block].params.clone();
+        original
+            .params
+            .iter()
+            .zip(params)
+            .for_each(|(&param, twin)| copies.insert(param, twin));
+        for inst in &original.insts {
+            copies.inst(&mut builder, inst);
+            if let Op::Set(slot) = inst.op {
+                homes.insert(inst.args[0], slot);
+            }
+        }
+        if let Some((value, &slot)) = job
+            .tested
+            .get(&block)
+            .and_then(|v| Some((v, homes.get(v)?)))
+        {
+            let found = builder.get(slot);
+            let assumed = job.guesses[value].assume(&mut builder, found, &original.exit);
+            builder.set(slot, assumed);
+        }
+        let mut exit = copies.exit(&original.exit);
+        match &mut exit {
+            Exit::Jump(target, args) if *target == job.header => {
+                let args = args.clone();
+                enter_fast(&mut builder, &args, &exit);
+                continue;
+            }
+            Exit::Jump(target, _) => *target = twins.get(target).copied().unwrap_or(*target),
+            Exit::Branch(_, sides) => {
+                let function = &mut *builder.function;
+                *sides = sides.map(|s| {
+                    twins
+                        .get(&s)
+                        .copied()
+                        .unwrap_or_else(|| second_way_into(function, s))
+                });
+            }
+            Exit::Return(_) | Exit::Unreachable => {}
+        }
+        builder.exit(exit);
+    }
+}

@@ -1,0 +1,77 @@
+//! Turns a branch between two cheap integer computations into a select, which cannot be mispredicted.
+
+use exprc_runtime::Kinds;
+
+use crate::ir::builder::Builder;
+use crate::ir::{BlockData, Const, Exit, Function, Op, Prim, Repr};
+
+/// The most instructions that one side may have. Both sides are then always computed.
+const MAX_SIDE: usize = 3;
+const MAX_SELECTS: usize = 2;
+
+pub(super) fn run(function: &mut Function) -> bool {
+    let definitions = function.definitions();
+    let is_cheap = |side: &BlockData| {
+        let is_constant = |value| definitions[value].is_some_and(|i| matches!(i.op, Op::Const(_)));
+        let is_power = |value| {
+            let op = definitions[value].map(|inst| &inst.op);
+            matches!(op, Some(&Op::Const(Const::Int(n))) if n > 0 && n.count_ones() == 1)
+        };
+        let cheap = side.insts.iter().all(|inst| match inst.op {
+            Op::Const(_) => true,
+            Op::Prim(Prim::IAdd | Prim::ISub | Prim::IAnd | Prim::IOr | Prim::IXor) => true,
+            Op::Prim(Prim::IShl | Prim::IShr) => true,
+            Op::Prim(Prim::IMul) => inst.args.iter().any(|&arg| is_constant(arg)),
+            Op::Prim(Prim::IDiv) => is_power(inst.args[1]),
+            _ => false,
+        });
+        cheap && !side.cold && side.size() <= MAX_SIDE
+    };
+    let mut diamonds = Vec::new();
+    for (block, data) in function.blocks.iter() {
+        let Exit::Branch(condition, sides) = data.exit else {
+            continue;
+        };
+        let [yes, no] = sides.map(|side| &function.blocks[side]);
+        let (Exit::Jump(end, if_true), Exit::Jump(other, if_false)) = (&yes.exit, &no.exit) else {
+            continue;
+        };
+        let differing: Vec<_> = if_true
+            .iter()
+            .zip(if_false)
+            .filter(|(a, b)| a != b)
+            .collect();
+        let is_word = |value| matches!(function.repr(value), Repr::Int | Repr::Char | Repr::Bool);
+        // A test of a type is control flow already.
+        let is_comparison =
+            definitions[condition].is_some_and(|inst| matches!(inst.op, Op::Prim(_)));
+        if end == other
+            && is_comparison
+            && differing.len() <= MAX_SELECTS
+            && differing.iter().all(|(value, _)| is_word(**value))
+            && is_cheap(yes)
+            && is_cheap(no)
+        {
+            diamonds.push((block, condition, sides, *end));
+        }
+    }
+    for &(block, condition, sides, end) in &diamonds {
+        let [yes, no] = sides.map(|side| std::mem::take(&mut function.blocks[side]));
+        let mut builder = Builder::new(function, block);
+        let mut args = Vec::new();
+        yes.insts
+            .into_iter()
+            .chain(no.insts)
+            .for_each(|inst| builder.append(inst));
+        for (&a, &b) in yes.exit.args().iter().zip(no.exit.args()) {
+            let kinds: Kinds = builder.kinds(a) | builder.kinds(b);
+            args.push(if a == b {
+                a
+            } else {
+                builder.push(Op::Select, &[condition, a, b], kinds)
+            });
+        }
+        builder.jump(end, &args);
+    }
+    !diamonds.is_empty()
+}

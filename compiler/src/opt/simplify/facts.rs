@@ -1,0 +1,123 @@
+//! What the branches that lead to a block say about values there.
+
+use exprc_runtime::Kinds;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::Simplifier;
+use crate::ir::{Block, Interval, Op, Prim, Test, Value};
+
+/// Only a value's latest facts are consulted, which keeps a long chain of tests linear.
+const REMEMBERED: usize = 12;
+
+#[derive(Clone, Copy)]
+enum Fact {
+    Kinds(Kinds),
+    Range(Interval),
+}
+
+/// For each value, what holds of it in all that a block dominates.
+#[derive(Default)]
+pub(super) struct Facts(FxHashMap<Value, SmallVec<[(Block, Fact); 2]>>);
+
+impl Simplifier<'_> {
+    fn facts_in(&self, block: Block, value: Value) -> impl Iterator<Item = Fact> {
+        let latest = self
+            .facts
+            .0
+            .get(&value)
+            .into_iter()
+            .flatten()
+            .rev()
+            .take(REMEMBERED);
+        latest
+            .filter(move |(from, _)| self.dominators.dominates(*from, block))
+            .map(|(_, fact)| *fact)
+    }
+
+    fn note(&mut self, value: Value, fact: Fact) {
+        self.facts
+            .0
+            .entry(value)
+            .or_default()
+            .push((self.builder.block, fact));
+    }
+
+    /// The kinds that a value can have here.
+    pub(super) fn kinds(&self, value: Value) -> Kinds {
+        let mut kinds = self.builder.kinds(value);
+        if let Some((Op::Cast, args)) = &self.definitions[value] {
+            kinds = kinds & self.kinds(args[0]);
+        }
+        self.facts_in(self.builder.block, value)
+            .fold(kinds, |kinds, fact| match fact {
+                Fact::Kinds(known) => kinds & known,
+                Fact::Range(_) => kinds,
+            })
+    }
+
+    /// Where an integer lies here.
+    pub(super) fn range(&self, value: Value) -> Interval {
+        self.range_in(self.builder.block, value)
+    }
+
+    pub(super) fn range_in(&self, block: Block, value: Value) -> Interval {
+        self.facts_in(block, value)
+            .fold(self.ranges[value], |range, fact| match fact {
+                Fact::Range(known) => range.intersection(known).unwrap_or(range),
+                Fact::Kinds(_) => range,
+            })
+    }
+
+    /// Notes that `condition` has the value `holds` from the current block on.
+    pub(super) fn learn(&mut self, condition: Value, holds: bool) {
+        self.note(condition, Fact::Kinds(Kinds::of_bool(holds)));
+        let Some((op, args)) = self.definitions[condition].clone() else {
+            return;
+        };
+        match (op, holds) {
+            (Op::Is(Test::Kinds(kinds)), true) => self.note(args[0], Fact::Kinds(kinds)),
+            (Op::Is(Test::Kinds(kinds)), false) => {
+                self.note(args[0], Fact::Kinds(Kinds::ALL - kinds))
+            }
+            (Op::Within(range), true) if self.builder.kinds(args[0]) == Kinds::INT => {
+                self.note(args[0], Fact::Range(range));
+            }
+            (Op::Prim(Prim::And), true) | (Op::Prim(Prim::Or), false) => {
+                args.iter()
+                    .for_each(|&side| exprc_runtime::deeper(|| self.learn(side, holds)));
+            }
+            (Op::Prim(Prim::Not), _) => self.learn(args[0], !holds),
+            (Op::Prim(Prim::ILt), true) => self.learn_order(args[0], args[1], 1),
+            (Op::Prim(Prim::ILt), false) => self.learn_order(args[1], args[0], 0),
+            (Op::Prim(Prim::ILe), true) => self.learn_order(args[0], args[1], 0),
+            (Op::Prim(Prim::ILe), false) => self.learn_order(args[1], args[0], 1),
+            (Op::Prim(Prim::IEq), true) => {
+                self.learn_order(args[0], args[1], 0);
+                self.learn_order(args[1], args[0], 0);
+            }
+            (Op::Prim(Prim::Below), true) if self.range(args[1]).low >= 0 => {
+                self.note(args[0], Fact::Range(Interval::new(0, i64::MAX)));
+                self.learn_order(args[0], args[1], 1);
+            }
+            _ => {}
+        }
+    }
+
+    /// Notes that `high` exceeds `low` by at least `gap`.
+    fn learn_order(&mut self, low: Value, high: Value, gap: i64) {
+        let (least, most) = (self.range(low).low, self.range(high).high);
+        if self.int_of(low).is_none() {
+            self.note(
+                low,
+                Fact::Range(Interval::new(i64::MIN, most.saturating_sub(gap))),
+            );
+        }
+        if self.int_of(high).is_none() {
+            self.note(
+                high,
+                Fact::Range(Interval::new(least.saturating_add(gap), i64::MAX)),
+            );
+        }
+    }
+}

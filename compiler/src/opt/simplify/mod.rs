@@ -1,0 +1,231 @@
+//! Local simplification, in one walk over a function.
+//!
+//! Each instruction is written again, unless it folds to a constant ([`fold`]), reduces to something
+//! simpler ([`rules`], [`integers`]), repeats one that dominates it, or loads what is already at hand
+//! ([`memory`]). A branch teaches each side something ([`facts`]), and one that is decided goes.
+
+mod facts;
+pub(super) mod fold;
+mod integers;
+mod memory;
+mod ranges;
+mod rules;
+
+use cranelift_entity::SecondaryMap;
+use exprc_runtime::Kinds;
+use rustc_hash::FxHashMap;
+
+use self::facts::Facts;
+use self::memory::Memory;
+use crate::ir::builder::Builder;
+use crate::ir::cfg::{Cfg, Dominators};
+use crate::ir::effects::Effects;
+use crate::ir::tidy::Replacements;
+use crate::ir::{Args, Block, Const, Exit, Function, Inst, Interval, Module, Op, Prim, Value};
+pub(super) use memory::may_overwrite;
+
+pub(super) fn run(module: &Module, effects: &Effects, function: &mut Function) -> bool {
+    let cfg = Cfg::new(function);
+    let mut simplifier = Simplifier {
+        module,
+        effects,
+        definitions: SecondaryMap::with_capacity(function.values.len()),
+        builder: Builder::new(function, Block::ENTRY),
+        dominators: Dominators::new(&cfg),
+        replacements: Replacements::default(),
+        computed: FxHashMap::default(),
+        facts: Facts::default(),
+        ranges: SecondaryMap::new(),
+        memory: Memory::default(),
+    };
+    // For each block, the edges into it that can be taken, and memory as each leaves it.
+    let mut arrivals = SecondaryMap::<Block, Vec<(Block, Memory)>>::new();
+    for &block in &cfg.order {
+        let arrived = std::mem::take(&mut arrivals[block]);
+        if arrived.is_empty() && block != Block::ENTRY {
+            continue;
+        }
+        simplifier.builder.block = block;
+        simplifier.memory = Memory::default();
+        if !cfg.is_loop_header(block) {
+            simplifier.arrive(arrived);
+        }
+        simplifier.block(block);
+        for &target in simplifier.builder.function.blocks[block].exit.targets() {
+            arrivals[target].push((block, simplifier.memory.clone()));
+        }
+    }
+    true
+}
+
+struct Simplifier<'a> {
+    module: &'a Module,
+    effects: &'a Effects,
+    builder: Builder<'a>,
+    dominators: Dominators,
+    replacements: Replacements,
+    /// The operation behind each value that has been written again.
+    definitions: SecondaryMap<Value, Option<(Op, Args)>>,
+    /// Where each repeatable instruction was last written.
+    computed: FxHashMap<(Op, Args, Kinds), (Block, Value)>,
+    facts: Facts,
+    /// For each integer, where it lies wherever it is defined.
+    ranges: SecondaryMap<Value, Interval>,
+    memory: Memory,
+}
+
+impl Simplifier<'_> {
+    /// Takes over what all edges into the current block agree on.
+    fn arrive(&mut self, mut edges: Vec<(Block, Memory)>) {
+        let block = self.builder.block;
+        for (index, param) in self.builder.function.blocks[block]
+            .params
+            .clone()
+            .into_iter()
+            .enumerate()
+        {
+            let passed = |(from, _): &(Block, _)| {
+                (
+                    *from,
+                    self.builder.function.blocks[*from].exit.args()[index],
+                )
+            };
+            if let [only] = &edges[..] {
+                self.replacements.insert(param, passed(only).1);
+            } else if self.builder.kinds(param) == Kinds::INT {
+                let ranges = edges
+                    .iter()
+                    .map(passed)
+                    .map(|(from, arg)| self.range_in(from, arg));
+                self.ranges[param] = ranges.reduce(Interval::union).unwrap_or_default();
+            }
+        }
+        if let Some((from, memory)) = edges.pop() {
+            self.memory = memory;
+            edges
+                .iter()
+                .for_each(|(_, other)| self.memory.keep_common(other));
+            if let Exit::Branch(condition, sides) = self.builder.function.blocks[from].exit {
+                self.learn(condition, sides[0] == block);
+            }
+        }
+    }
+
+    fn block(&mut self, block: Block) {
+        let data = &mut self.builder.function.blocks[block];
+        let (insts, mut exit) = (
+            std::mem::take(&mut data.insts),
+            std::mem::take(&mut data.exit),
+        );
+        for mut inst in insts {
+            inst.args
+                .iter_mut()
+                .for_each(|arg| *arg = self.replacements.resolve(*arg));
+            let kinds = self.builder.kinds(inst.result);
+            // A cast that cannot succeed is behind a test that cannot.
+            if inst.op == Op::Cast && !self.kinds(inst.args[0]).meets(kinds) {
+                return;
+            }
+            self.builder.site = inst.site;
+            let value = self.emit(inst.op, &inst.args, kinds);
+            self.replacements.insert(inst.result, value);
+        }
+        exit.args_mut()
+            .iter_mut()
+            .for_each(|arg| *arg = self.replacements.resolve(*arg));
+        if let Exit::Branch(mut condition, mut sides) = exit {
+            while let Some(&[negated]) = self.operands(condition, Prim::Not) {
+                (condition, sides) = (negated, [sides[1], sides[0]]);
+            }
+            exit = match self.kinds(condition) {
+                Kinds::TRUE => Exit::Jump(sides[0], Args::new()),
+                Kinds::FALSE => Exit::Jump(sides[1], Args::new()),
+                _ => Exit::Branch(condition, sides),
+            };
+        }
+        self.builder.exit(exit);
+    }
+
+    /// A value that fits `kinds` and is what the instruction would give.
+    fn emit(&mut self, op: Op, args: &[Value], kinds: Kinds) -> Value {
+        if let Some(simpler) = self.simpler(&op, args, kinds) {
+            return simpler;
+        }
+        let key = op
+            .is_repeatable()
+            .then(|| (op.clone(), Args::from_slice(args), kinds));
+        if let Some(&(block, value)) = key.as_ref().and_then(|key| self.computed.get(key))
+            && self.dominators.dominates(block, self.builder.block)
+        {
+            return value;
+        }
+        let result = self.builder.push(op.clone(), args, kinds);
+        if kinds == Kinds::INT {
+            self.ranges[result] = self.result_range(&op, args);
+        }
+        self.computed
+            .extend(key.map(|key| (key, (self.builder.block, result))));
+        let inst = Inst {
+            op,
+            args: Args::from_slice(args),
+            result,
+            site: None,
+        };
+        self.memory
+            .update(&inst, self.builder.function, self.effects);
+        self.definitions[result] = Some((inst.op, inst.args));
+        result
+    }
+
+    fn prim(&mut self, prim: Prim, args: &[Value]) -> Value {
+        self.emit(Op::Prim(prim), args, prim.result())
+    }
+
+    fn constant(&mut self, constant: Const) -> Value {
+        let kinds = constant.kinds();
+        self.emit(Op::Const(constant), &[], kinds)
+    }
+
+    fn int(&mut self, number: i64) -> Value {
+        self.constant(Const::Int(number))
+    }
+
+    fn truth(&mut self, truth: bool) -> Value {
+        self.constant(Const::Bool(truth))
+    }
+
+    fn op_of(&self, value: Value) -> Option<&Op> {
+        self.definitions[value].as_ref().map(|(op, _)| op)
+    }
+
+    /// The operands of `value`, if it is the result of `prim`.
+    fn operands(&self, value: Value, prim: Prim) -> Option<&[Value]> {
+        let (op, args) = self.definitions[value].as_ref()?;
+        (*op == Op::Prim(prim)).then_some(args)
+    }
+
+    fn constant_of(&self, value: Value) -> Option<Const> {
+        match (self.op_of(value), self.builder.kinds(value)) {
+            (Some(Op::Const(constant)), _) => Some(constant.clone()),
+            (_, Kinds::BOOL | Kinds::TRUE | Kinds::FALSE) => match self.kinds(value) {
+                Kinds::BOOL => None,
+                kinds => Some(Const::Bool(kinds == Kinds::TRUE)),
+            },
+            _ => None,
+        }
+    }
+
+    fn int_of(&self, value: Value) -> Option<i64> {
+        match self.op_of(value)? {
+            Op::Const(Const::Int(number)) => Some(*number),
+            _ => None,
+        }
+    }
+
+    fn float_of(&self, value: Value) -> Option<f64> {
+        match self.op_of(value)? {
+            Op::Const(Const::Float(bits)) => Some(f64::from_bits(*bits)),
+            _ => None,
+        }
+    }
+}

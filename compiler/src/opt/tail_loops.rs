@@ -1,0 +1,29 @@
+//! Turns a function's tail calls of itself into a loop.
+
+use crate::ir::builder::Builder;
+use crate::ir::{Block, BlockData, Exit, Func, Function, Op};
+
+pub(super) fn run(func: Func, function: &mut Function) -> bool {
+    let repeats = |data: &BlockData| {
+        data.tail_call()
+            .is_some_and(|call| call.op == Op::Call { func, tail: true })
+    };
+    if !function.blocks.values().any(repeats) {
+        return false;
+    }
+    let body = std::mem::take(&mut function.blocks[Block::ENTRY]);
+    let params: Vec<_> = body
+        .params
+        .iter()
+        .map(|&p| function.values.push(function.values[p]))
+        .collect();
+    let header = function.blocks.push(body);
+    Builder::new(function, Block::ENTRY).jump(header, &params);
+    function.blocks[Block::ENTRY].params = params;
+    for data in function.blocks.values_mut().filter(|data| repeats(data)) {
+        if let Some(call) = data.insts.pop() {
+            data.exit = Exit::Jump(header, call.args);
+        }
+    }
+    true
+}
