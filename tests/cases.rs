@@ -7,6 +7,7 @@
 //! | `stdout` | Or exactly what it prints |
 //! | `error` | Or that it fails, with a diagnostic that names a place |
 //! | `stdin`, `files`, `flags` | Its input, the files beside it, and options, if any |
+//! | `feature` | The cargo feature that it needs, if any |
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -38,6 +39,11 @@ fn cases(wanted: &str) -> Vec<Case> {
             );
         }
     }
+    cases.retain(|case| match case.text("feature") {
+        "regex" => cfg!(feature = "regex"),
+        "digests" => cfg!(feature = "digests"),
+        _ => true,
+    });
     assert!(!cases.is_empty(), "there are no cases for {wanted}");
     cases
 }

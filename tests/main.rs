@@ -9,6 +9,7 @@ mod embedding;
 mod examples;
 #[cfg(feature = "link")]
 mod executables;
+mod expr;
 mod expreva;
 mod exprml;
 mod saved_files;

@@ -102,3 +102,37 @@ fn missing_feature(name: &str) -> crate::Error {
         "this needs exprc's feature `{name}`, which this build lacks"
     ))
 }
+
+#[cfg(test)]
+mod tests {
+    use std::collections::HashSet;
+
+    use super::TABLE;
+
+    #[test]
+    fn names_are_unique() {
+        let (mut names, mut uses) = (HashSet::new(), HashSet::new());
+        for row in TABLE.iter() {
+            assert!(names.insert(row.name), "{}", row.name);
+            let is_new = row.script.is_none() || uses.insert((row.script, row.is_called()));
+            assert!(is_new, "{}", row.usage);
+        }
+    }
+
+    /// The compiler passes what the usage allows, so a mismatch would lose an argument.
+    #[test]
+    fn each_usage_fits_its_parameters() {
+        for row in TABLE.iter().filter(|row| row.is_called()) {
+            let (name, (counts, or_more)) = (row.script.unwrap(), row.argument_counts());
+            let receivers = usize::from(name.contains('.'));
+            assert!(
+                !name.contains(' ') && or_more == row.is_variadic(),
+                "{name}"
+            );
+            match or_more {
+                true => assert!(row.accepts(receivers + counts[0]), "{name}"),
+                false => assert!(row.accepts(receivers + counts[counts.len() - 1]), "{name}"),
+            }
+        }
+    }
+}

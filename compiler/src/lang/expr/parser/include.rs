@@ -63,7 +63,8 @@ impl Includes {
             true => Path::new("./-"),
             false => &path,
         };
-        let (canonical, text) = unit.loader.load(loadable)?;
+        let unreadable = |cause| format!("cannot include {}: {cause}", path.display());
+        let (canonical, text) = unit.loader.load(loadable).map_err(unreadable)?;
         let main = unit.path.and_then(|main| main.canonicalize().ok());
         let mut open = self.chain.iter().map(|(_, open)| open).chain(&main);
         if open.any(|open| *open == canonical) {

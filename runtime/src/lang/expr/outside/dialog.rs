@@ -279,7 +279,9 @@ pub(in crate::lang::expr) mod texts {
                 #[doc = $doc]
                 #[builtin(
                     acts,
-                    published(concat!($type, ".", stringify!($field($parameter))))
+                    published(concat!(
+                        $type, ".", stringify!($field), "(", stringify!($parameter), ")"
+                    ))
                 )]
                 fn $setter(_rt: &Runtime, object: &Native, text: &Value) -> Result<Own<Native>> {
                     set_text(object, text, |question| &mut question.$field)

@@ -1,0 +1,117 @@
+//! `serial`, on a pseudo-terminal pair with a stand-in controller at the other end.
+
+use std::fs::File;
+use std::io::{BufRead, BufReader, Write};
+use std::thread;
+
+use super::{cause, in_every_mode, open_device, pseudo_terminal, run_with, script};
+use crate::support::{Folder, Ran, finish, project_path};
+
+/// Answers each line that arrives, until the other end is closed or it has no answer to give.
+fn stand_in(mut port: &File, answer: fn(&[u8]) -> Option<&[u8]>) -> Vec<String> {
+    let mut heard = Vec::new();
+    for line in BufReader::new(port).split(b'\n').map_while(Result::ok) {
+        heard.push(String::from_utf8_lossy(&line).into_owned());
+        let Some(reply) = answer(&line) else { break };
+        // In pieces, as a real line delivers it.
+        reply
+            .chunks(3)
+            .for_each(|piece| port.write_all(piece).unwrap());
+    }
+    heard
+}
+
+/// Runs a script in each mode, with `port` naming the device. Gives the lines that it sent too.
+fn converse(
+    folder: &Folder,
+    arguments: &[&str],
+    answer: fn(&[u8]) -> Option<&[u8]>,
+) -> (Ran, Vec<String>) {
+    let link = folder.path().join("port");
+    let setting = format!("port={}", link.display());
+    let commands = in_every_mode(folder, &[&["--set", &setting], arguments].concat());
+    let run = |mut command| {
+        let (ours, name) = pseudo_terminal();
+        std::os::unix::fs::symlink(&name, &link).unwrap();
+        // Reading our end fails while nobody has the other one open.
+        let held = open_device(&name);
+        let controller = thread::spawn(move || stand_in(&ours, answer));
+        let ran = finish(&mut command, "");
+        drop(held);
+        std::fs::remove_file(&link).unwrap();
+        (ran, controller.join().unwrap())
+    };
+    let mut outcomes: Vec<_> = commands.into_iter().map(run).collect();
+    outcomes.dedup();
+    assert_eq!(outcomes.len(), 1, "the modes differ: {outcomes:#?}");
+    outcomes.remove(0)
+}
+
+#[test]
+fn bytes_cross_unchanged() {
+    let folder = script(
+        "s = serial();
+         print(s, s.is_open(), s.open(port, 9600), s.is_open(), s.read().size(), s.last_error());
+         print(s.write('é'), s.write(13), s.write(bytes().from_hex('00030a')));
+         got = bytes();
+         while(got.size() < 5) got.add(s.read(2, 20000));
+         print(got.to_hex(), s.read(9, 5).size(), s.close(), s.close(), s.is_open());",
+    );
+    let (ran, heard) = converse(&folder, &["main.expr"], |line| Some(line));
+    assert_eq!(ran.stdout, "<serial>0110\n213\nc3a90d00030110\n");
+    assert_eq!(heard, ["é\r\0\x03"]);
+}
+
+#[test]
+fn a_monitor_runs_after_the_last_statement() {
+    let folder = script(
+        "s = serial(); text = '';
+         function Arrived(chunk) {
+             text += chunk.get_string(0);
+             if(text.ends_with('>')) print(text, s.stop_monitor(), s.stop_monitor());
+         }
+         print(s.monitor(Arrived), s.open(port), s.monitor(Arrived), s.is_monitoring());
+         s.write('?\\n');",
+    );
+    let (ran, _) = converse(&folder, &["main.expr"], |_| Some(b"<Idle|0,0,0>"));
+    assert_eq!(ran.stdout, "0111\n<Idle|0,0,0>10\n");
+}
+
+#[test]
+fn failures_are_kept_for_last_error() {
+    let source = "s = serial(); print(s.write('x'), s.read().size(), s.last_error());
+        print(s.open('absent'), s.last_error().before(':'), s.open('main.expr'));";
+    let ran = run_with(&script(source), &[], "");
+    assert_eq!(
+        ran.stdout,
+        "00the port is not open\n0cannot open FOLDER/absent0\n"
+    );
+    let folder = script(
+        "s = serial(); s.open(port); s.write('bye\\n');
+         print(s.read(9, 20000).size(), s.is_open(), s.last_error().empty());",
+    );
+    assert_eq!(
+        converse(&folder, &["main.expr"], |_| None).0.stdout,
+        "000\n"
+    );
+}
+
+#[test]
+fn the_example_sends_a_line_for_each_ok() {
+    let example = project_path("examples/send_gcode.expr");
+    let example = example.to_str().unwrap();
+    let (ran, heard) = converse(&Folder::new(), &[example], |line| match line {
+        b"G1 Y20" => Some(b"[MSG:half way]\r\nok\r\n"),
+        _ => Some(b"ok\r\n"),
+    });
+    assert_eq!(
+        heard,
+        ["G21 G90", "G1 X20 F600", "G1 Y20", "G1 X0", "G1 Y0"]
+    );
+    assert!(ran.stdout.ends_with("ok  G1 Y0\n5 lines sent\n"), "{ran:?}");
+    assert_eq!(ran.stderr, "[MSG:half way]\n");
+
+    let (ran, heard) = converse(&Folder::new(), &[example], |_| Some(b"error:20\r\n"));
+    assert_eq!(cause(&ran), "the controller refused `G21 G90`: error:20");
+    assert_eq!(heard.len(), 1);
+}
