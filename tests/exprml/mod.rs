@@ -88,9 +88,9 @@ fn check_warns_of_unknown_names_and_a_misspelt_where() {
 #[test]
 fn a_chain_of_definitions_is_not_exponential() {
     let link = |n: usize| format!("  - $d{}: {{add: [$d{n}, $d{n}]}}\n", n + 1);
-    let chain: String = (0..50).map(link).collect();
-    let source = format!("where:\n  - $d0: {{floor: 1.5}}\n{chain}eval: $d50");
-    assert_eq!(value(&source), (1u64 << 50).to_string());
+    let chain: String = (0..200).map(link).collect();
+    let source = format!("where:\n  - $d0: {{floor: 1.5}}\n{chain}eval: $d200");
+    assert_eq!(value(&source), "1.6069380442589903e+60");
 }
 
 #[test]

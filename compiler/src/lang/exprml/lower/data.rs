@@ -37,9 +37,8 @@ impl Lowerer<'_> {
         if !repeats || data.size.nodes == 1 {
             return value;
         }
-        let constant = self.program.local("json");
-        self.constants.push(constant);
-        Node::get_or(constant, Node::set(constant, value))
+        let cache = self.constants.add(self.program, "json");
+        cache.get_or_compute(self.program, value)
     }
 
     fn data(&mut self, node: &Yaml, place: &Place) -> Node {

@@ -1,5 +1,6 @@
 //! Syntax tree to core tree.
 
+mod caches;
 mod data;
 mod names;
 mod operators;
@@ -12,7 +13,8 @@ use super::Text;
 use super::syntax::{BindingId, ExprId, Loop, MentionId, Place, Shape, Syntax};
 use super::usage::Usage;
 use crate::lang::Unit;
-use crate::tree::{Function, Node, Prim, Program, Steps, Var};
+use crate::tree::{Function, Node, Prim, Program, Steps};
+use caches::Caches;
 use names::Meaning;
 use operators::Type;
 
@@ -28,7 +30,7 @@ pub(super) fn lower(unit: &mut Unit<'_>, mut syntax: Syntax, root: ExprId) -> No
         program,
         paths,
         meanings: FxHashMap::default(),
-        constants: Vec::new(),
+        constants: Caches::default(),
         unbound: Vec::new(),
         free: Vec::new(),
     };
@@ -47,8 +49,8 @@ struct Lowerer<'a> {
     program: &'a mut Program,
     paths: Paths,
     meanings: FxHashMap<BindingId, Meaning>,
-    /// The variables that keep constant data once it is built.
-    constants: Vec<Var>,
+    /// Where constant data is kept once it is built.
+    constants: Caches,
     /// The names in scope, written as a path. Only hooks need them, so without any it is `None`.
     scope: Option<Text>,
     /// The mentions of names that nothing binds, each with its hint.
@@ -61,7 +63,7 @@ impl<'a> Lowerer<'a> {
     fn program(&mut self, root: ExprId) -> Node {
         let place = self.place(root);
         let body = self.with_definitions(&self.syntax.inherited, root);
-        let mut body = Node::scope(std::mem::take(&mut self.constants), body);
+        let mut body = std::mem::take(&mut self.constants).around(body);
         if self.scope.is_some() {
             let whole = self.program.functions.push(Function {
                 body,

@@ -8,6 +8,7 @@ use exprc_runtime::source::Span;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Lowerer;
+use super::caches::{Cache, Caches};
 use crate::lang::MAX_ERRORS;
 use crate::lang::exprml::Text;
 use crate::lang::exprml::syntax::{BindingId, ExprId, MentionId, Place, Role, Shape};
@@ -20,8 +21,8 @@ pub(super) enum Meaning {
     /// A definition that is just a boolean, number or string.
     Literal(ExprId),
     Function(FuncId),
-    /// A definition that keeps its value in a variable, for one activation of its `eval`.
-    Cached(FuncId, Var),
+    /// A definition that keeps its value for one activation of its `eval`.
+    Cached(FuncId, Cache),
 }
 
 impl Lowerer<'_> {
@@ -40,15 +41,17 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn with_definitions(&mut self, definitions: &[BindingId], body: ExprId) -> Node {
-        let outer = self.scope.clone();
-        let caches = definitions.iter().filter_map(|&id| self.define(id));
-        let node = Node::scope(caches.collect(), self.expr(body));
+        let (outer, mut caches) = (self.scope.clone(), Caches::default());
+        for &id in definitions {
+            self.define(id, &mut caches);
+        }
+        let node = caches.around(self.expr(body));
         self.scope = outer;
         node
     }
 
-    /// Brings a definition into scope, and gives its cache if it has one.
-    fn define(&mut self, id: BindingId) -> Option<Var> {
+    /// Brings a definition into scope.
+    fn define(&mut self, id: BindingId, caches: &mut Caches) {
         self.enter_scope(id);
         let binding = &self.syntax.bindings[id];
         let Role::Definition { params, body } = &binding.role else {
@@ -57,15 +60,15 @@ impl Lowerer<'_> {
         let shape = &self.syntax.expressions[*body].shape;
         if params.is_empty() && matches!(shape, Shape::Bool(_) | Shape::Number(_) | Shape::Str(_)) {
             self.meanings.insert(id, Meaning::Literal(*body));
-            return None;
+            return;
         }
         if !self.usage.is_used(id) {
-            return None;
+            return;
         }
         // Hooks see a definition's body at each reference.
         let is_cached =
             params.is_empty() && self.scope.is_none() && self.usage.is_worth_caching(id);
-        let cache = is_cached.then(|| self.program.local(&*binding.name));
+        let cache = is_cached.then(|| caches.add(self.program, &binding.name));
         let outer = self.scope.clone();
         let params = params.iter().map(|&param| self.variable(param)).collect();
         let func = self
@@ -78,7 +81,6 @@ impl Lowerer<'_> {
         self.meanings.insert(id, meaning);
         self.program.functions[func].body = self.expr(*body);
         self.scope = outer;
-        cache
     }
 
     pub(super) fn mention(
@@ -118,7 +120,7 @@ impl Lowerer<'_> {
             Meaning::Literal(body) => self.expr(body),
             Meaning::Cached(func, cache) => {
                 let value = Node::call(func, Vec::new()).at(place.span);
-                Node::get_or(cache, Node::set(cache, value))
+                cache.get_or_compute(self.program, value)
             }
             Meaning::Function(func) => {
                 let operands = match arguments {
