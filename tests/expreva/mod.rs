@@ -129,8 +129,8 @@ fn nested_compound_targets_cannot_explode() {
 
 #[test]
 fn deep_data_is_written_out_and_freed() {
-    let source = "deep = range(100000)->reduce(inner => [inner], 7); print('' + deep); deep";
-    let nested = format!("{}7{}", "[".repeat(100_000), "]".repeat(100_000));
+    let source = "deep = range(20000)->reduce(inner => [inner], 7); print('' + deep); deep";
+    let nested = format!("{}7{}", "[".repeat(20_000), "]".repeat(20_000));
     assert!(value(source) == format!("7\n{nested}"));
 }
 

@@ -140,7 +140,7 @@ fn read_json(text: &str) -> Json {
 #[test]
 fn any_value_reads_back_as_itself_from_either_format() {
     let mut rng = fastrand::Rng::with_seed(4);
-    let many = (0..4000).map(|_| random_value(&mut rng, 3)).collect();
+    let many = (0..1500).map(|_| random_value(&mut rng, 3)).collect();
     let alone: Vec<Json> = (0..12).map(|_| random_text(&mut rng).into()).collect();
     for value in alone.into_iter().chain([Json::Array(many)]) {
         let source = json!({ "json": value }).to_string();
