@@ -100,7 +100,7 @@ fn variables_come_from_settings_and_files() {
 fn wrong_calls_and_unreadable_files_have_status_2() {
     let folder = Folder::new()
         .with("a.expr", "1;")
-        .with("bad.json", "{\n\"a\": }");
+        .with("bad.json", "{\n\"é\": NaN}");
     assert_fails(
         folder.exprc(&["missing.expr"]),
         2,
@@ -112,7 +112,7 @@ fn wrong_calls_and_unreadable_files_have_status_2() {
     assert_fails(
         folder.exprc(&["--input", "bad.json", "a.expr"]),
         2,
-        "bad.json:2:6",
+        "bad.json:2:6: malformed JSON: expected value\n = hint: JSON has no NaN",
     );
     assert_fails(folder.exprc(&["build", "a.expr", "--cpu", "z80"]), 2, "z80");
     assert_fails(

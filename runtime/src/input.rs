@@ -116,13 +116,32 @@ pub fn read_settings(path: &std::path::Path) -> Result<Vec<(String, Json)>> {
         Ok(_) => Err(Error::new(format!("{name} must hold a JSON object"))
             .with_hint("each of its keys names a variable")),
         Err(error) => {
-            let (line, column) = (error.line(), error.column().max(1));
+            // The parser counts bytes, and people count characters.
+            let line = text
+                .split('\n')
+                .nth(error.line().saturating_sub(1))
+                .unwrap_or_default();
+            let (before, rest) = line.split_at(line.floor_char_boundary(error.column().max(1) - 1));
+            let place = format!("{name}:{}:{}", error.line(), before.chars().count() + 1);
             let cause = error.to_string();
             let cause = cause.split(" at line ").next().unwrap_or_default();
-            Err(Error::new(format!(
-                "{name}:{line}:{column}: malformed JSON: {cause}"
-            )))
+            let error = Error::new(format!("{place}: malformed JSON: {cause}"));
+            Err(match likely_slip(rest) {
+                Some(hint) => error.with_hint(hint),
+                None => error,
+            })
         }
+    }
+}
+
+/// What the writer of malformed JSON that goes on with `rest` may not know.
+fn likely_slip(rest: &str) -> Option<&'static str> {
+    match rest.chars().next()? {
+        'N' | 'I' => Some("JSON has no NaN or Infinity, and its missing value is `null`"),
+        '/' | '#' => Some("JSON has no comments"),
+        '\'' | '‘' | '“' | '„' => Some("JSON's strings and keys stand in plain `\"` quotes"),
+        '`' => Some("remove the lines of backticks around the JSON"),
+        _ => None,
     }
 }
 

@@ -29,7 +29,7 @@ fn typed_functions_serve_every_language() {
         in_sessions(&engine(), language, |session| {
             assert_eq!(number(session, "mix(1.5, 2.5) + mix(1, 2)"), 29.5);
             assert_eq!(
-                session.eval("label(\"bolts\", 3)").unwrap(),
+                session.eval("label(\"bolts\", 3, \"\")").unwrap(),
                 "3 bolts".into()
             );
             assert_eq!(
@@ -47,6 +47,18 @@ fn typed_functions_serve_every_language() {
         let described = session.eval("arr: [$describe: {$k: true}]").unwrap();
         assert_eq!(described, vec!["/arr/0 [(\"$k\", Bool(true))]"].into());
     });
+}
+
+#[test]
+fn a_last_option_may_be_left_out_except_where_that_is_partial_application() {
+    let eval = |language, text| engine().session(language).eval(text).unwrap();
+    for language in [Language::Expr, Language::Expreva] {
+        assert_eq!(eval(language, "label('bolts', 3)"), "3 bolts".into());
+    }
+    assert_eq!(
+        eval(Language::Complexpr, "label(\"bolts\", 3)(nil)"),
+        "3 bolts".into()
+    );
 }
 
 #[test]
@@ -73,12 +85,15 @@ fn wrong_arguments_failures_and_panics_are_errors_at_the_call() {
                     "mix(1, \"2\")",
                     "`mix` needs a number in argument 2, not a string",
                 ),
-                ("label(\"a\", 256)", "from 0 to 255 in argument 2, not 256"),
+                (
+                    "label(\"a\", 256, \"\")",
+                    "from 0 to 255 in argument 2, not 256",
+                ),
                 ("number_in(\"x\")", "invalid float literal"),
                 ("boom()", "the host's `boom` panicked: no fuel"),
             ] {
                 let error = session
-                    .eval(&format!("\nlabel(label(\"a\", 1), {call})"))
+                    .eval(&format!("\nmix(label(\"a\", 1, \"\"), {call})"))
                     .unwrap_err();
                 assert!(error.message().ends_with(message), "{language}: {error}");
                 assert_eq!(
@@ -107,7 +122,7 @@ fn a_function_with_state_is_called_every_time() {
 
 #[test]
 fn doubles_reach_a_numeric_function_unboxed() {
-    let source = Source::new(Language::Expr, "t = 0; loop(9) { t = mix(t, 0.5); }; t;");
+    let source = Source::new(Language::Expr, "loop(9) { print(mix(2, 0.5)); };");
     let built = engine()
         .build(&source, Emit::Ir, &Target::default())
         .unwrap();
