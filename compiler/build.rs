@@ -78,7 +78,9 @@ panic = "abort"
 
 fn build(folder: &Path) -> Result<PathBuf> {
     let target = env::var("TARGET")?;
-    let built = folder.join("target");
+    // Checking, linting and testing each run this script in a new folder, but can share their work.
+    let shared = env::var_os("EXPRC_ARCHIVE_TARGET_DIR");
+    let built = shared.map_or_else(|| folder.join("target"), PathBuf::from);
     let mut cargo = Command::new(env::var("CARGO")?);
     cargo.args(["build", "--release", "--target", &target]);
     cargo.arg("--manifest-path").arg(folder.join("Cargo.toml"));
@@ -97,5 +99,10 @@ fn build(folder: &Path) -> Result<PathBuf> {
     if !cargo.status()?.success() {
         return Err("the runtime did not build as a static library".into());
     }
-    Ok(built.join(target).join("release/libexprc_archive.a"))
+    let archive = folder.join("runtime.a");
+    fs::copy(
+        built.join(target).join("release/libexprc_archive.a"),
+        &archive,
+    )?;
+    Ok(archive)
 }

@@ -64,6 +64,7 @@ fn what_follows_the_file_belongs_to_the_script() {
 fn eval_prints_the_value_in_every_language() {
     assert_prints(exprc(&["eval", "-1 + 3"]), "2\n");
     assert_prints(exprc(&["eval", "1 + 3;", "-O0"]), "4\n");
+    assert_prints(exprc(&["eval", "-O0", "-(2)"]), "-2\n");
     assert_prints(exprc(&["eval", "2 * 3", "--lang", "complexpr"]), "6\n");
     assert_prints(exprc(&["eval", "--lang", "expreva", "2 ^ 3"]), "8\n");
     assert_prints(exprc(&["eval", "--lang", "exprml", "add: [1, 2]"]), "3\n");

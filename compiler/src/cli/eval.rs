@@ -1,5 +1,7 @@
 //! `exprc eval`
 
+use std::ffi::OsString;
+
 use clap::Args;
 use exprc::{Ending, Result, Source};
 
@@ -22,6 +24,17 @@ pub struct Eval {
 
     #[command(flatten)]
     options: Compiling,
+}
+
+/// Splits `-O0` in two. In one piece clap would take it for a SOURCE that begins with a minus.
+pub fn with_level_apart(words: Vec<OsString>) -> Vec<OsString> {
+    let split = |word: OsString| match word.as_encoded_bytes() {
+        [b'-', b'O', level @ b'0'..=b'9'] => {
+            vec!["-O".into(), char::from(*level).to_string().into()]
+        }
+        _ => vec![word],
+    };
+    words.into_iter().flat_map(split).collect()
 }
 
 impl Eval {

@@ -44,7 +44,11 @@ enum Command {
 }
 
 fn main() -> ExitCode {
-    let status = match Cli::parse_from(with_implied_run(std::env::args_os().collect())).command {
+    let mut words = with_implied_run(std::env::args_os().collect());
+    if words.get(1).is_some_and(|word| word == "eval") {
+        words = eval::with_level_apart(words);
+    }
+    let status = match Cli::parse_from(words).command {
         Command::Run(run) => conclude(run.execute()),
         Command::Eval(eval) => conclude(eval.execute()),
         Command::Build(build) => conclude(build.execute()),
