@@ -3,8 +3,10 @@
 mod diagnostics;
 mod limits;
 mod operators;
+mod optimisation;
 mod pipelines;
 mod programs;
+mod sessions;
 
 fn output(source: &str) -> String {
     crate::support::output("cxpr", source)
