@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 use super::builder::Builder;
 use super::cfg::{Cfg, Dominators, Visit};
 use super::tidy::{self, Replacements};
-use super::{Block, Exit, Function, Op, Slot, Value};
+use super::{Block, Exit, Function, Inst, Op, Prim, Slot, Value};
 
 type Blocks = SmallVec<[Block; 2]>;
 
@@ -147,19 +147,19 @@ fn rename(
 /// Makes each use, in other blocks, of a value from `blocks` go through a slot. The blocks can then
 /// be copied freely, and [`to_ssa`] joins the copies' values again.
 pub(crate) fn demote(function: &mut Function, blocks: impl Fn(Block) -> bool) {
-    let mut home = SecondaryMap::<Value, Option<Block>>::new();
+    let mut demotion = Demotion::default();
     for (block, data) in function.blocks.iter().filter(|(block, _)| blocks(*block)) {
         data.definitions()
-            .for_each(|value| home[value] = Some(block));
+            .for_each(|value| demotion.homes[value] = Some(block));
+        for inst in &data.insts {
+            if matches!(inst.op, Op::Const(_) | Op::Prim(Prim::IntToFloat)) {
+                demotion.recomputed[inst.result] = Some(inst.clone());
+            }
+        }
     }
-    let mut slots = SecondaryMap::<Value, Option<Slot>>::new();
-    let mut demoted = Vec::new();
     for block in function.blocks.keys() {
-        let is_foreign = |value: Value| home[value].is_some_and(|home| home != block);
-        let mut foreign: Vec<_> = function.blocks[block]
-            .uses()
-            .filter(|&v| is_foreign(v))
-            .collect();
+        let is_foreign = |value: &Value| demotion.homes[*value].is_some_and(|home| home != block);
+        let mut foreign: Vec<_> = function.blocks[block].uses().filter(is_foreign).collect();
         if foreign.is_empty() {
             continue;
         }
@@ -167,25 +167,52 @@ pub(crate) fn demote(function: &mut Function, blocks: impl Fn(Block) -> bool) {
         foreign.dedup();
         let mut rest = std::mem::take(&mut function.blocks[block].insts);
         let mut builder = Builder::new(function, block);
-        let mut read = |&value: &Value| {
-            let slot = *slots[value].get_or_insert_with(|| {
-                demoted.push(value);
-                builder.function.slots.push(builder.function.values[value])
-            });
-            builder.get(slot)
-        };
-        let copies: Vec<_> = foreign.iter().map(&mut read).collect();
+        let reads: Vec<_> = foreign
+            .iter()
+            .map(|&v| demotion.read(&mut builder, v))
+            .collect();
         let data = &mut function.blocks[block];
-        data.insts.append(&mut rest);
-        for value in data.uses_mut() {
+        for value in rest
+            .iter_mut()
+            .flat_map(|inst| &mut inst.args)
+            .chain(data.exit.args_mut())
+        {
             if let Ok(index) = foreign.binary_search(value) {
-                *value = copies[index];
+                *value = reads[index];
             }
         }
+        data.insts.append(&mut rest);
     }
-    for value in demoted {
-        if let (Some(block), Some(slot)) = (home[value], slots[value]) {
+    for (value, slot) in demotion.slots.iter() {
+        if let (Some(block), Some(slot)) = (demotion.homes[value], *slot) {
             Builder::new(function, block).set(slot, value);
         }
+    }
+}
+
+#[derive(Default)]
+struct Demotion {
+    homes: SecondaryMap<Value, Option<Block>>,
+    slots: SecondaryMap<Value, Option<Slot>>,
+    /// What is cheaper to compute again than to carry, and would hide its nature in a parameter.
+    recomputed: SecondaryMap<Value, Option<Inst>>,
+}
+
+impl Demotion {
+    fn read(&mut self, builder: &mut Builder<'_>, value: Value) -> Value {
+        let kinds = builder.kinds(value);
+        if let Some(inst) = self.recomputed[value].clone() {
+            let args: Vec<_> = inst
+                .args
+                .iter()
+                .map(|&arg| self.read(builder, arg))
+                .collect();
+            return builder.push(inst.op, &args, kinds);
+        }
+        if self.homes[value].is_none() {
+            return value;
+        }
+        let slot = *self.slots[value].get_or_insert_with(|| builder.function.slots.push(kinds));
+        builder.get(slot)
     }
 }

@@ -119,8 +119,8 @@ impl Hoister<'_> {
             }
             block = dominators.parent(block)?;
             let data = &self.function.blocks[block];
-            if let (Some(Inst { op: Op::Gate, .. }), Exit::Branch(_, [_, slow])) =
-                (data.insts.last(), &data.exit)
+            if let Exit::Branch(_, [_, slow]) = &data.exit
+                && data.insts.iter().any(|inst| inst.op == Op::Gate)
             {
                 return Some(*slow);
             }

@@ -25,7 +25,7 @@ use super::speculate::{Guess, Survey};
 use crate::ir::builder::Builder;
 use crate::ir::cfg::Cfg;
 use crate::ir::loops::Loops;
-use crate::ir::{Block, Exit, Function, Inst, Op, Prim, Slot, Test, Value, slots};
+use crate::ir::{Block, Exit, Function, Inst, Op, Prim, Test, Value, slots};
 use crate::opt::copy::{Copies, second_way_into, split};
 
 /// A larger loop is left alone.
@@ -38,11 +38,11 @@ struct Job {
     header: Block,
     /// The block that takes over the header's contents, and so starts the original's pass.
     body: Block,
+    /// The block after the gate, which goes on into the fast copy.
+    way_in: Block,
     /// The blocks that are copied, each after its dominators.
     hot: Vec<Block>,
     guesses: BTreeMap<Value, Guess>,
-    /// For each value from outside that is guessed at, the slot that the loop reads it from.
-    invariants: Vec<(Slot, Guess)>,
     /// The blocks that end with the definition of a guessed value.
     tested: FxHashMap<Block, Value>,
 }
@@ -108,13 +108,13 @@ fn plan(function: &Function) -> Vec<Job> {
             .flat_map(|&block| function.blocks[block].exit.targets());
         if !guesses.is_empty() || sides.any(|&side| cold[side]) {
             growth += size;
-            let (invariants, tested) = Default::default();
+            let (body, way_in, tested) = (header, header, FxHashMap::default());
             jobs.push(Job {
                 header,
-                body: header,
+                body,
+                way_in,
                 hot,
                 guesses,
-                invariants,
                 tested,
             });
         }
@@ -122,7 +122,8 @@ fn plan(function: &Function) -> Vec<Job> {
     jobs
 }
 
-/// Ends a block after each guessed value, so that there is somewhere to go when the guess fails.
+/// Ends a block after each guessed value, so that there is somewhere to go when the guess fails,
+/// and writes the gate with the tests of the values from outside the loop.
 fn prepare(function: &mut Function, job: &mut Job) {
     job.body = split(function, job.header, 0);
     job.hot[0] = job.body;
@@ -150,29 +151,27 @@ fn prepare(function: &mut Function, job: &mut Job) {
             job.hot.push(block);
         }
     }
+    let mut builder = Builder::new(function, job.header);
+    let gate = builder.push(Op::Gate, &[], Kinds::BOOL);
+    leave_unless(&mut builder, gate, &jump_to(job.body));
     for (value, guess) in outside {
-        let slot = function.slots.push(function.values[value]);
-        Builder::new(function, job.header).set(slot, value);
-        for &block in &job.hot {
-            read_through(function, block, value, slot);
-        }
-        job.invariants.push((slot, guess));
+        guess.test(&mut builder, value, &jump_to(job.body));
     }
-}
-
-fn read_through(function: &mut Function, block: Block, value: Value, slot: Slot) {
-    if function.blocks[block].uses().any(|used| used == value) {
-        let read = Builder::new(function, block).get(slot);
-        let data = &mut function.blocks[block];
-        data.insts.rotate_right(1);
-        data.uses_mut()
-            .filter(|used| **used == value)
-            .for_each(|used| *used = read);
-    }
+    job.way_in = builder.block;
 }
 
 impl Guess {
-    /// The kinds of the value's form in the fast copy.
+    /// Goes on if the guess holds, and else leaves by `otherwise`. Simplification does the rest.
+    fn test(self, builder: &mut Builder<'_>, value: Value, otherwise: &Exit) {
+        let test = match self {
+            Self::Whole(range) => Op::Within(range),
+            Self::Kinds(kinds) => Op::Is(Test::Kinds(kinds)),
+        };
+        let holds = builder.push(test, &[value], Kinds::BOOL);
+        leave_unless(builder, holds, otherwise);
+    }
+
+    /// The kinds of a guessed parameter of the fast copy.
     fn kinds(self) -> Kinds {
         match self {
             Self::Whole(_) => Kinds::INT,
@@ -180,37 +179,29 @@ impl Guess {
         }
     }
 
-    /// Gives the value's form for the fast copy, or leaves by `otherwise`.
-    fn test(self, builder: &mut Builder<'_>, value: Value, otherwise: &Exit) -> Value {
-        let (test, conversion) = match self {
-            Self::Whole(range) => (Op::Within(range), Op::Whole(range)),
-            Self::Kinds(kinds) => (Op::Is(Test::Kinds(kinds)), Op::Cast),
+    /// Tests an argument for such a parameter, and converts it.
+    fn pass(self, builder: &mut Builder<'_>, arg: Value, otherwise: &Exit) -> Value {
+        let arg = match self {
+            // The jump may know enough to doom the test, but the cast must still be well formed.
+            Self::Kinds(kinds) => builder.fit(arg, builder.kinds(arg) | kinds),
+            Self::Whole(_) => arg,
         };
-        // The jump that brings the value may know it better than the parameter does.
-        let value = match self {
-            Self::Kinds(kinds) => builder.fit(value, builder.kinds(value) | kinds),
-            Self::Whole(_) => value,
-        };
-        let holds = builder.push(test, &[value], Kinds::BOOL);
-        leave_unless(builder, holds, otherwise);
-        builder.push(conversion, &[value], self.kinds())
-    }
-
-    /// The value again, from that form.
-    fn restore(self, builder: &mut Builder<'_>, form: Value, kinds: Kinds) -> Value {
+        self.test(builder, arg, otherwise);
         match self {
-            Self::Whole(range) => {
-                let bounded = builder.push(Op::Whole(range), &[form], Kinds::INT);
-                builder.prim(Prim::IntToFloat, &[bounded])
-            }
-            Self::Kinds(_) => builder.fit(form, kinds),
+            Self::Whole(range) => builder.push(Op::Whole(range), &[arg], Kinds::INT),
+            Self::Kinds(kinds) => builder.fit(arg, kinds),
         }
     }
 
-    /// A value that equals `value`, in which later passes can see the guess.
-    fn assume(self, builder: &mut Builder<'_>, value: Value, otherwise: &Exit) -> Value {
-        let form = self.test(builder, value, otherwise);
-        self.restore(builder, form, builder.kinds(value))
+    /// The original's parameter, from the fast copy's.
+    fn restore(self, builder: &mut Builder<'_>, param: Value, kinds: Kinds) -> Value {
+        match self {
+            Self::Whole(range) => {
+                let bounded = builder.push(Op::Whole(range), &[param], Kinds::INT);
+                builder.prim(Prim::IntToFloat, &[bounded])
+            }
+            Self::Kinds(_) => builder.fit(param, kinds),
+        }
     }
 }
 
@@ -240,19 +231,12 @@ fn copy(function: &mut Function, job: &Job) {
     }
     let enter_fast = |builder: &mut Builder<'_>, args: &[Value], otherwise: &Exit| {
         let test =
-            |(param, &arg)| guess(param).map_or(arg, |guess| guess.test(builder, arg, otherwise));
+            |(param, &arg)| guess(param).map_or(arg, |guess| guess.pass(builder, arg, otherwise));
         let args: Vec<_> = header.params.iter().zip(args).map(test).collect();
         builder.jump(fast_header, &args);
     };
 
-    let mut builder = Builder::new(function, job.header);
-    let gate = builder.push(Op::Gate, &[], Kinds::BOOL);
-    leave_unless(&mut builder, gate, &jump_to(job.body));
-    for &(slot, guess) in &job.invariants {
-        let value = builder.get(slot);
-        let assumed = guess.assume(&mut builder, value, &jump_to(job.body));
-        builder.set(slot, assumed);
-    }
+    let mut builder = Builder::new(function, job.way_in);
     enter_fast(&mut builder, &header.params, &jump_to(job.body));
 
     builder.block = fast_header;
@@ -283,7 +267,6 @@ fn copy(function: &mut Function, job: &Job) {
         .iter()
         .map(|&block| builder.function.blocks[block].clone())
         .collect();
-    let mut homes = FxHashMap::default();
     for (&block, original) in job.hot.iter().zip(&originals) {
         builder.block = twins[&block];
         builder.function.blocks[builder.block].cold = original.cold;
@@ -293,20 +276,12 @@ fn copy(function: &mut Function, job: &Job) {
             .iter()
             .zip(params)
             .for_each(|(&param, twin)| copies.insert(param, twin));
-        for inst in &original.insts {
-            copies.inst(&mut builder, inst);
-            if let Op::Set(slot) = inst.op {
-                homes.insert(inst.args[0], slot);
-            }
-        }
-        if let Some((value, &slot)) = job
-            .tested
-            .get(&block)
-            .and_then(|v| Some((v, homes.get(v)?)))
-        {
-            let found = builder.get(slot);
-            let assumed = job.guesses[value].assume(&mut builder, found, &original.exit);
-            builder.set(slot, assumed);
+        original
+            .insts
+            .iter()
+            .for_each(|inst| _ = copies.inst(&mut builder, inst));
+        if let Some(value) = job.tested.get(&block) {
+            job.guesses[value].test(&mut builder, copies.of(*value), &original.exit);
         }
         let mut exit = copies.exit(&original.exit);
         match &mut exit {

@@ -14,6 +14,8 @@ const REMEMBERED: usize = 12;
 enum Fact {
     Kinds(Kinds),
     Range(Interval),
+    /// It equals this value, which shows more.
+    Same(Value),
 }
 
 /// For each value, what holds of it in all that a block dominates.
@@ -43,6 +45,18 @@ impl Simplifier<'_> {
             .push((self.builder.block, fact));
     }
 
+    /// What stands for an operand here.
+    pub(super) fn operand(&self, value: Value) -> Value {
+        let value = self.replacements.resolve(value);
+        let same = self
+            .facts_in(self.builder.block, value)
+            .find_map(|fact| match fact {
+                Fact::Same(same) => Some(same),
+                _ => None,
+            });
+        same.unwrap_or(value)
+    }
+
     /// The kinds that a value can have here.
     pub(super) fn kinds(&self, value: Value) -> Kinds {
         let mut kinds = self.builder.kinds(value);
@@ -52,7 +66,7 @@ impl Simplifier<'_> {
         self.facts_in(self.builder.block, value)
             .fold(kinds, |kinds, fact| match fact {
                 Fact::Kinds(known) => kinds & known,
-                Fact::Range(_) => kinds,
+                Fact::Range(_) | Fact::Same(_) => kinds,
             })
     }
 
@@ -65,7 +79,7 @@ impl Simplifier<'_> {
         self.facts_in(block, value)
             .fold(self.ranges[value], |range, fact| match fact {
                 Fact::Range(known) => range.intersection(known).unwrap_or(range),
-                Fact::Kinds(_) => range,
+                Fact::Kinds(_) | Fact::Same(_) => range,
             })
     }
 
@@ -82,6 +96,11 @@ impl Simplifier<'_> {
             }
             (Op::Within(range), true) if self.builder.kinds(args[0]) == Kinds::INT => {
                 self.note(args[0], Fact::Range(range));
+            }
+            (Op::Within(range), true) => {
+                let integer = self.emit(Op::Whole(range), &args, Kinds::INT);
+                let same = self.prim(Prim::IntToFloat, &[integer]);
+                self.note(args[0], Fact::Same(same));
             }
             (Op::Prim(Prim::And), true) | (Op::Prim(Prim::Or), false) => {
                 args.iter()

@@ -47,10 +47,15 @@ pub(super) fn run(module: &Module, effects: &Effects, function: &mut Function) -
         }
         simplifier.builder.block = block;
         simplifier.memory = Memory::default();
+        let data = &mut simplifier.builder.function.blocks[block];
+        let (insts, exit) = (
+            std::mem::take(&mut data.insts),
+            std::mem::take(&mut data.exit),
+        );
         if !cfg.is_loop_header(block) {
             simplifier.arrive(arrived);
         }
-        simplifier.block(block);
+        simplifier.block(insts, exit);
         for &target in simplifier.builder.function.blocks[block].exit.targets() {
             arrivals[target].push((block, simplifier.memory.clone()));
         }
@@ -111,16 +116,11 @@ impl Simplifier<'_> {
         }
     }
 
-    fn block(&mut self, block: Block) {
-        let data = &mut self.builder.function.blocks[block];
-        let (insts, mut exit) = (
-            std::mem::take(&mut data.insts),
-            std::mem::take(&mut data.exit),
-        );
+    fn block(&mut self, insts: Vec<Inst>, mut exit: Exit) {
         for mut inst in insts {
             inst.args
                 .iter_mut()
-                .for_each(|arg| *arg = self.replacements.resolve(*arg));
+                .for_each(|arg| *arg = self.operand(*arg));
             let kinds = self.builder.kinds(inst.result);
             // A cast that cannot succeed is behind a test that cannot.
             if inst.op == Op::Cast && !self.kinds(inst.args[0]).meets(kinds) {
@@ -132,7 +132,7 @@ impl Simplifier<'_> {
         }
         exit.args_mut()
             .iter_mut()
-            .for_each(|arg| *arg = self.replacements.resolve(*arg));
+            .for_each(|arg| *arg = self.operand(*arg));
         if let Exit::Branch(mut condition, mut sides) = exit {
             while let Some(&[negated]) = self.operands(condition, Prim::Not) {
                 (condition, sides) = (negated, [sides[1], sides[0]]);
