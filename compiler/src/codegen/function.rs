@@ -1,6 +1,6 @@
 //! Translates one function: its blocks, and the choice of code for each instruction.
 
-use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{self as clif, BlockArg, FuncRef, InstBuilder};
 use cranelift_entity::{EntityRef, SecondaryMap};
 use cranelift_frontend::{FuncInstBuilder, FunctionBuilder};
@@ -10,9 +10,9 @@ use smallvec::{SmallVec, smallvec};
 
 use super::calls::Failures;
 use super::program::{Program, register_types};
-use crate::ir::cfg::Cfg;
+use crate::ir::cfg::{Cfg, Dominators};
 use crate::ir::loops::Loops;
-use crate::ir::{Block, Exit, Function, Inst, Op, Prim, Repr, Role, Value};
+use crate::ir::{Block, Const, Exit, Function, Inst, Op, Prim, Repr, Role, Value};
 
 /// The registers that hold one value.
 pub(super) type Registers = SmallVec<[clif::Value; 2]>;
@@ -27,8 +27,10 @@ pub(super) struct Translator<'a, 'p> {
     pub failures: Failures,
     /// Where a built-in finds its remaining arguments, and how many words there is room for.
     pub rest_slot: Option<(clif::StackSlot, usize)>,
-    /// Tagged values that are also at hand as doubles, because they were loaded as such.
-    pub as_double: FxHashMap<clif::Value, clif::Value>,
+    /// For a double that a branch has found whole: the block where that holds, and the integer.
+    found_whole: FxHashMap<Value, (Block, clif::Value)>,
+    dominators: Dominators,
+    current: Block,
     /// Whether the code being written runs rarely, or once, so that small beats fast.
     pub is_rare: bool,
     pub is_cold: bool,
@@ -60,7 +62,7 @@ pub(super) fn translate(
         }
         data.uses().for_each(|value| uses[value] += 1);
     }
-    let config = program.backend.target_config();
+    let (config, cfg) = (program.backend.target_config(), Cfg::new(function));
     let mut translator = Translator {
         program,
         function,
@@ -69,7 +71,9 @@ pub(super) fn translate(
         definitions: function.definitions(),
         failures: Failures::default(),
         rest_slot: None,
-        as_double: FxHashMap::default(),
+        found_whole: FxHashMap::default(),
+        dominators: Dominators::new(&cfg),
+        current: Block::ENTRY,
         is_rare: false,
         is_cold: false,
         registers,
@@ -77,7 +81,7 @@ pub(super) fn translate(
         uses,
         callees: FxHashMap::default(),
     };
-    let cfg = Cfg::new(function);
+
     let (cold, loops) = (cfg.cold(function), Loops::new(&cfg));
     for &block in &cfg.order {
         let runs_once = function.role == Role::TopLevel && !loops.is_in_loop(block);
@@ -95,20 +99,41 @@ impl<'a> Translator<'a, '_> {
         self.builder.ins()
     }
 
-    pub fn registers(&self, value: Value) -> Registers {
-        self.registers[value].clone()
+    /// A constant is made afresh at each use, since one that is kept would only be spilled.
+    pub fn registers(&mut self, value: Value) -> Registers {
+        if let Some(constant) = self.constant_of(value) {
+            return smallvec![self.constant(constant)];
+        }
+        match self.as_double(value) {
+            Some(double) => smallvec![self.bitcast(I64, double)],
+            None => self.registers[value].clone(),
+        }
     }
 
     /// The register of a value that has just one.
-    pub fn register(&self, value: Value) -> clif::Value {
-        self.registers[value][0]
+    pub fn register(&mut self, value: Value) -> clif::Value {
+        self.registers(value)[0]
     }
 
-    pub fn all_registers(&self, values: &[Value]) -> Vec<clif::Value> {
+    pub fn all_registers(&mut self, values: &[Value]) -> Vec<clif::Value> {
         values
             .iter()
             .flat_map(|&value| self.registers(value))
             .collect()
+    }
+
+    pub fn constant_of(&self, value: Value) -> Option<&'a Const> {
+        match &self.definitions[value]?.op {
+            Op::Const(constant) => Some(constant),
+            _ => None,
+        }
+    }
+
+    /// For a tagged value that was loaded as the double that it probably is: that register.
+    pub fn as_double(&self, value: Value) -> Option<clif::Value> {
+        let is_double = |&register: &_| self.builder.func.dfg.value_type(register) == F64;
+        let register = self.registers[value].first().copied().filter(is_double);
+        register.filter(|_| self.function.repr(value) == Repr::Tagged)
     }
 
     pub fn word(&mut self, bits: u64) -> clif::Value {
@@ -171,6 +196,7 @@ impl<'a> Translator<'a, '_> {
 
     fn block(&mut self, block: Block) {
         let data = &self.function.blocks[block];
+        self.current = block;
         self.builder.switch_to_block(self.blocks[block.index()]);
         if self.is_cold {
             self.builder.set_cold_block(self.blocks[block.index()]);
@@ -192,34 +218,64 @@ impl<'a> Translator<'a, '_> {
         }
         match &data.exit {
             Exit::Jump(target, args) => {
-                self.jump(self.blocks[target.index()], &self.all_registers(args))
+                let args = self.all_registers(args);
+                self.jump(self.blocks[target.index()], &args);
             }
             Exit::Branch(condition, sides) => {
                 let [yes, no] = sides.map(|side| self.blocks[side.index()]);
                 match fused {
-                    Some(test) => self.branch_on(test, yes, no),
-                    None => {
-                        let condition = self.register(*condition);
-                        self.ins().brif(condition, yes, &[], no, &[]);
-                    }
+                    Some(test) => self.branch_on(test, Some(sides[0]), yes, no),
+                    None => self.branch_on_boolean(*condition, yes, no),
                 }
             }
-            Exit::Return(value) => self.give(&self.registers(*value), false),
+            Exit::Return(value) => {
+                let result = self.registers(*value);
+                self.give(&result, false);
+            }
             Exit::Unreachable => self.unreachable(),
         }
     }
 
-    fn branch_on(&mut self, test: &Inst, yes: clif::Block, no: clif::Block) {
+    /// Two branches cost less than turning two comparisons into booleans.
+    fn branch_on_boolean(&mut self, condition: Value, yes: clif::Block, no: clif::Block) {
+        let (first, second) = match self.definitions[condition] {
+            Some(Inst {
+                op: Op::Prim(Prim::And),
+                args,
+                ..
+            }) => (Some(args[0]), args[1]),
+            _ => (None, condition),
+        };
+        if let Some(first) = first.map(|first| self.register(first)) {
+            self.require(first, no);
+        }
+        let second = self.register(second);
+        self.ins().brif(second, yes, &[], no, &[]);
+    }
+
+    /// `side` is the block of the IR that `yes` stands for, if there is one.
+    fn branch_on(&mut self, test: &Inst, side: Option<Block>, yes: clif::Block, no: clif::Block) {
         match test.op {
             Op::Is(question) => self.branch_on_test(question, test.args[0], yes, no),
-            Op::Within(interval) => self.branch_on_interval(interval, test.args[0], yes, no),
+            Op::Within(interval) => {
+                let integer = self.branch_on_interval(interval, test.args[0], yes, no);
+                self.found_whole
+                    .extend(side.map(|side| (test.args[0], (side, integer))));
+            }
             _ => unreachable!("not a test"),
+        }
+    }
+
+    fn whole(&mut self, number: Value) -> clif::Value {
+        match self.found_whole.get(&number) {
+            Some(&(side, integer)) if self.dominators.dominates(side, self.current) => integer,
+            _ => self.prim(Prim::FloatToInt, &[number]),
         }
     }
 
     fn test_as_boolean(&mut self, test: &Inst) -> clif::Value {
         let [yes, no, end] = [(); 3].map(|()| self.new_block());
-        self.branch_on(test, yes, no);
+        self.branch_on(test, None, yes, no);
         for (block, truth) in [(yes, 1), (no, 0)] {
             self.builder.switch_to_block(block);
             let truth = self.ins().iconst(clif::types::I8, truth);
@@ -232,14 +288,14 @@ impl<'a> Translator<'a, '_> {
     fn inst(&mut self, inst: &Inst) -> Registers {
         let (args, kinds) = (inst.args.as_slice(), self.function.values[inst.result]);
         smallvec![match inst.op {
-            Op::Const(ref constant) => self.constant(constant),
+            Op::Const(_) => return Registers::new(),
             Op::Prim(Prim::Complex | Prim::Rational) => return self.all_registers(args).into(),
             Op::Prim(prim) => self.prim(prim, args),
             Op::Is(_) | Op::Within(_) => self.test_as_boolean(inst),
             Op::IsLeaf => self.is_leaf(args[0]),
             Op::Cast => return self.cast(args[0], kinds),
             Op::Whole(_) if self.function.repr(args[0]) == Repr::Float => {
-                self.prim(Prim::FloatToInt, args)
+                self.whole(args[0])
             }
             Op::Narrow(_) | Op::Whole(_) => self.register(args[0]),
             Op::Load(place) => return self.load(place, args, kinds),

@@ -36,7 +36,10 @@ impl Translator<'_, '_> {
                     global.index() as i32 * 8,
                 );
             }
-            Place::Item => return (self.element(self.register(args[1]), args[2]), 0),
+            Place::Item => {
+                let items = self.register(args[1]);
+                return (self.element(items, args[2]), 0);
+            }
             Place::Field(_, index) => layout::BODY + index as i32 * 8,
             Place::Length => layout::LIST_LENGTH,
             Place::Capacity => layout::LIST_CAPACITY,
@@ -48,13 +51,7 @@ impl Translator<'_, '_> {
     pub fn load(&mut self, place: Place, args: &[Value], kinds: Kinds) -> Registers {
         let (base, offset) = self.address(place, args);
         if kinds.meets(Kinds::FLOAT) && !kinds.meets(Kinds::COUNTED) {
-            let double = self.ins().load(F64, TRUSTED, base, offset);
-            if kinds == Kinds::FLOAT {
-                return smallvec![double];
-            }
-            let tagged = self.bitcast(I64, double);
-            self.as_double.insert(tagged, double);
-            return smallvec![tagged];
+            return smallvec![self.ins().load(F64, TRUSTED, base, offset)];
         }
         let word = self.ins().load(I64, TRUSTED, base, offset);
         if place.is_tagged() {
@@ -68,7 +65,7 @@ impl Translator<'_, '_> {
     fn stored_form(&mut self, value: Value) -> clif::Value {
         match self.function.repr(value) {
             Repr::Float => self.register(value),
-            _ => self.tagged(value),
+            _ => self.as_double(value).unwrap_or_else(|| self.tagged(value)),
         }
     }
 
@@ -186,13 +183,10 @@ impl Translator<'_, '_> {
     }
 
     pub fn retain(&mut self, value: Value) {
+        let register = self.register(value);
         match self.function.repr(value) {
-            Repr::Pointer => self.retain_block(self.register(value)),
-            _ => self.if_block(
-                self.register(value),
-                self.function.values[value],
-                Self::retain_block,
-            ),
+            Repr::Pointer => self.retain_block(register),
+            _ => self.if_block(register, self.function.values[value], Self::retain_block),
         }
     }
 
@@ -204,7 +198,8 @@ impl Translator<'_, '_> {
 
     pub fn release(&mut self, value: Value) {
         if self.function.repr(value) == Repr::Pointer && !self.is_rare {
-            return self.release_block(self.register(value));
+            let block = self.register(value);
+            return self.release_block(block);
         }
         let tagged = self.tagged(value);
         self.release_tagged(tagged, self.function.values[value]);

@@ -8,6 +8,7 @@
 //! returns the same way. Nothing traps and nothing unwinds.
 
 mod calls;
+mod division;
 mod function;
 pub(crate) mod jit;
 mod memory;

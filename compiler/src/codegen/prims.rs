@@ -7,7 +7,7 @@ use exprc_runtime::layout;
 
 use super::function::Translator;
 use super::memory::TRUSTED;
-use crate::ir::{Const, Interval, Libm, Op, Prim, Repr, Value};
+use crate::ir::{Const, Interval, Libm, Prim, Repr, Value};
 
 /// From here on, every double is whole.
 const ALL_WHOLE: f64 = (1u64 << 52) as f64;
@@ -15,6 +15,9 @@ const ALL_WHOLE: f64 = (1u64 << 52) as f64;
 impl Translator<'_, '_> {
     /// Every primitive but the two whose result takes two registers.
     pub fn prim(&mut self, prim: Prim, args: &[Value]) -> clif::Value {
+        if let Some(result) = self.with_constant(prim, args) {
+            return result;
+        }
         let registers = self.all_registers(args);
         let (a, b) = (registers[0], registers[registers.len() - 1]);
         match prim {
@@ -92,11 +95,37 @@ impl Translator<'_, '_> {
         self.call_c((function.symbol(), function.address()), args, &[F64])[0]
     }
 
-    fn constant_of(&self, value: Value) -> Option<&Const> {
-        match &self.definitions[value]?.op {
-            Op::Const(constant) => Some(constant),
-            _ => None,
-        }
+    /// The operations that have a better form for a constant second operand.
+    fn with_constant(&mut self, prim: Prim, args: &[Value]) -> Option<clif::Value> {
+        let (first, second) = match *args {
+            [a, b] if matches!(prim, Prim::FAdd | Prim::FMul) && self.constant_of(a).is_some() => {
+                (b, a)
+            }
+            [a, b] => (a, b),
+            _ => return None,
+        };
+        let (constant, a) = (self.constant_of(second)?, self.register(first));
+        let signed = matches!(prim, Prim::IDiv | Prim::IRem);
+        // In this form the constant becomes a memory operand.
+        let mut operand = |bits| self.ins().f64const(f64::from_bits(bits));
+        Some(match (prim, constant) {
+            (Prim::FAdd | Prim::FSub | Prim::FMul | Prim::FDiv, &Const::Float(bits)) => {
+                let b = operand(bits);
+                match prim {
+                    Prim::FAdd => self.ins().fadd(a, b),
+                    Prim::FSub => self.ins().fsub(a, b),
+                    Prim::FMul => self.ins().fmul(a, b),
+                    _ => self.ins().fdiv(a, b),
+                }
+            }
+            (Prim::IDiv | Prim::UDiv, &Const::Int(divisor @ 2..)) => {
+                self.quotient(a, divisor, signed)
+            }
+            (Prim::IRem | Prim::URem, &Const::Int(divisor @ 2..)) => {
+                self.leftover(a, divisor, signed)
+            }
+            _ => return None,
+        })
     }
 
     /// The first x86-64 processors have no instruction for this, and a library call is slow.
@@ -155,11 +184,13 @@ impl Translator<'_, '_> {
         }
         let of_integers = |this: &mut Self, other| {
             let dividend = this.integer_or(a, Interval::new(-(1 << 62), 1 << 62), other);
-            let divisor = match whole {
-                Some(divisor) => this.word(divisor as u64),
-                None => this.integer_or(b, Interval::new(1, 1 << 62), other),
+            let rest = match whole {
+                Some(divisor) => this.leftover(dividend, divisor as i64, true),
+                None => {
+                    let divisor = this.integer_or(b, Interval::new(1, 1 << 62), other);
+                    this.ins().srem(dividend, divisor)
+                }
             };
-            let rest = this.ins().srem(dividend, divisor);
             let rest = this.ins().fcvt_from_sint(F64, rest);
             this.ins().fcopysign(rest, a)
         };
@@ -167,7 +198,10 @@ impl Translator<'_, '_> {
     }
 
     fn is_inside(&mut self, number: clif::Value, interval: Interval) -> clif::Value {
-        let distance = self.ins().iadd_imm_s(number, interval.low.wrapping_neg());
+        let distance = match interval.low {
+            0 => number,
+            low => self.ins().iadd_imm_s(number, low.wrapping_neg()),
+        };
         let width = self.word(interval.high.wrapping_sub(interval.low) as u64);
         self.ins()
             .icmp(IntCC::UnsignedLessThanOrEqual, distance, width)
@@ -191,19 +225,22 @@ impl Translator<'_, '_> {
         whole
     }
 
+    /// Gives the integer, for use on the side of `yes`.
     pub fn branch_on_interval(
         &mut self,
         interval: Interval,
         value: Value,
         yes: clif::Block,
         no: clif::Block,
-    ) {
+    ) -> clif::Value {
         let number = self.register(value);
         if self.function.repr(value) == Repr::Float {
-            self.integer_or(number, interval, no);
-            return self.jump(yes, &[]);
+            let integer = self.integer_or(number, interval, no);
+            self.jump(yes, &[]);
+            return integer;
         }
         let is_inside = self.is_inside(number, interval);
         self.ins().brif(is_inside, yes, &[], no, &[]);
+        number
     }
 }

@@ -48,7 +48,17 @@ impl Target {
         let yes_or_no = |yes| if yes { "true" } else { "false" };
         let mut flags = settings::builder();
         for (name, value) in [
-            ("opt_level", if optimise { "speed" } else { "none" }),
+            // Our passes have numbered values and hoisted. Cranelift's would do both again, and
+            // in placing instructions anew it moves invariant arithmetic back into loops.
+            ("opt_level", "none"),
+            (
+                "regalloc_algorithm",
+                if optimise {
+                    "backtracking"
+                } else {
+                    "single_pass"
+                },
+            ),
             ("enable_verifier", yes_or_no(cfg!(debug_assertions))),
             ("is_pic", yes_or_no(is_pic)),
             // Tail calls need frame pointers, and profilers like them.

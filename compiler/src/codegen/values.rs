@@ -1,7 +1,7 @@
 //! Constants, boxing and unboxing, and tests of a value's type. The runtime's `layout` draws the bits.
 
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
-use cranelift_codegen::ir::types::{F64, I8, I32, I64};
+use cranelift_codegen::ir::types::{F64, F64X2, I8, I32, I64};
 use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData};
 use exprc_runtime::{Kinds, layout, support};
 use smallvec::smallvec;
@@ -21,7 +21,19 @@ impl Translator<'_, '_> {
             Const::Nil => self.word(layout::NIL),
             Const::Bool(truth) => self.ins().iconst(I8, i64::from(truth)),
             Const::Int(number) => self.word(number as u64),
-            Const::Float(bits) => self.ins().f64const(f64::from_bits(bits)),
+            Const::Float(0) => self.ins().f64const(0.0),
+            Const::Float(bits) => {
+                // One load, where `f64const` would go through an integer register.
+                let bytes = u128::from(bits).to_le_bytes();
+                let pooled = self
+                    .builder
+                    .func
+                    .dfg
+                    .constants
+                    .insert(bytes.as_slice().into());
+                let vector = self.ins().vconst(F64X2, pooled);
+                self.ins().extractlane(vector, 0)
+            }
             Const::Char(character) => self.word(character.into()),
             Const::Str(ref text) => {
                 let (strings, index) = (
@@ -38,10 +50,18 @@ impl Translator<'_, '_> {
     }
 
     pub fn cast(&mut self, value: Value, to: Kinds) -> Registers {
-        match (self.function.repr(value), Repr::of(to)) {
-            (from, to) if from == to => self.registers(value),
-            (Repr::Tagged, _) => self.unbox(self.register(value), to),
-            _ => smallvec![self.tagged(value)],
+        match (
+            self.function.repr(value),
+            Repr::of(to),
+            self.as_double(value),
+        ) {
+            (_, Repr::Float | Repr::Tagged, Some(double)) => smallvec![double],
+            (Repr::Float, Repr::Tagged, _) => self.registers(value),
+            (from, to, _) if from == to => self.registers(value),
+            _ => {
+                let tagged = self.tagged(value);
+                self.unbox(tagged, to)
+            }
         }
     }
 
@@ -59,8 +79,8 @@ impl Translator<'_, '_> {
             }
             Repr::Int => self.box_int(first),
             Repr::Complex | Repr::Rational => {
-                let block =
-                    self.new_block_of(self.function.values[value], 0, &self.registers(value));
+                let parts = self.registers(value);
+                let block = self.new_block_of(self.function.values[value], 0, &parts);
                 self.with_tag(block, layout::BLOCK_TAG)
             }
         }
@@ -100,11 +120,7 @@ impl Translator<'_, '_> {
     pub fn unbox(&mut self, tagged: clif::Value, kinds: Kinds) -> Registers {
         smallvec![match Repr::of(kinds) {
             Repr::Tagged => tagged,
-            Repr::Float => self
-                .as_double
-                .get(&tagged)
-                .copied()
-                .unwrap_or_else(|| self.bitcast(F64, tagged)),
+            Repr::Float => self.bitcast(F64, tagged),
             Repr::Pointer | Repr::Char => self.untag(tagged),
             Repr::Bool => {
                 let low = self.ins().ireduce(I8, tagged);
@@ -168,7 +184,8 @@ impl Translator<'_, '_> {
     }
 
     pub fn is_leaf(&mut self, closure: Value) -> clif::Value {
-        let flag = self.shape_code(self.register(closure), layout::SHAPE_LEAF);
+        let closure = self.register(closure);
+        let flag = self.shape_code(closure, layout::SHAPE_LEAF);
         self.ins().ireduce(I8, flag)
     }
 
@@ -187,7 +204,8 @@ impl Translator<'_, '_> {
                 let is_closure = self.new_block();
                 self.branch_on_kinds(Kinds::FUNCTION, value, is_closure, no);
                 self.builder.switch_to_block(is_closure);
-                let closure = self.untag(self.register(value));
+                let closure = self.register(value);
+                let closure = self.untag(closure);
                 let arity = self.shape_code(closure, layout::SHAPE_ARITY);
                 let exact = self.ins().icmp_imm_s(IntCC::Equal, arity, i64::from(count));
                 let any = self
@@ -200,7 +218,7 @@ impl Translator<'_, '_> {
     }
 
     fn branch_on_kinds(&mut self, wanted: Kinds, value: Value, yes: clif::Block, no: clif::Block) {
-        let (kinds, register) = (self.function.values[value], self.register(value));
+        let kinds = self.function.values[value];
         let (passing, failing) = (kinds & wanted, kinds - wanted);
         if passing.is_never() || failing.is_never() {
             return self.jump(if failing.is_never() { yes } else { no }, &[]);
@@ -211,6 +229,7 @@ impl Translator<'_, '_> {
             } else {
                 (no, yes)
             };
+            let register = self.register(value);
             self.ins().brif(register, if_true, &[], if_false, &[]);
             return;
         }
@@ -218,7 +237,7 @@ impl Translator<'_, '_> {
         let cost = |kinds: Kinds| {
             (kinds - Kinds::POINTER).each().count() + 2 * usize::from(kinds.meets(Kinds::COUNTED))
         };
-        let is_double = |kinds| kinds == Kinds::FLOAT && self.as_double.contains_key(&register);
+        let is_double = |kinds| kinds == Kinds::FLOAT && self.as_double(value).is_some();
         let inverted = !is_double(passing) && (is_double(failing) || cost(failing) < cost(passing));
         let (sought, found, other) = if inverted {
             (failing, no, yes)
@@ -226,7 +245,7 @@ impl Translator<'_, '_> {
             (passing, yes, no)
         };
         for kind in (sought - Kinds::POINTER - Kinds::COMPLEX - Kinds::RATIONAL).each() {
-            self.leave_if_immediate(kind, register, found);
+            self.leave_if_immediate(kind, value, found);
         }
         if !sought.meets(Kinds::COUNTED) {
             return self.jump(other, &[]);
@@ -247,8 +266,8 @@ impl Translator<'_, '_> {
     }
 
     /// Leaves for `found` if the value is of `kind` and needs no block.
-    fn leave_if_immediate(&mut self, kind: Kinds, tagged: clif::Value, found: clif::Block) {
-        if let Some(&double) = self.as_double.get(&tagged).filter(|_| kind == Kinds::FLOAT) {
+    fn leave_if_immediate(&mut self, kind: Kinds, value: Value, found: clif::Block) {
+        if let Some(double) = self.as_double(value).filter(|_| kind == Kinds::FLOAT) {
             // Only a NaN needs a look at its bits, so a number can stay in its register.
             let (is_number, is_nan) = (
                 self.ins().fcmp(FloatCC::Ordered, double, double),
@@ -257,6 +276,7 @@ impl Translator<'_, '_> {
             self.ins().brif(is_number, found, &[], is_nan, &[]);
             self.builder.switch_to_block(is_nan);
         }
+        let tagged = self.register(value);
         let has_tag = |this: &mut Self, tag: u64| {
             let high = this.ins().ushr_imm_s(tagged, i64::from(layout::TAG_SHIFT));
             this.ins()

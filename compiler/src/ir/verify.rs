@@ -159,15 +159,8 @@ impl Types<'_> {
             }
             Op::Is(_) | Op::Gate => self.gives(inst, Kinds::BOOL),
             Op::IsLeaf => self.fit(args, [Kinds::FUNCTION]),
-            Op::Cast => {
-                let (from, to) = (
-                    self.function.values[args[0]],
-                    self.function.values[inst.result],
-                );
-                require(from.meets(to), || {
-                    format!("{} casts {from} to {to}", inst.result)
-                })
-            }
+            // One that cannot succeed is behind a test that has not been folded yet.
+            Op::Cast => Ok(()),
             Op::Narrow(shape) => self.fit(args, [self.module.shapes[shape].kind()]),
             Op::Within(_) | Op::Whole(_) => self
                 .fit(args, [Kinds::INT])

@@ -8,6 +8,7 @@ mod retype;
 mod scalars;
 mod select;
 mod simplify;
+mod sink;
 mod tail_loops;
 mod thread;
 
@@ -135,5 +136,6 @@ impl<'a> Passes<'a> {
         }
         self.run("selects", |_, function| select::run(function));
         self.run("rotation", |_, function| loops::rotate(function));
+        self.run("sinking", |_, function| sink::run(function));
     }
 }

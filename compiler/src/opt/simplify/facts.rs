@@ -46,7 +46,7 @@ impl Simplifier<'_> {
     }
 
     /// What stands for an operand here.
-    pub(super) fn operand(&self, value: Value) -> Value {
+    pub(super) fn operand(&mut self, value: Value) -> Value {
         let value = self.replacements.resolve(value);
         let same = self
             .facts_in(self.builder.block, value)
@@ -54,7 +54,7 @@ impl Simplifier<'_> {
                 Fact::Same(same) => Some(same),
                 _ => None,
             });
-        same.unwrap_or(value)
+        same.or_else(|| self.known_quotient(value)).unwrap_or(value)
     }
 
     /// The kinds that a value can have here.

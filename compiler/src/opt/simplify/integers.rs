@@ -136,13 +136,26 @@ impl Simplifier<'_> {
             return Some(self.emit(Op::Within(range), &[integer], Kinds::BOOL));
         }
         let (dividend, divisor) = self.quotient(value)?;
-        let rest = self.with_int(Prim::IRem, dividend, divisor);
         let (divides, quotient) = (
-            self.with_int(Prim::IEq, rest, 0),
+            self.divides(dividend, divisor),
             self.exact_quotient(dividend, divisor),
         );
         let is_inside = self.emit(Op::Within(range), &[quotient], Kinds::BOOL);
         Some(self.prim(Prim::And, &[divides, is_inside]))
+    }
+
+    /// A quotient as an integer, where a test has shown that nothing is left over.
+    pub(super) fn known_quotient(&mut self, value: Value) -> Option<Value> {
+        let (dividend, divisor) = self.quotient(value)?;
+        let divides = self.divides(dividend, divisor);
+        let quotient =
+            (self.kinds(divides) == Kinds::TRUE).then(|| self.exact_quotient(dividend, divisor))?;
+        Some(self.prim(Prim::IntToFloat, &[quotient]))
+    }
+
+    fn divides(&mut self, dividend: Value, divisor: i64) -> Value {
+        let rest = self.with_int(Prim::IRem, dividend, divisor);
+        self.with_int(Prim::IEq, rest, 0)
     }
 
     fn exact_quotient(&mut self, dividend: Value, divisor: i64) -> Value {
