@@ -50,10 +50,7 @@ fn recursive_local_functions_run_in_flat_memory() {
 #[test]
 fn a_list_nested_a_million_deep_is_dropped() {
     let source = "let xs = []; for i: 0..1000000 { xs = [xs]; } xs = nil; println(i);";
-    let folder = Folder::new().with("main.cxpr", source);
-    let mut command = folder.exprc_command(&["run", "main.cxpr"]);
-    let ran = finish(command.env_remove("EXPRC_CHECK_HEAP"), "");
-    assert_eq!((ran.status, ran.stdout.as_str()), (0, "999999\n"));
+    assert_eq!(output(source), "999999\n");
 }
 
 #[test]

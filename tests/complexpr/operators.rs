@@ -53,8 +53,8 @@ fn comparisons() {
 #[test]
 fn functions_of_one_value() {
     agree(
-        "each([re, im, conj, arg, norm, norm_sq, floor, ceil, trunc, round, fract, signum, sqrt, exp,
-            log, sin, cos, tan, asin, acos, atan, sinh, cosh, tanh, asinh, acosh, atanh,
+        "each([re, im, conj, arg, norm, norm_sq, floor, ceil, trunc, round, fract, signum, sqrt,
+            exp, log, sin, cos, tan, asin, acos, atan, sinh, cosh, tanh, asinh, acosh, atanh,
             fn(x) (-x)], numbers);
         each([abs], reals);
         each([rationalize], reals |> take(25) |> list);

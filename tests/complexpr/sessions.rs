@@ -5,7 +5,7 @@ use exprc::{Engine, Language, Object, Session};
 /// Evaluates each entry, and compares the repr of its value.
 fn converse(mut session: Session, entries: &[(&str, &str)]) {
     for (entry, wanted) in entries {
-        let shown = match session.eval(*entry) {
+        let shown = match session.eval(entry) {
             Ok(_) => session
                 .eval("repr(_)")
                 .unwrap()

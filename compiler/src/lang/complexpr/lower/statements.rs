@@ -89,11 +89,11 @@ impl<'a> Lowering<'a> {
         stream.prepare(Node::set(var, Node::nil()));
         self.anticipate(body);
         let declarations = self.syntax.declarations(&[body]);
-        let is_steady = !self.syntax.assigned.contains(name)
-            && !declarations.iter().any(|(declared, _)| *declared == name)
-            && !(self.mode.open && self.program.variables[var].global.is_some());
+        let may_change = self.syntax.assigned.contains(name)
+            || declarations.iter().any(|(declared, _)| *declared == name)
+            || self.mode.open && self.program.variables[var].global.is_some();
         let item = self.program.local(name);
-        self.scopes.set_item(var, is_steady.then_some(item));
+        self.scopes.set_item(var, (!may_change).then_some(item));
         let body = self.loop_body(body, stream.end);
         self.scopes.set_item(var, None);
         let rounds = self.each(&stream, |_, next| {
