@@ -307,6 +307,12 @@ impl<'a> Translator<'a, '_> {
                 self.effect(inst);
                 return Registers::new();
             }
+            Op::Copy =>
+                return self
+                    .registers(args[0])
+                    .into_iter()
+                    .map(|r| self.copy(r))
+                    .collect(),
             Op::Select => {
                 let operands = self.all_registers(args);
                 self.ins().select(operands[0], operands[1], operands[2])

@@ -45,6 +45,15 @@ impl Translator<'_, '_> {
         }
     }
 
+    /// The cheapest instructions whose result need not share its operand's register.
+    pub fn copy(&mut self, register: clif::Value) -> clif::Value {
+        if self.builder.func.dfg.value_type(register) != F64 {
+            return self.ins().iadd_imm_s(register, 0);
+        }
+        let both = self.ins().splat(F64X2, register);
+        self.ins().extractlane(both, 0)
+    }
+
     pub fn bitcast(&mut self, to: clif::Type, value: clif::Value) -> clif::Value {
         self.ins().bitcast(to, MemFlagsData::new(), value)
     }

@@ -83,6 +83,7 @@ impl Analysis<'_> {
             Op::Within(_)
             | Op::Whole(_)
             | Op::Select
+            | Op::Copy
             | Op::Gate
             | Op::Get(_)
             | Op::Set(_)

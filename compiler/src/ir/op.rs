@@ -29,6 +29,8 @@ pub(crate) enum Op {
 
     /// `[condition, if true, if false]`, of two words that hold no reference.
     Select,
+    /// `[value]`: the value in another register, which the allocator must not merge with the first.
+    Copy,
     /// True, but no pass knows it: see the versioning of loops.
     Gate,
 
@@ -109,7 +111,7 @@ impl Op {
     pub fn is_removable(&self) -> bool {
         match self {
             Self::Builtin(builtin) => builtin.effect <= Effect::Reads && !builtin.fails,
-            Self::Get(_) | Self::Load(_) | Self::NewList | Self::NewRecord(_) => true,
+            Self::Copy | Self::Get(_) | Self::Load(_) | Self::NewList | Self::NewRecord(_) => true,
             _ => self.is_repeatable(),
         }
     }

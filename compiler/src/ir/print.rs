@@ -112,6 +112,7 @@ impl Printer<'_> {
             Op::Within(range) => format!("within {}..={}", range.low, range.high),
             Op::Whole(range) => format!("whole {}..={}", range.low, range.high),
             Op::Select => "select".into(),
+            Op::Copy => "copy".into(),
             Op::Gate => "gate".into(),
             Op::Get(slot) => format!("get {slot}"),
             Op::Set(slot) => format!("set {slot}"),

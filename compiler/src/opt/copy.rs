@@ -37,6 +37,18 @@ impl Copies {
     }
 }
 
+/// Writes instructions at the start of a block.
+pub(super) fn prepend<T>(
+    function: &mut Function,
+    block: Block,
+    write: impl FnOnce(&mut Builder<'_>) -> T,
+) -> T {
+    let mut rest = std::mem::take(&mut function.blocks[block].insts);
+    let written = write(&mut Builder::new(function, block));
+    function.blocks[block].insts.append(&mut rest);
+    written
+}
+
 /// Ends `block` before instruction number `index`, and gives the new block that holds the rest.
 pub(super) fn split(function: &mut Function, block: Block, index: usize) -> Block {
     let data = &mut function.blocks[block];

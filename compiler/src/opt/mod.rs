@@ -127,6 +127,12 @@ impl<'a> Passes<'a> {
             if self.run("versioning", |_, function| loops::version(function)) {
                 self.clean_up();
                 self.run("hoisting", |_, function| loops::hoist(function, effects));
+                self.run("hoisting of bounds", |_, function| {
+                    loops::hoist_bounds(function)
+                });
+                self.run("promotion in loops", |_, function| {
+                    loops::promote(function, effects)
+                });
                 self.run("opening of gates", |_, function| {
                     loops::open_gates(function)
                 });
@@ -136,6 +142,10 @@ impl<'a> Passes<'a> {
         }
         self.run("selects", |_, function| select::run(function));
         self.run("rotation", |_, function| loops::rotate(function));
+        self.run("parting of failures", |_, function| {
+            sink::part_failures(function)
+        });
         self.run("sinking", |_, function| sink::run(function));
+        self.run("isolation", |_, function| loops::isolate(function));
     }
 }

@@ -1,13 +1,32 @@
-//! Computes a conversion again in each cold block that needs it, so that the usual path need not.
+//! Keeps what only cold code needs out of the usual path.
 //!
-//! A fast loop keeps a counter as an integer, and only its exits want the double.
+//! A fast loop keeps a counter as an integer, and only its exits want the double. So a conversion
+//! is computed again in each cold block that uses it.
 
 use cranelift_entity::SecondaryMap;
 
-use super::copy::Copies;
-use crate::ir::builder::Builder;
+use super::copy::{Copies, absorb_copy_of_target, prepend};
 use crate::ir::cfg::Cfg;
-use crate::ir::{Function, Inst, Op, Prim, Value};
+use crate::ir::{Exit, Function, Inst, Op, Prim, Value};
+
+/// The most instructions of a failure that are copied.
+const MAX_FAILURE: usize = 12;
+
+/// Gives each way into a block that must fail its own copy of the block. Its operands then need not
+/// outlive the releases on the way, which are calls.
+pub(super) fn part_failures(function: &mut Function) -> bool {
+    let mut changed = false;
+    for block in function.blocks.keys().rev() {
+        if let Exit::Jump(target, _) = function.blocks[block].exit
+            && function.blocks[target].exit == Exit::Unreachable
+            && function.blocks[target].size() <= MAX_FAILURE
+        {
+            absorb_copy_of_target(function, block);
+            changed = true;
+        }
+    }
+    changed
+}
 
 pub(super) fn run(function: &mut Function) -> bool {
     let cold = Cfg::new(function).cold(function);
@@ -33,17 +52,16 @@ pub(super) fn run(function: &mut Function) -> bool {
         needed.extend(sources.collect::<Vec<_>>());
         needed.sort_unstable();
         needed.dedup();
-        let mut rest = std::mem::take(&mut function.blocks[block].insts);
-        let (mut builder, mut copies) = (Builder::new(function, block), Copies::default());
-        for inst in needed
+        let mut copies = Copies::default();
+        let insts = needed
             .iter()
-            .filter_map(|&value| conversions[value].as_ref())
-        {
-            copies.inst(&mut builder, inst);
-        }
-        let data = &mut function.blocks[block];
-        data.insts.append(&mut rest);
-        data.uses_mut().for_each(|value| *value = copies.of(*value));
+            .filter_map(|&value| conversions[value].as_ref());
+        prepend(function, block, |builder| {
+            insts.for_each(|inst| _ = copies.inst(builder, inst))
+        });
+        function.blocks[block]
+            .uses_mut()
+            .for_each(|value| *value = copies.of(*value));
         changed = true;
     }
     changed

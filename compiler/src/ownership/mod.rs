@@ -90,7 +90,7 @@ fn roots(function: &Function) -> SecondaryMap<Value, Option<Value>> {
                 )
             };
             roots[inst.result] = match inst.op {
-                Op::Cast | Op::Narrow(_) if !boxes(inst.args[0]) => {
+                Op::Cast | Op::Narrow(_) | Op::Copy if !boxes(inst.args[0]) => {
                     counted(inst.result).and(roots[inst.args[0]])
                 }
                 _ => counted(inst.result),

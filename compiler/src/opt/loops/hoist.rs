@@ -4,13 +4,12 @@
 use cranelift_entity::SecondaryMap;
 use exprc_runtime::Kinds;
 
+use super::gate::Approach;
 use super::{Loop, homes};
-use crate::ir::builder::Builder;
 use crate::ir::cfg::{Cfg, Dominators};
 use crate::ir::effects::Effects;
 use crate::ir::loops::Loops;
 use crate::ir::{Block, Exit, Function, Inst, Op, Place, Prim, Test, Value};
-use crate::opt::copy::second_way_into;
 use crate::opt::simplify::may_overwrite;
 
 /// In a larger loop, hoisted values would only be spilled.
@@ -78,9 +77,7 @@ impl Hoister<'_> {
             .filter(writes)
             .cloned()
             .collect();
-        let slow_way = self.slow_way(entry, cfg, dominators);
-        // Hoisted tests split the block before the loop; this is always its last part.
-        let mut before = entry;
+        let mut approach = Approach::find(self.function, this, cfg, dominators);
         for &block in this
             .blocks
             .iter()
@@ -92,6 +89,7 @@ impl Hoister<'_> {
                 if is_fixed && self.may_move(&inst, &writers) {
                     self.homes[inst.result] = entry;
                     self.changed = true;
+                    let before = approach.as_ref().map_or(entry, |approach| approach.last);
                     self.function.blocks[before].insts.push(inst);
                 } else {
                     self.function.blocks[block].insts.push(inst);
@@ -101,61 +99,27 @@ impl Hoister<'_> {
                 .latches
                 .iter()
                 .all(|&latch| dominators.dominates(block, latch));
-            if let Some(slow_way) = slow_way.filter(|_| always_runs) {
-                before = self.hoist_test(this, block, before, slow_way);
+            if let Some(approach) = approach.as_mut().filter(|_| always_runs) {
+                self.hoist_test(this, block, approach);
             }
         }
     }
 
-    /// For the fast version of a loop, the side of its gate that goes the slow way.
-    fn slow_way(&self, entry: Block, cfg: &Cfg, dominators: &Dominators) -> Option<Block> {
-        let mut block = entry;
-        loop {
-            let data = &self.function.blocks[block];
-            // Whatever lies between the gate and the loop is skipped or redone by the slow way.
-            if cfg.predecessors[block].len() != 1 || !data.insts.iter().all(|i| i.op.is_removable())
-            {
-                return None;
-            }
-            block = dominators.parent(block)?;
-            let data = &self.function.blocks[block];
-            if let Exit::Branch(_, [_, slow]) = &data.exit
-                && data.insts.iter().any(|inst| inst.op == Op::Gate)
-            {
-                return Some(*slow);
-            }
-        }
-    }
-
-    /// If `block` ends with a test that never changes and rarely fails, makes it once, after `before`.
-    fn hoist_test(&mut self, this: &Loop, block: Block, before: Block, slow_way: Block) -> Block {
+    /// If `block` ends with a test that never changes and rarely fails, makes it before the loop.
+    fn hoist_test(&mut self, this: &Loop, block: Block, approach: &mut Approach) {
         let Exit::Branch(condition, sides) = self.function.blocks[block].exit else {
-            return before;
+            return;
         };
         let leaves = |side: Block| self.cold[side] && !this.contains(side);
         if this.contains(self.homes[condition]) || leaves(sides[0]) == leaves(sides[1]) {
-            return before;
+            return;
         }
         let expected = leaves(sides[1]);
         self.function.blocks[block].exit =
             Exit::Jump(sides[usize::from(!expected)], Default::default());
-        let (passed, failed) = (
-            self.function.add_block(&[]),
-            second_way_into(self.function, slow_way),
-        );
-        let test = Exit::Branch(
-            condition,
-            if expected {
-                [passed, failed]
-            } else {
-                [failed, passed]
-            },
-        );
-        let into_loop = std::mem::replace(&mut self.function.blocks[before].exit, test);
-        Builder::new(self.function, passed).exit(into_loop);
+        approach.require(self.function, condition, expected);
         self.proven.push((condition, expected));
         self.changed = true;
-        passed
     }
 
     fn is_proven(&self, holds: impl Fn(&Inst, bool) -> bool) -> bool {

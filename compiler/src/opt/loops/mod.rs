@@ -1,6 +1,10 @@
 //! The passes on loops.
 
+mod bounds;
+mod gate;
 mod hoist;
+mod isolate;
+mod promote;
 mod rotate;
 mod speculate;
 mod version;
@@ -10,9 +14,13 @@ use cranelift_entity::SecondaryMap;
 use crate::ir::cfg::Cfg;
 use crate::ir::loops::Loops;
 use crate::ir::{Block, Function, Value};
+pub(super) use bounds::run as hoist_bounds;
+pub(super) use gate::open_gates;
 pub(super) use hoist::run as hoist;
+pub(super) use isolate::run as isolate;
+pub(super) use promote::run as promote;
 pub(super) use rotate::run as rotate;
-pub(super) use version::{open_gates, run as version};
+pub(super) use version::run as version;
 
 /// Whether a tidy function has a loop.
 pub(super) fn exist(function: &Function) -> bool {

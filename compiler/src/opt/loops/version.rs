@@ -68,19 +68,6 @@ pub(in crate::opt) fn run(function: &mut Function) -> bool {
     true
 }
 
-/// Makes every gate a plain jump.
-pub(in crate::opt) fn open_gates(function: &mut Function) -> bool {
-    for data in function.blocks.values_mut() {
-        if let Some(index) = data.insts.iter().position(|inst| inst.op == Op::Gate) {
-            data.insts.remove(index);
-            if let Exit::Branch(_, [fast, _]) = data.exit {
-                data.exit = Exit::Jump(fast, Default::default());
-            }
-        }
-    }
-    true
-}
-
 fn plan(function: &Function) -> Vec<Job> {
     let cfg = Cfg::new(function);
     let (loops, cold) = (Loops::new(&cfg), cfg.cold(function));

@@ -1,0 +1,82 @@
+//! The way from a gate into the fast version of a loop, where tests are made once for all passes.
+
+use super::Loop;
+use crate::ir::builder::Builder;
+use crate::ir::cfg::{Cfg, Dominators};
+use crate::ir::{Block, Exit, Function, Op, Value};
+use crate::opt::copy::second_way_into;
+
+pub(super) struct Approach {
+    /// The block that jumps into the loop.
+    pub last: Block,
+    /// The side of the gate that goes to the original.
+    slow_way: Block,
+}
+
+impl Approach {
+    /// The approach to a loop, if it is a fast version.
+    pub fn find(
+        function: &Function,
+        this: &Loop,
+        cfg: &Cfg,
+        dominators: &Dominators,
+    ) -> Option<Self> {
+        let [last] = this.entries[..] else {
+            return None;
+        };
+        let mut block = last;
+        loop {
+            // The slow way starts afresh from the gate, so nothing since may have had an effect.
+            let is_pure = function.blocks[block]
+                .insts
+                .iter()
+                .all(|inst| inst.op.is_removable());
+            if cfg.predecessors[block].len() != 1 || !is_pure {
+                return None;
+            }
+            block = dominators.parent(block)?;
+            let data = &function.blocks[block];
+            if let Exit::Branch(_, [_, slow_way]) = data.exit
+                && data.insts.iter().any(|inst| inst.op == Op::Gate)
+            {
+                return Some(Self { last, slow_way });
+            }
+        }
+    }
+
+    pub fn builder<'a>(&self, function: &'a mut Function) -> Builder<'a> {
+        Builder::new(function, self.last)
+    }
+
+    /// Goes the slow way unless `condition` is `expected`.
+    pub fn require(&mut self, function: &mut Function, condition: Value, expected: bool) {
+        let (passed, failed) = (
+            function.add_block(&[]),
+            second_way_into(function, self.slow_way),
+        );
+        let test = Exit::Branch(
+            condition,
+            if expected {
+                [passed, failed]
+            } else {
+                [failed, passed]
+            },
+        );
+        function.blocks[passed].exit =
+            std::mem::replace(&mut function.blocks[self.last].exit, test);
+        self.last = passed;
+    }
+}
+
+/// Makes every gate a plain jump.
+pub(in crate::opt) fn open_gates(function: &mut Function) -> bool {
+    for data in function.blocks.values_mut() {
+        if let Some(index) = data.insts.iter().position(|inst| inst.op == Op::Gate) {
+            data.insts.remove(index);
+            if let Exit::Branch(_, [fast, _]) = data.exit {
+                data.exit = Exit::Jump(fast, Default::default());
+            }
+        }
+    }
+    true
+}

@@ -1,0 +1,171 @@
+//! Gives each innermost loop registers of its own.
+//!
+//! Cranelift's allocator treats a value, and all that is joined to it by block parameters, as one
+//! unit. If that unit crosses a few calls anywhere, even in cold code, it is kept in memory
+//! everywhere. Copies on the ways into and out of a loop cut it in pieces, so that the loop's piece
+//! crosses no call.
+
+use std::collections::BTreeSet;
+
+use cranelift_entity::SecondaryMap;
+
+use super::{Loop, homes};
+use crate::ir::builder::Builder;
+use crate::ir::cfg::{Cfg, Dominators};
+use crate::ir::loops::Loops;
+use crate::ir::{Block, Function, Op, Repr, Slot, Value, slots};
+use crate::opt::copy::{Copies, prepend};
+
+/// A loop that uses more values from outside than this has no registers to keep them in.
+const MAX_INVARIANTS: usize = 24;
+const MAX_SIZE: usize = 1000;
+
+pub(in crate::opt) fn run(function: &mut Function) -> bool {
+    if !super::exist(function) {
+        return false;
+    }
+    let cfg = Cfg::new(function);
+    let (loops, cold, dominators) = (Loops::new(&cfg), cfg.cold(function), Dominators::new(&cfg));
+    let headers = loops
+        .headers
+        .iter()
+        .filter(|&&header| loops.is_innermost(header) && !cold[header]);
+    let mut chosen: Vec<_> = headers
+        .map(|&header| Loop::new(&cfg, &loops, header))
+        .collect();
+    chosen.retain(|this| {
+        let blocks = || this.blocks.iter().map(|&block| &function.blocks[block]);
+        let calls = blocks()
+            .flat_map(|data| &data.insts)
+            .any(|inst| inst.op.is_call());
+        this.entries.len() == 1
+            && !calls
+            && blocks().map(|data| data.size()).sum::<usize>() <= MAX_SIZE
+    });
+    copy_out(function, &chosen, &dominators);
+    let mut is_constant = SecondaryMap::<Value, bool>::new();
+    function
+        .insts()
+        .for_each(|inst| is_constant[inst.result] = matches!(inst.op, Op::Const(_)));
+    let homes = homes(function);
+    for this in &chosen {
+        copy_in(function, this, |value| {
+            !is_constant[value] && !this.contains(homes[value])
+        });
+    }
+    slots::to_ssa(function);
+    true
+}
+
+fn is_number(function: &Function, value: Value) -> bool {
+    matches!(
+        function.repr(value),
+        Repr::Float | Repr::Int | Repr::Complex
+    )
+}
+
+fn copy(builder: &mut Builder<'_>, value: Value) -> Value {
+    builder.push(Op::Copy, &[value], builder.kinds(value))
+}
+
+fn copy_in(function: &mut Function, this: &Loop, is_invariant: impl Fn(Value) -> bool) {
+    let used = this
+        .blocks
+        .iter()
+        .flat_map(|&block| function.blocks[block].uses());
+    let is_plain = |value| is_number(function, value) || function.repr(value) == Repr::Pointer;
+    let invariants: BTreeSet<_> = used
+        .filter(|&value| is_invariant(value) && is_plain(value))
+        .collect();
+    let mut builder = Builder::new(function, this.entries[0]);
+    let mut copies = Copies::default();
+    for &value in invariants
+        .iter()
+        .filter(|_| invariants.len() <= MAX_INVARIANTS)
+    {
+        copies.insert(value, copy(&mut builder, value));
+    }
+    let mut exit = builder.function.blocks[builder.block].exit.clone();
+    for arg in exit.args_mut() {
+        if is_number(builder.function, *arg) {
+            *arg = copy(&mut builder, *arg);
+        }
+    }
+    builder.exit(exit);
+    for &block in &this.blocks {
+        function.blocks[block]
+            .uses_mut()
+            .for_each(|value| *value = copies.of(*value));
+    }
+}
+
+/// Makes whatever uses a loop's value after the loop use a copy that is made on the way out.
+fn copy_out(function: &mut Function, chosen: &[Loop], dominators: &Dominators) {
+    let mut owners = SecondaryMap::<Block, Option<usize>>::new();
+    let mut homes = SecondaryMap::<Value, Option<Block>>::new();
+    for (index, this) in chosen.iter().enumerate() {
+        for &block in &this.blocks {
+            owners[block] = Some(index);
+            let data = &function.blocks[block];
+            let computed = data
+                .insts
+                .iter()
+                .filter(|inst| !matches!(inst.op, Op::Const(_)));
+            let defined = data
+                .params
+                .iter()
+                .copied()
+                .chain(computed.map(|inst| inst.result));
+            defined
+                .filter(|&value| is_number(function, value))
+                .for_each(|v| homes[v] = Some(block));
+        }
+    }
+    let mut slots = SecondaryMap::<Value, Option<Slot>>::new();
+    let mut leaving = vec![Vec::new(); chosen.len()];
+    for block in function.blocks.keys() {
+        let is_foreign =
+            |value: &Value| homes[*value].is_some_and(|home| owners[home] != owners[block]);
+        let foreign: BTreeSet<_> = function.blocks[block].uses().filter(is_foreign).collect();
+        let mut copies = Copies::default();
+        for value in foreign {
+            let slot =
+                *slots[value].get_or_insert_with(|| function.slots.push(function.values[value]));
+            let home = homes[value].and_then(|home| Some((home, owners[home]?)));
+            home.into_iter()
+                .for_each(|(home, owner)| leaving[owner].push((value, home, slot)));
+            // A later loop reads it once, before it starts.
+            let reader = owners[block].map_or(block, |owner| chosen[owner].entries[0]);
+            copies.insert(
+                value,
+                prepend(function, reader, |builder| builder.get(slot)),
+            );
+        }
+        function.blocks[block]
+            .uses_mut()
+            .for_each(|value| *value = copies.of(*value));
+    }
+    for (this, mut leaving) in chosen.iter().zip(leaving) {
+        leaving.sort_unstable();
+        leaving.dedup();
+        let targets = this
+            .blocks
+            .iter()
+            .flat_map(|&block| function.blocks[block].exit.targets());
+        let exits: Vec<_> = targets
+            .copied()
+            .filter(|&target| !this.contains(target))
+            .collect();
+        for exit in exits {
+            for &(value, _, slot) in leaving
+                .iter()
+                .filter(|(_, home, _)| dominators.dominates(*home, exit))
+            {
+                prepend(function, exit, |builder| {
+                    let copied = copy(builder, value);
+                    builder.set(slot, copied);
+                });
+            }
+        }
+    }
+}
