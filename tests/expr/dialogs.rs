@@ -22,8 +22,10 @@ fn only_a_clear_yes_agrees() {
 fn the_result_is_a_map() {
     let source = "print(msg_ok().message('Done').show()); print(msg_ok_cancel().show());
         print(msg_ok().buttons(false).show().action_code);";
-    let wanted = "{action: 'ok', action_code: 1, ok: 1, affirmative: 1, cancel: 0, save: 0, password: ''}\n\
-        {action: 'cancel', action_code: 2, ok: 0, affirmative: 0, cancel: 1, save: 0, password: ''}\n0\n";
+    let wanted = "{action: 'ok', action_code: 1, ok: 1, affirmative: 1, cancel: 0, \
+        save: 0, password: ''}\n\
+        {action: 'cancel', action_code: 2, ok: 0, affirmative: 0, cancel: 1, \
+        save: 0, password: ''}\n0\n";
     assert_eq!(
         answer(source, ""),
         (wanted.into(), "Done\n[ok/cancel] ".into())

@@ -65,9 +65,9 @@ fn positions() -> impl Iterator<Item = f64> {
 #[test]
 fn operations_on_one_number() {
     let singles: Vec<_> = positions().map(|i| (i, 0.0)).collect();
-    let functions = "- ~ ! abs sign sqrt sqr cbrt log log2 log10 log1p exp expm1 exp2 exp10 sin cos \
-        tan asin acos atan sinh cosh tanh asinh acosh atanh deg2rad rad2deg floor ceil trunc round \
-        roundup inc dec isnum chr str min";
+    let functions = "- ~ ! abs sign sqrt sqr cbrt log log2 log10 log1p exp expm1 exp2 exp10 \
+        sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh deg2rad rad2deg floor \
+        ceil trunc round roundup inc dec isnum chr str min";
     for function in functions.split(' ') {
         compare(&format!("{function}(x)"), &singles);
     }
@@ -124,4 +124,22 @@ fn operations_on_other_values() {
             compare(&format!("v = {other}; {expression}"), &[(5.0, 0.0)]);
         }
     }
+}
+
+#[test]
+fn numeric_code_calls_the_runtime_only_to_raise_errors() {
+    let source = "
+        function Shape(x, y) {
+            set r = sqrt(x ** 2 + y ** 3) / (y + 1) + x % 7 + (x & 5) + (y << 2);
+            return round(clamp(r, 0, 9), 2) + min(log(y + 1), asin(sin(x))) + def(offset, 0);
+        }
+        total = 0;
+        for(i = 0; i < 1000; i++) { loop(i) total += Shape(i, total); }
+        print(total);";
+    let ir = crate::support::ir("expr", source);
+    for block in ir.split("\nb") {
+        let calls_runtime = block.replace("@print", "").contains('@');
+        assert!(!calls_runtime || block.contains("unreachable"), "{block}");
+    }
+    assert!(ir.contains("fsqrt") && !ir.contains("c_pow"), "{ir}");
 }

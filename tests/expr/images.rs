@@ -37,7 +37,8 @@ fn pixels_survive_a_file() {
             png = image_data().load('a.png');
             jpeg = image_data().load('a.JPG');
             print(array(png.valid, png.width, png.height, png.channels, png.data_size, png.format,
-                png.data.to_hex() == data.to_hex(), jpeg.format, jpeg.channels, jpeg.load('a.bmp').format));
+                png.data.to_hex() == data.to_hex(), jpeg.format, jpeg.channels,
+                jpeg.load('a.bmp').format));
         }";
     let line = |(channels, opaque)| {
         let size = 6 * channels;
@@ -87,10 +88,17 @@ fn failures_raise_nothing() {
 #[test]
 fn a_stream_holds_pushed_frames_or_a_folder() {
     let folder = script(
-        "function Show() { print(array(s.has_frame, s.sequence, s.frame_count, s.next_frame, s.running, s.frame().height)); }
+        "function Show() {
+             print(array(s.has_frame, s.sequence, s.frame_count, s.next_frame, s.running,
+                 s.frame().height));
+         }
          s = image_stream(); Show();
-         print(s.play(), s.push(image_data()), s.push(image_data().create(1, 5, 1, bytes(5))), s.fps, s.loop); Show();
-         print(s.load_folder('frames'), s.load_folder('absent', '*'), s.load_folder('frames', '*.png;*.bmp')); Show();
+         print(s.play(), s.push(image_data()), s.push(image_data().create(1, 5, 1, bytes(5))),
+             s.fps, s.loop);
+         Show();
+         print(s.load_folder('frames'), s.load_folder('absent', '*'),
+             s.load_folder('frames', '*.png;*.bmp'));
+         Show();
          print(s.play());
          while(s.running) sleep(10);
          Show();

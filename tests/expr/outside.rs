@@ -111,7 +111,8 @@ fn with_settings(source: &str, settings: &str) -> (crate::support::Ran, String) 
 #[test]
 fn settings_are_read_and_rewritten() {
     let (ran, file) = with_settings(
-        "print(settings, settings.exists('feed'), settings.exists('x'), settings.name, settings.homed);
+        "print(settings, settings.exists('feed'), settings.exists('x'),
+             settings.name, settings.homed);
          print(settings.set('feed', 750), settings.set('homed', true), settings.get('feed'));",
         SETTINGS,
     );
@@ -170,19 +171,23 @@ fn a_wrong_setting_or_a_malformed_file_changes_nothing() {
 #[test]
 fn sessions_keep_their_own_variables() {
     let source = "
-        function Show() { print(array(session.current, a, b, session.list_variables().split('\\n'))); }
+        function Show() {
+            print(array(session.current, a, b, session.list_variables().split('\\n')));
+        }
         a = 1; b = array(2);
         Show();
         session.create('probe'); Show();
         a = 'other'; Show();
-        print(session.has_variable('', 'b'), session.has_variable('probe', 'b'), session.has_variable('x', 'a'));
+        print(session.has_variable('', 'b'), session.has_variable('probe', 'b'),
+            session.has_variable('x', 'a'));
         session.create('jog'); print(session.list());
         session.leave(); Show();
         session.join('probe'); Show();
         session.clear(); Show();
         print(session.delete('probe'), session.delete('probe'), session.list()); Show();";
-    let wanted = "['', 1, [2], ['a', 'b']]\n['probe', none, none, ['']]\n['probe', 'other', none, ['a']]\n\
-        100\njog\nprobe\n['', 1, [2], ['a', 'b']]\n['probe', 'other', none, ['a']]\n\
+    let wanted = "['', 1, [2], ['a', 'b']]\n['probe', none, none, ['']]\n\
+        ['probe', 'other', none, ['a']]\n100\njog\nprobe\n\
+        ['', 1, [2], ['a', 'b']]\n['probe', 'other', none, ['a']]\n\
         ['probe', none, none, ['']]\n10jog\n['', 1, [2], ['a', 'b']]\n";
     assert_eq!(output(source), wanted);
     assert_eq!(error("session.join('x');"), "there is no session 'x'");
@@ -199,7 +204,8 @@ fn a_session_lists_what_can_be_called() {
         functions = session.list_builtin_functions().split('\\n');
         objects = session.list_builtin_objects().split('\\n');
         print(session.list_functions(), ' ', session.list_classes());
-        print(functions.first(), functions.contains('timer'), ' ', objects.first(), objects.contains('window'));";
+        print(functions.first(), functions.contains('timer'), ' ',
+            objects.first(), objects.contains('window'));";
     assert_eq!(output(source), "N::A\nZ C\nabs0 array1\n");
 }
 

@@ -9,10 +9,14 @@ fn values_travel_as_data_and_output_keeps_its_order() {
         r#"print(python.eval('[None, True, 2 ** 0.5, "é", (1, 2), {"k": {}}]'));
            tricky = '"; raise SystemExit(3) # \n\\ \'';
            params = map('s', tricky, 'n', array(1, 2));
-           print(python.run_code('print("hello"); result = s * sum(n)', params) == tricky.repeat(3));
+           print(python.run_code('print("hello"); result = s * sum(n)', params)
+               == tricky.repeat(3));
            print(python.run_file('tools/area.py', map('r', 3)), python.run_code('pass'));"#,
     )
-    .with("tools/area.py", "import shapes\nresult = shapes.square(r)\n")
+    .with(
+        "tools/area.py",
+        "import shapes\nresult = shapes.square(r)\n",
+    )
     .with("tools/shapes.py", "def square(x):\n    return x * x\n")
     .with("json.py", "raise SystemExit('not the standard module')\n");
     let wanted = "[none, 1, 1.4142135623730951, 'é', [1, 2], {k: {}}]\nhello\n1\n9none\n";
@@ -65,7 +69,9 @@ fn failures_are_errors() {
 #[test]
 fn tasks_run_in_the_background() {
     let folder = script(
-        "function Show(t) { print(array(t.started, t.running, t.completed, t.ok, t.result, t.error)); }
+        "function Show(t) {
+             print(array(t.started, t.running, t.completed, t.ok, t.result, t.error));
+         }
          good = python.code('result = n + 1', map('n', 1));
          bad = python.file('bad.py');
          Show(good);

@@ -3,10 +3,10 @@
 import sys
 
 # A file in the working directory must not stand in for a module of ours.
-sys.path = [folder for folder in sys.path if folder]
+sys.path[:] = [folder for folder in sys.path if folder]
 
-import json  # noqa: E402
-import os  # noqa: E402
+import json
+import os
 
 
 def evaluate(kind: str, source: str, variables: dict[str, object]) -> object:
@@ -21,7 +21,7 @@ def evaluate(kind: str, source: str, variables: dict[str, object]) -> object:
     else:
         code = compile(source, "<code>", "exec")
     try:
-        exec(code, variables)
+        exec(code, variables)  # noqa: S102 (running the script's code is the job)
     except SystemExit as end:
         if end.code:
             raise
@@ -36,7 +36,7 @@ def main() -> None:
         request = json.loads(requests.readline())
     try:
         reply = json.dumps({"result": evaluate(*request)}, allow_nan=False)
-    except BaseException as error:
+    except BaseException as error:  # noqa: BLE001 (every failure goes back to the script)
         reply = json.dumps({"error": f"{type(error).__name__}: {error}"})
     with open(channel, "w", encoding="ascii") as replies:
         replies.write(reply + "\n")
