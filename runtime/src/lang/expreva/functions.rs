@@ -25,7 +25,7 @@ builtins!(
     /// Whether a callback gets an index, as all but the built-ins do.
     #[builtin(reads)]
     fn takes_index(rt: &Runtime, callback: &Value) -> bool {
-        matches!(callback.view(), View::Function(closure) if rt.shape(closure).label == LAMBDA_LABEL)
+        matches!(callback.view(), View::Function(f) if rt.shape(f).label == LAMBDA_LABEL)
     }
 
     /// Calls a function of the host with the items of a list.

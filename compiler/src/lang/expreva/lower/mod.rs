@@ -151,6 +151,24 @@ impl Lowerer<'_> {
         self.op(name, operands, id)
     }
 
+    fn assign_member(&mut self, target: ExprId, value: ExprId) -> Node {
+        let mut operands = self.values(&self.syntax[target].parts());
+        let mut steps = Steps::default();
+        let value = match self.syntax[value] {
+            Expr::Binary(Operator::Add, a, b) if matches!(self.syntax[a], Expr::Member(..)) => {
+                operands.extend(self.values(&[a, b]));
+                let hold = |operand| Node::get(steps.keep(self.program, operand));
+                operands = operands.into_iter().map(hold).collect();
+                steps.push(self.op("vacate_member", operands.clone(), target));
+                let terms = operands.split_off(2);
+                self.op("add", terms, value)
+            }
+            _ => self.value(value),
+        };
+        operands.push(value);
+        steps.ending_with(self.access(operands, target))
+    }
+
     fn list(&mut self, items: &[Item]) -> Node {
         let first_spread = items.iter().position(|item| item.is_spread);
         let (plain, rest) = items.split_at(first_spread.unwrap_or(items.len()));

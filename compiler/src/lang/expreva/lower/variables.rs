@@ -214,10 +214,7 @@ impl Lowerer<'_> {
                 let last = chain.certain.or_else(|| chain.uncertain.pop());
                 (name, chain.uncertain, last)
             }
-            member => {
-                let operands = self.values(&[member.parts(), vec![value]].concat());
-                return self.access(operands, target);
-            }
+            _ => return self.assign_member(target, value),
         };
         let var = var.expect("every name that is assigned has a variable");
         let value = match &self.syntax[value] {

@@ -159,7 +159,10 @@ impl Lowerer<'_> {
 
     /// Every number is finite, so `n - 1` or `n / 2` needs no check of its result.
     fn may_overflow(&self, operator: Operator, ids: &[ExprId]) -> bool {
-        let is_literal = |id: ExprId, harmless: fn(f64) -> bool| matches!(self.syntax.expressions[id].shape, Shape::Number(n) if harmless(n.abs()));
+        let is_literal = |id: ExprId, harmless: fn(f64) -> bool| {
+            let shape = &self.syntax.expressions[id].shape;
+            matches!(shape, Shape::Number(n) if harmless(n.abs()))
+        };
         let others = |harmless| ids.iter().filter(|&&id| !is_literal(id, harmless)).count();
         match operator {
             // Several harmless terms could add up before they meet the other operand.
