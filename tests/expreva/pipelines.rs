@@ -12,8 +12,9 @@ const SETUP: &str = "k = 2; bad = [0]; xs = [3, 1, 4, 1, 5]; mixed = [1, '2', ni
 fn fusing_changes_no_value_effect_or_error() {
     for chain in [
         "range(7)->map(x => x * k)->filter((x, i) => i % 3 != 1)->map((x, i) => [x, i])",
-        "range(10, 0, -1.5)->filter(x => x > k)->filter((x, i) => i)->reduce((t, x, i) => t + x * i)",
+        "range(10, 0, -1.5)->filter((x, i) => i % 3)->reduce((t, x, i) => t + x * i)",
         "range('2', true + 4)->map(x => x + 'px')->filter((x, i) => (print(x, i); i))",
+        "range(9)->filter(x => x > k)->filter((x, i) => i != 1)->map((x, i) => x * i)",
         "range(0)->map(x => x + 1)->reduce((t, x) => t + x)",
         "range(4)->map(x => x * k)->map(x => (k += 1; x + k))",
         "range(4)->map(x => x * k)->reduce((k = 100; (t, x) => t + x), k)",
