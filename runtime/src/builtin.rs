@@ -38,6 +38,8 @@ pub struct Builtin {
     pub effect: Effect,
     /// Whether it may keep an argument where only the library can find it, as a timer does.
     pub may_keep: bool,
+    /// Whether, in changing a list or map, it may drop a value that was there.
+    pub releases: bool,
     /// Where its result comes from, if that is declared.
     pub gives: Option<&'static [Flow]>,
     /// What it puts into its arguments.
@@ -94,7 +96,8 @@ pub enum Effect {
     Acts,
     /// Runs the text functions of the records that it prints.
     Shows,
-    /// Changes the lists and maps that are its arguments. It does not show.
+    /// Changes the lists and maps that are its arguments: only the first, if that is a `&List` or a
+    /// `&Map`. It does not show.
     Writes,
     /// Anything: it may keep its arguments, change whatever they hold, and call closures.
     Calls,
@@ -148,6 +151,7 @@ impl Builtin {
             address,
             effect: Effect::Calls,
             may_keep: true,
+            releases: true,
             gives: None,
             stores: &[],
             script: None,
@@ -215,6 +219,14 @@ impl Builtin {
         Self {
             stores,
             ..self.with(Effect::Writes)
+        }
+    }
+
+    /// Declares that what it changes keeps all that it held.
+    pub const fn only_grows(self) -> Self {
+        Self {
+            releases: false,
+            ..self
         }
     }
 

@@ -36,7 +36,7 @@ builtins!(
     /// Whether two strings have the same characters.
     #[builtin(pure)]
     fn str_equal(_rt: &Runtime, a: &Str, b: &Str) -> bool {
-        a.as_str() == b.as_str()
+        a.has_text_of(b)
     }
 
     /// -1, 0 or 1, by code point order.
@@ -58,7 +58,7 @@ builtins!(
     }
 
     /// Makes room for that many more items.
-    #[builtin(writes(&[]))]
+    #[builtin(writes(&[]), only_grows)]
     fn list_reserve(_rt: &Runtime, list: &List, more: i64) -> Result<()> {
         list.reserve(usize::try_from(more).unwrap_or(0))
     }
@@ -93,12 +93,6 @@ builtins!(
     #[builtin(reads)]
     fn map_size(_rt: &Runtime, map: &Map) -> i64 {
         map.len() as i64
-    }
-
-    /// The value under a key, or unset.
-    #[builtin(reads, gives(&[Items(0), Is(Kinds::UNSET)]))]
-    fn map_find(_rt: &Runtime, map: &Map, key: &Value) -> Value {
-        map.get(key).unwrap_or(Value::UNSET)
     }
 
     /// Stores a value under a key.

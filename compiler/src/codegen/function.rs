@@ -313,10 +313,7 @@ impl<'a> Translator<'a, '_> {
                     .into_iter()
                     .map(|r| self.copy(r))
                     .collect(),
-            Op::Select => {
-                let operands = self.all_registers(args);
-                self.ins().select(operands[0], operands[1], operands[2])
-            }
+            Op::Select => self.select(args[0], args[1], args[2]),
             Op::Gate | Op::Get(_) | Op::Set(_) | Op::CallClosure { .. } =>
                 unreachable!("not typed IR"),
         }]

@@ -8,7 +8,10 @@ use exprc_runtime::{Kinds, layout, support};
 use smallvec::smallvec;
 
 use super::function::{Registers, Translator};
-use crate::ir::{Place, Repr, ShapeId, Value};
+use crate::ir::{Const, Op, Place, Repr, ShapeId, Value};
+
+/// A map with more entries is left to its index.
+const MAX_SEARCHED: i64 = 12;
 
 /// An access that cannot fault.
 pub(super) const TRUSTED: MemFlagsData = MemFlagsData::trusted();
@@ -40,6 +43,10 @@ impl Translator<'_, '_> {
                 let items = self.register(args[1]);
                 return (self.element(items, args[2]), 0);
             }
+            Place::Entry | Place::Position => {
+                let (map, position) = (self.register(args[0]), self.register(args[1]));
+                return (self.entry(map, position), 8);
+            }
             Place::Field(_, index) => layout::BODY + index as i32 * 8,
             Place::Length => layout::LIST_LENGTH,
             Place::Capacity => layout::LIST_CAPACITY,
@@ -48,7 +55,52 @@ impl Translator<'_, '_> {
         (self.register(args[0]), offset)
     }
 
+    /// The address of an entry's key, which its value follows.
+    fn entry(&mut self, map: clif::Value, position: clif::Value) -> clif::Value {
+        let entries = self.ins().load(I64, TRUSTED, map, layout::MAP_ENTRIES);
+        let offset = self.ins().ishl_imm_s(position, 4);
+        self.ins().iadd(entries, offset)
+    }
+
+    /// A small map that is looked up by a constant is an object, and was most likely made with the
+    /// very same string. So its keys' bits are searched first.
+    fn position(&mut self, map: Value, key: Value) -> clif::Value {
+        let is_text = |value| matches!(self.constant_of(value), Some(Const::Str(_)));
+        let is_name =
+            self.definitions[key].is_some_and(|cast| cast.op == Op::Cast && is_text(cast.args[0]));
+        let (map, key) = (self.register(map), self.register(key));
+        let call = |this: &mut Self| this.support(support::FIND_KEY, &[map, key])[0];
+        if self.is_rare || !is_name {
+            return call(self);
+        }
+        let search = |this: &mut Self, missing| {
+            let used = this.ins().uload32(TRUSTED, map, layout::MAP_USED);
+            let is_small =
+                this.ins()
+                    .icmp_imm_u(IntCC::UnsignedLessThanOrEqual, used, MAX_SEARCHED);
+            this.require(is_small, missing);
+            let (next, found, first) = (this.new_block(), this.new_block(), this.word(0));
+            this.jump(next, &[first]);
+            this.builder.switch_to_block(next);
+            let position = this.builder.append_block_param(next, I64);
+            let is_inside = this.ins().icmp(IntCC::UnsignedLessThan, position, used);
+            this.require(is_inside, missing);
+            let entry = this.entry(map, position);
+            let known = this.ins().load(I64, TRUSTED, entry, 0);
+            let differs = this.ins().icmp(IntCC::NotEqual, known, key);
+            this.require(differs, found);
+            let following = this.ins().iadd_imm_s(position, 1);
+            this.jump(next, &[following]);
+            this.builder.switch_to_block(found);
+            position
+        };
+        self.usually(search, call)
+    }
+
     pub fn load(&mut self, place: Place, args: &[Value], kinds: Kinds) -> Registers {
+        if place == Place::Position {
+            return smallvec![self.position(args[0], args[1])];
+        }
         let (base, offset) = self.address(place, args);
         if kinds.meets(Kinds::FLOAT) && !kinds.meets(Kinds::COUNTED) {
             return smallvec![self.ins().load(F64, TRUSTED, base, offset)];

@@ -7,7 +7,7 @@ use exprc_runtime::layout;
 
 use super::function::Translator;
 use super::memory::TRUSTED;
-use crate::ir::{Const, Interval, Libm, Prim, Repr, Value};
+use crate::ir::{Const, Inst, Interval, Libm, Op, Prim, Repr, Value};
 
 /// From here on, every double is whole.
 const ALL_WHOLE: f64 = (1u64 << 52) as f64;
@@ -89,6 +89,44 @@ impl Translator<'_, '_> {
             Prim::Libm(function) => self.libm(function, &registers),
             Prim::Complex | Prim::Rational => unreachable!("these take two registers"),
         }
+    }
+
+    pub fn select(&mut self, condition: Value, if_true: Value, if_false: Value) -> clif::Value {
+        let (mut test, a, b) = (
+            self.register(condition),
+            self.register(if_true),
+            self.register(if_false),
+        );
+        match (
+            self.constant_of(if_true),
+            self.constant_of(if_false),
+            self.definitions[condition],
+        ) {
+            (Some(&Const::Float(a)), Some(&Const::Float(b)), _) => {
+                let (a, b) = (self.word(a), self.word(b));
+                let bits = self.ins().select(test, a, b);
+                return self.bitcast(F64, bits);
+            }
+            // Cranelift finds the lesser or the greater only if it sees the very same registers.
+            (
+                ..,
+                Some(Inst {
+                    op: Op::Prim(Prim::FLt),
+                    args,
+                    ..
+                }),
+            ) => match args[..] {
+                [x, y] if (x, y) == (if_true, if_false) => {
+                    test = self.ins().fcmp(FloatCC::LessThan, a, b)
+                }
+                [x, y] if (y, x) == (if_true, if_false) => {
+                    test = self.ins().fcmp(FloatCC::LessThan, b, a)
+                }
+                _ => {}
+            },
+            _ => {}
+        }
+        self.ins().select(test, a, b)
     }
 
     fn libm(&mut self, function: Libm, args: &[clif::Value]) -> clif::Value {

@@ -213,7 +213,7 @@ impl<'a> Writer<'a> {
     fn address(&mut self, place: Place, args: &[Value], has_shape: bool) -> Option<Vec<Value>> {
         match place {
             Place::Field(shape, _) => Some(vec![self.with_shape(args[0], shape, has_shape)?]),
-            _ => self.fit_all(args, &[Kinds::LIST, Kinds::INT, Kinds::INT]),
+            _ => self.fit_all(args, place.operands()),
         }
     }
 

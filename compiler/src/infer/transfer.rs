@@ -57,7 +57,7 @@ impl Analysis<'_> {
                 let targets = self.targets(place, args.first());
                 self.read(at, &targets)
             }
-            Op::Load(_) if args[0].kinds.meets(Kinds::LIST) => Type::any_of(Kinds::INT),
+            Op::Load(place) if args[0].kinds.meets(place.operands()[0]) => Type::any_of(Kinds::INT),
             Op::Load(_) => Type::default(),
             Op::Store(place, _) => {
                 if let Some(value) = args.last().filter(|_| place.is_tagged()) {
@@ -165,7 +165,9 @@ impl Analysis<'_> {
                     unknown,
                 }
             }
-            (_, holder) => self.contents(holder.expect("a list"), Kinds::LIST, ITEMS),
+            (_, holder) => {
+                self.contents(holder.expect("a list or map"), place.operands()[0], ITEMS)
+            }
         }
     }
 

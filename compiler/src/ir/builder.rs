@@ -89,8 +89,8 @@ impl<'a> Builder<'a> {
     pub fn load(&mut self, place: Place, args: &[Value]) -> Value {
         let kinds = match place {
             Place::Global(_) | Place::Field(..) => Kinds::ALL,
-            Place::Item => Kinds::ANY,
-            Place::Length | Place::Capacity | Place::Items => Kinds::INT,
+            Place::Item | Place::Entry => Kinds::ANY,
+            Place::Length | Place::Capacity | Place::Items | Place::Position => Kinds::INT,
         };
         self.push(Op::Load(place), args, kinds)
     }

@@ -16,9 +16,10 @@ pub(crate) struct Places(u128);
 
 impl Places {
     pub const NONE: Self = Self(0);
-    /// The length, capacity and items of every list, and the entries of every map.
-    const COLLECTIONS: Self = Self(0b1111);
-    const FIELDS: Self = Self(((1 << 62) - 1) << 4);
+    const LISTS: Self = Self(0b00_1111);
+    const MAPS: Self = Self(0b11_0000);
+    const COLLECTIONS: Self = Self(0b11_1111);
+    const FIELDS: Self = Self(((1 << 60) - 1) << 6);
 
     pub fn of(place: Place) -> Self {
         Self(
@@ -27,7 +28,9 @@ impl Places {
                 Place::Capacity => 1,
                 Place::Items => 2,
                 Place::Item => 3,
-                Place::Field(shape, index) => 4 + (shape.index() * 11 + index as usize) % 62,
+                Place::Position => 4,
+                Place::Entry => 5,
+                Place::Field(shape, index) => 6 + (shape.index() * 11 + index as usize) % 60,
                 Place::Global(global) => 66 + global.index() % 62,
             },
         )
@@ -121,20 +124,18 @@ impl Summary {
             self.reads = self.reads | Places::COLLECTIONS | Places::FIELDS;
         }
         if builtin.effect >= Effect::Writes {
-            self.writes = self.writes | Places::COLLECTIONS;
-            // Neither a map's entries nor a list's spare room are ever borrowed from.
-            let takes_list = builtin
-                .parameters
-                .iter()
-                .any(|taken| taken.kinds.meets(Kinds::LIST));
-            let on_map = builtin
+            let first = builtin
                 .parameters
                 .first()
-                .is_some_and(|first| first.kinds == Kinds::MAP);
-            if builtin.effect == Effect::Calls
-                || takes_list && !on_map && builtin.name != "list_reserve"
-            {
-                self.releases = self.releases | Places::COLLECTIONS;
+                .filter(|_| builtin.effect == Effect::Writes);
+            let changed = match first.map(|first| first.kinds) {
+                Some(Kinds::LIST) => Places::LISTS,
+                Some(Kinds::MAP) => Places::MAPS,
+                _ => Places::COLLECTIONS,
+            };
+            self.writes = self.writes | changed;
+            if builtin.releases {
+                self.releases = self.releases | changed;
             }
         }
         self.shows |= matches!(builtin.effect, Effect::Shows | Effect::Calls);

@@ -84,12 +84,31 @@ pub(crate) enum Place {
     Items,
     /// `[list, address of the items, index]`. The list is there to be kept alive.
     Item,
+    /// `[map, key]`: the position of the key's entry, or -1. A raw integer, and never stored.
+    Position,
+    /// `[map, position]`: the value of that entry.
+    Entry,
 }
 
 impl Place {
     /// Whether it holds a tagged value.
     pub fn is_tagged(self) -> bool {
-        matches!(self, Self::Global(_) | Self::Field(..) | Self::Item)
+        matches!(
+            self,
+            Self::Global(_) | Self::Field(..) | Self::Item | Self::Entry
+        )
+    }
+
+    /// The kinds of its operands. A field's record is any that has the shape.
+    pub fn operands(self) -> &'static [Kinds] {
+        match self {
+            Self::Global(_) => &[],
+            Self::Field(..) => const { &[Kinds::RECORD.or(Kinds::FUNCTION)] },
+            Self::Length | Self::Capacity | Self::Items => &[Kinds::LIST],
+            Self::Item => &[Kinds::LIST, Kinds::INT, Kinds::INT],
+            Self::Position => &[Kinds::MAP, Kinds::ANY],
+            Self::Entry => &[Kinds::MAP, Kinds::INT],
+        }
     }
 }
 

@@ -156,6 +156,8 @@ impl Printer<'_> {
             Place::Capacity => "capacity".into(),
             Place::Items => "items".into(),
             Place::Item => "item".into(),
+            Place::Position => "position".into(),
+            Place::Entry => "entry".into(),
         }
     }
 }

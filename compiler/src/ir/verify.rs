@@ -210,12 +210,7 @@ impl Types<'_> {
     }
 
     fn place(&self, place: Place, args: &[Value]) -> Result<(), String> {
-        match place {
-            Place::Global(_) => self.fit(args, []),
-            Place::Field(shape, _) => self.fit(args, [self.module.shapes[shape].kind()]),
-            Place::Length | Place::Capacity | Place::Items => self.fit(args, [Kinds::LIST]),
-            Place::Item => self.fit(args, [Kinds::LIST, Kinds::INT, Kinds::INT]),
-        }
+        self.fit(args, place.operands().iter().copied())
     }
 }
 

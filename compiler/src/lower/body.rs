@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{Lowering, SET};
 use crate::ir::builder::Builder;
 use crate::ir::{Block, Const, Exit, Function, Op, Place, Role, Slot, Test, Value, adapters};
-use crate::tree::{Form, FuncId, Label, ListOp, Node, Storage, Var};
+use crate::tree::{Form, FuncId, Label, ListOp, MapOp, Node, Storage, Var};
 
 pub(super) fn lower(lowering: &mut Lowering<'_>, id: FuncId) -> Function {
     let source = &lowering.program.functions[id];
@@ -152,6 +152,12 @@ impl Body<'_, '_> {
             Form::AsShape(shape) => self.builder.push(Op::Narrow(shape), args, Kinds::RECORD),
             Form::NewList => self.builder.list(args),
             Form::List(op) => self.list_operation(op, args),
+            Form::Map(MapOp::Find) => self.builder.load(Place::Position, args),
+            Form::Map(MapOp::Entry) => self.builder.load(Place::Entry, args),
+            Form::Map(MapOp::SetEntry) => {
+                self.builder.store(Place::Entry, args, Kinds::ANY);
+                self.nil()
+            }
             Form::NewRecord(shape) => {
                 self.lowering.add_text_function(shape);
                 self.builder.push(Op::NewRecord(shape), args, Kinds::RECORD)

@@ -19,6 +19,16 @@ impl Copies {
         self.0.get(&value).copied().unwrap_or(value)
     }
 
+    /// Gives the empty block `twin` the parameters and the coldness of `original`.
+    pub fn params(&mut self, function: &mut Function, original: &BlockData, twin: Block) {
+        function.blocks[twin].cold = original.cold;
+        for &param in &original.params {
+            let copy = function.values.push(function.values[param]);
+            function.blocks[twin].params.push(copy);
+            self.insert(param, copy);
+        }
+    }
+
     /// Appends a copy of an instruction of the builder's own function.
     pub fn inst(&mut self, builder: &mut Builder<'_>, inst: &Inst) -> Value {
         let args: crate::ir::Args = inst.args.iter().map(|&arg| self.of(arg)).collect();

@@ -18,6 +18,8 @@ use crate::ir::{Func, Function, Module, Role, calls, tidy};
 
 /// Cleaning up stops after this many rounds, though a further one might find more.
 const MAX_ROUNDS: usize = 6;
+/// How many levels of a nest of loops may be written out.
+const UNROLLED_LEVELS: usize = 2;
 
 pub(crate) fn before_inference(module: &mut Module, open: bool) {
     globals::promote_all(module);
@@ -123,6 +125,13 @@ impl<'a> Passes<'a> {
             let promoted = self.run("promotion", |_, f| globals::promote_unboxed(f, effects));
             if self.run("hoisting", |_, function| loops::hoist(function, effects)) || promoted {
                 self.clean_up();
+            }
+            for _ in 0..UNROLLED_LEVELS {
+                if !self.run("unrolling", |_, function| loops::unroll(function)) {
+                    break;
+                }
+                self.clean_up();
+                self.run("hoisting", |_, function| loops::hoist(function, effects));
             }
             if self.run("versioning", |_, function| loops::version(function)) {
                 self.clean_up();

@@ -1,9 +1,9 @@
-//! Turns a branch between two cheap integer computations into a select, which cannot be mispredicted.
+//! Turns a branch between two cheap computations into a select, which cannot be mispredicted.
 
 use exprc_runtime::Kinds;
 
 use crate::ir::builder::Builder;
-use crate::ir::{BlockData, Const, Exit, Function, Op, Prim, Repr};
+use crate::ir::{BlockData, Const, Exit, Function, Op, Prim, Repr, Value};
 
 /// The most instructions that one side may have. Both sides are then always computed.
 const MAX_SIDE: usize = 3;
@@ -11,11 +11,12 @@ const MAX_SELECTS: usize = 2;
 
 pub(super) fn run(function: &mut Function) -> bool {
     let definitions = function.definitions();
+    let is_constant =
+        |value: Value| definitions[value].is_some_and(|i| matches!(i.op, Op::Const(_)));
     let is_cheap = |side: &BlockData| {
-        let is_constant = |value| definitions[value].is_some_and(|i| matches!(i.op, Op::Const(_)));
         let is_power = |value| {
             let op = definitions[value].map(|inst| &inst.op);
-            matches!(op, Some(&Op::Const(Const::Int(n))) if n > 0 && n.count_ones() == 1)
+            matches!(op, Some(&Op::Const(Const::Int(n))) if n > 1 && n.count_ones() == 1)
         };
         let cheap = side.insts.iter().all(|inst| match inst.op {
             Op::Const(_) => true,
@@ -41,14 +42,26 @@ pub(super) fn run(function: &mut Function) -> bool {
             .zip(if_false)
             .filter(|(a, b)| a != b)
             .collect();
-        let is_word = |value| matches!(function.repr(value), Repr::Int | Repr::Char | Repr::Bool);
+        let is_selectable = |&(&a, &b): &(&Value, &Value)| match function.repr(a) {
+            Repr::Int | Repr::Char | Repr::Bool => true,
+            // Two constants go through integer registers, and the lesser or greater is one instruction.
+            Repr::Float => {
+                is_constant(a) && is_constant(b)
+                    || definitions[condition].is_some_and(|test| {
+                        test.op == Op::Prim(Prim::FLt)
+                            && test.args.contains(&a)
+                            && test.args.contains(&b)
+                    })
+            }
+            _ => false,
+        };
         // A test of a type is control flow already.
         let is_comparison =
             definitions[condition].is_some_and(|inst| matches!(inst.op, Op::Prim(_)));
         if end == other
             && is_comparison
             && differing.len() <= MAX_SELECTS
-            && differing.iter().all(|(value, _)| is_word(**value))
+            && differing.iter().all(is_selectable)
             && is_cheap(yes)
             && is_cheap(no)
         {

@@ -32,8 +32,9 @@ pub(super) fn run(function: &mut Function) -> bool {
             continue;
         }
         for &from in &cfg.predecessors[block] {
-            if decides(function, &definitions, from, block) {
-                jumps.push((from, block));
+            if let Some(holds) = decides(function, &definitions, from, block) {
+                let is_rare = function.blocks[data.exit.targets()[usize::from(!holds)]].cold;
+                jumps.push((from, is_rare));
                 is_copied[block] = true;
             }
         }
@@ -43,7 +44,8 @@ pub(super) fn run(function: &mut Function) -> bool {
     }
     slots::demote(function, |block| is_copied[block]);
     // Later jumps first, because copying a block moves the contents of its sides.
-    for &(from, _) in jumps.iter().rev() {
+    for &(from, is_rare) in jumps.iter().rev() {
+        function.blocks[from].cold |= is_rare;
         absorb_copy_of_target(function, from);
     }
     slots::to_ssa(function);
@@ -114,13 +116,13 @@ impl Known {
     }
 }
 
-/// Whether the arguments from `from` decide the branch that ends `block`.
+/// The outcome of the branch that ends `block`, if the arguments from `from` decide it.
 fn decides(
     function: &Function,
     definitions: &SecondaryMap<Value, Option<&Inst>>,
     from: Block,
     block: Block,
-) -> bool {
+) -> Option<bool> {
     let outside = |mut value: Value| {
         let mut kinds = function.values[value];
         while let Some(Inst {
@@ -168,7 +170,5 @@ fn decides(
         };
         known.extend(result.map(|result| (inst.result, result)));
     }
-    known
-        .get(&data.exit.args()[0])
-        .is_some_and(|condition| condition.kinds != Kinds::BOOL)
+    fold::test(known.get(&data.exit.args()[0])?.kinds, Kinds::TRUE)
 }

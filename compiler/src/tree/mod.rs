@@ -22,7 +22,7 @@ use exprc_runtime::source::FileId;
 use exprc_runtime::{Kinds, image};
 use rustc_hash::FxHashMap;
 
-pub(crate) use node::{Const, Form, ListOp, Node, Test};
+pub(crate) use node::{Const, Form, ListOp, MapOp, Node, Test};
 use prelude::Prelude;
 pub(crate) use prim::{Libm, Prim};
 pub(crate) use print::print;

@@ -84,6 +84,8 @@ pub(crate) enum Form {
     NewList,
     /// `[list, operands..]`
     List(ListOp),
+    /// `[map, operands..]`
+    Map(MapOp),
     /// `[fields..]`: one for each of the shape's, possibly unset.
     NewRecord(ShapeId),
     /// `[record]`: a field, possibly unset, of a record that is known to have the shape.
@@ -132,6 +134,17 @@ pub(crate) enum ListOp {
     SetItem,
     /// `append_item(list, value)`, to a list that has room; nil.
     Append,
+}
+
+/// What generated code does to a map without calling the runtime, where the key is a constant.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum MapOp {
+    /// `find_key(map, key)`: the position of its entry, or -1. It holds until the map changes.
+    Find,
+    /// `entry(map, position)`: the value there.
+    Entry,
+    /// `set_entry(map, position, value)`; nil.
+    SetEntry,
 }
 
 impl Const {

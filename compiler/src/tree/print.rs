@@ -92,6 +92,7 @@ fn describe(program: &Program, form: &Form) -> String {
         Form::AsShape(id) => format!("as {}", shape(*id).name),
         Form::NewList => "new list".to_owned(),
         Form::List(op) => format!("list {op:?}").to_lowercase(),
+        Form::Map(op) => format!("map {op:?}").to_lowercase(),
         Form::NewRecord(id) => format!("new {}", shape(*id).name),
         Form::Field(id, index) => format!("get {}", field(*id, index)),
         Form::SetField(id, index) => format!("set {}", field(*id, index)),

@@ -25,7 +25,7 @@
 use std::mem::offset_of;
 
 use super::arena::Arena;
-use super::{List, Runtime, ShapeCode, Str};
+use super::{List, Map, Runtime, ShapeCode, Str};
 use crate::Kinds;
 
 /// How far the tag of a value is shifted left.
@@ -69,6 +69,10 @@ pub const LIST_LENGTH: i32 = offset_of!(List, length) as i32;
 pub const LIST_CAPACITY: i32 = offset_of!(List, capacity) as i32;
 /// Offset of the pointer to a list's items.
 pub const LIST_ITEMS: i32 = offset_of!(List, items) as i32;
+/// Offset of the number of entries written to a map, 32 bits wide. Removed ones have an unset key.
+pub const MAP_USED: i32 = offset_of!(Map, used) as i32;
+/// Offset of the pointer to a map's entries, each a key and a value.
+pub const MAP_ENTRIES: i32 = offset_of!(Map, entries) as i32;
 /// Offset of a string's size in bytes, 32 bits wide.
 pub const STR_SIZE: i32 = offset_of!(Str, size) as i32;
 /// Offset of a string's length in characters, 32 bits wide.

@@ -35,9 +35,9 @@ pub struct Map {
     header: Header,
     length: Cell<u32>,
     /// Entries written so far, removed ones included.
-    used: Cell<u32>,
+    pub(super) used: Cell<u32>,
     capacity: Cell<usize>,
-    entries: Cell<NonNull<[u64; 2]>>,
+    pub(super) entries: Cell<NonNull<[u64; 2]>>,
     /// Twice as many slots as there is room for entries.
     index: Cell<NonNull<Slot>>,
 }
@@ -118,14 +118,18 @@ impl Map {
     }
 
     #[inline]
-    fn position(&self, key: &Value) -> Option<usize> {
-        match key.as_str() {
-            Some(text) => self.find(
-                || text.hash(),
-                |known| known.identity() == key.identity() || is_text(known, text),
-            ),
-            None => self.find(|| hash_key(key), |known| same_key(known, key)),
-        }
+    pub(super) fn position(&self, key: &Value) -> Option<usize> {
+        let Some(text) = key.as_str() else {
+            return self.find(|| hash_key(key), |known| same_key(known, key));
+        };
+        let hash = text.hash();
+        let is_same = |known: &Value| {
+            known.identity() == key.identity()
+                || known
+                    .as_str()
+                    .is_some_and(|known| known.hash() == hash && known.has_text_of(text))
+        };
+        self.find(|| hash, is_same)
     }
 
     /// The value under `key`.

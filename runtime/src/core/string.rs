@@ -96,6 +96,23 @@ impl Str {
         &self[start..self.offset_of(range.end.max(range.start))]
     }
 
+    /// Whether both have the same characters. Keys are short, and calling `memcmp` is not.
+    #[inline]
+    pub fn has_text_of(&self, other: &Self) -> bool {
+        let (a, b) = (self.as_bytes(), other.as_bytes());
+        match a.len() {
+            size if size != b.len() => false,
+            0..4 => a.iter().zip(b).all(|(a, b)| a == b),
+            4..8 => {
+                a.first_chunk::<4>() == b.first_chunk() && a.last_chunk::<4>() == b.last_chunk()
+            }
+            8..=16 => {
+                a.first_chunk::<8>() == b.first_chunk() && a.last_chunk::<8>() == b.last_chunk()
+            }
+            _ => a == b,
+        }
+    }
+
     /// A hash of the text, computed once.
     #[inline]
     pub(super) fn hash(&self) -> u32 {

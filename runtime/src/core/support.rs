@@ -1,9 +1,10 @@
 //! The slow paths of what generated code does inline: allocating, freeing, boxing and unwinding.
 
+use std::mem::ManuallyDrop;
 use std::ptr::NonNull;
 
 use super::block::{self, Header};
-use super::{Runtime, Value};
+use super::{Map, Runtime, Value};
 use crate::Error;
 
 /// A function that only generated code calls. All parameters are machine words.
@@ -53,6 +54,13 @@ support! {
     RELEASE = fn release(bits: u64) {
         // SAFETY: generated code owned the reference.
         drop(unsafe { Value::from_bits(bits) });
+    }
+
+    /// Gives the position of a key's entry in a map, or -1.
+    FIND_KEY = fn find_key(map: &Map, key: u64) -> i64 {
+        // SAFETY: generated code keeps the key alive, and its reference.
+        let key = ManuallyDrop::new(unsafe { Value::from_bits(key) });
+        map.position(&key).map_or(-1, |position| position as i64)
     }
 
     /// Tags an integer.

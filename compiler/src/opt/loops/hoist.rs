@@ -185,6 +185,8 @@ impl Hoister<'_> {
                             && is_length(test.args[1])
                     })
             }
+            // Only the test that the key was found makes its position valid.
+            Op::Load(Place::Entry) => false,
             Op::Load(place) => is_kept(place),
             _ => false,
         }

@@ -7,6 +7,7 @@ mod isolate;
 mod promote;
 mod rotate;
 mod speculate;
+mod unroll;
 mod version;
 
 use cranelift_entity::SecondaryMap;
@@ -20,6 +21,7 @@ pub(super) use hoist::run as hoist;
 pub(super) use isolate::run as isolate;
 pub(super) use promote::run as promote;
 pub(super) use rotate::run as rotate;
+pub(super) use unroll::run as unroll;
 pub(super) use version::run as version;
 
 /// Whether a tidy function has a loop.

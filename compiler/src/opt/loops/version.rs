@@ -207,15 +207,11 @@ fn copy(function: &mut Function, job: &Job) {
     let guess = |param: &Value| job.guesses.get(param).copied();
     let fast_kinds = |param: &Value| guess(param).map_or(function.values[*param], Guess::kinds);
     let fast_header = function.add_block(&header.params.iter().map(fast_kinds).collect::<Vec<_>>());
-    let mut twins = FxHashMap::default();
-    for &block in &job.hot {
-        let params: Vec<_> = function.blocks[block]
-            .params
-            .iter()
-            .map(|&p| function.values[p])
-            .collect();
-        twins.insert(block, function.add_block(&params));
-    }
+    let twins: FxHashMap<_, _> = job
+        .hot
+        .iter()
+        .map(|&block| (block, function.add_block(&[])))
+        .collect();
     let enter_fast = |builder: &mut Builder<'_>, args: &[Value], otherwise: &Exit| {
         let test =
             |(param, &arg)| guess(param).map_or(arg, |guess| guess.pass(builder, arg, otherwise));
@@ -256,13 +252,7 @@ fn copy(function: &mut Function, job: &Job) {
         .collect();
     for (&block, original) in job.hot.iter().zip(&originals) {
         builder.block = twins[&block];
-        builder.function.blocks[builder.block].cold = original.cold;
-        let params = builder.function.blocks[builder.block].params.clone();
-        original
-            .params
-            .iter()
-            .zip(params)
-            .for_each(|(&param, twin)| copies.insert(param, twin));
+        copies.params(builder.function, original, builder.block);
         original
             .insts
             .iter()

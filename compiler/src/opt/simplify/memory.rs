@@ -38,9 +38,8 @@ pub(in crate::opt) fn may_overwrite(
 /// An item is known by its list and index: it survives a move of the items.
 fn address(place: Place, args: &[Value]) -> Args {
     match place {
-        Place::Global(_) => SmallVec::new(),
         Place::Item => SmallVec::from_slice(&[args[0], args[2]]),
-        _ => SmallVec::from_slice(&args[..1]),
+        _ => SmallVec::from_slice(&args[..place.operands().len()]),
     }
 }
 

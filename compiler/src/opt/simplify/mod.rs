@@ -55,6 +55,7 @@ pub(super) fn run(module: &Module, effects: &Effects, function: &mut Function) -
         if !cfg.is_loop_header(block) {
             simplifier.arrive(arrived);
         }
+        simplifier.replace_constant_params();
         simplifier.block(insts, exit);
         for &target in simplifier.builder.function.blocks[block].exit.targets() {
             arrivals[target].push((block, simplifier.memory.clone()));
@@ -116,6 +117,27 @@ impl Simplifier<'_> {
         }
     }
 
+    fn replace_constant_params(&mut self) {
+        for param in self.builder.function.blocks[self.builder.block]
+            .params
+            .clone()
+        {
+            let only = [
+                Const::Nil,
+                Const::Unset,
+                Const::Bool(true),
+                Const::Bool(false),
+            ];
+            if let Some(only) = only
+                .into_iter()
+                .find(|only| only.kinds() == self.builder.kinds(param))
+            {
+                let constant = self.constant(only);
+                self.replacements.insert(param, constant);
+            }
+        }
+    }
+
     fn block(&mut self, insts: Vec<Inst>, mut exit: Exit) {
         for mut inst in insts {
             inst.args
@@ -137,7 +159,14 @@ impl Simplifier<'_> {
             while let Some(&[negated]) = self.operands(condition, Prim::Not) {
                 (condition, sides) = (negated, [sides[1], sides[0]]);
             }
+            // A side that does nothing and is never left is a promise that it is not taken.
+            let is_void = |side: Block| {
+                let data = &self.builder.function.blocks[side];
+                data.insts.is_empty() && data.exit == Exit::Unreachable
+            };
             exit = match self.kinds(condition) {
+                _ if is_void(sides[0]) => Exit::Jump(sides[1], Args::new()),
+                _ if is_void(sides[1]) => Exit::Jump(sides[0], Args::new()),
                 Kinds::TRUE => Exit::Jump(sides[0], Args::new()),
                 Kinds::FALSE => Exit::Jump(sides[1], Args::new()),
                 _ => Exit::Branch(condition, sides),

@@ -31,7 +31,7 @@
 //! | `if c { } else { }`, `while c { }`, `loop { }`, `break`, `continue`, `return e` | Conditions are booleans |
 //! | `match a, b { float, int\|nil if c => e, _ => e }` | On variables, narrowed in each arm; some arm must match |
 //! | `e is float\|nil`, `e as float`, `!c`, `c && d`, `c \|\| d` | The names are those of `Kinds`; `as` does not check |
-//! | `fadd(a, b)`, `len(xs)` | A [`Prim`](super::Prim) or a [`ListOp`](super::ListOp) |
+//! | `fadd(a, b)`, `len(xs)` | A [`Prim`](super::Prim), [`ListOp`](super::ListOp) or [`MapOp`](super::MapOp) |
 //! | `@name(a)` | A built-in of the language's table |
 //! | `name(a)`, `name` | A function of the prelude: called, or as a closure |
 //! | `f(a, b)` for a variable `f` | Calls a closure, or else the prelude's `miscall2(f, a, b)`, or else its `miscall` |

@@ -4,7 +4,7 @@ use exprc_runtime::Kinds;
 
 use super::lexer::{Lexer, Token};
 use crate::tree::{
-    Arity, Const, Form, FuncId, Function, Label, ListOp, Node, Prim, Program, Test, Var,
+    Arity, Const, Form, FuncId, Function, Label, ListOp, MapOp, Node, Prim, Program, Test, Var,
 };
 
 /// Parses the `fn` or `op` at the start of `text` as the definition of `func`.
@@ -400,6 +400,9 @@ impl Parser<'_> {
             "item" => (Form::List(ListOp::Item), 2),
             "set_item" => (Form::List(ListOp::SetItem), 3),
             "append_item" => (Form::List(ListOp::Append), 2),
+            "find_key" => (Form::Map(MapOp::Find), 2),
+            "entry" => (Form::Map(MapOp::Entry), 2),
+            "set_entry" => (Form::Map(MapOp::SetEntry), 3),
             "apply" => (Form::Apply { tail: false }, 2),
             "accepts" => match arguments.pop().as_ref().map(|count| &count.form) {
                 Some(&Form::Const(Const::Int(count))) => (Form::Is(Test::Accepts(count as u32)), 1),

@@ -37,6 +37,16 @@ fn position(text: &str, offset: Option<usize>) -> Option<i64> {
     offset.map(|offset| text[..offset].chars().count() as i64)
 }
 
+/// The byte position of `sought`. Scripts mostly ask whether one character is in a short set, where
+/// setting up a general search would take longer than the search.
+#[inline]
+fn find(text: &str, sought: &str) -> Option<usize> {
+    match *sought.as_bytes() {
+        [byte] => memchr::memchr(byte, text.as_bytes()),
+        _ => text.find(sought),
+    }
+}
+
 builtins!(
     /// The code of a string's first character; or, for a number, the character with that code.
     #[builtin(pure, gives(&[Is(Kinds::FLOAT.or(Kinds::STR))]), legacy("chr(v)"))]
@@ -76,7 +86,7 @@ builtins!(
     /// Whether `s` occurs in it.
     #[builtin(pure, own("string.contains(s)"))]
     fn string_contains(_rt: &Runtime, text: &Str, s: &Value) -> Result<bool> {
-        Ok(text.contains(sought(s)?))
+        Ok(find(text, sought(s)?).is_some())
     }
 
     /// Whether it starts with `s`.
@@ -96,7 +106,7 @@ builtins!(
     fn string_index_of(_rt: &Runtime, text: &Str, s: &Value, from: &Value) -> Result<i64> {
         let (s, from) = (sought(s)?, count_or(from, "the start", 0)?);
         let rest = &text[text.offset_of(from)..];
-        let found = position(rest, rest.find(s)).filter(|_| from <= text.length());
+        let found = position(rest, find(rest, s)).filter(|_| from <= text.length());
         Ok(found.map_or(-1, |found| found + from as i64))
     }
 
