@@ -39,11 +39,11 @@ fn cases(wanted: &str) -> Vec<Case> {
             );
         }
     }
-    cases.retain(|case| match case.text("feature") {
-        "regex" => cfg!(feature = "regex"),
-        "digests" => cfg!(feature = "digests"),
-        _ => true,
-    });
+    let features = [
+        ("regex", cfg!(feature = "regex")),
+        ("digests", cfg!(feature = "digests")),
+    ];
+    cases.retain(|case| !features.contains(&(case.text("feature"), false)));
     assert!(!cases.is_empty(), "there are no cases for {wanted}");
     cases
 }

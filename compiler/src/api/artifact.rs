@@ -94,7 +94,7 @@ impl Engine {
         let resolved = target.resolve()?;
         if let (false, Some(triple)) = (emit.is_text(), target.foreign_triple()) {
             return Err(Error::usage(format!(
-                "a whole program needs the runtime, which this exprc has for {} but not for {triple}",
+                "a whole program needs the runtime, which this exprc has for {}, not for {triple}",
                 target_lexicon::HOST
             )));
         }

@@ -90,7 +90,7 @@ impl Source {
         Self { language, ..self }
     }
 
-    /// Supplies variables. The program is compiled for their types, and a run may give other values.
+    /// Supplies variables. The program is compiled for their types; a run may give other values.
     #[must_use]
     pub fn with_inputs(self, inputs: Inputs) -> Self {
         Self { inputs, ..self }

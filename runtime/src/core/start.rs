@@ -7,7 +7,7 @@ use super::Runtime;
 use crate::image::Image;
 use crate::{Error, Output, standalone};
 
-/// The name of [`start`], which the generated `main` calls.
+/// The name of `start`, which the generated `main` calls.
 pub const START_SYMBOL: &str = "exprc_start";
 
 /// # Safety

@@ -174,7 +174,10 @@ macro_rules! structs {
             type Ok = Value;
             type Error = Error;
 
-            fn serialize_field<T: Serialize + ?Sized>(&mut self, key: &str, item: &T) -> Result<()> {
+            fn serialize_field<T>(&mut self, key: &str, item: &T) -> Result<()>
+            where
+                T: Serialize + ?Sized,
+            {
                 ser::SerializeMap::serialize_entry(self, key, item)
             }
 
