@@ -12,5 +12,6 @@ mod executables;
 mod expr;
 mod expreva;
 mod exprml;
+mod formulas;
 mod saved_files;
 mod support;

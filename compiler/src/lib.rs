@@ -26,6 +26,7 @@ mod lang;
 #[cfg(feature = "link")]
 mod link;
 mod lower;
+mod numeric;
 mod opt;
 mod ownership;
 mod pipeline;
@@ -36,3 +37,7 @@ pub use api::*;
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/embedding.md")]
 struct EmbeddingPage;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/formulas.md")]
+struct FormulasPage;

@@ -2,6 +2,7 @@
 
 use crate::ir::verify::{self, Stage};
 use crate::ir::{Module, ShapeId, calls};
+use crate::numeric::{Kernel, NeedsRuntime};
 use crate::tree::{Node, Program};
 use crate::{infer, lower, opt, ownership};
 
@@ -10,6 +11,8 @@ use crate::{infer, lower, opt, ownership};
 pub(crate) struct Options {
     /// False at `-O0`.
     pub optimise: bool,
+    /// Whether optimisation may change the rounding of results.
+    pub fast_math: bool,
     /// This is one evaluation of a session: its globals are read afterwards, even after an error.
     pub open: bool,
     /// The shapes of the records and closures that earlier evaluations may have left in the
@@ -20,6 +23,7 @@ pub(crate) struct Options {
 pub(crate) fn compile(program: &mut Program, top_level: Node, options: &Options) -> Module {
     let Options {
         optimise,
+        fast_math,
         open,
         ref inherited,
     } = *options;
@@ -31,6 +35,9 @@ pub(crate) fn compile(program: &mut Program, top_level: Node, options: &Options)
         module = infer::with_inference(module);
         verify::all_after("specialisation", &module, Stage::Typed);
         opt::after_inference(&mut module, open);
+        if fast_math {
+            module.functions.values_mut().for_each(opt::fast_math::run);
+        }
     } else {
         module = infer::without_inference(module);
         verify::all_after("specialisation", &module, Stage::Typed);
@@ -39,4 +46,23 @@ pub(crate) fn compile(program: &mut Program, top_level: Node, options: &Options)
     ownership::run(&mut module, open);
     verify::all_after("ownership", &module, Stage::Typed);
     module
+}
+
+/// The kernel of a top level that gives a double, and whose first `parameters` globals are doubles.
+pub(crate) fn kernel(
+    program: &mut Program,
+    top_level: Node,
+    parameters: usize,
+    options: &Options,
+) -> Result<Kernel, NeedsRuntime> {
+    let mut module = lower::lower(program, top_level, true, false, &[]);
+    opt::before_inference(&mut module, false);
+    module = infer::with_inference(module);
+    opt::flatten::drop_failures(&mut module);
+    verify::all_after("specialisation", &module, Stage::Typed);
+    let mut function = opt::flatten::run(&mut module, parameters);
+    if options.fast_math {
+        opt::fast_math::run(&mut function);
+    }
+    Kernel::new(function, options.fast_math)
 }

@@ -65,6 +65,10 @@ impl Error {
         self.0.quiet
     }
 
+    pub(crate) fn is_stack_full(&self) -> bool {
+        self.message() == Self::stack_full().message()
+    }
+
     pub(crate) fn through(mut self, site: u32) -> Self {
         if self.0.trace.len() == 2 * TRACE_ENDS {
             self.0.trace.remove(TRACE_ENDS);

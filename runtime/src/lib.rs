@@ -25,10 +25,11 @@ mod permissions;
 pub mod source;
 mod standalone;
 pub mod text_file;
+mod wide;
 
 pub use crate::core::{
     List, MAX_ITEMS, Map, Native, NativeObject, Own, Record, Runtime, START_SYMBOL, ShapeCode, Str,
-    Value, View, abi, layout, libm, support,
+    Value, View, abi, layout, libm, rows, support, wide::routine as wide_routine,
 };
 pub use error::{Error, Result};
 pub use kinds::Kinds;

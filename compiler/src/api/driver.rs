@@ -24,8 +24,12 @@ pub(super) struct Compilation {
     pub warnings: Vec<Diagnostic>,
     /// The front end's own.
     pub memory: Option<Box<dyn Any>>,
+    /// The names that the last source reads and never assigns.
+    pub free_names: Vec<(String, Span)>,
+    /// The last line of the last source.
+    pub end: Option<Span>,
+    pub inputs: Vec<Input>,
     front_end: &'static FrontEnd,
-    inputs: Vec<Input>,
     loader: Files,
 }
 
@@ -61,10 +65,13 @@ impl Compilation {
             },
             options: pipeline::Options {
                 optimise: engine.optimise,
+                fast_math: engine.fast_math,
                 ..pipeline::Options::default()
             },
             warnings: Vec::new(),
             memory: None,
+            free_names: Vec::new(),
+            end: None,
             front_end,
             inputs: Vec::new(),
             loader: Files {
@@ -88,7 +95,7 @@ impl Compilation {
         global.expect("a global variable has a slot")
     }
 
-    fn declare(&mut self, inputs: &Inputs) -> Result<()> {
+    pub fn declare(&mut self, inputs: &Inputs) -> Result<()> {
         let dialect = self.front_end.dialect;
         for (name, json) in inputs.settings.iter().rev() {
             let name = dialect.full_name(name);
@@ -142,6 +149,7 @@ impl Compilation {
         };
         let result = stage(&mut unit);
         let found = unit.diagnostics;
+        self.free_names = unit.free_names;
         let result =
             result.ok_or_else(|| Error::located(ErrorKind::Compile, &found, &self.sources))?;
         self.warnings = found;
@@ -151,6 +159,7 @@ impl Compilation {
     /// The top level of `source`, with its ending.
     pub fn lower(&mut self, source: &Source) -> Result<Node> {
         let (value, end) = self.read(source, source.language.front_end().lower)?;
+        self.end = Some(end);
         let program = &mut self.program;
         let print = |program: &mut Program, value| program.op("show_value", vec![value]).at(end);
         Ok(match source.ending {

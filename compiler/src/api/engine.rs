@@ -23,6 +23,7 @@ use super::{Callable, Language, Object, Permission, Reply, Value};
 #[derive(Clone)]
 pub struct Engine {
     pub(super) optimise: bool,
+    pub(super) fast_math: bool,
     pub(super) compat: bool,
     pub(super) permissions: Permissions,
     pub(super) host: Host,
@@ -33,6 +34,7 @@ impl Engine {
     pub fn new() -> Self {
         Self {
             optimise: true,
+            fast_math: false,
             compat: false,
             permissions: Permissions::default(),
             host: Host::default(),
@@ -43,6 +45,14 @@ impl Engine {
     #[must_use]
     pub fn optimise(self, optimise: bool) -> Self {
         Self { optimise, ..self }
+    }
+
+    /// Lets the optimiser change the rounding of results: it may fuse a product into a sum, regroup
+    /// constants, and divide by multiplying. Over [columns](super::Columns), `sin`, `cos`, `tan`,
+    /// `exp`, `log` and `pow` then use vector routines that are within 4 ulp.
+    #[must_use]
+    pub fn fast_math(self, fast_math: bool) -> Self {
+        Self { fast_math, ..self }
     }
 
     /// Accepts, or not, the syntax that PlanetCNC's own application adds to Expr.
@@ -168,6 +178,7 @@ impl fmt::Debug for Engine {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.debug_struct("Engine")
             .field("optimise", &self.optimise)
+            .field("fast_math", &self.fast_math)
             .field("compat", &self.compat)
             .finish_non_exhaustive()
     }

@@ -44,6 +44,10 @@ pub struct Compiling {
     #[arg(short = 'O', value_name = "LEVEL", default_value_t = 1)]
     #[arg(value_parser = clap::value_parser!(u8).range(0..=3))]
     level: u8,
+
+    /// Allow faster arithmetic that rounds differently
+    #[arg(long)]
+    fast_math: bool,
 }
 
 /// Reads the name of a language.
@@ -88,7 +92,10 @@ impl Reading {
 
 impl Compiling {
     pub fn engine(&self) -> Engine {
-        self.reading.engine().optimise(self.level > 0)
+        self.reading
+            .engine()
+            .optimise(self.level > 0)
+            .fast_math(self.fast_math)
     }
 
     /// Gives `source` its variables, and `ending` unless JSON was asked for.

@@ -172,6 +172,10 @@ impl Translator<'_, '_> {
     }
 
     pub fn unreachable(&mut self) {
+        if !self.program.words_errors {
+            let exit = self.cleanup(&[]);
+            return self.jump(exit, &[]);
+        }
         let block = self.failures.unreachable.unwrap_or_else(|| {
             let (block, exit) = (self.cold_block(), self.cleanup(&[]));
             self.failures

@@ -36,6 +36,15 @@ impl Mapped {
             .values()
             .map(|function| function.values.len());
         let bytes = BASE_BYTES + BYTES_PER_VALUE * (sizes.sum::<usize>() + module.shapes.len());
+        Self::with_room(bytes, module, define)
+    }
+
+    /// The same, for code that takes at most `bytes`.
+    pub fn with_room<T>(
+        bytes: usize,
+        module: &Module,
+        define: impl FnOnce(&mut Program<'_>) -> Result<T, String>,
+    ) -> Result<(Self, T), String> {
         let memory = ArenaMemoryProvider::new_with_size(bytes.min(i32::MAX as usize));
         let memory = memory.map_err(|error| format!("cannot get memory for code: {error}"))?;
         Self::in_memory(Box::new(memory), module, define)
@@ -112,10 +121,15 @@ impl Code {
         rt: &mut Runtime,
         settings: &[(String, serde_json::Value)],
     ) -> exprc_runtime::Result<Value> {
-        let (table, _) = self.mapped.module().get_finalized_data(self.table);
-        // SAFETY: the table was generated with this image, and `self` outlives the run.
-        unsafe { rt.load(self.image.clone(), table) }?;
+        self.load(rt)?;
         input::supply(rt, settings)?;
         rt.run()
+    }
+
+    /// The first step of [`run`](Self::run), under the same conditions.
+    pub fn load(&self, rt: &mut Runtime) -> exprc_runtime::Result<()> {
+        let (table, _) = self.mapped.module().get_finalized_data(self.table);
+        // SAFETY: the table was generated with this image, and `self` outlives every run.
+        unsafe { rt.load(self.image.clone(), table) }
     }
 }

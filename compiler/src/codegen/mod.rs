@@ -11,6 +11,7 @@ mod calls;
 mod division;
 mod function;
 pub(crate) mod jit;
+pub(crate) mod kernel;
 mod memory;
 pub(crate) mod object;
 mod prims;

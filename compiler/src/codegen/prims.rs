@@ -25,6 +25,11 @@ impl Translator<'_, '_> {
             Prim::FSub => self.ins().fsub(a, b),
             Prim::FMul => self.ins().fmul(a, b),
             Prim::FDiv => self.ins().fdiv(a, b),
+            Prim::FMulAdd if self.program.can_fuse => self.ins().fma(a, registers[1], b),
+            Prim::FMulAdd => {
+                let product = self.ins().fmul(a, registers[1]);
+                self.ins().fadd(product, b)
+            }
             Prim::FRem => self.remainder(a, args[1]),
             Prim::FNeg => self.ins().fneg(a),
             Prim::FAbs => self.ins().fabs(a),

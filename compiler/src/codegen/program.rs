@@ -23,6 +23,10 @@ pub(super) struct Program<'a> {
     pub strings: FxHashMap<&'a str, usize>,
     /// Whether the processor can round a double in one instruction.
     pub can_round: bool,
+    /// Whether it can multiply and add in one.
+    pub can_fuse: bool,
+    /// False for kernels, which have no runtime: there `Unreachable` just returns a failure.
+    pub words_errors: bool,
     /// The name and address of everything that was imported.
     pub imports: Vec<(&'static str, *const u8)>,
     imported: FxHashMap<&'static str, FuncId>,
@@ -96,9 +100,15 @@ impl<'a> Program<'a> {
         }
         let strings = module.image.strings.iter().enumerate();
         let flags = backend.isa().isa_flags();
-        let sse41 = flags.iter().find(|flag| flag.name == "has_sse41");
+        // Only x86-64 has these settings, and aarch64 always has the instructions.
+        let has = |name| {
+            let flag = flags.iter().find(|flag| flag.name == name);
+            flag.is_none_or(|flag| flag.as_bool() == Some(true))
+        };
         Ok(Self {
-            can_round: sse41.is_none_or(|flag| flag.as_bool() == Some(true)),
+            can_round: has("has_sse41"),
+            can_fuse: has("has_avx") && has("has_fma"),
+            words_errors: true,
             backend,
             module,
             effects: Effects::new(module),
@@ -173,7 +183,7 @@ impl<'a> Program<'a> {
         Ok(())
     }
 
-    /// Defines a C function of one block. `body` gets its parameters, and gives its results.
+    /// Defines a C function. `body` gets its parameters, and gives its results.
     pub fn define_c_function(
         &mut self,
         (name, linkage): (&str, Linkage),

@@ -112,6 +112,11 @@ impl Translator<'_, '_> {
 
     fn box_int(&mut self, number: clif::Value) -> clif::Value {
         let call = |this: &mut Self| this.support(support::BOX_INT, &[this.rt, number])[0];
+        if !self.program.words_errors {
+            // A kernel boxes only small integers.
+            let payload = self.untag(number);
+            return self.with_tag(payload, layout::INT_TAG);
+        }
         if self.is_rare {
             return call(self);
         }

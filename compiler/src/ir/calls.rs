@@ -1,6 +1,7 @@
 //! The call graph.
 
 use cranelift_entity::SecondaryMap;
+use exprc_runtime::builtin::Effect;
 use exprc_runtime::deeper;
 
 use super::{Func, Function, Module, Op};
@@ -54,6 +55,24 @@ pub(crate) fn components(module: &Module, roots: impl Iterator<Item = Func>) -> 
         visit(&mut search, root);
     }
     search.components
+}
+
+/// Whether a program may both recurse and act on the world. It then cannot be tried on a small
+/// stack first, and run again if that was too small.
+pub(crate) fn needs_own_stack(module: &Module) -> bool {
+    let is_cycle = |group: &Vec<Func>| {
+        group.len() > 1 || callees(&module.functions[group[0]]).any(|func| func == group[0])
+    };
+    let may_recurse =
+        module.entries().count() > 1 || components(module, module.entries()).iter().any(is_cycle);
+    let mut insts = module.functions.values().flat_map(Function::insts);
+    may_recurse
+        && insts.any(|inst| match inst.op {
+            Op::Builtin(builtin) => {
+                builtin.effect > Effect::Reads && builtin.effect != Effect::Writes
+            }
+            _ => false,
+        })
 }
 
 /// Drops the functions that no entry point reaches, and puts the rest in order, callees first.

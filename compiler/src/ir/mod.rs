@@ -302,6 +302,18 @@ impl Shape {
 }
 
 impl Module {
+    /// A module without functions, for code that belongs to no program.
+    pub fn empty() -> Self {
+        Self {
+            functions: PrimaryMap::new(),
+            main: Func(0),
+            shapes: PrimaryMap::new(),
+            globals: PrimaryMap::new(),
+            image: Image::default(),
+            optimise: true,
+        }
+    }
+
     /// The functions that are entered from outside generated code, or indirectly.
     pub fn entries(&self) -> impl Iterator<Item = Func> {
         let of_shapes = self

@@ -50,6 +50,16 @@ pub(super) fn promote_unboxed(function: &mut Function, effects: &Effects) -> boo
     promote(function, effects, is_safe, |_| None)
 }
 
+/// In the typed IR of a function that calls no other, every global.
+pub(super) fn promote_everywhere(function: &mut Function, effects: &Effects) {
+    let loads_late = |(block, data): (Block, &crate::ir::BlockData)| {
+        block != Block::ENTRY && data.insts.iter().any(|inst| loaded(inst).is_some())
+    };
+    if function.blocks.iter().any(loads_late) || function.insts().any(|it| stored(it).is_some()) {
+        promote(function, effects, |kinds| kinds != Kinds::ALL, |_| None);
+    }
+}
+
 fn promote(
     function: &mut Function,
     effects: &Effects,

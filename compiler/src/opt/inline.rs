@@ -19,6 +19,8 @@ const MEDIUM: usize = 60;
 const LARGE: usize = 300;
 /// Past this, a caller takes only small callees: register allocation is not quite linear.
 const FULL: usize = 4000;
+/// The most that a function may grow to when all calls are to go.
+const FLATTENED: usize = 50_000;
 /// A recursive function is inlined into itself until it would be larger than this.
 const UNROLLED: usize = 160;
 
@@ -35,6 +37,8 @@ pub(super) struct Inliner {
     call_counts: SecondaryMap<Func, usize>,
     /// By a site in a callee, and the site of the call.
     sites: FxHashMap<(u32, u32), u32>,
+    /// Whether every call is to go, whatever it is worth.
+    flattens: bool,
 }
 
 impl Inliner {
@@ -49,6 +53,16 @@ impl Inliner {
             weights: SecondaryMap::new(),
             call_counts,
             sites: FxHashMap::default(),
+            flattens: false,
+        }
+    }
+
+    pub fn without_limits() -> Self {
+        Self {
+            weights: SecondaryMap::new(),
+            call_counts: SecondaryMap::new(),
+            sites: FxHashMap::default(),
+            flattens: true,
         }
     }
 
@@ -80,6 +94,7 @@ impl Inliner {
                 };
                 let is_library = module.functions[func].role == Role::Library;
                 let fits = match () {
+                    () if self.flattens => size + weight.whole <= FLATTENED,
                     () if cold[block] || runs_once && !in_loop => weight.whole <= TINY,
                     () if size > FULL => weight.hot <= SMALL && is_library,
                     () if in_loop || is_library || self.call_counts[func] == 1 => {
@@ -87,7 +102,7 @@ impl Inliner {
                     }
                     () => weight.hot <= MEDIUM,
                 };
-                if fits && weight.whole <= 4 * LARGE {
+                if fits && (self.flattens || weight.whole <= 4 * LARGE) {
                     size += weight.whole;
                     calls.push(inst.result);
                 }

@@ -1,6 +1,9 @@
-//! The optional passes, one to a file, and the order that they run in. None changes a result.
+//! The optional passes, one to a file, and the order that they run in. None changes a result,
+//! but for [`fast_math`].
 
 mod copy;
+pub(crate) mod fast_math;
+pub(crate) mod flatten;
 mod globals;
 mod inline;
 mod loops;

@@ -1,6 +1,6 @@
 //! The nodes of the core tree.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use exprc_runtime::builtin::Builtin;
 use exprc_runtime::source::Span;
@@ -107,7 +107,7 @@ pub(crate) enum Const {
     /// The bits of a double, so that each constant equals itself and no other.
     Float(u64),
     Char(char),
-    Str(Rc<str>),
+    Str(Arc<str>),
 }
 
 /// A question about a value's type, which inference can often answer.

@@ -50,6 +50,8 @@ prims! {
     FSub = "fsub" (FLOAT, FLOAT) -> FLOAT;
     FMul = "fmul" (FLOAT, FLOAT) -> FLOAT;
     FDiv = "fdiv" (FLOAT, FLOAT) -> FLOAT;
+    /// `a * b + c`, rounded once where the processor can. Only fast maths makes it.
+    FMulAdd = "fmuladd" (FLOAT, FLOAT, FLOAT) -> FLOAT;
     /// C's `fmod`, with fast paths for whole operands.
     FRem = "frem" (FLOAT, FLOAT) -> FLOAT;
     FNeg = "fneg" (FLOAT) -> FLOAT;

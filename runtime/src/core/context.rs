@@ -182,6 +182,20 @@ impl Runtime {
         })
     }
 
+    /// The same on the caller's stack, which saves mapping one.
+    pub(super) fn run_in_place(&self) -> Result<Value> {
+        assert!(!self.code.is_null(), "no program is loaded");
+        let limit = stack_end().max(stack_pointer().saturating_sub(STACK_BYTES)) + STACK_RESERVE;
+        // Only recursion may find the stack full once the program has started.
+        if stack_pointer() < limit + STACK_RESERVE / 4 {
+            return self.run();
+        }
+        self.stack_limit.set(limit);
+        // SAFETY: `load`'s caller keeps the table mapped.
+        let main = unsafe { (*self.code).main };
+        self.enter(main, Value::NIL, self.empty_list(0)?)
+    }
+
     /// Calls a closure. Only a built-in with the effect `Calls` may.
     pub fn call(&self, closure: &Record, arguments: Own<List>) -> Result<Value> {
         self.reenter(self.code_of(closure).call, closure.into(), arguments)

@@ -17,10 +17,12 @@ mod list;
 mod map;
 mod native;
 mod record;
+pub mod rows;
 mod start;
 mod string;
 pub mod support;
 mod value;
+pub(crate) mod wide;
 
 pub use block::Own;
 pub use context::{Runtime, ShapeCode};

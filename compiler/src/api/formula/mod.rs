@@ -1,0 +1,178 @@
+//! Programs that map numbers to a number, compiled to be called millions of times.
+
+mod columns;
+mod general;
+mod reading;
+
+use std::fmt;
+use std::sync::OnceLock;
+
+use self::general::General;
+use self::reading::Reading;
+use super::error::contain;
+use super::{Engine, Error, Result, Source, Value};
+use crate::codegen::kernel::native::{One, Rows};
+use crate::numeric::Kernel;
+pub use columns::Columns;
+
+/// A program of named numbers as a native function. Its code is freed when it is dropped.
+///
+/// Threads can share one formula. A call allocates nothing, unless the formula
+/// [needs the runtime](Self::needs_runtime) or its result is an error or not finite.
+///
+/// ```
+/// use exprc::{Engine, Language, Source};
+///
+/// let source = Source::new(Language::Expr, "sqrt(x * x - y * y)");
+/// let leg = Engine::new().formula(&source, &["x", "y"])?;
+/// assert_eq!(leg.call(&[5.0, 4.0])?, 3.0);
+///
+/// let error = leg.call(&[4.0, 5.0]).unwrap_err();
+/// assert_eq!(error.place().map(|place| place.column), Some(1));
+/// # Ok::<(), exprc::Error>(())
+/// ```
+pub struct Formula {
+    one: One,
+    kernel: Option<Kernel>,
+    /// The other two forms are compiled when they are first needed.
+    rows: OnceLock<Result<Rows>>,
+    general: OnceLock<Result<General>>,
+    engine: Engine,
+    source: Source,
+    variables: Vec<String>,
+    is_read: Vec<bool>,
+}
+
+impl Engine {
+    /// Compiles a formula, whose value is that of its last expression. Its last `;` is optional.
+    ///
+    /// Reading a name that is none of `variables`, and that nothing assigns, is an error here, as
+    /// is all else that [`check`](Self::check) warns of. An ExprML name may leave out its `$`.
+    ///
+    /// ```
+    /// use exprc::{Engine, Language, Source};
+    ///
+    /// let source = Source::new(Language::Expr, "widht * 2");
+    /// let error = Engine::new().formula(&source, &["width"]).unwrap_err();
+    /// assert!(error.to_string().contains("did you mean `width`?"));
+    /// ```
+    pub fn formula(&self, source: &Source, variables: &[impl AsRef<str>]) -> Result<Formula> {
+        let variables: Vec<_> = variables.iter().map(|it| it.as_ref().to_owned()).collect();
+        contain(|| {
+            let reading = Reading::checked(self, source, &variables)?;
+            let is_read = reading.variables_read();
+            let kernel = self.optimise.then(|| reading.kernel().ok()).flatten();
+            let one = kernel.as_ref().map_or(Ok(One::absent()), One::compile);
+            let formula = Formula {
+                one: one.map_err(Error::system)?,
+                kernel,
+                rows: OnceLock::new(),
+                general: OnceLock::new(),
+                engine: self.clone(),
+                source: source.clone(),
+                variables,
+                is_read,
+            };
+            if formula.needs_runtime() {
+                formula.general()?;
+            }
+            Ok(formula)
+        })
+    }
+
+    /// The variables that a formula needs: the names that it reads and never assigns, in the order
+    /// of their first use. Its [inputs](Source::with_inputs) are not among them.
+    ///
+    /// ```
+    /// use exprc::{Engine, Language, Source};
+    ///
+    /// let source = Source::new(Language::Expr, "r = d / 2; pi() * r * r * h");
+    /// assert_eq!(Engine::new().free_variables(&source)?, ["d", "h"]);
+    /// # Ok::<(), exprc::Error>(())
+    /// ```
+    pub fn free_variables(&self, source: &Source) -> Result<Vec<String>> {
+        contain(|| Ok(Reading::new(self, source, &[])?.free_variables()))
+    }
+}
+
+impl Formula {
+    /// Evaluates it, given a number for each of its [variables](Self::variables). Integers,
+    /// fractions and booleans come back as doubles, and any other kind of value is an error.
+    #[inline]
+    pub fn call(&self, numbers: &[f64]) -> Result<f64> {
+        match self.one.call(numbers) {
+            Some(result) => Ok(result),
+            None => self.call_carefully(numbers),
+        }
+    }
+
+    #[cold]
+    fn call_carefully(&self, numbers: &[f64]) -> Result<f64> {
+        self.check_count(numbers)?;
+        if let Some(rows) = self.rows()? {
+            let (columns, mut out) = (numbers.chunks(1), [0.0]);
+            if rows.run(columns, &mut out, &mut [0]).is_empty() {
+                return Ok(out[0]);
+            }
+        }
+        self.general()?.number(numbers)
+    }
+
+    /// Evaluates it to a value of any kind, such as text. This always uses the runtime.
+    pub fn value(&self, numbers: &[f64]) -> Result<Value> {
+        self.check_count(numbers)?;
+        self.general()?.value(numbers)
+    }
+
+    /// The variables that it was compiled with, in order.
+    pub fn variables(&self) -> &[String] {
+        &self.variables
+    }
+
+    /// Those of its variables that it reads.
+    pub fn reads(&self) -> impl Iterator<Item = &str> {
+        let all = self.variables.iter().zip(&self.is_read);
+        all.filter_map(|(name, is_read)| is_read.then_some(name.as_str()))
+    }
+
+    /// Whether each evaluation runs as a script does, because it uses text, collections, recursion
+    /// or the host's functions, or because the engine does not optimise. That is slower.
+    pub fn needs_runtime(&self) -> bool {
+        self.kernel.is_none()
+    }
+
+    fn check_count(&self, numbers: &[f64]) -> Result<()> {
+        let (wanted, given) = (self.variables.len(), numbers.len());
+        if wanted == given {
+            return Ok(());
+        }
+        let names = self.variables.join(", ");
+        Err(Error::usage(format!(
+            "the formula takes a number for each of ({names}), but was given {given}"
+        )))
+    }
+
+    fn rows(&self) -> Result<Option<&Rows>> {
+        let Some(kernel) = &self.kernel else {
+            return Ok(None);
+        };
+        let compile = || contain(|| Rows::compile(kernel).map_err(Error::system));
+        let rows = self.rows.get_or_init(compile);
+        rows.as_ref().map(Some).map_err(Error::clone)
+    }
+
+    fn general(&self) -> Result<&General> {
+        let compile = || contain(|| General::new(&self.engine, &self.source, &self.variables));
+        let general = self.general.get_or_init(compile);
+        general.as_ref().map_err(Error::clone)
+    }
+}
+
+impl fmt::Debug for Formula {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Formula")
+            .field("text", &self.source.text)
+            .field("variables", &self.variables)
+            .finish_non_exhaustive()
+    }
+}

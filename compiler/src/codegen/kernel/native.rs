@@ -1,0 +1,107 @@
+//! Kernels in this process.
+#![allow(unsafe_code)]
+
+use cranelift_module::FuncId;
+use smallvec::SmallVec;
+
+use super::Writer;
+use crate::codegen::jit::Mapped;
+use crate::ir::Module;
+use crate::numeric::Kernel;
+
+/// No value of a kernel becomes more bytes of code than this, in all its forms together.
+const BYTES_PER_VALUE: usize = 2048;
+const BASE_BYTES: usize = 64 << 10;
+
+/// Compiles what `define` defines, and gives the address of the function that it names.
+fn compile(
+    kernel: &Kernel,
+    define: impl FnOnce(&mut Writer<'_, '_>) -> Result<FuncId, String>,
+) -> Result<(Mapped, *const u8), String> {
+    let bytes = BASE_BYTES + BYTES_PER_VALUE * kernel.function.values.len();
+    let (mapped, id) = Mapped::with_room(bytes, &Module::empty(), |program| {
+        define(&mut Writer::new(program, kernel, "formula"))
+    })?;
+    let address = mapped.module().get_finalized_function(id);
+    Ok((mapped, address))
+}
+
+type OneFn = unsafe extern "C" fn(*const f64) -> f64;
+type RowsFn = unsafe extern "C" fn(*const *const f64, *mut f64, usize, *mut usize) -> usize;
+
+/// A kernel's code for one value.
+pub(crate) struct One {
+    entry: OneFn,
+    parameters: usize,
+    _code: Option<Box<Mapped>>,
+}
+
+impl One {
+    pub fn compile(kernel: &Kernel) -> Result<Self, String> {
+        let (code, address) = compile(kernel, |writer| writer.quick_one())?;
+        Ok(Self {
+            // SAFETY: the function was generated with this signature.
+            entry: unsafe { std::mem::transmute::<*const u8, OneFn>(address) },
+            parameters: kernel.parameters(),
+            _code: Some(Box::new(code)),
+        })
+    }
+
+    /// Stands in where there is no kernel, and is in doubt about every row.
+    pub fn absent() -> Self {
+        extern "C" fn in_doubt(_: *const f64) -> f64 {
+            f64::NAN
+        }
+        Self {
+            entry: in_doubt,
+            parameters: usize::MAX,
+            _code: None,
+        }
+    }
+
+    /// The result, if there is a number for each parameter and it is beyond doubt.
+    #[inline]
+    pub fn call(&self, numbers: &[f64]) -> Option<f64> {
+        if numbers.len() != self.parameters {
+            return None;
+        }
+        // SAFETY: the code lives as long as `self`, and reads that many numbers.
+        let result = unsafe { (self.entry)(numbers.as_ptr()) };
+        result.is_finite().then_some(result)
+    }
+}
+
+/// A kernel's code for columns.
+pub(crate) struct Rows {
+    entry: RowsFn,
+    parameters: usize,
+    _code: Mapped,
+}
+
+impl Rows {
+    pub fn compile(kernel: &Kernel) -> Result<Self, String> {
+        let (code, address) = compile(kernel, |writer| writer.rows())?;
+        Ok(Self {
+            // SAFETY: the function was generated with this signature.
+            entry: unsafe { std::mem::transmute::<*const u8, RowsFn>(address) },
+            parameters: kernel.parameters(),
+            _code: code,
+        })
+    }
+
+    /// Fills `out`, and gives the rows that failed, for which it uses `room`.
+    pub fn run<'a, 'c>(
+        &self,
+        columns: impl Iterator<Item = &'c [f64]>,
+        out: &mut [f64],
+        room: &'a mut [usize],
+    ) -> &'a [usize] {
+        let start = |column: &[f64]| column[..out.len()].as_ptr();
+        let columns: SmallVec<[_; 16]> = columns.map(start).collect();
+        assert!(columns.len() == self.parameters && room.len() >= out.len());
+        let (rows, failed) = (out.len(), room.as_mut_ptr());
+        // SAFETY: the code lives as long as `self`, and every slice has been found long enough.
+        let failures = unsafe { (self.entry)(columns.as_ptr(), out.as_mut_ptr(), rows, failed) };
+        &room[..failures]
+    }
+}

@@ -1,0 +1,70 @@
+//! The function for columns: fast code for as long as it is sure, and careful code in between.
+
+use cranelift_codegen::ir::InstBuilder;
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::{F64, I64};
+use cranelift_module::{FuncId, Linkage};
+
+use super::vectors::UNALIGNED;
+use super::{Writer, call, call_careful, count};
+use crate::codegen::memory::TRUSTED;
+
+impl Writer<'_, '_> {
+    /// `size_t (const double **columns, double *out, size_t rows, size_t *failed)`, which gives the
+    /// number of rows that failed. Unless `failed` is null, it lists them there.
+    pub(super) fn rows(&mut self) -> Result<FuncId, String> {
+        let (careful, fast) = (self.careful()?, self.fast()?);
+        let parameters = self.kernel.parameters();
+        let signature = self.program.c_signature(&[I64; 4], &[I64]);
+        let name = (&*format!("{}.rows", self.name), Linkage::Local);
+        (self.program).define_c_function(name, signature, |program, builder, params| {
+            let (columns, out, failed) = (params[0], params[1], params[3]);
+            let (zero, end) = (
+                builder.ins().iconst(I64, 0),
+                builder.ins().ishl_imm_s(params[2], 3),
+            );
+            let failures = builder.declare_var(I64);
+            builder.def_var(failures, zero);
+
+            let [again, done] = [(); 2].map(|()| builder.create_block());
+            builder.ins().jump(again, &[zero.into()]);
+            builder.switch_to_block(again);
+            let (mut from, mut to) = (builder.append_block_param(again, I64), end);
+            if let Some(fast) = fast {
+                from = call(program, builder, fast.id, &[columns, out, from, end])[0];
+                let limit = builder.ins().iadd_imm_s(from, fast.redone);
+                to = builder.ins().umin(limit, end);
+            }
+            count(builder, (from, to, 8), |builder, place| {
+                let load = |index| {
+                    let column = builder.ins().load(I64, TRUSTED, columns, index as i32 * 8);
+                    let address = builder.ins().iadd(column, place);
+                    builder.ins().load(F64, UNALIGNED, address, 0)
+                };
+                let numbers: Vec<_> = (0..parameters).map(load).collect();
+                let (result, has_failed) = call_careful(program, builder, careful, &numbers);
+                let address = builder.ins().iadd(out, place);
+                builder.ins().store(UNALIGNED, result, address, 0);
+
+                let [tally, list, next] = [(); 3].map(|()| builder.create_block());
+                builder.ins().brif(has_failed, tally, &[], next, &[]);
+                builder.switch_to_block(tally);
+                let earlier = builder.use_var(failures);
+                let now = builder.ins().iadd_imm_s(earlier, 1);
+                builder.def_var(failures, now);
+                builder.ins().brif(failed, list, &[], next, &[]);
+                builder.switch_to_block(list);
+                let offset = builder.ins().ishl_imm_s(earlier, 3);
+                let entry = builder.ins().iadd(failed, offset);
+                let row = builder.ins().ushr_imm_s(place, 3);
+                builder.ins().store(TRUSTED, row, entry, 0);
+                builder.ins().jump(next, &[]);
+                builder.switch_to_block(next);
+            });
+            let has_more = builder.ins().icmp(IntCC::UnsignedLessThan, to, end);
+            builder.ins().brif(has_more, again, &[to.into()], done, &[]);
+            builder.switch_to_block(done);
+            vec![builder.use_var(failures)]
+        })
+    }
+}

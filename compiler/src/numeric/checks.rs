@@ -1,0 +1,146 @@
+//! Finds the domain checks that fast code can leave out.
+//!
+//! A division by zero gives an infinity, and the root of a negative number NaN. Most operations
+//! pass such a value on, so the one test of the result catches the fault as well as its own check
+//! would. This works backwards through the function, and at each point knows which *mishaps* are
+//! certain to show in the result. A check for one of those is needless.
+
+use cranelift_entity::{EntityRef, SecondaryMap};
+use fixedbitset::FixedBitSet;
+
+use crate::ir::cfg::Cfg;
+use crate::ir::{Block, Const, Exit, Function, Inst, Libm, Op, Prim, Value};
+
+/// What a branch is to fast code.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) enum Branch {
+    /// Both sides are computed.
+    #[default]
+    Choice,
+    /// Only this side is computed, and the row is in doubt unless the condition leads there.
+    Check(usize),
+    /// Only this side is computed: a row that would take the other shows in the result anyway.
+    Needless(usize),
+}
+
+/// Something that may be true of a double.
+#[derive(Clone, Copy)]
+enum Mishap {
+    NotFinite,
+    Zero,
+    Negative,
+}
+
+const MISHAPS: usize = 3;
+
+fn bit(value: Value, mishap: Mishap) -> usize {
+    value.index() * MISHAPS + mishap as usize
+}
+
+/// Classifies the branch that ends each block of a function without loops.
+pub(super) fn classify(function: &Function, cfg: &Cfg) -> SecondaryMap<Block, Branch> {
+    let (doomed, definitions) = (cfg.doomed(function), function.definitions());
+    let mut branches = SecondaryMap::new();
+    // For each block, the mishaps on entry that are certain to put the row in doubt.
+    let mut shown = SecondaryMap::<Block, FixedBitSet>::new();
+    for &block in cfg.order.iter().rev().filter(|&&block| !doomed[block]) {
+        let data = &function.blocks[block];
+        let mut shows = FixedBitSet::with_capacity(function.values.len() * MISHAPS);
+        match &data.exit {
+            Exit::Return(value) => shows.insert(bit(*value, Mishap::NotFinite)),
+            Exit::Jump(target, args) => {
+                shows.union_with(&shown[*target]);
+                for (&param, &arg) in function.blocks[*target].params.iter().zip(args) {
+                    for mishap in [Mishap::NotFinite, Mishap::Zero, Mishap::Negative] {
+                        if shown[*target][bit(param, mishap)] {
+                            shows.insert(bit(arg, mishap));
+                        }
+                    }
+                }
+            }
+            Exit::Branch(condition, sides) => {
+                let is_rare = |side: Block| doomed[side] || function.blocks[side].cold;
+                let usual = (0..2).find(|&side| doomed[sides[1 - side]]);
+                let usual = usual.or((0..2).find(|&side| is_rare(sides[1 - side])));
+                shows.union_with(&shown[sides[usual.unwrap_or(0)]]);
+                let Some(usual) = usual else {
+                    shows.intersect_with(&shown[sides[1]]);
+                    note_instructions(&data.insts, &mut shows);
+                    shown[block] = shows;
+                    continue;
+                };
+                let feared = feared(&definitions, *condition, usual == 1);
+                branches[block] = match feared {
+                    Some(bits) if bits.iter().all(|&bit| shows[bit]) => Branch::Needless(usual),
+                    _ => Branch::Check(usual),
+                };
+                // Doubting a row for a value that is not finite is just what the result does.
+                if let (Some(value), 0) = (tested_for_finite(&definitions, *condition), usual) {
+                    shows.insert(bit(value, Mishap::NotFinite));
+                }
+            }
+            Exit::Unreachable => {}
+        }
+        note_instructions(&data.insts, &mut shows);
+        shown[block] = shows;
+    }
+    branches
+}
+
+type Definitions<'a> = SecondaryMap<Value, Option<&'a Inst>>;
+
+pub(super) fn tested_for_finite(definitions: &Definitions<'_>, test: Value) -> Option<Value> {
+    let test = definitions[test].filter(|test| test.op == Op::Prim(Prim::FFinite))?;
+    Some(test.args[0])
+}
+
+/// The mishaps, one of which has happened if `condition` has this `truth`.
+fn feared(definitions: &Definitions<'_>, condition: Value, truth: bool) -> Option<[usize; 2]> {
+    let test = definitions[condition]?;
+    let Op::Prim(prim) = test.op else { return None };
+    let (left, right) = (test.args[0], test.args[test.args.len() - 1]);
+    let limit = match definitions[right].map(|inst| &inst.op) {
+        Some(&Op::Const(Const::Float(bits))) => Some(f64::from_bits(bits)),
+        _ => None,
+    };
+    let only = |value, mishap| Some([bit(value, mishap); 2]);
+    match (prim, truth, limit) {
+        (Prim::FFinite, false, _) => only(left, Mishap::NotFinite),
+        (Prim::FNe, false, Some(0.0)) | (Prim::FEq, true, Some(0.0)) => only(left, Mishap::Zero),
+        (Prim::FLt, true, Some(0.0)) => only(left, Mishap::Negative),
+        (Prim::FLe, true, Some(0.0)) => {
+            Some([bit(left, Mishap::Negative), bit(left, Mishap::Zero)])
+        }
+        (Prim::FNe, false, Some(f64::INFINITY)) => {
+            let magnitude = definitions[left].filter(|inst| inst.op == Op::Prim(Prim::FAbs));
+            only(magnitude.map_or(left, |it| it.args[0]), Mishap::NotFinite)
+        }
+        _ => None,
+    }
+}
+
+/// Adds the mishaps of operands that make a result that shows not finite.
+fn note_instructions(insts: &[Inst], shows: &mut FixedBitSet) {
+    use Mishap::{Negative, NotFinite, Zero};
+    for inst in insts.iter().rev() {
+        let (Op::Prim(prim), true) = (&inst.op, shows[bit(inst.result, NotFinite)]) else {
+            continue;
+        };
+        let causes: &[(usize, Mishap)] = match prim {
+            Prim::FAdd | Prim::FSub | Prim::FMul => &[(0, NotFinite), (1, NotFinite)],
+            Prim::FMulAdd => &[(0, NotFinite), (1, NotFinite), (2, NotFinite)],
+            Prim::FDiv | Prim::FRem => &[(0, NotFinite), (1, Zero)],
+            Prim::FSqrt => &[(0, NotFinite), (0, Negative)],
+            Prim::Libm(Libm::Log | Libm::Log2 | Libm::Log10) => {
+                &[(0, NotFinite), (0, Negative), (0, Zero)]
+            }
+            Prim::FNeg | Prim::FAbs | Prim::FCopySign => &[(0, NotFinite)],
+            Prim::FFloor | Prim::FCeil | Prim::FTrunc => &[(0, NotFinite)],
+            Prim::Libm(Libm::Sin | Libm::Cos | Libm::Tan | Libm::Cbrt) => &[(0, NotFinite)],
+            _ => &[],
+        };
+        for &(operand, mishap) in causes {
+            shows.insert(bit(inst.args[operand], mishap));
+        }
+    }
+}

@@ -1,0 +1,146 @@
+//! Makes a program of numbers into one function that needs no runtime, where that can be done.
+//!
+//! Such a function cannot word an error: it only reaches `Unreachable`. So all code that is certain
+//! to fail goes first, every call is inlined, and the globals become parameters and registers.
+
+use exprc_runtime::Kinds;
+
+use super::{Passes, globals, inline::Inliner, tail_loops};
+use crate::ir::cfg::Cfg;
+use crate::ir::effects::Effects;
+use crate::ir::tidy::{self, Replacements};
+use crate::ir::{Block, Const, Exit, Function, Inst, Module, Op, Place, Role, calls};
+
+/// Empties each block that always ends in an error.
+pub(crate) fn drop_failures(module: &mut Module) {
+    for function in module.functions.values_mut() {
+        let has_failures = |function: &Function| {
+            let mut blocks = function.blocks.values();
+            blocks.any(|data| data.exit == Exit::Unreachable && !data.insts.is_empty())
+        };
+        if has_failures(function) {
+            empty_doomed_blocks(function);
+            tidy::tidy(function);
+        }
+    }
+}
+
+fn empty_doomed_blocks(function: &mut Function) -> bool {
+    let doomed = Cfg::new(function).doomed(function);
+    let mut changed = false;
+    for (_, data) in (function.blocks.iter_mut()).filter(|(block, _)| doomed[*block]) {
+        changed |= !data.insts.is_empty() || data.exit != Exit::Unreachable;
+        data.insts.clear();
+        data.exit = Exit::Unreachable;
+    }
+    changed
+}
+
+/// The top level of a typed module, as a function of its first `parameters` globals. Calls that
+/// recursion leaves, and all else that needs the runtime, stay in it.
+pub(crate) fn run(module: &mut Module, parameters: usize) -> Function {
+    let mut functions = module.functions.iter();
+    let top = functions.find(|(_, function)| function.role == Role::TopLevel);
+    let top = top.expect("a program has a top level").0;
+    let effects = Effects::new(module);
+    let mut inliner = Inliner::without_limits();
+    for mut component in calls::components(module, std::iter::once(top)) {
+        component.sort_by_key(|&func| module.functions[func].role != Role::Library);
+        for func in component.into_iter().filter(|&func| func != top) {
+            let mut passes = Passes::on(module, func, &effects);
+            passes.run("inlining", |module, function| inliner.run(module, function));
+            // An operator is small, and is cleaned up where it lands.
+            if passes.function.role != Role::Library {
+                passes.clean_up();
+            }
+            passes.run("tail loops", |_, function| tail_loops::run(func, function));
+            passes.finish();
+            inliner.finished(module, func);
+        }
+    }
+    let mut passes = Passes::on(module, top, &effects);
+    passes.function.role = Role::User;
+    passes.run("inlining", |module, function| {
+        inliner.run(module, function);
+        if calls::callees(function).next().is_none() {
+            globals::promote_everywhere(function, &effects);
+            take_parameters(module, function, parameters);
+        }
+        empty_doomed_blocks(function);
+        true
+    });
+    passes.clean_up();
+    if passes.run("failures", |_, function| empty_doomed_blocks(function)) {
+        passes.clean_up();
+    }
+    if super::loops::exist(&passes.function) {
+        passes.loops();
+    }
+    passes.function
+}
+
+/// Once globals are promoted, nothing reads their stores, and each is loaded just on entry.
+fn take_parameters(module: &Module, function: &mut Function, count: usize) {
+    let params: Vec<_> = (0..count)
+        .map(|_| function.values.push(Kinds::FLOAT))
+        .collect();
+    let is_store = |inst: &Inst| matches!(inst.op, Op::Store(Place::Global(_), _));
+    let mut loads = (function.blocks.iter()).flat_map(|(block, data)| {
+        let is_load = |inst: &&Inst| matches!(inst.op, Op::Load(Place::Global(_)));
+        data.insts.iter().filter(is_load).map(move |_| block)
+    });
+    if loads.any(|block| block != Block::ENTRY) {
+        return;
+    }
+    drop(loads);
+    for data in function.blocks.values_mut() {
+        data.insts.retain(|inst| !is_store(inst));
+    }
+    let mut replacements = Replacements::default();
+    let entry = &mut function.blocks[Block::ENTRY];
+    for inst in &mut entry.insts {
+        let Op::Load(Place::Global(global)) = inst.op else {
+            continue;
+        };
+        let (kinds, about) = (function.values[inst.result], &module.globals[global]);
+        let constant = match params.get(global.as_u32() as usize) {
+            Some(&param) if kinds.meets(Kinds::FLOAT) => {
+                (inst.op, inst.args) = (Op::Cast, [param].into_iter().collect());
+                if kinds == Kinds::FLOAT {
+                    replacements.insert(inst.result, param);
+                }
+                continue;
+            }
+            _ if about.initial_is_read => about.initial.clone(),
+            _ => placeholder(kinds),
+        };
+        if let Some(constant) = constant.filter(|constant| constant.kinds().within(kinds)) {
+            inst.op = Op::Const(constant);
+        }
+    }
+    entry.params = params;
+    replacements.apply(function);
+    box_constants(function);
+}
+
+/// Any value of these kinds, for a variable that is assigned before it is read.
+fn placeholder(kinds: Kinds) -> Option<Const> {
+    let all = [Const::float(0.0), Const::Int(0), Const::Nil, Const::Unset];
+    let truths = [false, true].map(Const::Bool);
+    (all.into_iter().chain(truths)).find(|constant| constant.kinds().within(kinds))
+}
+
+/// Puts a cast after each constant that stands where a load of wider kinds stood.
+fn box_constants(function: &mut Function) {
+    let insts = std::mem::take(&mut function.blocks[Block::ENTRY].insts);
+    let mut builder = crate::ir::builder::Builder::new(function, Block::ENTRY);
+    for mut inst in insts {
+        if let Op::Const(constant) = &inst.op
+            && constant.kinds() != builder.kinds(inst.result)
+        {
+            let plain = builder.constant(constant.clone());
+            (inst.op, inst.args) = (Op::Cast, [plain].into_iter().collect());
+        }
+        builder.append(inst);
+    }
+}
