@@ -245,7 +245,7 @@ impl Converter<'_> {
             Op::Const(Const::Float(bits)) => return Some(self.step(Action::Bits(bits), &[])),
             Op::Const(Const::Bool(truth)) => return Some(self.truth(truth)),
             Op::Select => return Some(self.select(args[0], args[1], args[2])),
-            Op::Cast => return Some(args[0]),
+            Op::Cast | Op::Copy => return Some(args[0]),
             Op::Prim(Prim::Libm(function)) => function,
             Op::Prim(Prim::FRem) => Libm::Fmod,
             Op::Prim(prim) => return Some(self.prim(prim, &args)),
