@@ -6,6 +6,12 @@ use crate::builtin::Flow::{Arg, Is, Items, Keys, NewList, NewMap};
 use crate::builtin::Store;
 use crate::{Error, Kinds, List, Map, Own, Record, Result, Runtime, Str, Value};
 
+fn hexadecimal(words: &str) -> impl Iterator<Item = u64> {
+    words
+        .split(' ')
+        .filter_map(|word| u64::from_str_radix(word, 16).ok())
+}
+
 builtins!(
     /// Raises an error with this message.
     #[builtin(acts)]
@@ -81,6 +87,18 @@ builtins!(
         let clamp = |bound: i64| bound.clamp(0, list.len() as i64) as usize;
         let range = clamp(start)..clamp(end);
         rt.list(range.map(|index| list.get(index).unwrap_or(Value::NIL)))
+    }
+
+    /// A new list of the doubles whose bits are written out in hexadecimal.
+    #[builtin(reads, gives(&[NewList(&[Is(Kinds::FLOAT)])]))]
+    fn float_table(rt: &Runtime, words: &Str) -> Result<Own<List>> {
+        rt.list(hexadecimal(words).map(|bits| f64::from_bits(bits).into()))
+    }
+
+    /// The same for integers.
+    #[builtin(reads, gives(&[NewList(&[Is(Kinds::INT)])]))]
+    fn int_table(rt: &Runtime, words: &Str) -> Result<Own<List>> {
+        rt.list(hexadecimal(words).map(|bits| rt.int(bits as i64)))
     }
 
     /// An empty map.

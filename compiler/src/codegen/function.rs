@@ -84,7 +84,7 @@ pub(super) fn translate(
 
     let (cold, loops) = (cfg.cold(function), Loops::new(&cfg));
     for &block in &cfg.order {
-        let runs_once = function.role == Role::TopLevel && !loops.is_in_loop(block);
+        let runs_once = function.role.runs_once() && !loops.is_in_loop(block);
         translator.is_cold = cold[block];
         translator.is_rare = cold[block] || runs_once || !translator.program.module.optimise;
         translator.block(block);

@@ -121,14 +121,9 @@ impl<'a> Builder<'a> {
         if items.len() <= Op::MAX_NEW_LIST {
             return self.push(Op::NewList, items, Kinds::LIST);
         }
-        let list = self.list_with_room(items.len());
-        items.iter().for_each(|&item| self.append_item(list, item));
-        list
-    }
-
-    pub fn list_with_room(&mut self, room: usize) -> Value {
-        let (list, room) = (self.list(&[]), self.int(room as i64));
+        let (list, room) = (self.list(&[]), self.int(items.len() as i64));
         self.builtin(common_builtin("list_reserve"), &[list, room]);
+        items.iter().for_each(|&item| self.append_item(list, item));
         list
     }
 

@@ -116,6 +116,8 @@ pub(crate) enum Role {
     User,
     /// The top level of the program, which runs once.
     TopLevel,
+    /// A part of the top level that runs once too.
+    Part,
     /// A prelude or the compiler supplied it.
     Library,
     /// The runtime or an indirect call enters here. It takes two tagged values, the second a list
@@ -151,6 +153,12 @@ pub(crate) enum Exit {
     Return(Value),
     #[default]
     Unreachable,
+}
+
+impl Role {
+    pub fn runs_once(self) -> bool {
+        matches!(self, Self::TopLevel | Self::Part)
+    }
 }
 
 impl Block {

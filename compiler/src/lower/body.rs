@@ -6,14 +6,14 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{Lowering, SET};
 use crate::ir::builder::Builder;
 use crate::ir::{Block, Const, Exit, Function, Op, Place, Role, Slot, Test, Value, adapters};
-use crate::tree::{Form, FuncId, Label, ListOp, MapOp, Node, Storage, Var};
+use crate::tree::{Form, FuncId, Label, ListOp, MapOp, Node, Runs, Storage, Var};
 
 pub(super) fn lower(lowering: &mut Lowering<'_>, id: FuncId) -> Function {
     let source = &lowering.program.functions[id];
     let (captures, params) = (lowering.captures[&id].clone(), source.params.clone());
     let (role, body) = (lowering.role(id), source.body.clone());
     let name = match source.name.as_str() {
-        _ if role == Role::TopLevel => "top",
+        _ if source.runs != Runs::Often => "top",
         "" => "closure",
         name => name,
     };
@@ -116,14 +116,6 @@ impl Body<'_, '_> {
                 self.node(&children[0])
             }
             Form::CallValue { otherwise, tail } => self.call_value(children, otherwise, tail),
-            Form::NewList if children.len() > Op::MAX_NEW_LIST => {
-                let list = self.builder.list_with_room(children.len());
-                for child in children {
-                    let item = self.node(child);
-                    self.builder.append_item(list, item);
-                }
-                list
-            }
             _ => {
                 let args = self.nodes(children);
                 self.operation(&node.form, &args)

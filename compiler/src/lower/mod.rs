@@ -2,6 +2,7 @@
 
 mod body;
 mod closures;
+mod split;
 
 use cranelift_entity::{EntityRef, PrimaryMap};
 use exprc_runtime::Kinds;
@@ -11,7 +12,7 @@ use rustc_hash::FxHashMap;
 
 use self::closures::Captures;
 use crate::ir::{self, Const, Func, Module, Role, ShapeId, adapters, slots, tidy};
-use crate::tree::{self, Form, FuncId, Node, Program};
+use crate::tree::{self, Form, FuncId, Node, Program, Runs};
 
 /// Lowers `top_level` and all that it, or a value of an `inherited` shape, can reach.
 pub(crate) fn lower(
@@ -22,7 +23,7 @@ pub(crate) fn lower(
     inherited: &[ShapeId],
 ) -> Module {
     let mut function = tree::Function::new("the top level", Vec::new());
-    function.body = top_level;
+    (function.body, function.runs) = (top_level, Runs::First);
     let top_level = program.functions.push(function);
     let is_inherited = |shape: &ShapeId| inherited.binary_search(shape).is_ok();
     let closures: Vec<_> = (program.functions.iter())
@@ -36,6 +37,7 @@ pub(crate) fn lower(
         .chain(closures.clone())
         .chain(texts)
         .collect();
+    split::run(program, &roots);
     let captures = closures::convert(program, &roots, open);
 
     let module = Module {
@@ -110,10 +112,12 @@ impl Lowering<'_> {
     }
 
     fn role(&self, id: FuncId) -> Role {
-        match self.program.functions[id].library {
-            _ if id == self.top_level => Role::TopLevel,
-            true => Role::Library,
-            false => Role::User,
+        let function = &self.program.functions[id];
+        match function.runs {
+            Runs::First => Role::TopLevel,
+            Runs::InTopLevel { once: true } => Role::Part,
+            _ if function.library => Role::Library,
+            _ => Role::User,
         }
     }
 
@@ -188,7 +192,7 @@ impl Lowering<'_> {
     fn function_name(&mut self, id: FuncId) -> u32 {
         let name = match self.program.functions[id].name.as_str() {
             "" => "an anonymous function".to_owned(),
-            name if id == self.top_level => name.to_owned(),
+            name if self.program.functions[id].runs != Runs::Often => name.to_owned(),
             name => format!("`{name}`"),
         };
         self.module.image.function_names.push(name);

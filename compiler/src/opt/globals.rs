@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 use crate::ir::builder::Builder;
 use crate::ir::cfg::{Cfg, Dominators, Visit};
 use crate::ir::effects::Effects;
-use crate::ir::{Block, Const, Function, GlobalId, Inst, Module, Op, Place, Role, Slot};
+use crate::ir::{Block, Const, Exit, Function, GlobalId, Inst, Module, Op, Place, Role, Slot};
 use crate::ir::{slots, tidy};
 
 /// Promotion is left out where it would add more loads than this for each instruction.
@@ -145,26 +145,54 @@ pub(super) fn find_initial_reads(module: &mut Module) {
     let mut unassigned = FixedBitSet::with_capacity(module.globals.len());
     unassigned.insert_range(..);
     let mut read_early = FixedBitSet::with_capacity(module.globals.len());
-    let (mut undo, mut marks) = (Vec::new(), Vec::new());
-    for visit in Dominators::new(&Cfg::new(top)).walk() {
-        let Visit::Enter(block) = visit else {
-            unassigned.extend(undo.drain(marks.pop().unwrap_or(0)..));
-            continue;
-        };
-        marks.push(undo.len());
-        for inst in &top.blocks[block].insts {
-            let mut read = effects.of(inst).into_owned().globals_read;
-            read.intersect_with(&unassigned);
-            read_early.union_with(&read);
-            if let Some(global) = stored(inst).filter(|global| unassigned[global.index()]) {
-                unassigned.remove(global.index());
-                undo.push(global.index());
-            }
-        }
-    }
+    follow(module, &effects, top, &mut unassigned, &mut read_early);
     for (id, global) in module.globals.iter_mut() {
         global.initial_is_read = read_early.contains(id.index());
     }
+}
+
+/// Walks the top level or a part of it, and gives the globals that it is certain to assign.
+fn follow(
+    module: &Module,
+    effects: &Effects,
+    function: &Function,
+    unassigned: &mut FixedBitSet,
+    read_early: &mut FixedBitSet,
+) -> Vec<usize> {
+    let (mut assigned, mut marks, mut on_return) = (Vec::new(), Vec::new(), Vec::new());
+    for visit in Dominators::new(&Cfg::new(function)).walk() {
+        let Visit::Enter(block) = visit else {
+            unassigned.extend(assigned.drain(marks.pop().unwrap_or(0)..));
+            continue;
+        };
+        marks.push(assigned.len());
+        for inst in &function.blocks[block].insts {
+            let written = match inst.op {
+                Op::Call { func, .. } if module.functions[func].role == Role::Part => follow(
+                    module,
+                    effects,
+                    &module.functions[func],
+                    unassigned,
+                    read_early,
+                ),
+                _ => {
+                    read_early.extend(effects.of(inst).globals_read.intersection(unassigned));
+                    stored(inst).map(GlobalId::index).into_iter().collect()
+                }
+            };
+            for global in written {
+                if unassigned[global] {
+                    unassigned.remove(global);
+                    assigned.push(global);
+                }
+            }
+        }
+        // A part returns in one place.
+        if matches!(function.blocks[block].exit, Exit::Return(_)) {
+            on_return.clone_from(&assigned);
+        }
+    }
+    on_return
 }
 
 /// Replaces each load of a global that only ever holds one constant.

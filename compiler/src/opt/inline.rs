@@ -68,8 +68,7 @@ impl Inliner {
 
     pub fn finished(&mut self, module: &Module, func: Func) {
         let function = &module.functions[func];
-        if function.role != Role::TopLevel && calls::callees(function).all(|callee| callee != func)
-        {
+        if !function.role.runs_once() && calls::callees(function).all(|callee| callee != func) {
             self.weights[func] = Some(weigh(function));
         }
     }
@@ -80,7 +79,7 @@ impl Inliner {
         }
         let cfg = Cfg::new(function);
         let (cold, loops) = (cfg.cold(function), Loops::new(&cfg));
-        let (mut size, runs_once) = (function.size(), function.role == Role::TopLevel);
+        let (mut size, runs_once) = (function.size(), function.role.runs_once());
         let mut changed = false;
         for block in cfg.order {
             let in_loop = loops.is_in_loop(block);

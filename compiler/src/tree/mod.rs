@@ -89,10 +89,23 @@ pub(crate) struct Function {
     pub library: bool,
     /// Whether scripts can tell two closures of it apart, with `same_function`.
     pub has_identity: bool,
+    /// Whether it is the top level, or a part of it.
+    pub runs: Runs,
     /// Set by closure conversion: the variable that stands for it.
     pub variable: Option<Var>,
     /// Set by closure conversion: the shape of its closures.
     pub shape: Option<ShapeId>,
+}
+
+/// When a function runs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Runs {
+    /// Whenever it is called.
+    Often,
+    /// It is the top level.
+    First,
+    /// It was cut out of the top level: `once`, unless from a loop.
+    InTopLevel { once: bool },
 }
 
 /// How a function takes its arguments.
@@ -155,6 +168,7 @@ impl Function {
             body: Node::nil(),
             library: false,
             has_identity: false,
+            runs: Runs::Often,
             variable: None,
             shape: None,
         }
