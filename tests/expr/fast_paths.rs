@@ -81,6 +81,8 @@ fn operations_on_one_number() {
         "array(def(x, 'none'), defnz(x, 'none'))",
         "array('abc'.at(x), 'äbc'.at(x))",
         "array(4, 5, 6).get(x)",
+        "s = 'äb1'; array(s.at(x) == 'ä', 'b' != s.at(x), s.at(x) == '', s.at(x) == 'abc'.at(x))",
+        "array('ab1'.at(x) == 1, 'ab1'.at(x) == 97, 'ab1'.at(x) == 'ab', 'ab1'.at(x) == none())",
         "a = array(4, 5); a.set(min(x, 9), 1); a",
         "m = map(x, 1); array(m, m.get(x), m.get(1, 2))",
         "n = 0; loop(x) { if(++n == 70) break; } n",
@@ -118,6 +120,8 @@ fn operations_on_other_values() {
             "v + x",
             "'s' + v",
             "chr(v)",
+            "array('a1'.contains(v), 'é1'.contains(v), 'é1'.index_of(v), v.index_of('1'))",
+            "array(v.contains('1'), v.contains('R'), v.index_of('R'), v.index_of('R', 2))",
             "map('', 1).get(v)",
             "array(1).get(v)",
         ] {

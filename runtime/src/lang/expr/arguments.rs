@@ -48,15 +48,20 @@ pub(super) fn number(value: &Value, what: &str) -> Result<f64> {
     value.as_float().ok_or_else(wrong)
 }
 
-/// A finite number without its fraction.
-pub(super) fn whole(value: &Value, what: &str) -> Result<f64> {
+#[inline]
+fn finite(value: &Value, what: &str) -> Result<f64> {
     match number(value, what)? {
-        finite if finite.is_finite() => Ok(finite.trunc()),
+        finite if finite.is_finite() => Ok(finite),
         other => Err(Error::new(format!(
             "{what} must be finite, not {}",
             not_finite(other)
         ))),
     }
+}
+
+/// A finite number without its fraction.
+pub(super) fn whole(value: &Value, what: &str) -> Result<f64> {
+    finite(value, what).map(f64::trunc)
 }
 
 /// The text of NaN or an infinity.
@@ -70,13 +75,13 @@ pub(super) fn not_finite(number: f64) -> &'static str {
 
 /// As [`whole`]. A number beyond the range becomes its end, which no index or count can reach.
 pub(super) fn integer(value: &Value, what: &str) -> Result<i64> {
-    whole(value, what).map(|whole| whole as i64)
+    finite(value, what).map(|number| number as i64)
 }
 
 /// An integer modulo 2^64.
 pub(super) fn wrapped(value: &Value, what: &str) -> Result<u64> {
     const MODULUS: f64 = (1u128 << 64) as f64;
-    Ok(match whole(value, what)? {
+    Ok(match finite(value, what)? {
         small if small.abs() < MODULUS / 2.0 => small as i64 as u64,
         large => (large % MODULUS) as i128 as u64,
     })
@@ -84,7 +89,7 @@ pub(super) fn wrapped(value: &Value, what: &str) -> Result<u64> {
 
 /// An integer that counts as 0 if it is negative.
 pub(super) fn count(value: &Value, what: &str) -> Result<usize> {
-    whole(value, what).map(|whole| whole as usize)
+    finite(value, what).map(|number| number as usize)
 }
 
 pub(super) fn count_or(value: &Value, what: &str, default: usize) -> Result<usize> {

@@ -32,9 +32,12 @@ fn sought(value: &Value) -> Result<&str> {
     string(value, "the text to look for").map(Str::as_str)
 }
 
-/// The position of the character at a byte offset, or -1 for none.
-fn position(text: &str, offset: Option<usize>) -> Option<i64> {
-    offset.map(|offset| text[..offset].chars().count() as i64)
+/// The number of characters in a range of bytes.
+fn characters_in(text: &Str, bytes: std::ops::Range<usize>) -> usize {
+    match text.length() == text.len() {
+        true => bytes.len(),
+        false => text[bytes].chars().count(),
+    }
 }
 
 /// The byte position of `sought`. Scripts mostly ask whether one character is in a short set, where
@@ -83,6 +86,12 @@ builtins!(
         text.is_empty()
     }
 
+    /// The offset of the first such byte, or -1.
+    #[builtin(pure)]
+    fn find_byte(_rt: &Runtime, text: &Str, byte: i64) -> i64 {
+        memchr::memchr(byte as u8, text.as_bytes()).map_or(-1, |offset| offset as i64)
+    }
+
     /// Whether `s` occurs in it.
     #[builtin(pure, own("string.contains(s)"))]
     fn string_contains(_rt: &Runtime, text: &Str, s: &Value) -> Result<bool> {
@@ -105,15 +114,17 @@ builtins!(
     #[builtin(pure, own("string.index_of(s[, from])"))]
     fn string_index_of(_rt: &Runtime, text: &Str, s: &Value, from: &Value) -> Result<i64> {
         let (s, from) = (sought(s)?, count_or(from, "the start", 0)?);
-        let rest = &text[text.offset_of(from)..];
-        let found = position(rest, find(rest, s)).filter(|_| from <= text.length());
-        Ok(found.map_or(-1, |found| found + from as i64))
+        let start = text.offset_of(from);
+        let found = find(&text[start..], s).filter(|_| from <= text.length());
+        let position = |distance| from + characters_in(text, start..start + distance);
+        Ok(found.map_or(-1, |distance| position(distance) as i64))
     }
 
     /// The last position of `s`, or -1.
     #[builtin(pure, own("string.last_index_of(s)"))]
     fn string_last_index_of(_rt: &Runtime, text: &Str, s: &Value) -> Result<i64> {
-        Ok(position(text, text.rfind(sought(s)?)).unwrap_or(-1))
+        let found = text.rfind(sought(s)?);
+        Ok(found.map_or(-1, |offset| characters_in(text, 0..offset) as i64))
     }
 
     /// -1, 0 or 1 as it comes before, equals or follows `s` in code point order.

@@ -27,6 +27,8 @@ pub(super) enum Request {
     CallOfObject(usize),
     /// Gives its method `call` as a closure, which the runtime can call, or else gives it back.
     Callback,
+    /// Calls its method `at` with one argument, but gives a string's character as a code.
+    Character,
 }
 
 /// The classes and dispatchers of a program. A session keeps them between evaluations.
@@ -67,6 +69,7 @@ impl Dispatch {
             Request::Property(name) => (format!(".{name}"), 0),
             Request::CallOfObject(count) => ("call".to_owned(), *count),
             Request::Callback => ("callback".to_owned(), 0),
+            Request::Character => ("character".to_owned(), 1),
         };
         let params = (0..=count).map(|_| program.local("")).collect();
         let func = add_helper(program, &name, params, Node::nil());
@@ -81,6 +84,12 @@ impl Dispatch {
         program.functions[func].body = match request {
             Request::Method(name, _) => self.method(program, name, receiver, arguments),
             Request::Property(name) => self.property(program, name, receiver),
+            Request::Character => {
+                let (is_text, text) = type_test(program, "string", receiver);
+                let code = program.op("string_code_at", vec![text, Node::get(arguments[0])]);
+                let general = self.function(program, Request::Method("at".into(), 1));
+                Node::branch(is_text, code, Node::call(general, read_all(&params)))
+            }
             Request::Callback => {
                 let cases = self
                     .classes

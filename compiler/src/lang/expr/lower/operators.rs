@@ -3,6 +3,7 @@
 use exprc_runtime::source::Span;
 
 use super::Lowering;
+use super::dispatch::Request;
 use super::library::{as_boolean, number_of};
 use crate::lang::expr::ast::{Binary, ExprId, Kind, Unary};
 use crate::tree::{Node, Prim};
@@ -33,6 +34,19 @@ impl Lowering<'_> {
         self.op(name, vec![operand], span)
     }
 
+    /// `a == b`. Loops over text compare `text.at(i)`, which then need not become a string.
+    fn equality(&mut self, a: ExprId, b: ExprId, span: Span) -> Node {
+        let mut name = "equal";
+        let operands = [a, b].map(|id| match &self.ast[id].kind {
+            Kind::Method(text, method, index) if &**method == "at" && index.len() == 1 => {
+                name = "equal_character";
+                self.member(Request::Character, *text, index, self.ast[id].span)
+            }
+            _ => self.value(id),
+        });
+        self.op(name, operands.into(), span)
+    }
+
     pub(super) fn binary(&mut self, operator: Binary, a: ExprId, b: ExprId, span: Span) -> Node {
         let mut apply = |name| {
             let operands = self.values(&[a, b]);
@@ -50,8 +64,8 @@ impl Lowering<'_> {
             Binary::BitXor => apply("bit_xor"),
             Binary::ShiftLeft => apply("shift_left"),
             Binary::ShiftRight => apply("shift_right"),
-            Binary::Equal => number_of(apply("equal")),
-            Binary::NotEqual => number_of(not(apply("equal"))),
+            Binary::Equal => number_of(self.equality(a, b, span)),
+            Binary::NotEqual => number_of(not(self.equality(a, b, span))),
             Binary::Less => number_of(apply("less")),
             Binary::LessOrEqual => number_of(apply("less_or_equal")),
             Binary::Greater => number_of(apply("greater")),
