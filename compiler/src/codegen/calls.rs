@@ -56,6 +56,14 @@ impl Translator<'_, '_> {
         self.call_c((support.symbol, (support.address)()), args, returns)
     }
 
+    /// Calls a support function from a path that is hardly ever taken.
+    pub fn support_seldom(&mut self, support: Support, args: &[clif::Value]) -> clif::Value {
+        let (stub, rt) = (self.program.stub(support), self.rt);
+        let callee = self.func_ref(stub);
+        self.ins().call(callee, &[&[rt], args].concat());
+        self.ins().load(I64, TRUSTED, rt, layout::STUB_RESULT)
+    }
+
     pub fn builtin(&mut self, builtin: &'static Builtin, inst: &Inst) -> clif::Value {
         let mut args = vec![self.rt];
         for (index, parameter) in builtin.parameters.iter().enumerate() {

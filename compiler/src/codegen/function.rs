@@ -1,7 +1,8 @@
 //! Translates one function: its blocks, and the choice of code for each instruction.
 
+use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
 use cranelift_codegen::ir::types::{F64, I64};
-use cranelift_codegen::ir::{self as clif, BlockArg, FuncRef, InstBuilder};
+use cranelift_codegen::ir::{self as clif, BlockArg, FuncRef, InstBuilder, InstructionData};
 use cranelift_entity::{EntityRef, SecondaryMap};
 use cranelift_frontend::{FuncInstBuilder, FunctionBuilder};
 use cranelift_module::FuncId;
@@ -31,9 +32,13 @@ pub(super) struct Translator<'a, 'p> {
     found_whole: FxHashMap<Value, (Block, clif::Value)>,
     dominators: Dominators,
     current: Block,
+    /// For the side of a branch: whether it is outside the loop that holds the branch.
+    leaves_loop: SecondaryMap<clif::Block, bool>,
     /// Whether the code being written runs rarely, or once, so that small beats fast.
     pub is_rare: bool,
     pub is_cold: bool,
+    /// Whether this is a loop that neither calls nor allocates, and so has little to free.
+    pub seldom_frees: bool,
     registers: SecondaryMap<Value, Registers>,
     blocks: Vec<clif::Block>,
     uses: SecondaryMap<Value, u32>,
@@ -74,8 +79,10 @@ pub(super) fn translate(
         found_whole: FxHashMap::default(),
         dominators: Dominators::new(&cfg),
         current: Block::ENTRY,
+        leaves_loop: SecondaryMap::new(),
         is_rare: false,
         is_cold: false,
+        seldom_frees: false,
         registers,
         blocks,
         uses,
@@ -83,7 +90,28 @@ pub(super) fn translate(
     };
 
     let (cold, loops) = (cfg.cold(function), Loops::new(&cfg));
+    for &block in &cfg.order[1..] {
+        let (own, around) = (translator.blocks[block.index()], |block| {
+            loops.around(block).next()
+        });
+        translator.leaves_loop[own] = around(block) != around(cfg.predecessors[block][0]);
+        if cold[block] {
+            translator.builder.set_cold_block(own);
+        }
+    }
+    let mut is_busy = SecondaryMap::<Block, bool>::new();
+    for (block, data) in function.blocks.iter().filter(|(block, _)| !cold[*block]) {
+        let is_work =
+            |op: &Op| op.is_call() || matches!(op, Op::Builtin(_) | Op::NewList | Op::NewRecord(_));
+        if let Some(header) = loops.around(block).next() {
+            is_busy[header] |= data.insts.iter().any(|inst| is_work(&inst.op));
+        }
+    }
     for &block in &cfg.order {
+        translator.seldom_frees = loops
+            .around(block)
+            .next()
+            .is_some_and(|header| !is_busy[header]);
         let runs_once = function.role.runs_once() && !loops.is_in_loop(block);
         translator.is_cold = cold[block];
         translator.is_rare = cold[block] || runs_once || !translator.program.module.optimise;
@@ -105,7 +133,10 @@ impl<'a> Translator<'a, '_> {
             return smallvec![self.constant(constant)];
         }
         match self.as_double(value) {
-            Some(double) => smallvec![self.bitcast(I64, double)],
+            Some(double) => {
+                let bits = self.registers[value].get(1).copied();
+                smallvec![bits.unwrap_or_else(|| self.bitcast(I64, double))]
+            }
             None => self.registers[value].clone(),
         }
     }
@@ -129,7 +160,8 @@ impl<'a> Translator<'a, '_> {
         }
     }
 
-    /// For a tagged value that was loaded as the double that it probably is: that register.
+    /// A tagged value that is, or probably is, a double is kept as one, with its bits beside it if
+    /// they were at hand.
     pub fn as_double(&self, value: Value) -> Option<clif::Value> {
         let is_double = |&register: &_| self.builder.func.dfg.value_type(register) == F64;
         let register = self.registers[value].first().copied().filter(is_double);
@@ -169,10 +201,44 @@ impl<'a> Translator<'a, '_> {
         self.ins().jump(target, &args);
     }
 
+    /// Ends the block with a branch. Cranelift lays out a branch's second target first, and its
+    /// allocator works along that order, so the likelier side goes there: a loop's usual path is then
+    /// all in one piece, with no call of a cold side in the middle of it.
+    pub fn fork(&mut self, condition: clif::Value, yes: clif::Block, no: clif::Block) {
+        let rank = |block| {
+            (
+                self.builder.func.layout.is_cold(block),
+                self.leaves_loop[block],
+            )
+        };
+        match (rank(yes) <= rank(no))
+            .then(|| self.negation(condition))
+            .flatten()
+        {
+            Some(negated) => self.ins().brif(negated, no, &[], yes, &[]),
+            None => self.ins().brif(condition, yes, &[], no, &[]),
+        };
+    }
+
+    /// The opposite condition, unless the processor would need more instructions for it.
+    fn negation(&mut self, condition: clif::Value) -> Option<clif::Value> {
+        let dfg = &self.builder.func.dfg;
+        let is_x86 = self.program.backend.isa().name() == "x64";
+        match dfg.value_def(condition).inst().map(|inst| dfg.insts[inst]) {
+            Some(InstructionData::IntCompare {
+                cond, args: [a, b], ..
+            }) => Some(self.ins().icmp(cond.complement(), a, b)),
+            Some(InstructionData::FloatCompare {
+                cond, args: [a, b], ..
+            }) => is_x86.then(|| self.ins().fcmp(cond.complement(), a, b)),
+            _ => Some(self.ins().icmp_imm_u(IntCC::Equal, condition, 0)),
+        }
+    }
+
     /// Goes on only if `condition` holds, and else to `otherwise`.
     pub fn require(&mut self, condition: clif::Value, otherwise: clif::Block) {
         let next = self.new_block();
-        self.ins().brif(condition, next, &[], otherwise, &[]);
+        self.fork(condition, next, otherwise);
         self.builder.switch_to_block(next);
     }
 
@@ -198,9 +264,6 @@ impl<'a> Translator<'a, '_> {
         let data = &self.function.blocks[block];
         self.current = block;
         self.builder.switch_to_block(self.blocks[block.index()]);
-        if self.is_cold {
-            self.builder.set_cold_block(self.blocks[block.index()]);
-        }
         if block == Block::ENTRY {
             self.check_stack();
         }
@@ -250,7 +313,7 @@ impl<'a> Translator<'a, '_> {
             self.require(first, no);
         }
         let second = self.register(second);
-        self.ins().brif(second, yes, &[], no, &[]);
+        self.fork(second, yes, no);
     }
 
     /// `side` is the block of the IR that `yes` stands for, if there is one.

@@ -103,7 +103,12 @@ impl Translator<'_, '_> {
         }
         let (base, offset) = self.address(place, args);
         if kinds.meets(Kinds::FLOAT) && !kinds.meets(Kinds::COUNTED) {
-            return smallvec![self.ins().load(F64, TRUSTED, base, offset)];
+            // A second load is cheaper than a move between the two kinds of register.
+            let forms = &[F64, I64][..if kinds == Kinds::FLOAT { 1 } else { 2 }];
+            return forms
+                .iter()
+                .map(|&ty| self.ins().load(ty, TRUSTED, base, offset))
+                .collect();
         }
         let word = self.ins().load(I64, TRUSTED, base, offset);
         if place.is_tagged() {
@@ -142,7 +147,10 @@ impl Translator<'_, '_> {
         let (rt, free_list) = (self.rt, layout::free_list(class));
         let call = |this: &mut Self| {
             let class = this.word(class as u64);
-            this.support(support::ALLOCATE, &[rt, class])[0]
+            match this.is_rare {
+                true => this.support(support::ALLOCATE, &[rt, class])[0],
+                false => this.support_seldom(support::ALLOCATE, &[rt, class]),
+            }
         };
         if self.is_rare {
             return call(self);
@@ -223,7 +231,7 @@ impl Translator<'_, '_> {
             self.new_block()
         };
         let (is_block, end) = (self.is_block(tagged), self.new_block());
-        self.ins().brif(is_block, counted, &[], end, &[]);
+        self.fork(is_block, counted, end);
         self.builder.switch_to_block(counted);
         let was_cold = self.is_cold;
         self.is_cold |= only_wide_integers;
@@ -273,7 +281,11 @@ impl Translator<'_, '_> {
         self.ins().store(TRUSTED, count, block, layout::COUNT);
         self.jump(end, &[]);
         self.builder.switch_to_block(last);
-        self.support(support::FREE, &[block]);
+        if self.is_cold || self.seldom_frees {
+            self.support_seldom(support::FREE, &[block]);
+        } else {
+            self.support(support::FREE, &[block]);
+        }
         self.jump(end, &[]);
         self.builder.switch_to_block(end);
     }

@@ -283,7 +283,7 @@ impl Translator<'_, '_> {
             return integer;
         }
         let is_inside = self.is_inside(number, interval);
-        self.ins().brif(is_inside, yes, &[], no, &[]);
+        self.fork(is_inside, yes, no);
         number
     }
 }

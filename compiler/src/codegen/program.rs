@@ -8,11 +8,16 @@ use cranelift_entity::{EntityRef, PrimaryMap};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_module::{self as backend, DataDescription, DataId, FuncId, Linkage};
 use exprc_runtime::layout;
+use exprc_runtime::support::Support;
 use rustc_hash::FxHashMap;
 
 use super::function;
+use super::memory::TRUSTED;
 use crate::ir::effects::Effects;
 use crate::ir::{Arity, Const, Func, Function, Module, Op, Prim, Repr};
+
+/// Past this many values, the usual register allocator takes quadratic time.
+const HUGE: usize = 30_000;
 
 /// What the functions of a module share while they are translated.
 pub(super) struct Program<'a> {
@@ -30,6 +35,8 @@ pub(super) struct Program<'a> {
     /// The name and address of everything that was imported.
     pub imports: Vec<(&'static str, *const u8)>,
     imported: FxHashMap<&'static str, FuncId>,
+    /// The stubs that have been declared and are still to be defined.
+    stubs: Vec<(Support, FuncId)>,
 }
 
 /// Enters in the image what the code will look for in the runtime.
@@ -71,6 +78,13 @@ pub(super) fn signature(params: impl Iterator<Item = Repr>, result: Repr) -> Sig
             .flat_map(registers)
             .collect(),
         call_conv: CallConv::Tail,
+    }
+}
+
+fn stub_signature(support: Support) -> Signature {
+    Signature {
+        params: vec![AbiParam::new(I64); 1 + support.parameters],
+        ..Signature::new(CallConv::PreserveAll)
     }
 }
 
@@ -118,6 +132,7 @@ impl<'a> Program<'a> {
                 .collect(),
             imports: Vec::new(),
             imported: FxHashMap::default(),
+            stubs: Vec::new(),
         })
     }
 
@@ -174,11 +189,83 @@ impl<'a> Program<'a> {
                 FunctionBuilder::new(&mut context.func, &mut scratch),
             );
             context.set_disasm(disassemble);
-            self.backend
-                .define_function(id, &mut context)
-                .map_err(describe)?;
+            if function.values.len() > HUGE {
+                self.define_quickly(id, &mut context)?;
+            } else {
+                self.backend
+                    .define_function(id, &mut context)
+                    .map_err(describe)?;
+            }
             inspect(func, &context);
             context.clear();
+        }
+        self.define_stubs()
+    }
+
+    /// Compiles with the register allocator whose time is linear, and whose code is slower.
+    fn define_quickly(&mut self, id: FuncId, context: &mut Context) -> Result<(), String> {
+        let isa = super::target::with_quick_allocator(self.backend.isa())?;
+        context
+            .compile(&*isa, &mut Default::default())
+            .map_err(|error| describe(error.inner))?;
+        let code = &context
+            .compiled_code()
+            .ok_or("no code was generated")?
+            .buffer;
+        let relocation = |reloc| backend::ModuleReloc::from_mach_reloc(reloc, &context.func, id);
+        let relocations: Vec<_> = code.relocs().iter().map(relocation).collect();
+        let defined = self.backend.define_function_bytes(
+            id,
+            code.alignment.into(),
+            code.data(),
+            &relocations,
+        );
+        defined.map_err(describe)
+    }
+
+    /// A stand-in for a support function that changes no register, so that its caller need not keep
+    /// values in memory for the sake of a call that is hardly ever made. It takes the runtime first,
+    /// and leaves any result there.
+    pub fn stub(&mut self, support: Support) -> FuncId {
+        if let Some(&(_, id)) = self
+            .stubs
+            .iter()
+            .find(|(known, _)| known.symbol == support.symbol)
+        {
+            return id;
+        }
+        let name = format!("{}.stub", support.symbol);
+        let id = self
+            .backend
+            .declare_function(&name, Linkage::Local, &stub_signature(support));
+        self.stubs.push((support, id.expect("a fresh name")));
+        self.stub(support)
+    }
+
+    fn define_stubs(&mut self) -> Result<(), String> {
+        for (support, _) in std::mem::take(&mut self.stubs) {
+            let returns = &[I64][..usize::from(support.returns)];
+            let callee = self.import(
+                support.symbol,
+                (support.address)(),
+                &vec![I64; support.parameters],
+                returns,
+            );
+            let name = format!("{}.stub", support.symbol);
+            self.define_c_function(
+                (&name, Linkage::Local),
+                stub_signature(support),
+                |program, builder, params| {
+                    let callee = program.backend.declare_func_in_func(callee, builder.func);
+                    let call = builder.ins().call(callee, &params[1..]);
+                    if let [result] = *builder.inst_results(call) {
+                        builder
+                            .ins()
+                            .store(TRUSTED, result, params[0], layout::STUB_RESULT);
+                    }
+                    Vec::new()
+                },
+            )?;
         }
         Ok(())
     }

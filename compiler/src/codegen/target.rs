@@ -1,6 +1,6 @@
 //! The processor to compile for, and Cranelift's settings.
 
-use cranelift_codegen::isa::{self, OwnedTargetIsa};
+use cranelift_codegen::isa::{self, OwnedTargetIsa, TargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
 use target_lexicon::{PointerWidth, Triple};
 
@@ -45,35 +45,48 @@ impl Target {
     }
 
     pub(super) fn isa(&self, optimise: bool, is_pic: bool) -> Result<OwnedTargetIsa, String> {
-        let yes_or_no = |yes| if yes { "true" } else { "false" };
-        let mut flags = settings::builder();
-        for (name, value) in [
-            // Our passes have numbered values and hoisted. Cranelift's would do both again, and
-            // in placing instructions anew it moves invariant arithmetic back into loops.
-            ("opt_level", "none"),
-            (
-                "regalloc_algorithm",
-                if optimise {
-                    "backtracking"
-                } else {
-                    "single_pass"
-                },
-            ),
-            ("enable_verifier", yes_or_no(cfg!(debug_assertions))),
-            ("is_pic", yes_or_no(is_pic)),
-            // Tail calls need frame pointers, and profilers like them.
-            ("preserve_frame_pointers", "true"),
-            ("unwind_info", "false"),
-            // A large frame must not step over the guard page, and there is no probe to call.
-            ("enable_probestack", "true"),
-            ("probestack_strategy", "inline"),
-        ] {
-            flags.set(name, value).map_err(|error| error.to_string())?;
-        }
-        self.builder
-            .finish(settings::Flags::new(flags))
-            .map_err(|error| error.to_string())
+        finish(
+            &self.builder,
+            if optimise {
+                "backtracking"
+            } else {
+                "single_pass"
+            },
+            is_pic,
+        )
     }
+}
+
+pub(super) fn with_quick_allocator(isa: &dyn TargetIsa) -> Result<OwnedTargetIsa, String> {
+    finish(
+        &isa::Builder::from_target_isa(isa),
+        "single_pass",
+        isa.flags().is_pic(),
+    )
+}
+
+fn finish(builder: &isa::Builder, allocator: &str, is_pic: bool) -> Result<OwnedTargetIsa, String> {
+    let yes_or_no = |yes| if yes { "true" } else { "false" };
+    let mut flags = settings::builder();
+    for (name, value) in [
+        // Our passes have numbered values and hoisted. Cranelift's would do both again, and
+        // in placing instructions anew it moves invariant arithmetic back into loops.
+        ("opt_level", "none"),
+        ("regalloc_algorithm", allocator),
+        ("enable_verifier", yes_or_no(cfg!(debug_assertions))),
+        ("is_pic", yes_or_no(is_pic)),
+        // Tail calls need frame pointers, and profilers like them.
+        ("preserve_frame_pointers", "true"),
+        ("unwind_info", "false"),
+        // A large frame must not step over the guard page, and there is no probe to call.
+        ("enable_probestack", "true"),
+        ("probestack_strategy", "inline"),
+    ] {
+        flags.set(name, value).map_err(|error| error.to_string())?;
+    }
+    builder
+        .finish(settings::Flags::new(flags))
+        .map_err(|error| error.to_string())
 }
 
 fn unknown_cpu(name: &str, builder: &isa::Builder) -> String {

@@ -1,6 +1,6 @@
 //! Constants, boxing and unboxing, and tests of a value's type. The runtime's `layout` draws the bits.
 
-use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
+use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{F64, F64X2, I8, I32, I64};
 use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData};
 use exprc_runtime::{Kinds, layout, support};
@@ -64,7 +64,7 @@ impl Translator<'_, '_> {
             Repr::of(to),
             self.as_double(value),
         ) {
-            (_, Repr::Float | Repr::Tagged, Some(double)) => smallvec![double],
+            (_, Repr::Float, Some(double)) => smallvec![double],
             (Repr::Float, Repr::Tagged, _) => self.registers(value),
             (from, to, _) if from == to => self.registers(value),
             _ => {
@@ -111,15 +111,10 @@ impl Translator<'_, '_> {
     }
 
     fn box_int(&mut self, number: clif::Value) -> clif::Value {
-        let call = |this: &mut Self| this.support(support::BOX_INT, &[this.rt, number])[0];
-        if !self.program.words_errors {
-            // A kernel boxes only small integers.
-            let payload = self.untag(number);
-            return self.with_tag(payload, layout::INT_TAG);
-        }
         if self.is_rare {
-            return call(self);
+            return self.support(support::BOX_INT, &[self.rt, number])[0];
         }
+        let call = |this: &mut Self| this.support_seldom(support::BOX_INT, &[this.rt, number]);
         let inline = |this: &mut Self, wide| {
             let small = this.sign_extend(number);
             let fits = this.ins().icmp(IntCC::Equal, small, number);
@@ -228,7 +223,7 @@ impl Translator<'_, '_> {
                 self.ins().bor(exact, any)
             }
         };
-        self.ins().brif(holds, yes, &[], no, &[]);
+        self.fork(holds, yes, no);
     }
 
     fn branch_on_kinds(&mut self, wanted: Kinds, value: Value, yes: clif::Block, no: clif::Block) {
@@ -244,15 +239,14 @@ impl Translator<'_, '_> {
                 (no, yes)
             };
             let register = self.register(value);
-            self.ins().brif(register, if_true, &[], if_false, &[]);
+            self.fork(register, if_true, if_false);
             return;
         }
         // Whichever side has fewer tests is the one to look for.
         let cost = |kinds: Kinds| {
             (kinds - Kinds::POINTER).each().count() + 2 * usize::from(kinds.meets(Kinds::COUNTED))
         };
-        let is_double = |kinds| kinds == Kinds::FLOAT && self.as_double(value).is_some();
-        let inverted = !is_double(passing) && (is_double(failing) || cost(failing) < cost(passing));
+        let inverted = cost(failing) < cost(passing);
         let (sought, found, other) = if inverted {
             (failing, no, yes)
         } else {
@@ -276,20 +270,11 @@ impl Translator<'_, '_> {
         let mask = self.ins().iconst(I32, mask);
         let shifted = self.ins().ushr(mask, kind);
         let is_sought = self.ins().band_imm_u(shifted, 1);
-        self.ins().brif(is_sought, found, &[], other, &[]);
+        self.fork(is_sought, found, other);
     }
 
     /// Leaves for `found` if the value is of `kind` and needs no block.
     fn leave_if_immediate(&mut self, kind: Kinds, value: Value, found: clif::Block) {
-        if let Some(double) = self.as_double(value).filter(|_| kind == Kinds::FLOAT) {
-            // Only a NaN needs a look at its bits, so a number can stay in its register.
-            let (is_number, is_nan) = (
-                self.ins().fcmp(FloatCC::Ordered, double, double),
-                self.cold_block(),
-            );
-            self.ins().brif(is_number, found, &[], is_nan, &[]);
-            self.builder.switch_to_block(is_nan);
-        }
         let tagged = self.register(value);
         let has_tag = |this: &mut Self, tag: u64| {
             let high = this.ins().ushr_imm_s(tagged, i64::from(layout::TAG_SHIFT));
@@ -306,7 +291,7 @@ impl Translator<'_, '_> {
             _ => self.compare(IntCC::Equal, tagged, layout::TRUE),
         };
         let next = self.new_block();
-        self.ins().brif(is_kind, found, &[], next, &[]);
+        self.fork(is_kind, found, next);
         self.builder.switch_to_block(next);
     }
 }

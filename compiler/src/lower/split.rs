@@ -15,6 +15,8 @@ use crate::tree::{Const, Form, FuncId, Function, ListOp, Node, Program, Runs};
 const LONG: usize = 4000;
 /// A part has about this many.
 const PART: usize = 1000;
+/// Inside more loops than this, any large expression is cut out.
+const MAX_LOOPS: usize = 16;
 /// The most variables of its function that a part may read.
 const MAX_CAPTURES: usize = 8;
 
@@ -30,6 +32,7 @@ pub(super) fn run(program: &mut Program, roots: &[FuncId]) {
         Splitter {
             program,
             func,
+            loops: 0,
             mentioned: &mut pending,
         }
         .node(&mut body, runs_once);
@@ -40,6 +43,8 @@ pub(super) fn run(program: &mut Program, roots: &[FuncId]) {
 struct Splitter<'a> {
     program: &'a mut Program,
     func: FuncId,
+    /// How many loops are around the node at hand.
+    loops: usize,
     mentioned: &'a mut Vec<FuncId>,
 }
 
@@ -52,7 +57,19 @@ impl Splitter<'_> {
             Form::NewList if node.children.len() > Op::MAX_NEW_LIST => self.long_list(node),
             _ => {}
         }
-        let runs_once = runs_once && !matches!(node.form, Form::Loop);
+        let is_loop = matches!(node.form, Form::Loop);
+        self.loops += usize::from(is_loop);
+        let size = self.children(node, runs_once && !is_loop);
+        self.loops -= usize::from(is_loop);
+        // Each loop keeps its counter alive through all the loops inside it.
+        if self.loops > MAX_LOOPS && (PART..LONG).contains(&size) && self.can_move(node) {
+            *node = self.outline(vec![std::mem::replace(node, Node::nil())], false);
+            return 1;
+        }
+        size
+    }
+
+    fn children(&mut self, node: &mut Node, runs_once: bool) -> usize {
         let size = |child| deeper(|| self.node(child, runs_once));
         let sizes: Vec<_> = node.children.iter_mut().map(size).collect();
         let total = 1 + sizes.iter().sum::<usize>();
@@ -71,6 +88,7 @@ impl Splitter<'_> {
             part.push(step);
             part_size += sizes[index];
             if part_size >= PART {
+                part.push(Node::nil());
                 node.children
                     .push(self.outline(std::mem::take(&mut part), runs_once));
                 left -= std::mem::take(&mut part_size);
@@ -89,7 +107,10 @@ impl Splitter<'_> {
                 Form::Block(label) => labels.push(*label),
                 Form::Scope(vars) => own.extend(vars),
                 Form::Exit(label) if !labels.contains(label) => return false,
-                Form::Return => return false,
+                Form::Return
+                | Form::Call { tail: true, .. }
+                | Form::CallValue { tail: true, .. }
+                | Form::Apply { tail: true } => return false,
                 Form::Get(var) | Form::GetOr(var) if is_local(*var) && !own.contains(&var) => {
                     read.push(*var)
                 }
@@ -106,8 +127,7 @@ impl Splitter<'_> {
         read.len() <= MAX_CAPTURES
     }
 
-    fn outline(&mut self, mut steps: Vec<Node>, runs_once: bool) -> Node {
-        steps.push(Node::nil());
+    fn outline(&mut self, steps: Vec<Node>, runs_once: bool) -> Node {
         let whole = &self.program.functions[self.func];
         let mut part = Function::new(whole.name.clone(), Vec::new());
         part.runs = match whole.runs {

@@ -19,6 +19,9 @@ const CHUNK_BYTES: usize = 1 << 20;
 /// Larger buffers come from the system, which can grow them in place and take them back.
 const LARGEST_POOLED_BUFFER: usize = 2048;
 
+/// How much is carved at once for generated code.
+const STOCK_BYTES: usize = 2048;
+
 const CHUNK: Layout = match Layout::from_size_align(CHUNK_BYTES, CHUNK_BYTES) {
     Ok(layout) => layout,
     Err(_) => panic!("the chunk size is a power of two"),
@@ -95,6 +98,20 @@ impl Arena {
             track(live, block);
         }
         block
+    }
+
+    /// Fills an empty free list, so that generated code need not ask for each new block.
+    pub(super) fn stock(&self, class: usize) {
+        if self.live.is_some() || !self.free[class].get().is_null() {
+            return;
+        }
+        let size = class_words(class) * 8;
+        let count = (STOCK_BYTES / size).max(1);
+        let start = self.carve(count * size);
+        for index in (0..count).rev() {
+            // SAFETY: this is a fresh piece of the memory that was just carved, of the class's size.
+            unsafe { self.give(start.add(index * size), class) };
+        }
     }
 
     /// Takes back memory from [`take`](Self::take).

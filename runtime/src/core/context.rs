@@ -53,6 +53,7 @@ struct CodeTable {
 #[repr(C)]
 pub struct Runtime {
     pub(super) stack_limit: Cell<usize>,
+    pub(super) stub_result: Cell<u64>,
     pub(super) globals_start: *const Cell<Value>,
     pub(super) strings_start: *const Own<Str>,
     pub(super) ascii_start: *const Own<Str>,
@@ -85,6 +86,7 @@ impl Runtime {
     pub fn new(output: Output, checking: bool) -> Box<Self> {
         Box::new(Self {
             stack_limit: Cell::new(0),
+            stub_result: Cell::new(0),
             globals_start: ptr::null(),
             strings_start: ptr::null(),
             ascii_start: ptr::null(),

@@ -41,6 +41,7 @@ macro_rules! support {
 support! {
     /// Gives a block of a size class whose free list is empty.
     ALLOCATE = fn allocate(rt: &Runtime, class: usize) -> NonNull<Header> {
+        rt.arena.stock(class);
         rt.arena.take_block(class)
     }
 
