@@ -46,6 +46,10 @@ impl Translator<'_, '_> {
             .map(|&arg| self.builder.func.dfg.value_type(arg))
             .collect();
         let id = self.program.import(symbol, address, &params, returns);
+        let is_cold = |block| self.builder.func.layout.is_cold(block);
+        if self.spares_registers && self.builder.current_block().is_some_and(is_cold) {
+            return self.call_through_stub(id, args, returns);
+        }
         let callee = self.func_ref(id);
         let call = self.ins().call(callee, args);
         self.builder.inst_results(call).into()
@@ -54,14 +58,6 @@ impl Translator<'_, '_> {
     pub fn support(&mut self, support: Support, args: &[clif::Value]) -> Registers {
         let returns = &[I64][..usize::from(support.returns)];
         self.call_c((support.symbol, (support.address)()), args, returns)
-    }
-
-    /// Calls a support function from a path that is hardly ever taken.
-    pub fn support_seldom(&mut self, support: Support, args: &[clif::Value]) -> clif::Value {
-        let (stub, rt) = (self.program.stub(support), self.rt);
-        let callee = self.func_ref(stub);
-        self.ins().call(callee, &[&[rt], args].concat());
-        self.ins().load(I64, TRUSTED, rt, layout::STUB_RESULT)
     }
 
     pub fn builtin(&mut self, builtin: &'static Builtin, inst: &Inst) -> clif::Value {

@@ -39,9 +39,11 @@ pub(super) struct Translator<'a, 'p> {
     pub is_cold: bool,
     /// Whether this is a loop that neither calls nor allocates, and so has little to free.
     pub seldom_frees: bool,
+    /// Whether calls from cold blocks go through [stubs](super::stubs).
+    pub spares_registers: bool,
     registers: SecondaryMap<Value, Registers>,
     blocks: Vec<clif::Block>,
-    uses: SecondaryMap<Value, u32>,
+    is_fused: SecondaryMap<Value, bool>,
     callees: FxHashMap<FuncId, FuncRef>,
 }
 
@@ -57,7 +59,7 @@ pub(super) fn translate(
         .collect();
     let rt = builder.append_block_param(blocks[0], I64);
     let mut registers = SecondaryMap::<Value, Registers>::with_capacity(function.values.len());
-    let mut uses = SecondaryMap::with_capacity(function.values.len());
+
     for (data, &block) in function.blocks.values().zip(&blocks) {
         for &param in &data.params {
             let types = register_types(function.repr(param)).iter();
@@ -65,7 +67,6 @@ pub(super) fn translate(
                 .map(|&ty| builder.append_block_param(block, ty))
                 .collect();
         }
-        data.uses().for_each(|value| uses[value] += 1);
     }
     let (config, cfg) = (program.backend.target_config(), Cfg::new(function));
     let mut translator = Translator {
@@ -83,9 +84,10 @@ pub(super) fn translate(
         is_rare: false,
         is_cold: false,
         seldom_frees: false,
+        spares_registers: false,
         registers,
         blocks,
-        uses,
+        is_fused: fused_tests(function),
         callees: FxHashMap::default(),
     };
 
@@ -99,6 +101,7 @@ pub(super) fn translate(
             translator.builder.set_cold_block(own);
         }
     }
+    translator.spares_registers = translator.program.module.optimise && !loops.headers.is_empty();
     let mut is_busy = SecondaryMap::<Block, bool>::new();
     for (block, data) in function.blocks.iter().filter(|(block, _)| !cold[*block]) {
         let is_work =
@@ -120,6 +123,33 @@ pub(super) fn translate(
     translator.write_failures();
     translator.builder.seal_all_blocks();
     translator.builder.finalize(config);
+}
+
+/// The tests that only branches use. They become control flow there, and never a boolean.
+fn fused_tests(function: &Function) -> SecondaryMap<Value, bool> {
+    let (mut uses, mut branches) = (SecondaryMap::<_, u32>::new(), SecondaryMap::<_, u32>::new());
+    for data in function.blocks.values() {
+        data.uses().for_each(|value| uses[value] += 1);
+        if let Exit::Branch(condition, _) = data.exit {
+            branches[condition] += 1;
+        }
+    }
+    let mut is_fused = SecondaryMap::new();
+    for data in function.blocks.values() {
+        for (index, inst) in data.insts.iter().enumerate() {
+            let is_last = index + 1 == data.insts.len()
+                && data.exit.args() == [inst.result]
+                && uses[inst.result] == 1;
+            is_fused[inst.result] = uses[inst.result] == branches[inst.result]
+                && match inst.op {
+                    // A test that looks into a block must be made while the block lives.
+                    Op::Is(_) => is_last || !Repr::is_counted(function.values[inst.args[0]]),
+                    Op::Within(_) => is_last,
+                    _ => false,
+                };
+        }
+    }
+    is_fused
 }
 
 impl<'a> Translator<'a, '_> {
@@ -267,13 +297,10 @@ impl<'a> Translator<'a, '_> {
         if block == Block::ENTRY {
             self.check_stack();
         }
-        // A test that only the branch uses becomes control flow, and never a boolean.
-        let fused = data.insts.last().filter(|last| {
-            matches!(data.exit, Exit::Branch(condition, _) if condition == last.result)
-                && self.uses[last.result] == 1
-                && matches!(last.op, Op::Is(_) | Op::Within(_))
-        });
-        for inst in &data.insts[..data.insts.len() - usize::from(fused.is_some())] {
+        for inst in &data.insts {
+            if self.is_fused[inst.result] {
+                continue;
+            }
             if inst.op.is_tail_call() {
                 return self.tail_call(inst);
             }
@@ -286,7 +313,7 @@ impl<'a> Translator<'a, '_> {
             }
             Exit::Branch(condition, sides) => {
                 let [yes, no] = sides.map(|side| self.blocks[side.index()]);
-                match fused {
+                match self.definitions[*condition].filter(|_| self.is_fused[*condition]) {
                     Some(test) => self.branch_on(test, Some(sides[0]), yes, no),
                     None => self.branch_on_boolean(*condition, yes, no),
                 }

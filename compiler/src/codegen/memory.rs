@@ -147,10 +147,7 @@ impl Translator<'_, '_> {
         let (rt, free_list) = (self.rt, layout::free_list(class));
         let call = |this: &mut Self| {
             let class = this.word(class as u64);
-            match this.is_rare {
-                true => this.support(support::ALLOCATE, &[rt, class])[0],
-                false => this.support_seldom(support::ALLOCATE, &[rt, class]),
-            }
+            this.support(support::ALLOCATE, &[rt, class])[0]
         };
         if self.is_rare {
             return call(self);
@@ -281,11 +278,11 @@ impl Translator<'_, '_> {
         self.ins().store(TRUSTED, count, block, layout::COUNT);
         self.jump(end, &[]);
         self.builder.switch_to_block(last);
-        if self.is_cold || self.seldom_frees {
-            self.support_seldom(support::FREE, &[block]);
-        } else {
-            self.support(support::FREE, &[block]);
-        }
+        // Where freeing is routine, a stub would cost more than the spills that it saves.
+        let spares = self.spares_registers;
+        self.spares_registers &= self.is_cold || self.seldom_frees;
+        self.support(support::FREE, &[block]);
+        self.spares_registers = spares;
         self.jump(end, &[]);
         self.builder.switch_to_block(end);
     }

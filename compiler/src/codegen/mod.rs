@@ -16,6 +16,7 @@ mod memory;
 pub(crate) mod object;
 mod prims;
 mod program;
+mod stubs;
 mod target;
 mod values;
 

@@ -1,5 +1,7 @@
 //! Defines a whole module in any Cranelift back end.
 
+use std::collections::BTreeSet;
+
 use cranelift_codegen::Context;
 use cranelift_codegen::ir::types::{F64, I8, I64};
 use cranelift_codegen::ir::{self as clif, AbiParam, InstBuilder, Signature};
@@ -8,11 +10,9 @@ use cranelift_entity::{EntityRef, PrimaryMap};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_module::{self as backend, DataDescription, DataId, FuncId, Linkage};
 use exprc_runtime::layout;
-use exprc_runtime::support::Support;
 use rustc_hash::FxHashMap;
 
 use super::function;
-use super::memory::TRUSTED;
 use crate::ir::effects::Effects;
 use crate::ir::{Arity, Const, Func, Function, Module, Op, Prim, Repr};
 
@@ -35,8 +35,8 @@ pub(super) struct Program<'a> {
     /// The name and address of everything that was imported.
     pub imports: Vec<(&'static str, *const u8)>,
     imported: FxHashMap<&'static str, FuncId>,
-    /// The stubs that have been declared and are still to be defined.
-    stubs: Vec<(Support, FuncId)>,
+    /// The imports whose stubs are still to be defined.
+    pub stubs: BTreeSet<FuncId>,
 }
 
 /// Enters in the image what the code will look for in the runtime.
@@ -78,13 +78,6 @@ pub(super) fn signature(params: impl Iterator<Item = Repr>, result: Repr) -> Sig
             .flat_map(registers)
             .collect(),
         call_conv: CallConv::Tail,
-    }
-}
-
-fn stub_signature(support: Support) -> Signature {
-    Signature {
-        params: vec![AbiParam::new(I64); 1 + support.parameters],
-        ..Signature::new(CallConv::PreserveAll)
     }
 }
 
@@ -132,7 +125,7 @@ impl<'a> Program<'a> {
                 .collect(),
             imports: Vec::new(),
             imported: FxHashMap::default(),
-            stubs: Vec::new(),
+            stubs: BTreeSet::new(),
         })
     }
 
@@ -221,53 +214,6 @@ impl<'a> Program<'a> {
             &relocations,
         );
         defined.map_err(describe)
-    }
-
-    /// A stand-in for a support function that changes no register, so that its caller need not keep
-    /// values in memory for the sake of a call that is hardly ever made. It takes the runtime first,
-    /// and leaves any result there.
-    pub fn stub(&mut self, support: Support) -> FuncId {
-        if let Some(&(_, id)) = self
-            .stubs
-            .iter()
-            .find(|(known, _)| known.symbol == support.symbol)
-        {
-            return id;
-        }
-        let name = format!("{}.stub", support.symbol);
-        let id = self
-            .backend
-            .declare_function(&name, Linkage::Local, &stub_signature(support));
-        self.stubs.push((support, id.expect("a fresh name")));
-        self.stub(support)
-    }
-
-    fn define_stubs(&mut self) -> Result<(), String> {
-        for (support, _) in std::mem::take(&mut self.stubs) {
-            let returns = &[I64][..usize::from(support.returns)];
-            let callee = self.import(
-                support.symbol,
-                (support.address)(),
-                &vec![I64; support.parameters],
-                returns,
-            );
-            let name = format!("{}.stub", support.symbol);
-            self.define_c_function(
-                (&name, Linkage::Local),
-                stub_signature(support),
-                |program, builder, params| {
-                    let callee = program.backend.declare_func_in_func(callee, builder.func);
-                    let call = builder.ins().call(callee, &params[1..]);
-                    if let [result] = *builder.inst_results(call) {
-                        builder
-                            .ins()
-                            .store(TRUSTED, result, params[0], layout::STUB_RESULT);
-                    }
-                    Vec::new()
-                },
-            )?;
-        }
-        Ok(())
     }
 
     /// Defines a C function. `body` gets its parameters, and gives its results.

@@ -111,10 +111,10 @@ impl Translator<'_, '_> {
     }
 
     fn box_int(&mut self, number: clif::Value) -> clif::Value {
+        let call = |this: &mut Self| this.support(support::BOX_INT, &[this.rt, number])[0];
         if self.is_rare {
-            return self.support(support::BOX_INT, &[self.rt, number])[0];
+            return call(self);
         }
-        let call = |this: &mut Self| this.support_seldom(support::BOX_INT, &[this.rt, number]);
         let inline = |this: &mut Self, wide| {
             let small = this.sign_extend(number);
             let fits = this.ins().icmp(IntCC::Equal, small, number);

@@ -121,6 +121,20 @@ impl<'a> Passes<'a> {
         }
     }
 
+    fn version(&mut self, level: loops::Level) {
+        let effects = self.effects;
+        if !self.run("versioning", |_, function| loops::version(function, level)) {
+            return;
+        }
+        self.clean_up();
+        self.run("hoisting", |_, f| loops::hoist(f, effects));
+        self.run("hoisting of bounds", |_, f| loops::hoist_bounds(f));
+        self.run("promotion in loops", |_, f| loops::promote(f, effects));
+        self.run("opening of gates", |_, f| loops::open_gates(f));
+        self.run("hoisting", |_, f| loops::hoist(f, effects));
+        self.clean_up();
+    }
+
     fn loops(&mut self) {
         let effects = self.effects;
         if loops::exist(&self.function) {
@@ -136,21 +150,8 @@ impl<'a> Passes<'a> {
                 self.clean_up();
                 self.run("hoisting", |_, function| loops::hoist(function, effects));
             }
-            if self.run("versioning", |_, function| loops::version(function)) {
-                self.clean_up();
-                self.run("hoisting", |_, function| loops::hoist(function, effects));
-                self.run("hoisting of bounds", |_, function| {
-                    loops::hoist_bounds(function)
-                });
-                self.run("promotion in loops", |_, function| {
-                    loops::promote(function, effects)
-                });
-                self.run("opening of gates", |_, function| {
-                    loops::open_gates(function)
-                });
-                self.run("hoisting", |_, function| loops::hoist(function, effects));
-                self.clean_up();
-            }
+            self.version(loops::Level::Innermost);
+            self.version(loops::Level::Outer);
         }
         self.run("selects", |_, function| select::run(function));
         self.run("rotation", |_, function| loops::rotate(function));

@@ -53,7 +53,7 @@ struct CodeTable {
 #[repr(C)]
 pub struct Runtime {
     pub(super) stack_limit: Cell<usize>,
-    pub(super) stub_result: Cell<u64>,
+    pub(super) stub_results: Cell<[u64; 2]>,
     pub(super) globals_start: *const Cell<Value>,
     pub(super) strings_start: *const Own<Str>,
     pub(super) ascii_start: *const Own<Str>,
@@ -86,7 +86,7 @@ impl Runtime {
     pub fn new(output: Output, checking: bool) -> Box<Self> {
         Box::new(Self {
             stack_limit: Cell::new(0),
-            stub_result: Cell::new(0),
+            stub_results: Cell::default(),
             globals_start: ptr::null(),
             strings_start: ptr::null(),
             ascii_start: ptr::null(),

@@ -82,8 +82,8 @@ pub const STR_BYTES: i32 = offset_of!(Str, bytes) as i32;
 
 /// Offset in a [`Runtime`] of the lowest stack address that a function may use.
 pub const STACK_LIMIT: i32 = offset_of!(Runtime, stack_limit) as i32;
-/// Offset in a [`Runtime`] of a word in which generated code passes a result to itself.
-pub const STUB_RESULT: i32 = offset_of!(Runtime, stub_result) as i32;
+/// Offset in a [`Runtime`] of two words in which generated code passes results to itself.
+pub const STUB_RESULTS: i32 = offset_of!(Runtime, stub_results) as i32;
 /// Offset in a [`Runtime`] of the pointer to the global variables.
 pub const GLOBALS: i32 = offset_of!(Runtime, globals_start) as i32;
 /// Offset in a [`Runtime`] of the pointer to the program's string constants, untagged.

@@ -22,7 +22,7 @@ pub(super) use isolate::run as isolate;
 pub(super) use promote::run as promote;
 pub(super) use rotate::run as rotate;
 pub(super) use unroll::run as unroll;
-pub(super) use version::run as version;
+pub(super) use version::{Level, run as version};
 
 /// Whether a tidy function has a loop.
 pub(super) fn exist(function: &Function) -> bool {

@@ -114,6 +114,13 @@ impl<'a> Survey<'a> {
                 .flat_map(|&block| &self.function.blocks[block].insts)
         };
         insts().for_each(|inst| demand.by(inst));
+        let inner = this
+            .blocks
+            .iter()
+            .flat_map(|&block| &self.function.blocks[block].insts);
+        inner
+            .filter(|inst| matches!(inst.op, Op::Within(_)))
+            .for_each(|inst| demand.by(inst));
         // What a whole value is compared with had better be whole too.
         for inst in insts() {
             let Op::Prim(Prim::FLt | Prim::FLe | Prim::FEq | Prim::FNe) = inst.op else {
@@ -205,12 +212,18 @@ impl Demand<'_> {
                 }
             }
             Op::Prim(Prim::FRem) => self.need(inst.result),
+            // An inner loop's guess.
+            Op::Within(_) if self.survey.function.repr(inst.args[0]) == Repr::Float => {
+                self.need(inst.args[0])
+            }
             _ => {}
         }
     }
 
     fn test(&mut self, value: Value, range: Interval) {
-        if self.survey.constant(value).is_none() {
+        let home = self.survey.homes[value];
+        let is_testable = !self.this.contains(home) || self.hot.binary_search(&home).is_ok();
+        if is_testable && self.survey.constant(value).is_none() {
             let known = self.ranges.entry(value).or_insert(range);
             *known = known.intersection(range).unwrap_or(range);
         }
@@ -224,7 +237,17 @@ impl Demand<'_> {
     fn need(&mut self, value: Value) {
         let (survey, home) = (self.survey, self.survey.homes[value]);
         let is_rare = self.this.contains(home) && self.hot.binary_search(&home).is_err();
-        if is_rare || survey.fractional[value] || !self.seen.insert(value) {
+        if survey.fractional[value] || !self.seen.insert(value) {
+            return;
+        }
+        if is_rare {
+            // An inner loop tests its counter for itself, but takes the first value from this one.
+            if survey.definitions[value].is_none() && survey.cfg.is_loop_header(home) {
+                survey
+                    .incoming(self.this, value)
+                    .take(1)
+                    .for_each(|first| self.need(first));
+            }
             return;
         }
         if !self.this.contains(home) {

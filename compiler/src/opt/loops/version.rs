@@ -47,8 +47,17 @@ struct Job {
     tested: FxHashMap<Block, Value>,
 }
 
-pub(in crate::opt) fn run(function: &mut Function) -> bool {
-    let mut jobs = plan(function);
+/// Which loops to version.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::opt) enum Level {
+    Innermost,
+    /// The loops around those. Their cold blocks are copied too, since the rest of a pass may be
+    /// long, and so only a failed guess leaves the copy.
+    Outer,
+}
+
+pub(in crate::opt) fn run(function: &mut Function, level: Level) -> bool {
+    let mut jobs = plan(function, level);
     if jobs.is_empty() {
         return false;
     }
@@ -68,32 +77,45 @@ pub(in crate::opt) fn run(function: &mut Function) -> bool {
     true
 }
 
-fn plan(function: &Function) -> Vec<Job> {
+fn plan(function: &Function, level: Level) -> Vec<Job> {
     let cfg = Cfg::new(function);
     let (loops, cold) = (Loops::new(&cfg), cfg.cold(function));
     let survey = Survey::new(function, &cfg);
     let (mut jobs, mut growth) = (Vec::new(), 0);
-    for &header in loops
-        .headers
-        .iter()
-        .filter(|&&h| loops.is_innermost(h) && !cold[h])
-    {
-        let this = Loop::new(&cfg, &loops, header);
-        let hot: Vec<_> = this
-            .blocks
-            .iter()
-            .copied()
-            .filter(|&block| !cold[block])
-            .collect();
-        let size: usize = hot.iter().map(|&block| function.blocks[block].size()).sum();
-        if size > MAX_SIZE || growth > MAX_GROWTH || this.latches.iter().all(|&latch| cold[latch]) {
+    let mut holds_chosen = SecondaryMap::<Block, bool>::new();
+    for &header in &loops.headers {
+        if cold[header]
+            || holds_chosen[header]
+            || loops.is_innermost(header) != (level == Level::Innermost)
+        {
             continue;
         }
-        let guesses = survey.guesses(&this, &hot);
+        let this = Loop::new(&cfg, &loops, header);
+        // The loop that leads from an original back into its fast copy is no loop of the program's.
+        if this.latches.iter().all(|&latch| cold[latch]) {
+            continue;
+        }
+        for outer in loops.around(header) {
+            if std::mem::replace(&mut holds_chosen[outer], true) {
+                break;
+            }
+        }
+        let is_own = |block: &Block| !cold[*block] && loops.around(*block).next() == Some(header);
+        let own: Vec<_> = this.blocks.iter().copied().filter(is_own).collect();
+        let hot = if level == Level::Innermost {
+            own.clone()
+        } else {
+            this.blocks.clone()
+        };
+        let size: usize = hot.iter().map(|&block| function.blocks[block].size()).sum();
+        if size > MAX_SIZE || growth > MAX_GROWTH {
+            continue;
+        }
+        let guesses = survey.guesses(&this, &own);
         let mut sides = hot
             .iter()
             .flat_map(|&block| function.blocks[block].exit.targets());
-        if !guesses.is_empty() || sides.any(|&side| cold[side]) {
+        if !guesses.is_empty() || level == Level::Innermost && sides.any(|&side| cold[side]) {
             growth += size;
             let (body, way_in, tested) = (header, header, FxHashMap::default());
             jobs.push(Job {
