@@ -96,6 +96,18 @@ impl Case {
         assert_eq!(optimised, plain, "optimised code (left) differs from -O0");
     }
 
+    /// No case ends with Valgrind's status, so any error that it finds fails the case.
+    fn run_under_valgrind(&self) {
+        let options = "--quiet --error-exitcode=99 --read-inline-info=no --leak-check=full \
+                       --show-leak-kinds=definite --errors-for-leak-kinds=definite";
+        let mut arguments: Vec<_> = options.split_whitespace().collect();
+        arguments.extend([env!("CARGO_BIN_EXE_exprc"), "run"]);
+        arguments.extend(self.options_and_file());
+        let folder = self.folder();
+        let mut command = folder.command("valgrind", &arguments);
+        self.judge(&crate::support::finish(&mut command, self.text("stdin")));
+    }
+
     #[cfg(feature = "link")]
     fn run_as_executable(&self) {
         let folder = self.folder();
@@ -148,6 +160,15 @@ macro_rules! languages {
             #[test]
             fn with_and_without_optimisation() {
                 try_all(cases(stringify!($language)).iter(), Case::run_in_process);
+            }
+
+            #[test]
+            #[ignore = "takes seconds for each case, and needs Valgrind"]
+            fn under_valgrind() {
+                let every = std::env::var("EXPRC_EVERY").map_or(1, |every| every.parse().unwrap());
+                let cases = cases(stringify!($language));
+                println!("{} of {} cases", cases.len().div_ceil(every), cases.len());
+                try_all(cases.iter().step_by(every), Case::run_under_valgrind);
             }
 
             /// Linking is slow, so this takes one case in twenty.

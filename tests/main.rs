@@ -9,9 +9,11 @@ mod embedding;
 mod examples;
 #[cfg(feature = "link")]
 mod executables;
+mod explain;
 mod expr;
 mod expreva;
 mod exprml;
 mod formulas;
+mod profiling;
 mod saved_files;
 mod support;

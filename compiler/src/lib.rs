@@ -20,6 +20,7 @@
 
 mod api;
 mod codegen;
+mod explain;
 mod infer;
 mod ir;
 mod lang;

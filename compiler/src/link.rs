@@ -10,15 +10,23 @@ static RUNTIME: &[u8] = include_bytes!(env!("EXPRC_RUNTIME_ARCHIVE"));
 /// Every built-in is in the archive, and the linker keeps those that the program names.
 const OPTIONS: &[&str] = match cfg!(target_vendor = "apple") {
     true => &["-Wl,-dead_strip"],
-    false => &["-Wl,--gc-sections", "-Wl,--as-needed", "-s"],
+    false => &["-Wl,--gc-sections", "-Wl,--as-needed"],
 };
+
+/// Leaves out the names of functions, or else only the debugging data of Rust's library.
+const STRIP_ALL: &str = if cfg!(target_vendor = "apple") {
+    "-Wl,-x"
+} else {
+    "-s"
+};
+const STRIP_DEBUG: &str = "-Wl,-S";
 
 /// What Rust's standard library needs of the system.
 const LIBRARIES: &[&str] = &["-lm", "-lpthread", "-ldl"];
 
 /// The executable for an object file that defines `main`.
-pub(crate) fn executable(object: &[u8]) -> Result<Vec<u8>, String> {
-    link(object, &[])
+pub(crate) fn executable(object: &[u8], keep_names: bool) -> Result<Vec<u8>, String> {
+    link(object, &[if keep_names { STRIP_DEBUG } else { STRIP_ALL }])
 }
 
 /// Links `object` and the runtime in a temporary folder, and gives the result.

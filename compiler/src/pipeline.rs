@@ -48,6 +48,15 @@ pub(crate) fn compile(program: &mut Program, top_level: Node, options: &Options)
     module
 }
 
+/// A whole program with its types, while its operators are still calls.
+pub(crate) fn typed(program: &mut Program, top_level: Node) -> Module {
+    let mut module = lower::lower(program, top_level, true, false, &[]);
+    opt::before_inference(&mut module, false);
+    module = infer::with_inference(module);
+    verify::all_after("specialisation", &module, Stage::Typed);
+    module
+}
+
 /// The kernel of a top level that gives a double, and whose first `parameters` globals are doubles.
 pub(crate) fn kernel(
     program: &mut Program,
@@ -55,9 +64,7 @@ pub(crate) fn kernel(
     parameters: usize,
     options: &Options,
 ) -> Result<Kernel, NeedsRuntime> {
-    let mut module = lower::lower(program, top_level, true, false, &[]);
-    opt::before_inference(&mut module, false);
-    module = infer::with_inference(module);
+    let mut module = typed(program, top_level);
     opt::flatten::drop_failures(&mut module);
     verify::all_after("specialisation", &module, Stage::Typed);
     let mut function = opt::flatten::run(&mut module, parameters);

@@ -104,7 +104,7 @@ impl Engine {
         }
         contain(|| {
             let mut compilation = Compilation::of(&engine, source)?;
-            let mut bytes = generate(&mut compilation, source, emit, &resolved)?;
+            let mut bytes = generate(&mut compilation, source, emit, &resolved, self.keep_names)?;
             if emit.is_text() && !bytes.ends_with(b"\n") {
                 bytes.push(b'\n');
             }
@@ -124,12 +124,13 @@ fn generate(
     source: &Source,
     emit: Emit,
     target: &codegen::Target,
+    keep_names: bool,
 ) -> Result<Vec<u8>> {
     let mut module = || compilation.lower(source).map(|top| compilation.module(top));
     let object = |module| codegen::object::compile(module, target).map_err(Error::system);
     let listing = |module, kind| codegen::listing(module, target, kind).map_err(Error::system);
     Ok(match emit {
-        Emit::Executable => link(&object(module()?)?)?,
+        Emit::Executable => link(&object(module()?)?, keep_names)?,
         Emit::Object => object(module()?)?,
         Emit::Ir => module()?.to_string().into(),
         Emit::Clif => listing(module()?, Listing::Clif)?.into(),
@@ -139,12 +140,12 @@ fn generate(
 }
 
 #[cfg(feature = "link")]
-fn link(object: &[u8]) -> Result<Vec<u8>> {
-    crate::link::executable(object).map_err(Error::system)
+fn link(object: &[u8], keep_names: bool) -> Result<Vec<u8>> {
+    crate::link::executable(object, keep_names).map_err(Error::system)
 }
 
 #[cfg(not(feature = "link"))]
-fn link(_: &[u8]) -> Result<Vec<u8>> {
+fn link(_: &[u8], _: bool) -> Result<Vec<u8>> {
     Err(Error::usage(
         "this exprc was built without the `link` feature, and cannot make executables",
     ))

@@ -25,6 +25,8 @@ pub struct Engine {
     pub(super) optimise: bool,
     pub(super) fast_math: bool,
     pub(super) compat: bool,
+    pub(super) perf_map: bool,
+    pub(super) keep_names: bool,
     pub(super) permissions: Permissions,
     pub(super) host: Host,
 }
@@ -36,6 +38,8 @@ impl Engine {
             optimise: true,
             fast_math: false,
             compat: false,
+            perf_map: false,
+            keep_names: false,
             permissions: Permissions::default(),
             host: Host::default(),
         }
@@ -59,6 +63,19 @@ impl Engine {
     #[must_use]
     pub fn compat(self, compat: bool) -> Self {
         Self { compat, ..self }
+    }
+
+    /// Names the functions of each [`Script`](super::Script) for Linux's `perf`, by adding them to
+    /// `/tmp/perf-PID.map`. The file outlives the process, since `perf report` reads it afterwards.
+    #[must_use]
+    pub fn perf_map(self, perf_map: bool) -> Self {
+        Self { perf_map, ..self }
+    }
+
+    /// Keeps the names of functions in executables, for profilers and debuggers.
+    #[must_use]
+    pub fn keep_names(self, keep_names: bool) -> Self {
+        Self { keep_names, ..self }
     }
 
     /// Opens one kind of access to the outside.

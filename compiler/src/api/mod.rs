@@ -5,6 +5,7 @@ mod convert;
 mod driver;
 mod engine;
 mod error;
+mod explain;
 mod formula;
 mod inputs;
 mod language;

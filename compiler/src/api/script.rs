@@ -49,7 +49,11 @@ impl Engine {
         contain(|| {
             let mut compilation = Compilation::of(self, source)?;
             let top_level = compilation.lower(source)?;
-            let code = jit::compile(compilation.module(top_level)).map_err(Error::system)?;
+            let compile = match self.perf_map {
+                true => jit::compile_for_perf,
+                false => jit::compile,
+            };
+            let code = compile(compilation.module(top_level)).map_err(Error::system)?;
             let name = source
                 .path
                 .as_ref()

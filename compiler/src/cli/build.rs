@@ -42,6 +42,10 @@ pub struct Build {
     #[arg(long, value_name = "NAME")]
     cpu: Option<String>,
 
+    /// Keep the names of functions in the executable, for profilers and debuggers
+    #[arg(long)]
+    keep_names: bool,
+
     #[command(flatten)]
     options: Compiling,
 }
@@ -73,7 +77,8 @@ impl Build {
             Kind::Asm => Emit::Assembly,
         };
         let source = self.options.script(&self.file)?;
-        let build = || self.options.engine().build(&source, emit, &self.target());
+        let engine = self.options.engine().keep_names(self.keep_names);
+        let build = || engine.build(&source, emit, &self.target());
         match self.destination(emit)? {
             Some(path) => {
                 let guard = Guard::new(&path)?;

@@ -11,6 +11,7 @@ use crate::options::Reading;
 const EXAMPLES: &str = "\
 Examples:
   exprc check holes.expr
+  exprc check --explain holes.expr
   exprc check --set radius=40 scripts/*.expr";
 
 /// Report errors and warnings without running anything
@@ -20,6 +21,10 @@ pub struct Check {
     /// The scripts; `-` is standard input
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
+
+    /// Also point at what keeps loops slow, say why, and suggest a change
+    #[arg(long)]
+    explain: bool,
 
     #[command(flatten)]
     options: Reading,
@@ -42,8 +47,18 @@ impl Check {
 
     fn check(&self, file: &Path, inputs: &Inputs) -> Result<()> {
         let source = self.options.read(file)?.with_inputs(inputs.clone());
-        let warnings = self.options.engine().check(&source)?;
-        warnings.iter().for_each(Diagnostic::report);
-        Ok(())
+        let engine = self.options.engine();
+        engine.check(&source)?.iter().for_each(Diagnostic::report);
+        if !self.explain {
+            return Ok(());
+        }
+        let findings = engine.explain(&source)?;
+        findings.iter().for_each(Diagnostic::report);
+        let summary = match findings.len() {
+            0 => "nothing to report: no loop stays dynamic or allocates".to_owned(),
+            1 => "1 finding".to_owned(),
+            count => format!("{count} findings"),
+        };
+        crate::print(format!("{}: {summary}\n", file.display()).as_bytes())
     }
 }

@@ -5,7 +5,7 @@ use std::ffi::OsString;
 use clap::Args;
 use exprc::{Ending, Result, Source};
 
-use crate::options::Compiling;
+use crate::options::Running;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -23,7 +23,7 @@ pub struct Eval {
     source: String,
 
     #[command(flatten)]
-    options: Compiling,
+    options: Running,
 }
 
 /// Splits `-O0` in two. In one piece clap would take it for a SOURCE that begins with a minus.
@@ -39,9 +39,9 @@ pub fn with_level_apart(words: Vec<OsString>) -> Vec<OsString> {
 
 impl Eval {
     pub fn execute(self) -> Result<()> {
-        let language = self.options.reading.lang.unwrap_or_default();
+        let language = self.options.compiling.reading.lang.unwrap_or_default();
         let source = Source::entry(language, self.source).named("<eval>");
-        let source = self.options.complete(source, Ending::Print)?;
+        let source = self.options.compiling.complete(source, Ending::Print)?;
         self.options.engine().compile(&source)?.run().finish()
     }
 }

@@ -50,6 +50,17 @@ pub struct Compiling {
     fast_math: bool,
 }
 
+/// How a program is read, compiled, and run in this process.
+#[derive(Args)]
+pub struct Running {
+    #[command(flatten)]
+    pub compiling: Compiling,
+
+    /// Name the script's functions for `perf`, in /tmp/perf-PID.map
+    #[arg(long)]
+    perf_map: bool,
+}
+
 /// Reads the name of a language.
 pub fn language() -> impl TypedValueParser<Value = Language> {
     let names = Language::ALL.iter().map(|language| language.name());
@@ -109,5 +120,11 @@ impl Compiling {
     /// The script in a file, as `run` and `build` take it.
     pub fn script(&self, file: &Path) -> Result<Source> {
         self.complete(self.reading.read(file)?, Ending::PrintExpression)
+    }
+}
+
+impl Running {
+    pub fn engine(&self) -> Engine {
+        self.compiling.engine().perf_map(self.perf_map)
     }
 }

@@ -6,7 +6,7 @@ use std::path::Path;
 use clap::Args;
 use exprc::Result;
 
-use crate::options::Compiling;
+use crate::options::Running;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -20,7 +20,7 @@ Examples:
 #[command(after_help = EXAMPLES, override_usage = "exprc run [OPTIONS] FILE [ARGS]...")]
 pub struct Run {
     #[command(flatten)]
-    options: Compiling,
+    options: Running,
 
     /// The script, or `-` for standard input. All that follows is the script's own arguments
     #[arg(value_name = "FILE", required = true, trailing_var_arg = true)]
@@ -29,7 +29,7 @@ pub struct Run {
 
 impl Run {
     pub fn execute(self) -> Result<()> {
-        let source = self.options.script(Path::new(&self.words[0]))?;
+        let source = self.options.compiling.script(Path::new(&self.words[0]))?;
         let arguments = self.words[1..].iter().map(|word| word.to_string_lossy());
         let script = self.options.engine().compile(&source)?;
         script.run().arguments(arguments).finish()

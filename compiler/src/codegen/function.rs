@@ -397,7 +397,7 @@ impl<'a> Translator<'a, '_> {
                 self.effect(inst);
                 return Registers::new();
             }
-            Op::Copy =>
+            Op::Copy | Op::Named(_) =>
                 return self
                     .registers(args[0])
                     .into_iter()

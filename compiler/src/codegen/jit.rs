@@ -9,8 +9,8 @@ use exprc_runtime::image::Image;
 use exprc_runtime::{Runtime, Value, input};
 use rustc_hash::FxHashMap;
 
-use super::Target;
 use super::program::{Program, collect_constants, describe};
+use super::{Target, perf_map};
 use crate::ir::Module;
 
 /// Address space is reserved in one piece, which keeps all code and data within reach of one
@@ -96,12 +96,32 @@ pub(crate) struct Code {
     image: Arc<Image>,
 }
 
-pub(crate) fn compile(mut module: Module) -> Result<Code, String> {
+pub(crate) fn compile(module: Module) -> Result<Code, String> {
+    compile_and_name(module, false)
+}
+
+/// The same, and tells `perf` where each function is.
+pub(crate) fn compile_for_perf(module: Module) -> Result<Code, String> {
+    compile_and_name(module, true)
+}
+
+fn compile_and_name(mut module: Module, names: bool) -> Result<Code, String> {
     collect_constants(&mut module);
-    let (mapped, table) = Mapped::new(&module, |program| {
-        program.define_functions(false, |_, _| {})?;
-        program.define_table()
+    let mut sizes = Vec::new();
+    let (mapped, (table, ids)) = Mapped::new(&module, |program| {
+        program.define_functions(false, |func, context| {
+            let code = context.compiled_code().filter(|_| names);
+            sizes.extend(code.map(|code| (func, code.code_buffer().len())));
+        })?;
+        Ok((program.define_table()?, std::mem::take(&mut program.funcs)))
     })?;
+    if names {
+        perf_map::record(sizes.into_iter().map(|(func, size)| perf_map::Symbol {
+            address: mapped.module().get_finalized_function(ids[func]).addr(),
+            size,
+            name: module.function_name(func),
+        }))?;
+    }
     Ok(Code {
         mapped,
         table,

@@ -14,6 +14,7 @@ pub(crate) mod jit;
 pub(crate) mod kernel;
 mod memory;
 pub(crate) mod object;
+mod perf_map;
 mod prims;
 mod program;
 mod stubs;

@@ -182,6 +182,7 @@ impl<'a> Writer<'a> {
                 return Some(self.builder.constant(Const::Bool(kinds == Kinds::TRUE)));
             }
             Op::Cast => return self.narrow(args[0], kinds),
+            Op::Named(_) => (inst.op.clone(), self.fit_all(args, &[kinds])?),
             Op::Narrow(shape) => return self.with_shape(args[0], shape, has_shape),
             Op::Prim(prim) => (inst.op.clone(), self.fit_all(args, prim.operands())?),
             Op::IsLeaf => (Op::IsLeaf, self.fit_all(args, &[Kinds::FUNCTION])?),

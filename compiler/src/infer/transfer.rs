@@ -51,6 +51,7 @@ impl Analysis<'_> {
                 |_, shape| shape.closure.is_some_and(|closure| closure.leaf),
             ),
             Op::Cast => args[0].narrow(declared),
+            Op::Named(_) => args[0].clone(),
             Op::Narrow(shape) => self.with_shape(&args[0], shape),
             Op::Load(place) if place.is_tagged() => {
                 self.prepare(place);

@@ -1,5 +1,7 @@
 //! The operations of the IR, and the forms that values take in registers.
 
+use std::sync::Arc;
+
 use exprc_runtime::Kinds;
 use exprc_runtime::builtin::{Builtin, Effect};
 
@@ -31,6 +33,9 @@ pub(crate) enum Op {
     Select,
     /// `[value]`: the value in another register, which the allocator must not merge with the first.
     Copy,
+    /// `[value]`: the value, as the variable of this name gets it. Only in IR that is to be
+    /// explained, and not optimised.
+    Named(Arc<str>),
     /// True, but no pass knows it: see the versioning of loops.
     Gate,
 
@@ -130,6 +135,7 @@ impl Op {
     pub fn is_removable(&self) -> bool {
         match self {
             Self::Builtin(builtin) => builtin.effect <= Effect::Reads && !builtin.fails,
+            Self::Named(_) => true,
             Self::Copy | Self::Get(_) | Self::Load(_) | Self::NewList | Self::NewRecord(_) => true,
             _ => self.is_repeatable(),
         }

@@ -113,6 +113,7 @@ impl Printer<'_> {
             Op::Whole(range) => format!("whole {}..={}", range.low, range.high),
             Op::Select => "select".into(),
             Op::Copy => "copy".into(),
+            Op::Named(name) => format!("named {name:?}"),
             Op::Gate => "gate".into(),
             Op::Get(slot) => format!("get {slot}"),
             Op::Set(slot) => format!("set {slot}"),

@@ -161,7 +161,7 @@ impl Types<'_> {
             Op::IsLeaf => self.fit(args, [Kinds::FUNCTION]),
             // One that cannot succeed is behind a test that has not been folded yet.
             Op::Cast => Ok(()),
-            Op::Copy => self.fit(args, [self.function.values[inst.result]]),
+            Op::Copy | Op::Named(_) => self.fit(args, [self.function.values[inst.result]]),
             Op::Narrow(shape) => self.fit(args, [self.module.shapes[shape].kind()]),
             Op::Within(_) | Op::Whole(_) => self
                 .fit(args, [Kinds::INT])

@@ -12,6 +12,7 @@ use exprc_runtime::diagnostic::Diagnostic;
 use exprc_runtime::input::Dialect;
 use exprc_runtime::source::{FileId, Sources, Span};
 
+use crate::explain::Terms;
 use crate::tree::prelude::Prelude;
 use crate::tree::{Node, Program};
 
@@ -37,6 +38,8 @@ pub(crate) struct FrontEnd {
     pub globals_start_nil: bool,
     /// Whether a program is an expression, whose value `run` prints.
     pub run_shows_value: bool,
+    /// What its users call its types.
+    pub terms: Terms,
 }
 
 /// One file being compiled, and all that its front end may touch.

@@ -1,12 +1,13 @@
 //! Lowers one function's body. Variables become slots, which SSA construction then removes.
 
+use exprc_runtime::source::Span;
 use exprc_runtime::{Kinds, deeper};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Lowering, SET};
 use crate::ir::builder::Builder;
 use crate::ir::{Block, Const, Exit, Function, Op, Place, Role, Slot, Test, Value, adapters};
-use crate::tree::{Form, FuncId, Label, ListOp, MapOp, Node, Runs, Storage, Var};
+use crate::tree::{Detail, Form, FuncId, Label, ListOp, MapOp, Node, Runs, Storage, Var};
 
 pub(super) fn lower(lowering: &mut Lowering<'_>, id: FuncId) -> Function {
     let source = &lowering.program.functions[id];
@@ -32,6 +33,7 @@ pub(super) fn lower(lowering: &mut Lowering<'_>, id: FuncId) -> Function {
         lowerer.bind(var, value);
     }
     for (&var, &value) in params.iter().zip(&values[captures.len()..]) {
+        let value = lowerer.named(var, value, None);
         lowerer.declare(var, value);
     }
     let result = lowerer.node(&body);
@@ -78,7 +80,7 @@ impl Body<'_, '_> {
                     |body| body.node(&children[0]),
                 )
             }
-            Form::Set(var) => self.assignment(var, &children[0]),
+            Form::Set(var) => self.assignment(var, &children[0], node.span),
             Form::Scope(ref vars) => {
                 let unset = self.builder.constant(Const::Unset);
                 vars.iter().for_each(|&var| self.declare(var, unset));
@@ -315,9 +317,26 @@ impl Body<'_, '_> {
         )
     }
 
-    fn assignment(&mut self, var: Var, value: &Node) -> Value {
+    /// Marks a value as that of a user's variable, if that much detail is wanted.
+    fn named(&mut self, var: Var, value: Value, span: Option<Span>) -> Value {
+        let program = &self.lowering.program;
+        let name = program.variables[var].name.as_str();
+        let is_wanted = program.detail == Detail::Names && !name.is_empty();
+        let Some(function) = self.name.filter(|_| is_wanted) else {
+            return value;
+        };
+        let op = Op::Named(name.into());
+        let site = span.map(|span| self.lowering.site(span, function));
+        let outer = std::mem::replace(&mut self.builder.site, site);
+        let value = self.builder.push(op, &[value], self.builder.kinds(value));
+        self.builder.site = outer;
+        value
+    }
+
+    fn assignment(&mut self, var: Var, value: &Node, span: Option<Span>) -> Value {
         let Some(func) = self.function_of(var) else {
-            let value = self.node(value);
+            let (span, value) = (span.or(value.span), self.node(value));
+            let value = self.named(var, value, span);
             self.write(var, value);
             return value;
         };
@@ -366,7 +385,8 @@ impl Body<'_, '_> {
         if !op.is_tail_call() {
             return self.builder.push(op, args, Kinds::ALL);
         }
-        let site = self.builder.site.take();
+        let site = self.builder.site;
+        self.builder.site = site.filter(|_| self.lowering.program.detail > Detail::Errors);
         let result = self.builder.push(op, args, Kinds::ALL);
         self.builder.site = site;
         self.leave(Exit::Return(result))

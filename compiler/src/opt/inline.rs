@@ -207,6 +207,9 @@ impl Inliner {
                 shift(&mut inst.result);
                 if inst.op.is_call() || matches!(inst.op, Op::Builtin(_)) {
                     inst.site = self.nest(sites, inst.site, call.site);
+                } else {
+                    // This is in no call trace, so the innermost place in the source is enough.
+                    inst.site = inst.site.or(call.site);
                 }
                 if !is_tail {
                     inst.op.clear_tail();

@@ -18,7 +18,7 @@ use std::sync::Arc;
 
 use cranelift_entity::{PrimaryMap, entity_impl};
 use exprc_runtime::host::Host;
-use exprc_runtime::source::FileId;
+use exprc_runtime::source::{FileId, Span};
 use exprc_runtime::{Kinds, image};
 use rustc_hash::FxHashMap;
 
@@ -67,11 +67,23 @@ pub(crate) struct Program {
     pub cell: Option<ShapeId>,
     /// The source files that a front end still quotes from, which a session must not forget.
     pub remembered_files: Vec<FileId>,
+    pub detail: Detail,
     global_names: FxHashMap<String, Var>,
     labels: PrimaryMap<Label, ()>,
     prelude: &'static Prelude,
     /// The prelude's functions that have been asked for; the others are never parsed.
     library: FxHashMap<&'static str, FuncId>,
+}
+
+/// How much of the source can be told from a program's IR. Each level includes those before it.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Detail {
+    /// The places where an error can arise, which is all that running needs.
+    Errors,
+    /// The place of every expression, assignments included.
+    Places,
+    /// The names of variables too. Such a program is only typed, and never becomes code.
+    Names,
 }
 
 /// A function. It may use any variable in whose [`Form::Scope`] (or function) all its mentions lie.
@@ -191,10 +203,28 @@ impl Program {
             host_functions: FxHashMap::default(),
             cell: None,
             remembered_files: Vec::new(),
+            detail: Detail::Errors,
             global_names: FxHashMap::default(),
             labels: PrimaryMap::new(),
             prelude,
             library: FxHashMap::default(),
+        }
+    }
+
+    /// An expression's `node`, with its place if that much [`Detail`] is wanted.
+    pub fn placed(&self, mut node: Node, span: Span) -> Node {
+        if self.detail >= Detail::Places {
+            node.span.get_or_insert(span);
+        }
+        node
+    }
+
+    /// A branch that runs at most once in the whole program, so that no explanation blames a loop
+    /// for it. In code that is to run it is not cold: it may hold most of the work.
+    pub fn once(&self, branch: Node) -> Node {
+        match self.detail {
+            Detail::Errors => branch,
+            Detail::Places | Detail::Names => Node::cold(branch),
         }
     }
 

@@ -13,6 +13,7 @@ use foldhash::{HashMap, HashSet};
 use super::block::Header;
 use super::layout::{CLASSES, class_words, size_class};
 use super::native::NativeObject;
+use super::valgrind;
 use crate::{Error, Result};
 
 const CHUNK_BYTES: usize = 1 << 20;
@@ -44,6 +45,8 @@ pub(super) struct Arena {
     pub(super) live: Option<RefCell<HashSet<NonNull<Header>>>>,
     /// In the checking mode, how many blocks were released after their death.
     pub(super) stale_releases: Cell<usize>,
+    /// Whether this is the checking mode under Valgrind, which is then told of every block.
+    watched: bool,
     used: Cell<usize>,
 }
 
@@ -60,6 +63,7 @@ impl Arena {
             deferred: RefCell::default(),
             live: checking.then(RefCell::default),
             stale_releases: Cell::new(0),
+            watched: checking && valgrind::is_running(),
             used: Cell::new(0),
         }
     }
@@ -86,6 +90,7 @@ impl Arena {
                 self.free[class].set(unsafe { memory.cast().read() });
                 memory
             }
+            None if self.watched => self.carve_watched(class_words(class) * 8),
             None => self.carve(class_words(class) * 8),
         }
     }
@@ -143,6 +148,19 @@ impl Arena {
             memory.write_bytes(0xDB, class_words(class) * 8);
             memory.cast().write(Header::dead());
         }
+        if self.watched {
+            valgrind::free(self, memory);
+        }
+    }
+
+    /// Memory between two gaps that Valgrind lets nothing touch.
+    #[cold]
+    fn carve_watched(&self, bytes: usize) -> NonNull<u8> {
+        let padded = self.carve(bytes + 2 * valgrind::GAP);
+        // SAFETY: that much was carved.
+        let memory = unsafe { padded.add(valgrind::GAP) };
+        valgrind::allocate(self, memory, bytes);
+        memory
     }
 
     fn carve(&self, bytes: usize) -> NonNull<u8> {
@@ -165,6 +183,12 @@ impl Arena {
         chunk.expose_provenance();
         // SAFETY: the chunk is fresh, aligned and longer than a word.
         unsafe { chunk.cast::<*const Self>().write(self) };
+        if self.watched {
+            if self.chunks.borrow().is_empty() {
+                valgrind::create_pool(self);
+            }
+            valgrind::forbid(chunk.addr().get() + 16, CHUNK_BYTES - 16);
+        }
         self.chunks.borrow_mut().push(chunk);
         self.next.set(chunk.as_ptr().wrapping_add(16));
         self.room.set(CHUNK_BYTES - 16);
@@ -267,6 +291,9 @@ impl Drop for Arena {
         for (buffer, bytes) in self.large.take() {
             // SAFETY: the table holds the size that each buffer came with; no value is left.
             unsafe { self.give_buffer(buffer, bytes) };
+        }
+        if self.watched && !self.chunks.borrow().is_empty() {
+            valgrind::destroy_pool(self);
         }
         for chunk in self.chunks.take() {
             // SAFETY: `add_chunk` allocated it with this layout; no value is left.

@@ -21,6 +21,7 @@ pub mod rows;
 mod start;
 mod string;
 pub mod support;
+mod valgrind;
 mod value;
 pub(crate) mod wide;
 

@@ -9,6 +9,7 @@ use exprc_runtime::input::Dialect;
 use exprc_runtime::lang::complexpr::TABLE;
 
 use super::{FrontEnd, Unit};
+use crate::explain::Terms;
 use crate::tree::Node;
 use crate::tree::prelude::Prelude;
 
@@ -35,6 +36,12 @@ pub(crate) static COMPLEXPR: FrontEnd = FrontEnd {
     },
     globals_start_nil: false,
     run_shows_value: false,
+    terms: Terms {
+        float: "a float",
+        list: "a list",
+        map: "a map",
+        record: "a struct",
+    },
 };
 
 fn lower(unit: &mut Unit<'_>) -> Option<Node> {

@@ -9,6 +9,7 @@ mod token;
 use exprc_runtime::lang::expr::{DIALECT, TABLE};
 
 use super::FrontEnd;
+use crate::explain::Terms;
 use crate::tree::prelude::Prelude;
 
 static PRELUDE: Prelude = Prelude::new(
@@ -27,4 +28,10 @@ pub(crate) static EXPR: FrontEnd = FrontEnd {
     dialect: DIALECT,
     globals_start_nil: true,
     run_shows_value: false,
+    terms: Terms {
+        float: "a number",
+        list: "an array",
+        map: "a map",
+        record: "an object",
+    },
 };

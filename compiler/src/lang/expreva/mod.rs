@@ -16,6 +16,7 @@ use exprc_runtime::lang::expreva::TABLE;
 use exprc_runtime::source::FileId;
 
 use super::{FrontEnd, Unit};
+use crate::explain::Terms;
 use crate::tree::Node;
 use crate::tree::prelude::Prelude;
 use syntax::{ExprId, Syntax};
@@ -42,6 +43,12 @@ pub(crate) static EXPREVA: FrontEnd = FrontEnd {
     },
     globals_start_nil: false,
     run_shows_value: true,
+    terms: Terms {
+        float: "a number",
+        list: "a list",
+        map: "an object",
+        record: "an object",
+    },
 };
 
 /// Expreva's compiled JSON form, as a source.

@@ -17,6 +17,7 @@ use exprc_runtime::input::Dialect;
 use exprc_runtime::lang::exprml::TABLE;
 
 use super::{FrontEnd, Unit};
+use crate::explain::Terms;
 use crate::tree::Node;
 use crate::tree::prelude::Prelude;
 use session::Session;
@@ -36,6 +37,12 @@ pub(crate) static EXPRML: FrontEnd = FrontEnd {
     },
     globals_start_nil: false,
     run_shows_value: true,
+    terms: Terms {
+        float: "a number",
+        list: "an array",
+        map: "an object",
+        record: "an object",
+    },
 };
 
 fn lower(unit: &mut Unit<'_>) -> Option<Node> {

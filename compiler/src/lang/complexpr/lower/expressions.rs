@@ -15,7 +15,7 @@ pub(super) fn not(condition: Node) -> Node {
 impl Lowering<'_> {
     pub(super) fn value(&mut self, id: ExprId) -> Node {
         let (expr, span) = (self.syntax.expr(id), self.syntax.span(id));
-        deeper(|| match expr {
+        let node = deeper(|| match expr {
             Expr::Constant(constant) => Node::constant(constant.clone()),
             &Expr::Imaginary(part) => {
                 Node::prim(Prim::Complex, vec![Node::float(0.0), Node::float(part)])
@@ -68,7 +68,8 @@ impl Lowering<'_> {
                 self.update(target, operator, value, span),
                 Node::nil(),
             ]),
-        })
+        });
+        self.program.placed(node, span)
     }
 
     pub(super) fn values(&mut self, ids: &[ExprId]) -> Vec<Node> {

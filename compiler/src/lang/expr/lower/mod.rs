@@ -243,7 +243,7 @@ impl Lowering<'_> {
     fn expression(&mut self, id: ExprId, used: bool) -> Node {
         let expr = &self.ast[id];
         let span = expr.span;
-        deeper(|| match &expr.kind {
+        let node = deeper(|| match &expr.kind {
             Kind::Number(number) => Node::float(*number),
             Kind::Text(text) => Node::str(text),
             Kind::This => self.this(),
@@ -286,7 +286,8 @@ impl Lowering<'_> {
             &Kind::Return(value) => self.leave(value),
             Kind::Break => self.leave_pass(|(end, _)| end),
             Kind::Continue => self.leave_pass(|(_, next)| next),
-        })
+        });
+        self.program.placed(node, span)
     }
 
     fn member(&mut self, what: Request, of: ExprId, arguments: &[ExprId], span: Span) -> Node {

@@ -81,7 +81,7 @@ impl Lowerer<'_> {
 
     /// `tail` tells that the expression's value is that of its lambda.
     fn expr(&mut self, id: ExprId, tail: bool) -> Node {
-        deeper(|| match &self.syntax[id] {
+        let node = deeper(|| match &self.syntax[id] {
             Expr::Nil => Node::nil(),
             Expr::Bool(truth) => Node::bool(*truth),
             Expr::Number(number) => Node::float(*number),
@@ -109,7 +109,8 @@ impl Lowerer<'_> {
             Expr::Call(callee, arguments) => self.call(*callee, arguments, id, tail),
             Expr::List(items) => self.list(items),
             Expr::Object(pairs) => self.object(pairs, id),
-        })
+        });
+        self.program.placed(node, self.syntax.span(id))
     }
 
     /// The expression's truth, as a boolean.

@@ -38,6 +38,7 @@ impl Lowerer<'_> {
             return value;
         }
         let cache = self.constants.add(self.program, "json");
+        let value = self.program.once(value);
         cache.get_or_compute(self.program, value)
     }
 

@@ -115,6 +115,7 @@ impl<'a> Lowerer<'a> {
 
     fn expr(&mut self, id: ExprId) -> Node {
         let value = deeper(|| self.shape(id));
+        let value = self.program.placed(value, self.place(id).span);
         let (Some(scope), place) = (self.scope.clone(), self.place(id)) else {
             return value;
         };

@@ -120,6 +120,10 @@ impl Lowerer<'_> {
             Meaning::Literal(body) => self.expr(body),
             Meaning::Cached(func, cache) => {
                 let value = Node::call(func, Vec::new()).at(place.span);
+                let value = match self.syntax.bindings[id].level {
+                    0 => self.program.once(value),
+                    _ => value,
+                };
                 cache.get_or_compute(self.program, value)
             }
             Meaning::Function(func) => {

@@ -1,0 +1,39 @@
+//! Tells a script's author what keeps it slow.
+
+use super::driver::Compilation;
+use super::error::contain;
+use super::{Diagnostic, Engine, Result, Source};
+use crate::tree::Detail;
+use crate::{explain, pipeline};
+
+impl Engine {
+    /// A warning for each place in a loop or a recursion that stays dynamic or allocates when
+    /// optimised, with the reason and a remedy. Nothing is run.
+    ///
+    /// ```
+    /// use exprc::{Engine, Language, Source};
+    ///
+    /// let text = "x = 'start'; for(i = 0; i < 99; i++) { if(x == i) { print(i); }; x = i; };";
+    /// let findings = Engine::new().explain(&Source::new(Language::Expr, text))?;
+    /// assert_eq!(findings[0].message(), "`x` may be a number or a string");
+    /// # Ok::<(), exprc::Error>(())
+    /// ```
+    pub fn explain(&self, source: &Source) -> Result<Vec<Diagnostic>> {
+        let engine = self.clone().optimise(true);
+        let lower = |detail| -> Result<_> {
+            let mut compilation = Compilation::of(&engine, source)?;
+            compilation.program.detail = detail;
+            Ok((compilation.lower(source)?, compilation))
+        };
+        contain(|| {
+            // The marks that name variables would get in the optimiser's way, so it has a copy.
+            let (top_level, mut compilation) = lower(Detail::Names)?;
+            let typed = pipeline::typed(&mut compilation.program, top_level);
+            let (top_level, mut compilation) = lower(Detail::Places)?;
+            let optimised = compilation.module(top_level);
+            let terms = &source.language.front_end().terms;
+            let findings = explain::explain(&typed, &optimised, terms);
+            Ok(Diagnostic::all(&findings, &compilation.sources))
+        })
+    }
+}

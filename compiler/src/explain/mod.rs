@@ -1,0 +1,36 @@
+//! Why a program is slower than it could be, for `check --explain`.
+//!
+//! Two stages of the IR are read. Straight after specialisation an operator is still a call, and
+//! a variable still has its name: there [`dynamic`] finds the operands whose type must be tested,
+//! and [`origins`] follows them back. Only the optimised program can tell which objects are really
+//! made, so [`allocations`] reads that. Both look only at the [`hot`] code.
+
+mod allocations;
+mod dynamic;
+mod flows;
+mod hot;
+mod origins;
+mod terms;
+
+use exprc_runtime::diagnostic::Diagnostic;
+use exprc_runtime::source::Span;
+
+use crate::ir::{Inst, Module};
+pub(crate) use terms::Terms;
+
+/// The findings about two forms of one program, in the order of its source.
+pub(crate) fn explain(typed: &Module, optimised: &Module, terms: &Terms) -> Vec<Diagnostic> {
+    let (mut findings, dynamic) = dynamic::find(typed, terms);
+    findings.extend(allocations::find(optimised, &dynamic, terms));
+    findings.sort_by_key(|finding| position(finding.labels[0].0));
+    findings
+}
+
+fn position(span: Span) -> (u32, u32, u32) {
+    (span.file.0, span.start, span.end)
+}
+
+/// The place of an instruction, unless it is a library's.
+fn span_of(module: &Module, inst: &Inst) -> Option<Span> {
+    Some(module.image.sites[inst.site? as usize].span)
+}
