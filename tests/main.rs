@@ -15,5 +15,7 @@ mod expreva;
 mod exprml;
 mod formulas;
 mod profiling;
+mod memory;
+mod optimiser;
 mod saved_files;
 mod support;

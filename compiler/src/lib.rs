@@ -16,7 +16,6 @@
 //!
 //! The default features are `cli`, for the `exprc` command, and `link`, for making executables. An
 //! application that only runs scripts needs neither.
-#![allow(dead_code, unused_imports)]
 
 mod api;
 mod codegen;

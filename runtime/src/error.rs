@@ -1,7 +1,7 @@
 //! Run-time errors: values that return through generated frames and note where they have been.
 
 use crate::diagnostic::Diagnostic;
-use crate::image::Image;
+use crate::image::{Image, Site};
 
 /// The result of anything that can raise a run-time error.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -18,7 +18,7 @@ struct Details {
     message: String,
     hints: Vec<String>,
     /// The sites that it passed, innermost first.
-    trace: Vec<u32>,
+    trace: Vec<Site>,
     /// How many sites are left out of the middle of the trace.
     skipped: usize,
     quiet: bool,
@@ -69,12 +69,13 @@ impl Error {
         self.message() == Self::stack_full().message()
     }
 
-    pub(crate) fn through(mut self, site: u32) -> Self {
+    /// Notes one more frame, which may have been inlined into the next.
+    pub(crate) fn through(mut self, site: &Site) -> Self {
         if self.0.trace.len() == 2 * TRACE_ENDS {
             self.0.trace.remove(TRACE_ENDS);
             self.0.skipped += 1;
         }
-        self.0.trace.push(site);
+        self.0.trace.push(*site);
         self
     }
 
@@ -82,20 +83,24 @@ impl Error {
     pub fn diagnostic(&self, image: &Image) -> Diagnostic {
         let mut diagnostic = Diagnostic::error(self.message());
         let mut lines: Vec<(String, usize)> = Vec::new();
-        for (depth, &first) in self.0.trace.iter().enumerate() {
+        for (depth, site) in self.0.trace.iter().enumerate() {
             if depth == TRACE_ENDS && self.0.skipped > 0 {
-                lines.push((format!("... {} more frames", self.0.skipped), 1));
+                // How many frames fill the stack depends on how they were compiled.
+                let count = if self.is_stack_full() {
+                    "many".into()
+                } else {
+                    self.0.skipped.to_string()
+                };
+                lines.push((format!("... {count} more frames"), 1));
             }
-            for site in image.inlined_sites(first) {
-                if diagnostic.labels.is_empty() {
-                    diagnostic = diagnostic.at(site.span);
-                }
-                let name = &image.function_names[site.function as usize];
-                let line = format!("in {name}, at {}", image.sources.locate(site.span));
-                match lines.last_mut() {
-                    Some((last, times)) if *last == line => *times += 1,
-                    _ => lines.push((line, 1)),
-                }
+            if depth == 0 {
+                diagnostic = diagnostic.at(site.span);
+            }
+            let name = &image.function_names[site.function as usize];
+            let line = format!("in {name}, at {}", image.sources.locate(site.span));
+            match lines.last_mut() {
+                Some((last, times)) if *last == line => *times += 1,
+                _ => lines.push((line, 1)),
             }
         }
         for hint in &self.0.hints {

@@ -270,8 +270,8 @@ impl Runtime {
     }
 
     pub(super) fn unwind(&self, site: u32) {
-        self.error
-            .set(self.error.take().map(|error| error.through(site)));
+        let through = |error| self.image.inlined_sites(site).fold(error, Error::through);
+        self.error.set(self.error.take().map(through));
     }
 
     /// The program's standard output.

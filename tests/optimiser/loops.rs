@@ -1,0 +1,72 @@
+//! The passes on loops.
+
+use insta::assert_snapshot;
+
+use super::transcript;
+
+#[test]
+fn a_counter_that_is_used_as_an_integer_becomes_one_and_a_fraction_does_not() {
+    assert_snapshot!(transcript(
+        "expr",
+        &[
+            "t = 0; for(i = 0; i < x; i++) { t += i % 7; }; print(t);",
+            "t = 0; for(i = 0; i < x; i += 0.5) { t += i % 7; }; print(t);",
+        ]
+    ));
+}
+
+#[test]
+fn a_value_that_settles_on_one_kind_is_guessed_to_have_it() {
+    assert_snapshot!(transcript(
+        "cxpr",
+        &[
+            "let t = 0; for i: 0..x { t += 0.5; } println(t);",
+            "let t = 0; for i: 0..x { if i == 1 { t = 0.5; } else { t = i; } } println(t);",
+        ]
+    ));
+}
+
+#[test]
+fn what_does_not_change_is_hoisted_unless_it_needs_its_guard() {
+    assert_snapshot!(transcript(
+        "cxpr",
+        &[
+            "let t = 0.0; for i: 0..x { t += sqrt(x * 2.0); } println(t);",
+            "let t = 0; for i: 0..x { if i > 5 { t += 10 / (x - 3); } } println(t);",
+        ]
+    ));
+}
+
+#[test]
+fn bounds_are_checked_once_for_a_counter_and_each_time_for_another_index() {
+    assert_snapshot!(transcript(
+        "cxpr",
+        &[
+            "let a = [0.5] * 9; let t = 0.0; for i: 0..x { t += a[i + 1]; } println(t);",
+            "let a = [0.5] * 9; let t = 0.0; for i: 0..x { t += a[i * i]; } println(t);",
+        ]
+    ));
+}
+
+#[test]
+fn a_field_stays_in_a_register_unless_another_record_may_be_the_same() {
+    assert_snapshot!(transcript(
+        "cxpr",
+        &[
+            "struct P { a } let p = P~{0.0}; for i: 0..x { p.a += 0.5; } println(p);",
+            "struct P { a } let p = P~{0.0}; let all = [p];
+        for q: all { p.a += 0.5; q.a *= 2.0; } println(p);",
+        ]
+    ));
+}
+
+#[test]
+fn an_inner_loop_is_written_out_only_if_it_is_short() {
+    assert_snapshot!(transcript(
+        "cxpr",
+        &[
+            "let t = 0; for i: 0..x { for j: 1..4 { t = t * j + i; } } println(t);",
+            "let t = 0; for i: 0..x { for j: 1..20 { t = t * j + i; } } println(t);",
+        ]
+    ));
+}
