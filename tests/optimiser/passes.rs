@@ -27,7 +27,7 @@ fn globals_live_in_registers_until_a_callee_may_assign_them() {
 }
 
 #[test]
-fn small_functions_are_inlined_but_not_into_cold_code() {
+fn small_functions_are_inlined_but_only_tiny_ones_into_code_that_runs_once() {
     assert_snapshot!(transcript(
         "cxpr",
         &[

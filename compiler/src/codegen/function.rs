@@ -13,7 +13,7 @@ use super::calls::Failures;
 use super::program::{Program, register_types};
 use crate::ir::cfg::{Cfg, Dominators};
 use crate::ir::loops::Loops;
-use crate::ir::{Block, Const, Exit, Function, Inst, Op, Prim, Repr, Role, Value};
+use crate::ir::{Block, Const, Exit, Function, Inst, Op, Prim, Repr, Value};
 
 /// The registers that hold one value.
 pub(super) type Registers = SmallVec<[clif::Value; 2]>;

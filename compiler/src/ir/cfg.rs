@@ -55,10 +55,6 @@ impl Cfg {
         self.position[block] as usize
     }
 
-    pub fn is_reachable(&self, block: Block) -> bool {
-        self.position[block] != UNREACHED
-    }
-
     /// Whether the edge goes back to the start of a loop.
     pub fn is_back_edge(&self, from: Block, to: Block) -> bool {
         self.position[from] >= self.position[to]

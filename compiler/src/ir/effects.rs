@@ -80,10 +80,6 @@ impl Summary {
         }
     }
 
-    pub fn writes_nothing(&self) -> bool {
-        self.writes == Places::NONE
-    }
-
     pub fn add(&mut self, other: &Self) {
         self.reads = self.reads | other.reads;
         self.writes = self.writes | other.writes;

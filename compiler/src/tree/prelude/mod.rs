@@ -88,6 +88,7 @@ impl Prelude {
     }
 
     /// The names of its functions.
+    #[cfg(test)]
     pub fn names(&self) -> impl Iterator<Item = &'static str> {
         self.index().keys().copied()
     }
