@@ -1,0 +1,148 @@
+//! Differential testing: random programs must do the same with and without the optimiser.
+//!
+//! With no arguments this tries a few fixed seeds of each language, and each program in `found/`.
+//! `docs/testing.md` describes the long campaign.
+
+mod grammar;
+mod shrink;
+mod trial;
+mod worker;
+
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::process::ExitCode;
+
+use clap::Parser;
+use exprc::Language;
+
+use grammar::Grammar;
+use trial::{Trial, Verdict};
+use worker::Worker;
+
+const GRAMMARS: [(&str, &str); 4] = [
+    ("expr", include_str!("grammars/expr.txt")),
+    ("complexpr", include_str!("grammars/complexpr.txt")),
+    ("expreva", include_str!("grammars/expreva.txt")),
+    ("exprml", include_str!("grammars/exprml.txt")),
+];
+
+#[derive(Parser)]
+#[command(ignore_errors = true)]
+struct Options {
+    /// How many programs to try in each language
+    #[arg(long, default_value_t = 25)]
+    programs: u64,
+    /// The first seed
+    #[arg(long, default_value_t = 0)]
+    from: u64,
+    /// Try only this language
+    #[arg(long)]
+    lang: Option<String>,
+    /// Build one in this many programs as an executable too
+    #[arg(long, default_value_t = 100)]
+    build_every: u64,
+    /// Leave a language after this many faults
+    #[arg(long, default_value_t = 5)]
+    faults: usize,
+    /// Print each program and its verdict
+    #[arg(long)]
+    show: bool,
+    /// What `cargo test` was asked for; nothing runs unless it is part of "differential"
+    filter: Option<String>,
+}
+
+fn main() -> ExitCode {
+    if std::env::args().any(|word| word == worker::SERVE) {
+        worker::serve();
+        return ExitCode::SUCCESS;
+    }
+    let options = Options::parse();
+    if !"differential".contains(options.filter.as_deref().unwrap_or_default()) {
+        return ExitCode::SUCCESS;
+    }
+    let mut worker = Worker::new();
+    let mut faults = if options.from == 0 {
+        retry_found(&mut worker)
+    } else {
+        0
+    };
+    for (language, grammar) in GRAMMARS {
+        if options.lang.as_ref().is_none_or(|only| only == language) {
+            faults += campaign(&mut worker, language, &Grammar::parse(grammar), &options);
+        }
+    }
+    ExitCode::from(u8::from(faults > 0))
+}
+
+/// Tries the programs that once failed, and counts those that do again.
+fn retry_found(worker: &mut Worker) -> usize {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/differential/found");
+    let mut faults = 0;
+    for entry in folder.read_dir().unwrap() {
+        let path = entry.unwrap().path();
+        let trial = Trial {
+            language: Language::of_path(&path).unwrap().name().into(),
+            text: std::fs::read_to_string(&path).unwrap(),
+            build: false,
+        };
+        if let Verdict::Fault(summary, story) = worker.judge(&trial) {
+            println!("FAULT in {}: {summary}\n{story}\n", path.display());
+            faults += 1;
+        }
+    }
+    faults
+}
+
+/// Tries one language's seeds, and counts the faults.
+fn campaign(worker: &mut Worker, language: &str, grammar: &Grammar, options: &Options) -> usize {
+    let (mut ended, mut raised, mut faults) = (0, 0, BTreeMap::<String, usize>::new());
+    for seed in options.from..options.from + options.programs {
+        let tree = grammar.program(seed);
+        let trial = Trial {
+            language: language.into(),
+            text: tree.text(),
+            build: cfg!(feature = "link") && seed % options.build_every == 0,
+        };
+        let verdict = worker.judge(&trial);
+        if options.show {
+            println!("=== {language} seed {seed}: {verdict:?}\n{}", trial.text);
+        }
+        match verdict {
+            Verdict::Ended => ended += 1,
+            Verdict::Raised(_) => raised += 1,
+            Verdict::Fault(summary, _) => {
+                println!("FAULT in {language} seed {seed}: {summary}");
+                let seen = faults.entry(summary.clone()).or_default();
+                *seen += 1;
+                // A hang takes too long to try again, and one internal error is much like another.
+                if summary != "hangs" && (*seen == 1 || summary.contains("differs")) {
+                    report(worker, grammar, tree, trial, &summary);
+                }
+            }
+        }
+        if faults.values().sum::<usize>() >= options.faults {
+            break;
+        }
+    }
+    let faults = faults.values().sum();
+    let total = ended + raised + faults;
+    println!("{language}: {total} programs, {ended} ended, {raised} raised, {faults} faults");
+    faults
+}
+
+fn report(worker: &mut Worker, grammar: &Grammar, tree: grammar::Tree, trial: Trial, fault: &str) {
+    let mut story = String::new();
+    let text = shrink::shrink(grammar, tree, |text| {
+        let smaller = Trial {
+            text: text.into(),
+            build: fault.starts_with("built"),
+            ..trial.clone()
+        };
+        match worker.judge(&smaller) {
+            Verdict::Fault(summary, told) if summary == fault => story = told,
+            _ => return false,
+        }
+        true
+    });
+    println!("{text}\n{story}\n");
+}
