@@ -1,5 +1,7 @@
 //! The passes from the core tree to IR that is ready for code generation, in their order.
 
+use exprc_runtime::limits::Limits;
+
 use crate::ir::verify::{self, Stage};
 use crate::ir::{Module, ShapeId, calls};
 use crate::numeric::{Kernel, NeedsRuntime};
@@ -18,6 +20,8 @@ pub(crate) struct Options {
     /// The shapes of the records and closures that earlier evaluations may have left in the
     /// runtime, in order. Their code is compiled again, for whatever they may hold.
     pub inherited: Vec<ShapeId>,
+    /// The limits that the code must test.
+    pub limits: Limits,
 }
 
 pub(crate) fn compile(program: &mut Program, top_level: Node, options: &Options) -> Module {
@@ -26,8 +30,9 @@ pub(crate) fn compile(program: &mut Program, top_level: Node, options: &Options)
         fast_math,
         open,
         ref inherited,
+        limits,
     } = *options;
-    let mut module = lower::lower(program, top_level, optimise, open, inherited);
+    let mut module = lower::lower(program, top_level, optimise, open, inherited, limits);
     verify::all_after("lowering", &module, Stage::Generic);
     if optimise {
         // Before inference, so that a global's type can differ from one statement to the next.
@@ -49,8 +54,8 @@ pub(crate) fn compile(program: &mut Program, top_level: Node, options: &Options)
 }
 
 /// A whole program with its types, while its operators are still calls.
-pub(crate) fn typed(program: &mut Program, top_level: Node) -> Module {
-    let mut module = lower::lower(program, top_level, true, false, &[]);
+pub(crate) fn typed(program: &mut Program, top_level: Node, limits: Limits) -> Module {
+    let mut module = lower::lower(program, top_level, true, false, &[], limits);
     opt::before_inference(&mut module, false);
     module = infer::with_inference(module);
     verify::all_after("specialisation", &module, Stage::Typed);
@@ -64,7 +69,7 @@ pub(crate) fn kernel(
     parameters: usize,
     options: &Options,
 ) -> Result<Kernel, NeedsRuntime> {
-    let mut module = typed(program, top_level);
+    let mut module = typed(program, top_level, options.limits);
     opt::flatten::drop_failures(&mut module);
     verify::all_after("specialisation", &module, Stage::Typed);
     let mut function = opt::flatten::run(&mut module, parameters);

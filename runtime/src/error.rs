@@ -2,6 +2,7 @@
 
 use crate::diagnostic::Diagnostic;
 use crate::image::{Image, Site};
+use crate::limits::Stop;
 
 /// The result of anything that can raise a run-time error.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -22,6 +23,7 @@ struct Details {
     /// How many sites are left out of the middle of the trace.
     skipped: usize,
     quiet: bool,
+    stop: Option<Stop>,
 }
 
 impl Error {
@@ -40,6 +42,12 @@ impl Error {
     pub(crate) fn closed_pipe() -> Self {
         let mut error = Self::new("standard output was closed");
         error.0.quiet = true;
+        error
+    }
+
+    pub(crate) fn stopped(cause: Stop, message: String) -> Self {
+        let mut error = Self::new(message);
+        error.0.stop = Some(cause);
         error
     }
 
@@ -67,6 +75,11 @@ impl Error {
 
     pub(crate) fn is_stack_full(&self) -> bool {
         self.message() == Self::stack_full().message()
+    }
+
+    /// The limit or interruption that raised it, if one did.
+    pub fn stop(&self) -> Option<Stop> {
+        self.0.stop
     }
 
     /// Notes one more frame, which may have been inlined into the next.

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::Permissions;
 use crate::input::Input;
+use crate::limits::Limits;
 use crate::source::{Sources, Span};
 
 /// The description of a compiled program.
@@ -27,6 +28,8 @@ pub struct Image {
     pub inputs: Vec<Input>,
     /// What an executable may do outside its own memory.
     pub permissions: Permissions,
+    /// The limits that the code tests.
+    pub limits: Limits,
 }
 
 /// A place in the source, as one frame of a call trace.

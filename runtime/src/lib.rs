@@ -19,6 +19,7 @@ pub mod image;
 pub mod input;
 mod kinds;
 pub mod lang;
+pub mod limits;
 pub mod number;
 mod output;
 mod permissions;

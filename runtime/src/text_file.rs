@@ -156,11 +156,30 @@ fn decode_utf16(
 
 /// The text of a file; `-` is standard input.
 pub fn read(path: &Path) -> Result<String> {
+    read_at_most(path, usize::MAX)
+}
+
+/// The bytes of `reader`, unless there are more than `most`, a whole number of MiB.
+pub fn bytes_at_most(reader: impl Read, most: usize) -> std::io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    reader
+        .take((most as u64).saturating_add(1))
+        .read_to_end(&mut bytes)?;
+    if bytes.len() > most {
+        return Err(std::io::Error::other(format!(
+            "it is larger than {} MiB",
+            most >> 20
+        )));
+    }
+    Ok(bytes)
+}
+
+/// As [`read`], for a file that must not be larger than `most` bytes.
+pub fn read_at_most(path: &Path, most: usize) -> Result<String> {
     let bytes = if path == Path::new("-") {
-        let mut bytes = Vec::new();
-        std::io::stdin().read_to_end(&mut bytes).map(|_| bytes)
+        bytes_at_most(std::io::stdin(), most)
     } else {
-        std::fs::read(path)
+        std::fs::File::open(path).and_then(|file| bytes_at_most(file, most))
     };
     let fail = |cause: String| Error::new(format!("cannot read {}: {cause}", path.display()));
     decode(bytes.map_err(|error| fail(error.to_string()))?).map_err(|e| fail(e.message().into()))

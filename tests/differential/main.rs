@@ -19,12 +19,8 @@ use grammar::Grammar;
 use trial::{Trial, Verdict};
 use worker::Worker;
 
-const GRAMMARS: [(&str, &str); 4] = [
-    ("expr", include_str!("grammars/expr.txt")),
-    ("complexpr", include_str!("grammars/complexpr.txt")),
-    ("expreva", include_str!("grammars/expreva.txt")),
-    ("exprml", include_str!("grammars/exprml.txt")),
-];
+const LANGUAGES: [&str; 4] = ["expr", "complexpr", "expreva", "exprml"];
+const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../tests/differential");
 
 #[derive(Parser)]
 #[command(ignore_errors = true)]
@@ -44,6 +40,9 @@ struct Options {
     /// Leave a language after this many faults
     #[arg(long, default_value_t = 5)]
     faults: usize,
+    /// Name each failing seed, and leave its program as it is
+    #[arg(long)]
+    no_shrinking: bool,
     /// Print each program and its verdict
     #[arg(long)]
     show: bool,
@@ -66,9 +65,11 @@ fn main() -> ExitCode {
     } else {
         0
     };
-    for (language, grammar) in GRAMMARS {
+    for language in LANGUAGES {
         if options.lang.as_ref().is_none_or(|only| only == language) {
-            faults += campaign(&mut worker, language, &Grammar::parse(grammar), &options);
+            let rules = std::fs::read_to_string(format!("{FOLDER}/grammars/{language}.txt"));
+            let grammar = Grammar::parse(rules.unwrap().leak());
+            faults += campaign(&mut worker, language, &grammar, &options);
         }
     }
     ExitCode::from(u8::from(faults > 0))
@@ -76,7 +77,7 @@ fn main() -> ExitCode {
 
 /// Tries the programs that once failed, and counts those that do again.
 fn retry_found(worker: &mut Worker) -> usize {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/differential/found");
+    let folder = Path::new(FOLDER).join("found");
     let mut faults = 0;
     for entry in folder.read_dir().unwrap() {
         let path = entry.unwrap().path();
@@ -115,7 +116,8 @@ fn campaign(worker: &mut Worker, language: &str, grammar: &Grammar, options: &Op
                 let seen = faults.entry(summary.clone()).or_default();
                 *seen += 1;
                 // A hang takes too long to try again, and one internal error is much like another.
-                if summary != "hangs" && (*seen == 1 || summary.contains("differs")) {
+                let is_new = *seen == 1 || summary.contains("differs");
+                if is_new && summary != "hangs" && !options.no_shrinking {
                     report(worker, grammar, tree, trial, &summary);
                 }
             }

@@ -9,6 +9,7 @@ use exprc_runtime::input::Input;
 use exprc_runtime::source::{Sources, Span};
 use exprc_runtime::{Output, Permission, Permissions, Runtime, text_file};
 
+use super::source::MAX_SOURCE_BYTES;
 use super::{Ending, Engine, Error, ErrorKind, Inputs, Language, Result, Source};
 use crate::lang::{FrontEnd, Loader, Mode, Unit};
 use crate::tree::{Node, Program};
@@ -44,7 +45,10 @@ impl Loader for Files {
         let allowed = self.permissions.require(Permission::Includes, "include");
         allowed.map_err(|refusal| refusal.message().to_owned())?;
         let path = path.canonicalize().map_err(|error| error.to_string())?;
-        let bytes = std::fs::read(&path).map_err(|error| error.to_string())?;
+        let read = |file| text_file::bytes_at_most(file, MAX_SOURCE_BYTES);
+        let bytes = std::fs::File::open(&path)
+            .and_then(read)
+            .map_err(|error| error.to_string())?;
         let text = text_file::decode(bytes).map_err(|error| error.message().to_owned())?;
         self.read.borrow_mut().push(path.clone());
         Ok((path, text))
@@ -65,6 +69,7 @@ impl Compilation {
             },
             options: pipeline::Options {
                 optimise: engine.optimise,
+                limits: engine.limits,
                 fast_math: engine.fast_math,
                 ..pipeline::Options::default()
             },
@@ -127,8 +132,12 @@ impl Compilation {
         source: &Source,
         stage: fn(&mut Unit<'_>) -> Option<T>,
     ) -> Result<(T, Span)> {
-        if u32::try_from(source.text.len()).is_err() {
-            let message = format!("{} is larger than 4 GiB", source.name);
+        if source.text.len() > MAX_SOURCE_BYTES {
+            let message = format!(
+                "{} is larger than {} MiB",
+                source.name,
+                MAX_SOURCE_BYTES >> 20
+            );
             return Err(Error::new(ErrorKind::Compile, message));
         }
         self.loader.read.take();

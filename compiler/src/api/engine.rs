@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use exprc_runtime::host::{Function, Host, Visit};
+use exprc_runtime::limits::{Interrupt, Limits};
 use exprc_runtime::{Output, Permissions, Runtime};
 
 use super::{Callable, Language, Object, Permission, Reply, Value};
@@ -29,6 +30,8 @@ pub struct Engine {
     pub(super) keep_names: bool,
     pub(super) permissions: Permissions,
     pub(super) host: Host,
+    pub(super) limits: Limits,
+    pub(super) interrupt: Option<Interrupt>,
 }
 
 impl Engine {
@@ -42,6 +45,8 @@ impl Engine {
             keep_names: false,
             permissions: Permissions::default(),
             host: Host::default(),
+            limits: Limits::default(),
+            interrupt: None,
         }
     }
 
@@ -169,6 +174,7 @@ impl Engine {
     pub(super) fn runtime(&self, host: Arc<Host>) -> Box<Runtime> {
         let mut rt = Runtime::new(Output::stdout(), Runtime::checking_requested());
         rt.permissions = self.permissions;
+        rt.interrupt.clone_from(&self.interrupt);
         rt.host = host;
         rt
     }

@@ -8,6 +8,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use exprc_runtime::diagnostic::{self, stderr_takes_colour};
 use exprc_runtime::host::panic_message;
 use exprc_runtime::image::Image;
+use exprc_runtime::limits::Stop;
 use exprc_runtime::source::Sources;
 
 /// The result of anything here that can fail.
@@ -38,6 +39,10 @@ pub enum ErrorKind {
     Compile,
     /// The program raised an error.
     Run,
+    /// The program reached a limit of its [`Engine`](super::Engine).
+    Limit,
+    /// The program was stopped by an [`Interrupt`](super::Interrupt).
+    Interrupted,
     /// The request was wrong: an unknown target, say, or an input of the wrong type.
     Usage,
     /// A file could not be read or written, or the linker failed.
@@ -128,9 +133,11 @@ impl Error {
 
     /// An error that the program of `image` raised.
     pub(crate) fn raised(error: &exprc_runtime::Error, image: &Image) -> Self {
-        let kind = match error.is_quiet() {
-            true => ErrorKind::OutputClosed,
-            false => ErrorKind::Run,
+        let kind = match error.stop() {
+            Some(Stop::Interrupt) => ErrorKind::Interrupted,
+            Some(_) => ErrorKind::Limit,
+            None if error.is_quiet() => ErrorKind::OutputClosed,
+            None => ErrorKind::Run,
         };
         Self::located(kind, &[error.diagnostic(image)], &image.sources)
     }

@@ -28,7 +28,7 @@ impl Engine {
         contain(|| {
             // The marks that name variables would get in the optimiser's way, so it has a copy.
             let (top_level, mut compilation) = lower(Detail::Names)?;
-            let typed = pipeline::typed(&mut compilation.program, top_level);
+            let typed = pipeline::typed(&mut compilation.program, top_level, Default::default());
             let (top_level, mut compilation) = lower(Detail::Places)?;
             let optimised = compilation.module(top_level);
             let terms = &source.language.front_end().terms;

@@ -6,6 +6,9 @@ use exprc_runtime::text_file;
 
 use super::{Error, ErrorKind, Inputs, Language, Result};
 
+/// The size of the largest program, and of the largest file that one can include.
+pub(super) const MAX_SOURCE_BYTES: usize = 64 << 20;
+
 /// The text of a program, with its language and the variables that it is given.
 #[derive(Clone, Debug)]
 pub struct Source {
@@ -66,7 +69,8 @@ impl Source {
     /// or else Expr. It may be UTF-8, UTF-16 or Windows-1252, with any line ends.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        let text = text_file::read(path).map_err(|e| Error::unplaced(ErrorKind::System, &e))?;
+        let text = text_file::read_at_most(path, MAX_SOURCE_BYTES)
+            .map_err(|e| Error::unplaced(ErrorKind::System, &e))?;
         let source = Self::new(Language::of_path(path).unwrap_or_default(), text);
         Ok(match path == Path::new("-") {
             true => source.named("<stdin>"),

@@ -5,6 +5,7 @@ mod check;
 mod eval;
 mod exprml;
 mod interrupt;
+mod limits;
 mod options;
 mod run;
 

@@ -6,6 +6,8 @@ use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use exprc::{Ending, Engine, Error, ErrorKind, Inputs, Language, Result, Source};
 
+use crate::limits::Limits;
+
 /// How a program is read.
 #[derive(Args)]
 pub struct Reading {
@@ -44,6 +46,9 @@ pub struct Compiling {
     #[arg(short = 'O', value_name = "LEVEL", default_value_t = 1)]
     #[arg(value_parser = clap::value_parser!(u8).range(0..=3))]
     level: u8,
+
+    #[command(flatten)]
+    limits: Limits,
 
     /// Allow faster arithmetic that rounds differently
     #[arg(long)]
@@ -103,9 +108,8 @@ impl Reading {
 
 impl Compiling {
     pub fn engine(&self) -> Engine {
-        self.reading
-            .engine()
-            .optimise(self.level > 0)
+        self.limits
+            .apply(self.reading.engine().optimise(self.level > 0))
             .fast_math(self.fast_math)
     }
 

@@ -173,6 +173,11 @@ impl Translator<'_, '_> {
         );
         let has_room = self.ins().icmp(IntCC::UnsignedGreaterThan, top, limit);
         self.require(has_room, overflow);
+        if self.program.module.image.limits.need_alarm() {
+            let (is_raised, next) = (self.alarm(), self.new_block());
+            self.ins().brif(is_raised, overflow, &[], next, &[]);
+            self.builder.switch_to_block(next);
+        }
     }
 
     pub fn unreachable(&mut self) {

@@ -392,6 +392,10 @@ impl<'a> Translator<'a, '_> {
             Op::NewList => self.new_list(args),
             Op::NewRecord(shape) => self.new_record(shape, args),
             Op::Call { .. } | Op::Apply { .. } => return self.call(inst),
+            Op::Builtin(builtin) if super::limits::is_inline(builtin) => {
+                self.test_limit(builtin, inst);
+                self.word(exprc_runtime::layout::NIL)
+            }
             Op::Builtin(builtin) => self.builtin(builtin, inst),
             Op::Store(..) | Op::Retain | Op::Release => {
                 self.effect(inst);

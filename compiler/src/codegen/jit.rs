@@ -153,3 +153,55 @@ impl Code {
         unsafe { rt.load(self.image.clone(), table) }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::io;
+
+    use cranelift_jit::{BranchProtection, JITMemoryKind};
+    use cranelift_module::{ModuleError, ModuleResult};
+
+    use super::*;
+    use crate::pipeline;
+    use crate::tree::{Node, Program as Tree};
+
+    /// Gives memory, but will not make it executable, as under SELinux.
+    struct Denying(ArenaMemoryProvider);
+
+    impl JITMemoryProvider for Denying {
+        fn allocate(
+            &mut self,
+            size: usize,
+            align: u64,
+            kind: JITMemoryKind,
+        ) -> io::Result<*mut u8> {
+            self.0.allocate(size, align, kind)
+        }
+
+        unsafe fn free_memory(&mut self) {
+            // SAFETY: the caller's promise is passed on.
+            unsafe { self.0.free_memory() }
+        }
+
+        fn finalize(&mut self, _: BranchProtection) -> ModuleResult<()> {
+            Err(ModuleError::Backend(
+                io::Error::from(io::ErrorKind::PermissionDenied).into(),
+            ))
+        }
+    }
+
+    #[test]
+    fn a_refusal_of_executable_memory_is_an_error() {
+        let mut tree = Tree::new(crate::lang::exprml::EXPRML.prelude);
+        let module = pipeline::compile(&mut tree, Node::float(2.0), &Default::default());
+        let memory = Denying(ArenaMemoryProvider::new_with_size(BASE_BYTES).unwrap());
+        let define = |program: &mut Program<'_>| program.define_functions(false, |_, _| {});
+        let refusal = Mapped::in_memory(Box::new(memory), &module, define)
+            .err()
+            .unwrap();
+        assert!(
+            refusal.starts_with("cannot make the code executable"),
+            "{refusal}"
+        );
+    }
+}

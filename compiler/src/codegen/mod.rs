@@ -12,6 +12,7 @@ mod division;
 mod function;
 pub(crate) mod jit;
 pub(crate) mod kernel;
+mod limits;
 mod memory;
 pub(crate) mod object;
 mod perf_map;

@@ -4,6 +4,7 @@ use exprc_runtime::source::Span;
 use exprc_runtime::{Kinds, deeper};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::checks::Checks;
 use super::{Lowering, SET};
 use crate::ir::builder::Builder;
 use crate::ir::{Block, Const, Exit, Function, Op, Place, Role, Slot, Test, Value, adapters};
@@ -21,7 +22,9 @@ pub(super) fn lower(lowering: &mut Lowering<'_>, id: FuncId) -> Function {
     let kinds = vec![Kinds::ALL; captures.len() + params.len()];
     let mut function = Function::new(name, role, &kinds, Kinds::ALL);
     let values = function.params().to_vec();
+    let checks = Checks(lowering.module.image.limits);
     let mut lowerer = Body {
+        checks,
         name: (role != Role::Library).then(|| lowering.function_name(id)),
         lowering,
         builder: Builder::new(&mut function, Block::ENTRY),
@@ -29,6 +32,7 @@ pub(super) fn lower(lowering: &mut Lowering<'_>, id: FuncId) -> Function {
         labels: FxHashMap::default(),
         without_cell: FxHashSet::default(),
     };
+    checks.at_entry(&mut lowerer.builder);
     for (&var, &value) in captures.iter().zip(&values) {
         lowerer.bind(var, value);
     }
@@ -37,6 +41,7 @@ pub(super) fn lower(lowering: &mut Lowering<'_>, id: FuncId) -> Function {
         lowerer.declare(var, value);
     }
     let result = lowerer.node(&body);
+    checks.before_return(&mut lowerer.builder);
     lowerer.builder.exit(Exit::Return(result));
     function
 }
@@ -44,6 +49,7 @@ pub(super) fn lower(lowering: &mut Lowering<'_>, id: FuncId) -> Function {
 struct Body<'a, 'p> {
     lowering: &'a mut Lowering<'p>,
     builder: Builder<'a>,
+    checks: Checks,
     /// The function's name in call traces, unless it is a library's.
     name: Option<u32>,
     slots: FxHashMap<Var, Slot>,
@@ -103,6 +109,7 @@ impl Body<'_, '_> {
                 self.builder.jump(header, &[]);
                 self.builder.block = header;
                 self.node(&children[0]);
+                self.checks.at_end_of_pass(&mut self.builder);
                 self.leave(Exit::Jump(header, Default::default()))
             }
             Form::Block(label) => {
@@ -134,7 +141,10 @@ impl Body<'_, '_> {
                 .constant(Const::Bool(self.lowering.module.optimise)),
             Form::Get(var) => self.read(var),
             Form::Exit(label) => self.leave(Exit::Jump(self.labels[&label], args.into())),
-            Form::Return => self.leave(Exit::Return(args[0])),
+            Form::Return => {
+                self.checks.before_return(&mut self.builder);
+                self.leave(Exit::Return(args[0]))
+            }
             Form::Unreachable => self.leave(Exit::Unreachable),
             Form::Call { func, tail } => self.call(func, args, tail),
             Form::Apply { tail } => self.call_indirectly(|tail| Op::Apply { tail }, args, tail),
@@ -385,6 +395,7 @@ impl Body<'_, '_> {
         if !op.is_tail_call() {
             return self.builder.push(op, args, Kinds::ALL);
         }
+        self.checks.before_tail_call(&mut self.builder);
         let site = self.builder.site;
         self.builder.site = site.filter(|_| self.lowering.program.detail > Detail::Errors);
         let result = self.builder.push(op, args, Kinds::ALL);

@@ -1,12 +1,14 @@
 //! From the core tree to generic IR.
 
 mod body;
+mod checks;
 mod closures;
 mod split;
 
 use cranelift_entity::{EntityRef, PrimaryMap};
 use exprc_runtime::Kinds;
 use exprc_runtime::image::{self, Image, Site};
+use exprc_runtime::limits::Limits;
 use exprc_runtime::source::Span;
 use rustc_hash::FxHashMap;
 
@@ -21,6 +23,7 @@ pub(crate) fn lower(
     optimise: bool,
     open: bool,
     inherited: &[ShapeId],
+    limits: Limits,
 ) -> Module {
     let mut function = tree::Function::new("the top level", Vec::new());
     (function.body, function.runs) = (top_level, Runs::First);
@@ -45,7 +48,10 @@ pub(crate) fn lower(
         main: Func::new(0),
         shapes: PrimaryMap::new(),
         globals: program.globals.values().map(global).collect(),
-        image: Image::default(),
+        image: Image {
+            limits,
+            ..Image::default()
+        },
         optimise,
     };
     let (funcs, pending) = Default::default();

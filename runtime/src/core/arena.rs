@@ -14,6 +14,7 @@ use super::block::Header;
 use super::layout::{CLASSES, class_words, size_class};
 use super::native::NativeObject;
 use super::valgrind;
+use crate::limits::Watch;
 use crate::{Error, Result};
 
 const CHUNK_BYTES: usize = 1 << 20;
@@ -46,8 +47,9 @@ pub(super) struct Arena {
     /// In the checking mode, how many blocks were released after their death.
     pub(super) stale_releases: Cell<usize>,
     /// Whether this is the checking mode under Valgrind, which is then told of every block.
-    watched: bool,
-    used: Cell<usize>,
+    under_valgrind: bool,
+    /// The limits. Its count of memory leaves out the chunk that is being carved.
+    pub(super) watch: Watch,
 }
 
 impl Arena {
@@ -63,8 +65,8 @@ impl Arena {
             deferred: RefCell::default(),
             live: checking.then(RefCell::default),
             stale_releases: Cell::new(0),
-            watched: checking && valgrind::is_running(),
-            used: Cell::new(0),
+            under_valgrind: checking && valgrind::is_running(),
+            watch: Watch::new(),
         }
     }
 
@@ -78,7 +80,18 @@ impl Arena {
 
     /// Bytes taken from the system so far and not returned.
     pub(super) fn used(&self) -> usize {
-        self.used.get() - self.room.get()
+        let newest = CHUNK_BYTES * self.chunks.borrow().len().min(1) - self.room.get();
+        self.watch.memory.used() + newest
+    }
+
+    /// Bytes on the free lists.
+    pub(super) fn spare(&self) -> usize {
+        // SAFETY: `give` stored the next link in the first word of each free piece.
+        let next = |memory: &NonNull<u8>| NonNull::new(unsafe { memory.cast().read() });
+        let count = |first| std::iter::successors(NonNull::new(first), next).count();
+        (0..CLASSES)
+            .map(|class| count(self.free[class].get()) * class_words(class) * 8)
+            .sum()
     }
 
     /// Uninitialised memory of a size class.
@@ -90,7 +103,7 @@ impl Arena {
                 self.free[class].set(unsafe { memory.cast().read() });
                 memory
             }
-            None if self.watched => self.carve_watched(class_words(class) * 8),
+            None if self.under_valgrind => self.carve_watched(class_words(class) * 8),
             None => self.carve(class_words(class) * 8),
         }
     }
@@ -143,12 +156,13 @@ impl Arena {
         if let Some(live) = &self.live {
             live.borrow_mut().remove(&memory.cast());
         }
+        self.watch.memory.remove(class_words(class) * 8);
         // SAFETY: the memory is ours again, and this long.
         unsafe {
             memory.write_bytes(0xDB, class_words(class) * 8);
             memory.cast().write(Header::dead());
         }
-        if self.watched {
+        if self.under_valgrind {
             valgrind::free(self, memory);
         }
     }
@@ -183,16 +197,18 @@ impl Arena {
         chunk.expose_provenance();
         // SAFETY: the chunk is fresh, aligned and longer than a word.
         unsafe { chunk.cast::<*const Self>().write(self) };
-        if self.watched {
+        if self.under_valgrind {
             if self.chunks.borrow().is_empty() {
                 valgrind::create_pool(self);
             }
             valgrind::forbid(chunk.addr().get() + 16, CHUNK_BYTES - 16);
         }
+        if !self.chunks.borrow().is_empty() {
+            self.watch.memory.add(CHUNK_BYTES);
+        }
         self.chunks.borrow_mut().push(chunk);
         self.next.set(chunk.as_ptr().wrapping_add(16));
         self.room.set(CHUNK_BYTES - 16);
-        self.used.set(self.used.get() + CHUNK_BYTES);
     }
 
     /// Uninitialised memory for the contents of a string, list or map.
@@ -201,6 +217,7 @@ impl Arena {
         if bytes <= LARGEST_POOLED_BUFFER {
             return Ok(self.take(size_class(bytes.div_ceil(8))));
         }
+        self.watch.allow(bytes)?;
         // SAFETY: the layout is not empty.
         let buffer = unsafe { alloc::alloc(large_layout(bytes)?) };
         self.adopt(buffer, bytes)
@@ -209,13 +226,13 @@ impl Arena {
     fn adopt(&self, buffer: *mut u8, bytes: usize) -> Result<NonNull<u8>> {
         let buffer = NonNull::new(buffer).ok_or_else(|| out_of_memory(bytes))?;
         self.large.borrow_mut().insert(buffer, bytes);
-        self.used.set(self.used.get() + bytes);
+        self.watch.memory.add(bytes);
         Ok(buffer)
     }
 
     fn disown(&self, buffer: NonNull<u8>, bytes: usize) {
         self.large.borrow_mut().remove(&buffer);
-        self.used.set(self.used.get() - bytes);
+        self.watch.memory.remove(bytes);
     }
 
     /// Takes back a buffer.
@@ -247,6 +264,7 @@ impl Arena {
     ) -> Result<NonNull<u8>> {
         if let Some(old_bytes) = old_bytes.filter(|&old| old.min(bytes) > LARGEST_POOLED_BUFFER) {
             let (from, to) = (large_layout(old_bytes)?, large_layout(bytes)?);
+            self.watch.allow(bytes.saturating_sub(old_bytes))?;
             // SAFETY: the system gave `old` with the layout `from`.
             let moved = unsafe { alloc::realloc(old.as_ptr(), from, to.size()) };
             if !moved.is_null() {
@@ -292,7 +310,7 @@ impl Drop for Arena {
             // SAFETY: the table holds the size that each buffer came with; no value is left.
             unsafe { self.give_buffer(buffer, bytes) };
         }
-        if self.watched && !self.chunks.borrow().is_empty() {
+        if self.under_valgrind && !self.chunks.borrow().is_empty() {
             valgrind::destroy_pool(self);
         }
         for chunk in self.chunks.take() {

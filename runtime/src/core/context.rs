@@ -14,6 +14,7 @@ use super::layout::{BLOCK_TAG, PAYLOAD_MASK};
 use super::{List, Own, Record, Str, Value};
 use crate::host::Host;
 use crate::image::Image;
+use crate::limits::{Interrupt, Limits, Watch};
 use crate::{Error, Output, Permissions, Result};
 
 /// The stack that scripts run on. Pages are touched only as they are needed.
@@ -73,6 +74,8 @@ pub struct Runtime {
     pub script_file: Option<std::path::PathBuf>,
     /// What the script may do outside its own memory.
     pub permissions: Permissions,
+    /// What can stop a run, if its program was compiled for that.
+    pub interrupt: Option<Interrupt>,
     /// What the embedding application has registered.
     pub host: Arc<Host>,
     /// Set when a built-in has run that [may keep](crate::builtin::Builtin::may_keep) a value.
@@ -103,6 +106,7 @@ impl Runtime {
             arguments: Vec::new(),
             script_file: None,
             permissions: Permissions::default(),
+            interrupt: None,
             host: Arc::default(),
             may_have_kept_values: Cell::new(false),
             arena: Arena::new(checking),
@@ -179,12 +183,30 @@ impl Runtime {
         assert!(!self.code.is_null(), "no program is loaded");
         // SAFETY: `load`'s caller keeps the table mapped.
         let main = unsafe { (*self.code).main };
-        self.on_new_stack(STACK_BYTES, || {
-            self.enter(main, Value::NIL, self.empty_list(0)?)
-        })
+        let most = self.image.limits.memory.unwrap_or(usize::MAX);
+        let stack = most.clamp(NESTED_STACK_BYTES, STACK_BYTES);
+        self.on_new_stack(stack, || self.start(main))
     }
 
-    /// The same on the caller's stack, which saves mapping one.
+    /// Enters the top level, under the program's limits.
+    fn start(&self, main: *const u8) -> Result<Value> {
+        let enter = || self.enter(main, Value::NIL, self.empty_list(0)?);
+        let (limits, memory) = (self.image.limits, &self.watch().memory);
+        if limits == Limits::default() {
+            return enter();
+        }
+        // Chunks are never returned, so what earlier runs have freed must not count against this.
+        let is_tight = limits.memory.is_some_and(|most| memory.used() > most / 2);
+        memory.set_spare(if is_tight { self.arena.spare() } else { 0 });
+        self.watch().during(limits, self.interrupt.as_ref(), enter)
+    }
+
+    #[inline]
+    pub(crate) fn watch(&self) -> &Watch {
+        &self.arena.watch
+    }
+
+    /// As [`run`](Self::run), on the caller's stack, which saves mapping one.
     pub(super) fn run_in_place(&self) -> Result<Value> {
         assert!(!self.code.is_null(), "no program is loaded");
         let limit = stack_end().max(stack_pointer().saturating_sub(STACK_BYTES)) + STACK_RESERVE;
@@ -194,8 +216,7 @@ impl Runtime {
         }
         self.stack_limit.set(limit);
         // SAFETY: `load`'s caller keeps the table mapped.
-        let main = unsafe { (*self.code).main };
-        self.enter(main, Value::NIL, self.empty_list(0)?)
+        self.start(unsafe { (*self.code).main })
     }
 
     /// Calls a closure. Only a built-in with the effect `Calls` may.
@@ -251,6 +272,7 @@ impl Runtime {
         if stack_pointer() < self.stack_limit.get() {
             return Err(Error::stack_full());
         }
+        self.watch().check()?;
         let arguments = BLOCK_TAG | arguments.into_address() & PAYLOAD_MASK;
         // SAFETY: `code` comes from the loaded table, whose functions all take these two values.
         let outcome =

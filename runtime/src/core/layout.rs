@@ -27,6 +27,7 @@ use std::mem::offset_of;
 use super::arena::Arena;
 use super::{List, Map, Runtime, ShapeCode, Str};
 use crate::Kinds;
+use crate::limits::Watch;
 
 /// How far the tag of a value is shifted left.
 pub const TAG_SHIFT: u32 = 48;
@@ -92,6 +93,13 @@ pub const STRINGS: i32 = offset_of!(Runtime, strings_start) as i32;
 pub const ASCII: i32 = offset_of!(Runtime, ascii_start) as i32;
 /// Offset in a [`Runtime`] of the pointer to each shape's [`ShapeCode`].
 pub const SHAPE_CODE: i32 = offset_of!(Runtime, shape_code) as i32;
+const WATCH: usize = offset_of!(Runtime, arena) + offset_of!(Arena, watch);
+/// Offset in a [`Runtime`] of the address of a byte that is zero until the run must stop.
+pub const ALARM: i32 = (WATCH + offset_of!(Watch, alarm_address)) as i32;
+/// Offset in a [`Runtime`] of the number of steps that the run has left.
+pub const STEPS_LEFT: i32 = (WATCH + offset_of!(Watch, steps_left)) as i32;
+/// Offset in a [`Runtime`] of how many more calls may be nested.
+pub const DEPTH_LEFT: i32 = (WATCH + offset_of!(Watch, depth_left)) as i32;
 /// The size of a [`ShapeCode`].
 pub const SHAPE_CODE_SIZE: usize = size_of::<ShapeCode>();
 /// Offset of [`ShapeCode::call`].

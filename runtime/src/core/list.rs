@@ -12,6 +12,8 @@ use crate::{Error, Kinds, Result};
 
 /// Lists made with room for up to this many items keep them inside their block.
 const MAX_INLINE: usize = 16;
+/// How many items are filled in between two looks at the alarm.
+const FILLED_AT_ONCE: usize = 1 << 20;
 const HEAD_WORDS: usize = size_of::<List>() / 8;
 
 /// A list. Scripts share and change lists freely, so no method lends out an item.
@@ -92,6 +94,15 @@ impl List {
 
     /// Adds `count` copies of `item`.
     pub fn extend_with(&self, item: &Value, count: usize) -> Result<()> {
+        self.reserve(count)?;
+        for done in (0..count).step_by(FILLED_AT_ONCE) {
+            Arena::of(&self.header).watch.check()?;
+            self.fill(item, FILLED_AT_ONCE.min(count - done))?;
+        }
+        Ok(())
+    }
+
+    fn fill(&self, item: &Value, count: usize) -> Result<()> {
         self.reserve(count)?;
         // SAFETY: there is room for `count` more, and each gets a reference to the live item.
         unsafe {

@@ -14,6 +14,8 @@ use crate::{Error, Kinds, Result};
 
 /// Strings of up to this many bytes lie inside their block.
 const MAX_INLINE: usize = 200;
+/// About how many bytes of a repetition are written between two looks at the alarm.
+const REPEATED_AT_ONCE: usize = 1 << 16;
 
 /// A string. It dereferences to `str`.
 #[repr(C)]
@@ -171,6 +173,29 @@ impl Own<Str> {
     #[inline]
     pub fn push(&mut self, other: &Str) -> Result<()> {
         self.push_counted(other, other.length())
+    }
+
+    /// Appends `times` copies of `piece`, or refuses at once if they cannot fit.
+    pub fn push_repeated(&mut self, piece: &str, times: usize) -> Result<()> {
+        let length = piece.chars().count();
+        if length.saturating_mul(times) > MAX_ITEMS - self.length() {
+            return Err(too_long());
+        }
+        let size = self.len() + piece.len() * times;
+        if size == self.len() {
+            return Ok(());
+        }
+        if !self.is_unique() || size > self.capacity.get() as usize {
+            self.make_room(size)?;
+        }
+        let at_once = REPEATED_AT_ONCE.div_ceil(piece.len()).min(times);
+        let block = piece.repeat(at_once);
+        for done in (0..times).step_by(at_once) {
+            Arena::of(self.header()).watch.check()?;
+            let copies = at_once.min(times - done);
+            self.push_counted(&block[..copies * piece.len()], copies * length)?;
+        }
+        Ok(())
     }
 
     #[inline]

@@ -74,9 +74,9 @@ support! {
         rt.unwind(site as u32);
     }
 
-    /// Raises the error for a full stack.
+    /// Raises the error for the alarm, or else for a full stack.
     OVERFLOW = fn overflow(rt: &Runtime) {
-        rt.raise(Error::stack_full());
+        rt.raise(rt.watch().check().err().unwrap_or_else(Error::stack_full));
     }
 
     /// Raises the error for a place that the compiler took to be unreachable.

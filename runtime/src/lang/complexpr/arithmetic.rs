@@ -42,11 +42,8 @@ fn repetitions(count: i64) -> Result<usize> {
 }
 
 fn repeat_text(rt: &Runtime, text: &Str, count: i64) -> Result<Value> {
-    let count = if text.is_empty() { count.min(0) } else { count };
-    let mut repeated = rt.empty_string(text.len().saturating_mul(repetitions(count)?))?;
-    for _ in 0..count {
-        repeated.push(text)?;
-    }
+    let mut repeated = rt.empty_string(0)?;
+    repeated.push_repeated(text, repetitions(count)?)?;
     Ok(repeated.into())
 }
 
@@ -165,7 +162,7 @@ builtins!(
         let repeated = rt.empty_list(list.len().saturating_mul(count))?;
         match list.get(0) {
             Some(only) if list.len() == 1 => repeated.extend_with(&only, count)?,
-            Some(_) => (0..count).try_for_each(|_| repeated.extend_from(list))?,
+            Some(_) => (0..count).try_for_each(|_| rt.spend(0).and(repeated.extend_from(list)))?,
             None => {}
         }
         Ok(repeated)

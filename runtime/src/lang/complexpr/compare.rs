@@ -97,16 +97,20 @@ fn order(rt: &Runtime, a: &Value, b: &Value, trail: &mut Trail) -> Result<Orderi
 }
 
 /// Sorts the list if `key` takes every item.
-fn sort_by_plain_key<K: Ord>(list: &List, key: impl Fn(&Value) -> Option<K>) -> bool {
+fn sort_by_plain_key(
+    rt: &Runtime,
+    list: &List,
+    key: impl Fn(&Value) -> Option<i64>,
+) -> Result<bool> {
     let keyed = list.iter().map(|item| Some((key(&item)?, item)));
     let Some(mut keyed) = keyed.collect::<Option<Vec<_>>>() else {
-        return false;
+        return Ok(false);
     };
-    keyed.sort_by(|a, b| a.0.cmp(&b.0));
+    rt.sort(&mut keyed, |a, b| a.0.cmp(&b.0))?;
     for (index, (_, item)) in keyed.into_iter().enumerate() {
         list.replace(index, item);
     }
-    true
+    Ok(true)
 }
 
 builtins!(
@@ -139,13 +143,13 @@ builtins!(
     /// `a == b`
     #[builtin(reads)]
     pub(super) fn eq(rt: &Runtime, a: &Value, b: &Value) -> Result<bool> {
-        equal(rt, a, b, &mut Trail::new("compare"))
+        equal(rt, a, b, &mut Trail::new(rt, "compare"))
     }
 
     /// `a <=> b`
     #[builtin(reads)]
     fn compare(rt: &Runtime, a: &Value, b: &Value) -> Result<i64> {
-        Ok(order(rt, a, b, &mut Trail::new("compare"))? as i64)
+        Ok(order(rt, a, b, &mut Trail::new(rt, "compare"))? as i64)
     }
 
     /// The lesser operand, unconverted; `a` on a tie.
@@ -162,7 +166,7 @@ builtins!(
 
     /// Sorts a list of Ints, or of Floats without NaN, and tells whether it was one.
     #[builtin(writes(&[]))]
-    fn sort_numbers(_rt: &Runtime, list: &List) -> bool {
+    fn sort_numbers(rt: &Runtime, list: &List) -> Result<bool> {
         let int = |item: &Value| match Number::of(item)? {
             Number::Int(number) => Some(number),
             _ => None,
@@ -173,6 +177,6 @@ builtins!(
             let magnitude = number.abs().to_bits() as i64;
             Some(if number < 0.0 { -magnitude } else { magnitude })
         };
-        sort_by_plain_key(list, int) || sort_by_plain_key(list, float)
+        Ok(sort_by_plain_key(rt, list, int)? || sort_by_plain_key(rt, list, float)?)
     }
 );

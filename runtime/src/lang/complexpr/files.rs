@@ -3,6 +3,7 @@
 use std::cell::{Cell, RefCell};
 use std::fs::{self, OpenOptions};
 use std::io::{self, BufRead, Read, Write};
+use std::os::fd::AsFd;
 use std::time::UNIX_EPOCH;
 
 use super::faults::{expected, string};
@@ -105,22 +106,27 @@ impl File {
 struct LineWaiting(Cell<bool>);
 
 /// The next line of standard input with its newline, which only the last may lack.
-fn read_line(waiting: &LineWaiting) -> io::Result<String> {
+fn read_line(rt: &Runtime, waiting: &LineWaiting) -> Result<String> {
+    let fault = |error| io_fault("read", "the input", &error);
     let mut stdin = io::stdin().lock();
     let mut line = Vec::new();
     while !line.ends_with(b"\n") {
+        rt.watch().memory.afford(line.len())?;
+        if !waiting.0.get() {
+            rt.await_input(stdin.as_fd())?;
+        }
         let buffered = match stdin.fill_buf() {
             Ok([]) => break,
             Ok(buffered) => buffered,
             Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
-            Err(error) => return Err(error),
+            Err(error) => return Err(fault(error)),
         };
         let end = memchr::memchr(b'\n', buffered).map_or(buffered.len(), |at| at + 1);
         line.extend_from_slice(&buffered[..end]);
         waiting.0.set(buffered[end..].contains(&b'\n'));
         stdin.consume(end);
     }
-    String::from_utf8(line).map_err(|_| io::Error::other("it is not valid text"))
+    String::from_utf8(line).map_err(|_| fault(io::Error::other("it is not valid text")))
 }
 
 builtins!(
@@ -131,7 +137,7 @@ builtins!(
         if !waiting.0.get() {
             rt.output().flush()?;
         }
-        let line = read_line(&waiting).map_err(|error| io_fault("read", "the input", &error))?;
+        let line = read_line(rt, &waiting)?;
         if line.is_empty() {
             return Ok(Value::NIL);
         }
@@ -165,7 +171,7 @@ builtins!(
     fn read(rt: &Runtime, file: &Value) -> Result<Own<Str>> {
         let file = File::needed(rt, "read", file)?;
         // No string is longer, and a device may have no end.
-        let most = u64::from(u32::MAX) + 1;
+        let most = rt.watch().memory.left().min(u32::MAX as usize) as u64 + 1;
         let read = |handle: &mut fs::File| io::read_to_string(handle.take(most));
         rt.string(&file.with("read", file.mode.reads, read)?)
     }

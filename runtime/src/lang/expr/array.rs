@@ -181,16 +181,16 @@ builtins!(
 
     /// Sorts numbers, or strings, in place and in ascending order, and gives the array.
     #[builtin(writes(&[]), gives(&[Arg(0)]), own("array.sort()"))]
-    fn array_sort(_rt: &Runtime, items: &List) -> Result<Own<List>> {
+    fn array_sort(rt: &Runtime, items: &List) -> Result<Own<List>> {
         let mut sorted: Vec<_> = items.iter().collect();
         check_sortable(&sorted)?;
-        sorted.sort_by(|a, b| match (a.as_float(), b.as_float()) {
+        rt.sort(&mut sorted, |a, b| match (a.as_float(), b.as_float()) {
             (Some(a), Some(b)) => a.partial_cmp(&b).unwrap_or(Ordering::Equal),
             _ => a
                 .as_str()
                 .map(Str::as_str)
                 .cmp(&b.as_str().map(Str::as_str)),
-        });
+        })?;
         for (at, item) in sorted.into_iter().enumerate() {
             items.replace(at, item);
         }

@@ -9,12 +9,13 @@ use base64::engine::general_purpose::STANDARD;
 use super::arguments::{count, count_or, given, index, string, this, wrapped, wrong_type};
 use super::format::WHITESPACE;
 use crate::builtin::Flow::{Is, NewList};
+use crate::limits::Charge;
 use crate::{
     Error, Kinds, List, MAX_ITEMS, Native, NativeObject, Own, Result, Runtime, Str, Value,
 };
 
 /// Copies share their contents until one of them changes, which makes `image.data` cheap.
-pub(super) struct Bytes(RefCell<Rc<Vec<u8>>>);
+pub(super) struct Bytes(RefCell<Rc<Vec<u8>>>, Charge);
 
 impl NativeObject for Bytes {
     fn type_name(&self) -> &str {
@@ -28,7 +29,9 @@ impl NativeObject for Bytes {
 
 impl Bytes {
     pub fn object(rt: &Runtime, contents: impl Into<Rc<Vec<u8>>>) -> Own<Native> {
-        rt.native(Self(RefCell::new(contents.into())))
+        let contents = contents.into();
+        let charge = Charge::new(&rt.watch().memory, contents.len());
+        rt.native(Self(RefCell::new(contents), charge))
     }
 
     pub fn view(&self) -> Ref<'_, [u8]> {
@@ -47,6 +50,7 @@ impl Bytes {
             )));
         }
         let mut shared = self.0.borrow_mut();
+        self.1.set(size.max(shared.len()))?;
         let contents = Rc::make_mut(&mut shared);
         let out_of_memory = |_| Error::new("there is not enough memory for this buffer");
         contents
@@ -54,6 +58,7 @@ impl Bytes {
             .map_err(out_of_memory)?;
         contents.resize(size.max(contents.len()), 0);
         change(contents);
+        self.1.set(contents.len())?;
         Ok(contents.len() as i64)
     }
 
@@ -101,6 +106,7 @@ fn buffer(object: &Native) -> Result<&Bytes> {
 }
 
 fn refill(object: &Native, contents: Vec<u8>) -> Result<Own<Native>> {
+    buffer(object)?.1.set(contents.len())?;
     buffer(object)?.0.replace(contents.into());
     Ok(Own::share(object))
 }

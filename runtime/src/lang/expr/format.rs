@@ -4,7 +4,6 @@ use super::arguments::{
     count, count_or, given, integer, not_finite, number, string, whole, wrapped,
 };
 use super::operators::number_text;
-use super::string::push_repeated;
 use super::text;
 use crate::{Error, MAX_ITEMS, Own, Result, Runtime, Str, Value};
 
@@ -99,20 +98,16 @@ impl<'a> Directive<'a> {
             return self.pad(out, &[sign, digits].concat());
         }
         out.push_str(sign)?;
-        push_repeated(
-            out,
-            "0",
-            self.width.saturating_sub(sign.len() + digits.len()),
-        )?;
+        out.push_repeated("0", self.width.saturating_sub(sign.len() + digits.len()))?;
         out.push_str(digits)
     }
 
     fn pad(&self, out: &mut Own<Str>, text: &str) -> Result<()> {
         let missing = self.width.saturating_sub(text.chars().count());
         let before = if self.flags.contains('-') { 0 } else { missing };
-        push_repeated(out, " ", before)?;
+        out.push_repeated(" ", before)?;
         out.push_str(text)?;
-        push_repeated(out, " ", missing - before)
+        out.push_repeated(" ", missing - before)
     }
 }
 
@@ -163,7 +158,7 @@ fn formatted(rt: &Runtime, mut format: &str, values: &[Value]) -> Result<Own<Str
 fn zero_padded(rt: &Runtime, digits: &str, width: &Value) -> Result<Own<Str>> {
     let mut text = rt.empty_string(digits.len())?;
     let missing = count_or(width, "the width", 0)?.saturating_sub(digits.len());
-    push_repeated(&mut text, "0", missing)?;
+    text.push_repeated("0", missing)?;
     text.push_str(digits)?;
     Ok(text)
 }
@@ -178,7 +173,7 @@ fn padding(rt: &Runtime, text: &Str, width: &Value, fill: &Value) -> Result<Own<
         return Err(Error::new("the fill must be one character"));
     }
     let mut padding = rt.empty_string(0)?;
-    push_repeated(&mut padding, fill.map_or(" ", Str::as_str), missing)?;
+    padding.push_repeated(fill.map_or(" ", Str::as_str), missing)?;
     Ok(padding)
 }
 

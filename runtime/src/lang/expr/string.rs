@@ -2,7 +2,7 @@
 
 use super::arguments::{count, count_or, index, integer, slice_bounds, string};
 use crate::builtin::Flow::{self, Is, NewList};
-use crate::{Error, Kinds, List, MAX_ITEMS, Own, Result, Runtime, Str, Value, View};
+use crate::{Error, Kinds, List, Own, Result, Runtime, Str, Value, View};
 
 /// What a built-in gives that makes an array of strings.
 pub(super) const STRINGS: &[Flow] = &[NewList(&[Is(Kinds::STR)])];
@@ -16,16 +16,6 @@ pub(super) fn string_list<S: AsRef<str>>(
         list.push(rt.string(piece.as_ref())?.into())?;
     }
     Ok(list)
-}
-
-/// Appends `times` copies of `piece`, or refuses at once if they cannot fit.
-pub(super) fn push_repeated(text: &mut Own<Str>, piece: &str, times: usize) -> Result<()> {
-    if piece.chars().count().saturating_mul(times) > MAX_ITEMS {
-        return Err(Error::new(format!(
-            "a string cannot have more than {MAX_ITEMS} characters"
-        )));
-    }
-    text.push_str(&piece.repeat(times))
 }
 
 fn sought(value: &Value) -> Result<&str> {
@@ -154,7 +144,7 @@ builtins!(
     #[builtin(pure, own("string.repeat(n)"))]
     fn string_repeat(rt: &Runtime, text: &Str, n: &Value) -> Result<Own<Str>> {
         let mut repeated = rt.empty_string(0)?;
-        push_repeated(&mut repeated, text, count(n, "the count")?)?;
+        repeated.push_repeated(text, count(n, "the count")?)?;
         Ok(repeated)
     }
 

@@ -72,16 +72,14 @@ pub(super) static IN_PRELUDE: &[Builtin] = &[
 builtins!(
     /// Deep equality.
     #[builtin(reads)]
-    fn equal(_rt: &Runtime, a: &Value, b: &Value) -> bool {
-        is_equal(a, b)
+    fn equal(rt: &Runtime, a: &Value, b: &Value) -> Result<bool> {
+        is_equal(rt, a, b)
     }
 
     /// -1, 0 or 1.
     #[builtin(reads)]
     fn compare(rt: &Runtime, a: &Value, b: &Value, path: &Str) -> Result<i64> {
-        let refuse = |(a, b)| format!("there is no order between {a} and {b}");
-        let order = order(a, b).map_err(|pair| fault(rt, "NOT_COMPARABLE", path, refuse(pair)))?;
-        Ok(order as i64)
+        Ok(order(rt, a, b, path)? as i64)
     }
 
     /// The element of a string, array or object.
@@ -129,34 +127,44 @@ pub(super) fn key_text(key: &Value) -> &str {
     key.as_str().map_or("", Str::as_str)
 }
 
-fn is_equal(a: &Value, b: &Value) -> bool {
-    let same_entry = |((a, x), (b, y))| is_equal(&a, &b) && is_equal(&x, &y);
+fn is_equal(rt: &Runtime, a: &Value, b: &Value) -> Result<bool> {
     match (a.view(), b.view()) {
-        (View::Float(a), View::Float(b)) => a == b,
-        _ if a.identity() == b.identity() => true,
-        (View::Str(a), View::Str(b)) => a.as_str() == b.as_str(),
-        (View::List(a), View::List(b)) => {
-            a.len() == b.len() && deeper(|| a.iter().zip(b.iter()).all(|(a, b)| is_equal(&a, &b)))
+        (View::Float(a), View::Float(b)) => Ok(a == b),
+        _ if a.identity() == b.identity() => Ok(true),
+        (View::Str(a), View::Str(b)) => Ok(a.as_str() == b.as_str()),
+        (View::List(a), View::List(b)) if a.len() == b.len() => {
+            all_equal(rt, a.iter().zip(b.iter()))
         }
-        (View::Map(a), View::Map(b)) => {
-            a.len() == b.len() && deeper(|| a.iter().zip(b.iter()).all(same_entry))
+        (View::Map(a), View::Map(b)) if a.len() == b.len() => {
+            let entries = a.iter().zip(b.iter());
+            all_equal(rt, entries.flat_map(|((a, x), (b, y))| [(a, b), (x, y)]))
         }
-        _ => false,
+        _ => Ok(false),
     }
 }
 
-/// The order of two values, or the first pair of types in them that has none.
-fn order(a: &Value, b: &Value) -> Result<Ordering, (&'static str, &'static str)> {
+fn all_equal(rt: &Runtime, pairs: impl Iterator<Item = (Value, Value)>) -> Result<bool> {
+    rt.spend(1)?;
+    let mut verdicts = pairs.map(|(a, b)| is_equal(rt, &a, &b));
+    deeper(|| verdicts.find(|same| !matches!(same, Ok(true)))).unwrap_or(Ok(true))
+}
+
+fn order(rt: &Runtime, a: &Value, b: &Value, path: &Str) -> Result<Ordering> {
     match (a.view(), b.view()) {
         (View::Float(a), View::Float(b)) => Ok(a.partial_cmp(&b).unwrap_or(Ordering::Equal)),
         (View::Bool(a), View::Bool(b)) => Ok(a.cmp(&b)),
         (View::Str(a), View::Str(b)) => Ok(a.as_str().cmp(b.as_str())),
         (View::List(a), View::List(b)) => deeper(|| {
-            let mut orders = a.iter().zip(b.iter()).map(|(a, b)| order(&a, &b));
-            let decided = orders.find(|order| *order != Ok(Ordering::Equal));
+            rt.spend(1)?;
+            let mut orders = a.iter().zip(b.iter()).map(|(a, b)| order(rt, &a, &b, path));
+            let decided = orders.find(|order| !matches!(order, Ok(Ordering::Equal)));
             decided.unwrap_or(Ok(a.len().cmp(&b.len())))
         }),
-        _ => Err((type_name(a), type_name(b))),
+        _ => {
+            let (a, b) = (type_name(a), type_name(b));
+            let cause = format!("there is no order between {a} and {b}");
+            Err(fault(rt, "NOT_COMPARABLE", path, cause))
+        }
     }
 }
 

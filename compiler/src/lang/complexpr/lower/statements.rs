@@ -77,9 +77,10 @@ impl<'a> Lowering<'a> {
     fn while_loop(&mut self, condition: ExprId, body: StmtId) -> Node {
         self.anticipate(body);
         let end = self.program.label();
+        let span = self.syntax.span(condition);
         let (condition, body) = (self.condition(condition), self.loop_body(body, end));
         let round = Node::branch(condition, body, Node::exit(end, Node::nil()));
-        Node::block(end, Node::repeat(round))
+        Node::block(end, Node::repeat(round).at(span))
     }
 
     fn for_loop(&mut self, name: &'a str, items: ExprId, body: StmtId) -> Node {
@@ -100,7 +101,7 @@ impl<'a> Lowering<'a> {
             let steps = vec![Node::set(item, next), Node::set(var, Node::get(item)), body];
             Node::scope(vec![item], Node::seq(steps))
         });
-        stream.finish(rounds, Node::nil())
+        stream.finish(rounds.at(self.syntax.span(items)), Node::nil())
     }
 
     fn jump(&mut self, keyword: &str, target: Option<Label>, span: Span) -> Node {

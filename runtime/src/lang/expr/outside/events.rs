@@ -10,6 +10,7 @@ use rustix::event::{PollFd, PollFlags, Timespec, poll};
 
 use crate::lang::expr::arguments::{number, wrong_type};
 use crate::lang::expr::members::function_call;
+use crate::limits::LONGEST_NAP;
 use crate::{Error, Own, Record, Result, Runtime, Value, View};
 
 /// A century, in milliseconds: longer waits are cut to this, which any clock can add.
@@ -143,6 +144,7 @@ pub(super) fn wait(
     deadline: Option<Instant>,
 ) -> Result<bool> {
     loop {
+        rt.spend(0)?;
         rt.output().flush()?;
         let Agenda { earliest, inputs } = Agenda::of(rt);
         // What fell due before the deadline still runs, however late the process is woken.
@@ -154,6 +156,8 @@ pub(super) fn wait(
             return Ok(false);
         }
         let patience = wake.map(|wake| wake.saturating_duration_since(Instant::now()));
+        let nap = rt.has_alarm().then_some(LONGEST_NAP);
+        let patience = patience.into_iter().chain(nap).min();
         let ready = first_ready(&polled, patience)?;
         let is_due = wake.is_some_and(|wake| wake <= Instant::now());
         match ready.map(|at| at.checked_sub(usize::from(input.is_some()))) {
@@ -178,7 +182,9 @@ builtins!(
     /// Waits that many milliseconds, during which callbacks run.
     #[builtin(calls, legacy("sleep(ms)"))]
     fn sleep(rt: &Runtime, ms: &Value) -> Result<()> {
-        wait(rt, None, Some(Instant::now() + milliseconds(ms)?)).map(drop)
+        let time = milliseconds(ms)?;
+        rt.spend(time.as_millis() as usize)?;
+        wait(rt, None, Some(Instant::now() + time)).map(drop)
     }
 
     /// Runs callbacks until none is pending. It follows the last statement.

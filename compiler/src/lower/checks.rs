@@ -1,0 +1,46 @@
+//! Where a program tests its limits. One that has none gets no tests.
+//!
+//! They go in before any optimisation, as calls of built-ins, so that no pass needs to know of them
+//! and none can change what they count. Whatever runs for ever passes the end of a loop, makes a
+//! tail call or fills the stack; the back end looks at the alarm where it tests the stack.
+
+use exprc_runtime::limits::{self, Limits};
+
+use crate::ir::Role;
+use crate::ir::builder::Builder;
+
+#[derive(Clone, Copy)]
+pub(super) struct Checks(pub Limits);
+
+impl Checks {
+    pub fn at_entry(self, builder: &mut Builder<'_>) {
+        let is_users = builder.function.role == Role::User;
+        call_if(builder, is_users && self.0.steps.is_some(), "take_step");
+        call_if(builder, is_users && self.0.depth.is_some(), "enter_call");
+    }
+
+    pub fn at_end_of_pass(self, builder: &mut Builder<'_>) {
+        call_if(builder, self.0.steps.is_some(), "take_step");
+        call_if(builder, self.0.need_alarm(), "poll");
+    }
+
+    pub fn before_return(self, builder: &mut Builder<'_>) {
+        let is_users = builder.function.role == Role::User;
+        call_if(builder, is_users && self.0.depth.is_some(), "leave_call");
+    }
+
+    pub fn before_tail_call(self, builder: &mut Builder<'_>) {
+        // The user's functions have counted a step on entry.
+        let is_library = builder.function.role == Role::Library;
+        call_if(builder, is_library && self.0.steps.is_some(), "take_step");
+        call_if(builder, self.0.need_alarm(), "poll");
+        self.before_return(builder);
+    }
+}
+
+fn call_if(builder: &mut Builder<'_>, is_wanted: bool, name: &str) {
+    if is_wanted {
+        let builtin = limits::BUILTINS.iter().find(|row| row.name == name);
+        builder.builtin(builtin.expect("a built-in of the limits"), &[]);
+    }
+}

@@ -1,0 +1,245 @@
+//! Bounds on a run: its time, memory, steps and depth of calls, and interruption from outside.
+//!
+//! Generated code tests for them only if it was compiled to, by the four built-ins here, whose usual
+//! path it has inline. Whatever happens elsewhere (a timer, another thread, a new chunk of memory)
+//! raises one flag, the *alarm*, so that a loop has one byte to look at. A built-in that may take
+//! long looks for itself, through [`Runtime::spend`].
+
+mod alarm;
+mod memory;
+
+use std::cell::Cell;
+use std::cmp::Ordering;
+use std::os::fd::BorrowedFd;
+use std::rc::Rc;
+use std::sync::Arc;
+use std::time::Duration;
+
+use rustix::event::{PollFd, PollFlags, Timespec};
+use serde::{Deserialize, Serialize};
+
+pub use self::alarm::Interrupt;
+use self::alarm::{Alarm, Timer};
+pub(crate) use self::memory::{Charge, Memory};
+use crate::{Error, Result, Runtime};
+
+/// How long a built-in that waits may go without looking at the alarm.
+pub(crate) const LONGEST_NAP: Duration = Duration::from_millis(10);
+/// A large allocation costs a step for this many bytes, since something will fill it.
+const BYTES_PER_STEP: usize = 64;
+/// A sort that can be stopped works on runs of this length, and then merges them.
+const SORTED_AT_ONCE: usize = 1 << 15;
+
+/// The bounds that a program was compiled for. The default is none.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Limits {
+    /// How long a run may take.
+    pub time: Option<Duration>,
+    /// How many bytes its values may take.
+    pub memory: Option<usize>,
+    /// How many steps it may take.
+    pub steps: Option<u64>,
+    /// How deeply the script's own functions may nest their calls.
+    pub depth: Option<u64>,
+    /// Whether an [`Interrupt`] can stop it.
+    pub interruptible: bool,
+}
+
+impl Limits {
+    /// Whether anything can raise the alarm, so that code must look at it.
+    pub fn need_alarm(self) -> bool {
+        self.time.is_some() || self.memory.is_some() || self.interruptible
+    }
+}
+
+/// Why a run was stopped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stop {
+    /// Its time is up.
+    Time = 1,
+    /// It needs too much memory.
+    Memory,
+    /// It has taken all its steps.
+    Steps,
+    /// Its calls are nested too deeply.
+    Depth,
+    /// It was interrupted.
+    Interrupt,
+}
+
+/// How much of its limits a run has left. Outside a run there are none.
+pub(crate) struct Watch {
+    /// Where generated code finds the alarm's byte.
+    pub alarm_address: usize,
+    pub steps_left: Cell<i64>,
+    pub depth_left: Cell<i64>,
+    pub memory: Rc<Memory>,
+    alarm: Arc<Alarm>,
+    limits: Cell<Limits>,
+}
+
+impl Watch {
+    pub fn new() -> Self {
+        let alarm = Arc::<Alarm>::default();
+        Self {
+            alarm_address: alarm.address(),
+            steps_left: Cell::new(i64::MAX),
+            depth_left: Cell::new(i64::MAX),
+            memory: Rc::new(Memory::new(alarm.clone())),
+            alarm,
+            limits: Cell::default(),
+        }
+    }
+
+    /// Does `work` under `limits`.
+    pub fn during<T>(
+        &self,
+        limits: Limits,
+        interrupt: Option<&Interrupt>,
+        work: impl FnOnce() -> Result<T>,
+    ) -> Result<T> {
+        let timer = limits.time.map(|time| Timer::start(&self.alarm, time));
+        let timer = timer.transpose()?;
+        let listening = interrupt.map(|interrupt| interrupt.raises(&self.alarm));
+        self.set(limits);
+        let outcome = self.check().and_then(|()| work());
+        drop((timer, listening));
+        self.alarm.clear();
+        self.set(Limits::default());
+        outcome
+    }
+
+    fn set(&self, limits: Limits) {
+        let count = |most: Option<u64>| most.and_then(|n| n.try_into().ok()).unwrap_or(i64::MAX);
+        self.limits.set(limits);
+        self.steps_left.set(count(limits.steps));
+        self.depth_left.set(count(limits.depth));
+        self.memory.set_limit(limits.memory);
+    }
+
+    /// Fails if the alarm is raised.
+    #[inline]
+    pub fn check(&self) -> Result<()> {
+        self.alarm.cause().map_or(Ok(()), |it| Err(self.error(it)))
+    }
+
+    #[inline]
+    pub fn spend(&self, steps: usize) -> Result<()> {
+        self.take(&self.steps_left, steps, Stop::Steps)?;
+        self.check()
+    }
+
+    /// Asks for leave to allocate a large buffer.
+    pub fn allow(&self, bytes: usize) -> Result<()> {
+        self.memory.afford(bytes)?;
+        self.spend(bytes / BYTES_PER_STEP)
+    }
+
+    #[inline]
+    fn take(&self, left: &Cell<i64>, amount: usize, cause: Stop) -> Result<()> {
+        left.update(|left| left.saturating_sub_unsigned(amount as u64));
+        match left.get() {
+            0.. => Ok(()),
+            _ => Err(self.error(cause)),
+        }
+    }
+
+    #[cold]
+    fn error(&self, cause: Stop) -> Error {
+        let limits = self.limits.get();
+        let message = match cause {
+            Stop::Memory => return self.memory.exhausted(),
+            Stop::Interrupt => "interrupted".into(),
+            Stop::Time => {
+                let seconds = limits.time.unwrap_or_default().as_secs_f64();
+                format!("the time limit of {seconds} s was reached")
+            }
+            Stop::Steps => {
+                let steps = limits.steps.unwrap_or(u64::MAX);
+                format!("the limit of {steps} steps was reached")
+            }
+            Stop::Depth => {
+                let depth = limits.depth.unwrap_or(u64::MAX);
+                format!("the limit of {depth} nested calls was reached")
+            }
+        };
+        Error::stopped(cause, message)
+    }
+}
+
+impl Runtime {
+    /// Counts a built-in's work as steps, and fails if the run must stop, for that or any reason.
+    #[inline]
+    pub fn spend(&self, steps: usize) -> Result<()> {
+        self.watch().spend(steps)
+    }
+
+    /// Whether the alarm can be raised in this run.
+    pub(crate) fn has_alarm(&self) -> bool {
+        self.watch().limits.get().need_alarm()
+    }
+
+    /// Waits, if the alarm may end the wait, until `input` can be read without blocking.
+    pub(crate) fn await_input(&self, input: BorrowedFd<'_>) -> Result<()> {
+        let nap = Timespec::try_from(LONGEST_NAP).ok();
+        while self.has_alarm() {
+            self.watch().check()?;
+            match rustix::event::poll(&mut [PollFd::new(&input, PollFlags::IN)], nap.as_ref()) {
+                Ok(0) | Err(rustix::io::Errno::INTR) => {}
+                _ => break,
+            }
+        }
+        Ok(())
+    }
+
+    /// Sorts stably. Under limits it does so in pieces, between which it can be stopped.
+    pub(crate) fn sort<T>(
+        &self,
+        items: &mut [T],
+        order: impl Fn(&T, &T) -> Ordering,
+    ) -> Result<()> {
+        let is_limited = self.watch().limits.get() != Limits::default();
+        let mut width = if is_limited {
+            SORTED_AT_ONCE
+        } else {
+            usize::MAX
+        };
+        loop {
+            for run in items.chunks_mut(width) {
+                self.spend(run.len())?;
+                // The standard sort finds the runs that are in order already, and merges them.
+                run.sort_by(&order);
+            }
+            if width >= items.len() {
+                return Ok(());
+            }
+            width *= 4;
+        }
+    }
+}
+
+builtins!(
+    /// Fails if the alarm is raised.
+    #[builtin(acts)]
+    fn poll(rt: &Runtime) -> Result<()> {
+        rt.watch().check()
+    }
+
+    /// Counts a step, and fails if none is left.
+    #[builtin(acts)]
+    fn take_step(rt: &Runtime) -> Result<()> {
+        rt.watch().take(&rt.watch().steps_left, 1, Stop::Steps)
+    }
+
+    /// Counts the start of a call, and fails if it is nested too deeply.
+    #[builtin(acts)]
+    fn enter_call(rt: &Runtime) -> Result<()> {
+        rt.watch().take(&rt.watch().depth_left, 1, Stop::Depth)
+    }
+
+    /// Counts the end of a call.
+    #[builtin(acts)]
+    fn leave_call(rt: &Runtime) -> () {
+        rt.watch().depth_left.update(|left| left + 1);
+    }
+);
