@@ -378,7 +378,7 @@ impl<'a> Translator<'a, '_> {
     fn inst(&mut self, inst: &Inst) -> Registers {
         let (args, kinds) = (inst.args.as_slice(), self.function.values[inst.result]);
         smallvec![match inst.op {
-            Op::Const(_) => return Registers::new(),
+            Op::Const(_) | Op::Fail => return Registers::new(),
             Op::Prim(Prim::Complex | Prim::Rational) => return self.all_registers(args).into(),
             Op::Prim(prim) => self.prim(prim, args),
             Op::Is(_) | Op::Within(_) => self.test_as_boolean(inst),

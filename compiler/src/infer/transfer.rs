@@ -86,6 +86,7 @@ impl Analysis<'_> {
             | Op::Select
             | Op::Copy
             | Op::Gate
+            | Op::Fail
             | Op::Get(_)
             | Op::Set(_)
             | Op::Retain

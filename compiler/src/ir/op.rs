@@ -38,6 +38,8 @@ pub(crate) enum Op {
     Named(Arc<str>),
     /// True, but no pass knows it: see the versioning of loops.
     Gate,
+    /// An error without words, in a kernel. It is the one instruction of a block that goes nowhere.
+    Fail,
 
     Get(Slot),
     /// `[value]`

@@ -115,6 +115,7 @@ impl Printer<'_> {
             Op::Copy => "copy".into(),
             Op::Named(name) => format!("named {name:?}"),
             Op::Gate => "gate".into(),
+            Op::Fail => "fail".into(),
             Op::Get(slot) => format!("get {slot}"),
             Op::Set(slot) => format!("set {slot}"),
             Op::Load(place) => format!("load {}", self.place(*place)),

@@ -158,6 +158,7 @@ impl Types<'_> {
                 self.fit(args, [Kinds::BOOL, kinds, kinds])
             }
             Op::Is(_) | Op::Gate => self.gives(inst, Kinds::BOOL),
+            Op::Fail => self.gives(inst, Kinds::NIL),
             Op::IsLeaf => self.fit(args, [Kinds::FUNCTION]),
             // One that cannot succeed is behind a test that has not been folded yet.
             Op::Cast => Ok(()),

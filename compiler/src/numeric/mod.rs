@@ -1,6 +1,6 @@
 //! Kernels: functions from doubles to a double that need no runtime, and their form for columns.
 //!
-//! A kernel is typed IR in which an error is just `Unreachable`. Compiled as it stands, it is the
+//! A kernel is typed IR in which an error is just an [`Op::Fail`]. Compiled as it stands, it is the
 //! *careful* code, which tells exactly whether a row fails. Without loops it also has *fast* code,
 //! [`Lanes`], which works on several rows at once and promises less: a finite result is right, and
 //! any other means that the careful code must decide.
@@ -89,7 +89,7 @@ fn need(function: &Function, inst: &Inst, has_small_operand: bool) -> Option<(u8
             }
         }
         Op::Const(_) | Op::Prim(_) | Op::Cast | Op::Copy | Op::Select => return None,
-        Op::Is(Test::Kinds(_)) | Op::Within(_) | Op::Whole(_) => return None,
+        Op::Fail | Op::Is(Test::Kinds(_)) | Op::Within(_) | Op::Whole(_) => return None,
         _ => (7, "works on objects"),
     };
     Some((rank, words.to_owned()))

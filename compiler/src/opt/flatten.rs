@@ -1,17 +1,18 @@
 //! Makes a program of numbers into one function that needs no runtime, where that can be done.
 //!
-//! Such a function cannot word an error: it only reaches `Unreachable`. So all code that is certain
+//! Such a function cannot word an error: it only has [`Op::Fail`]. So all code that is certain
 //! to fail goes first, every call is inlined, and the globals become parameters and registers.
 
 use exprc_runtime::Kinds;
 
 use super::{Passes, globals, inline::Inliner, tail_loops};
+use crate::ir::builder::Builder;
 use crate::ir::cfg::Cfg;
 use crate::ir::effects::Effects;
 use crate::ir::tidy::{self, Replacements};
 use crate::ir::{Block, Const, Exit, Function, Inst, Module, Op, Place, Role, calls};
 
-/// Empties each block that always ends in an error.
+/// Leaves just a failure of each block that always ends in an error.
 pub(crate) fn drop_failures(module: &mut Module) {
     for function in module.functions.values_mut() {
         let has_failures = |function: &Function| {
@@ -28,10 +29,14 @@ pub(crate) fn drop_failures(module: &mut Module) {
 fn empty_doomed_blocks(function: &mut Function) -> bool {
     let doomed = Cfg::new(function).doomed(function);
     let mut changed = false;
-    for (_, data) in (function.blocks.iter_mut()).filter(|(block, _)| doomed[*block]) {
-        changed |= !data.insts.is_empty() || data.exit != Exit::Unreachable;
-        data.insts.clear();
-        data.exit = Exit::Unreachable;
+    for block in function.blocks.keys().filter(|&block| doomed[block]) {
+        let data = &mut function.blocks[block];
+        if data.exit != Exit::Unreachable || data.insts.iter().any(|inst| inst.op != Op::Fail) {
+            data.insts.clear();
+            data.exit = Exit::Unreachable;
+            Builder::new(function, block).push(Op::Fail, &[], Kinds::NIL);
+            changed = true;
+        }
     }
     changed
 }
@@ -133,7 +138,7 @@ fn placeholder(kinds: Kinds) -> Option<Const> {
 /// Puts a cast after each constant that stands where a load of wider kinds stood.
 fn box_constants(function: &mut Function) {
     let insts = std::mem::take(&mut function.blocks[Block::ENTRY].insts);
-    let mut builder = crate::ir::builder::Builder::new(function, Block::ENTRY);
+    let mut builder = Builder::new(function, Block::ENTRY);
     for mut inst in insts {
         if let Op::Const(constant) = &inst.op
             && constant.kinds() != builder.kinds(inst.result)
