@@ -49,7 +49,7 @@ pub unsafe extern "C" fn exprc_compile(text: *const c_char, fast: bool) -> Optio
 
 /// Frees a formula.
 #[unsafe(no_mangle)]
-pub extern "C" fn exprc_free(_formula: Box<Formula>) {}
+pub extern "C" fn exprc_drop(_formula: Box<Formula>) {}
 
 /// Calls the formula once for each row.
 ///

@@ -129,5 +129,5 @@ class Field:
         exprc, peers, text = self.exprc, self.peers, twin(formula, "exprtk")
         return {
             "ExprTk": lambda: peers.exprtk_free(compiled(peers.exprtk_compile, text)),
-            "exprc": lambda: exprc.exprc_free(compiled(exprc.exprc_compile, formula, False)),
+            "exprc": lambda: exprc.exprc_drop(compiled(exprc.exprc_compile, formula, False)),
         }

@@ -172,6 +172,7 @@ fn numeric_programs_need_no_runtime() {
         (Expr, "s = 0; for(i = 0; i < 9; i++) { s += x ** i; }; s"),
         (Expr, "x ** y + (x & 3)"),
         (Expr, "x > 1 ? y : 'low'"),
+        (Expr, "t = x; loop(40) { t = (t * 3 + 1) % y; }; t"),
         (Expr, "7"),
         (Complexpr, "2 * x ^ 2 + sin(y) / 3 - pi"),
         (Complexpr, "x < y"),

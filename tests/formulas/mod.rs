@@ -2,6 +2,8 @@
 
 mod agreement;
 mod api;
+mod bench;
+mod libraries;
 
 use exprc::{Engine, Formula, Language, Source};
 

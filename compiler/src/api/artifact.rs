@@ -8,7 +8,8 @@ use exprc_runtime::atomic_file::AtomicFile;
 
 use super::driver::Compilation;
 use super::error::contain;
-use super::{Engine, Error, Result, Source};
+use super::library;
+use super::{Diagnostic, Engine, Error, Result, Source};
 use crate::codegen::{self, Listing};
 
 /// What [`Engine::build`] makes.
@@ -20,6 +21,13 @@ pub enum Emit {
     Executable,
     /// The object file that an executable is linked from.
     Object,
+    /// A C library of the top level's numeric functions, as a `.so`, with a
+    /// [header](Artifact::header). It takes the `link` feature, and `cc`.
+    SharedLibrary,
+    /// The same as a `.a`. It takes the `link` feature, and `ar`.
+    StaticLibrary,
+    /// The same as an object file, for any target. No function may need the runtime.
+    LibraryObject,
     /// The core tree as text, or the language's own compiled form if it has one.
     Tree,
     /// The typed IR as text.
@@ -42,6 +50,8 @@ pub struct Target {
 pub struct Artifact {
     emit: Emit,
     bytes: Vec<u8>,
+    header: Option<String>,
+    warnings: Vec<Diagnostic>,
     /// The files that it was made from.
     ingredients: Vec<PathBuf>,
 }
@@ -50,6 +60,13 @@ impl Emit {
     /// Whether the result is for people to read.
     pub fn is_text(self) -> bool {
         matches!(self, Self::Tree | Self::Ir | Self::Clif | Self::Assembly)
+    }
+
+    fn is_library(self) -> bool {
+        matches!(
+            self,
+            Self::SharedLibrary | Self::StaticLibrary | Self::LibraryObject
+        )
     }
 }
 
@@ -72,6 +89,12 @@ impl Target {
         codegen::Target::new(self.triple.as_deref(), self.cpu.as_deref()).map_err(Error::usage)
     }
 
+    /// Whether this is another system than the one that exprc has its runtime for. Only
+    /// libraries of plain numeric code can be built for it.
+    pub fn is_foreign(&self) -> bool {
+        self.foreign_triple().is_some()
+    }
+
     /// The triple, unless the runtime that we carry was built for it.
     pub(super) fn foreign_triple(&self) -> Option<&str> {
         let (triple, host) = (self.triple.as_deref()?, target_lexicon::HOST);
@@ -92,9 +115,12 @@ impl Engine {
     /// and hooks live in this process, so the program does not have them.
     pub fn build(&self, source: &Source, emit: Emit, target: &Target) -> Result<Artifact> {
         let resolved = target.resolve()?;
-        if let (false, Some(triple)) = (emit.is_text(), target.foreign_triple()) {
+        if let (false, Some(triple)) =
+            (emit.is_text() || emit.is_library(), target.foreign_triple())
+        {
             return Err(Error::usage(format!(
-                "a whole program needs the runtime, which this exprc has for {}, not for {triple}",
+                "a whole program needs the runtime, which this exprc has for {}, not for {triple}; \
+                 numeric functions can go into a library",
                 target_lexicon::HOST
             )));
         }
@@ -103,18 +129,32 @@ impl Engine {
             engine.host = Default::default();
         }
         contain(|| {
-            let mut compilation = Compilation::of(&engine, source)?;
-            let mut bytes = generate(&mut compilation, source, emit, &resolved, self.keep_names)?;
-            if emit.is_text() && !bytes.ends_with(b"\n") {
-                bytes.push(b'\n');
-            }
-            let mut ingredients = compilation.included();
-            ingredients.extend(source.path.iter().chain(&source.inputs.files).cloned());
-            Ok(Artifact {
+            let mut artifact = Artifact {
                 emit,
-                bytes,
-                ingredients,
-            })
+                bytes: Vec::new(),
+                header: None,
+                warnings: Vec::new(),
+                ingredients: source
+                    .path
+                    .iter()
+                    .chain(&source.inputs.files)
+                    .cloned()
+                    .collect(),
+            };
+            if emit.is_library() {
+                let library = library::build(&engine, source, emit, target)?;
+                (artifact.bytes, artifact.header) = (library.bytes, Some(library.header));
+                artifact.warnings = library.left_out;
+                artifact.ingredients.extend(library.included);
+                return Ok(artifact);
+            }
+            let mut compilation = Compilation::of(&engine, source)?;
+            artifact.bytes = generate(&mut compilation, source, emit, &resolved, self.keep_names)?;
+            if emit.is_text() && !artifact.bytes.ends_with(b"\n") {
+                artifact.bytes.push(b'\n');
+            }
+            artifact.ingredients.extend(compilation.included());
+            Ok(artifact)
         })
     }
 }
@@ -136,6 +176,9 @@ fn generate(
         Emit::Clif => listing(module()?, Listing::Clif)?.into(),
         Emit::Assembly => listing(module()?, Listing::Asm)?.into(),
         Emit::Tree => compilation.tree(source)?.into(),
+        Emit::SharedLibrary | Emit::StaticLibrary | Emit::LibraryObject => {
+            unreachable!("a library is no whole program")
+        }
     })
 }
 
@@ -157,26 +200,60 @@ impl Artifact {
         &self.bytes
     }
 
-    /// Writes the contents to a file, which is replaced at once or not at all. It refuses to
-    /// replace a file that the build read.
-    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        let (path, name) = (path.as_ref(), path.as_ref().display());
-        if self.ingredients.iter().any(|read| same_file(read, path)) {
-            let message =
-                format!("{name} is a source of this program, and will not be overwritten");
-            return Err(Error::usage(message));
-        }
-        self.write(path)
-            .map_err(|error| Error::system(format!("cannot write {name}: {error}")))
+    /// The C header of a library.
+    pub fn header(&self) -> Option<&str> {
+        self.header.as_deref()
     }
 
-    fn write(&self, path: &Path) -> io::Result<()> {
+    /// For a library, each function that was left out, with the reason.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
+    /// Writes the contents to a file, which is replaced at once or not at all, and a header beside
+    /// it with the extension `.h`. It refuses to replace a file that the build read, or a header
+    /// that exprc did not write.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        let mut files = vec![(path.as_ref().to_owned(), &self.bytes[..])];
+        if let Some(text) = &self.header {
+            let header = path.as_ref().with_extension("h");
+            let is_foreign = std::fs::read(&header).is_ok_and(|old| !library::is_ours(&old));
+            if is_foreign || header == path.as_ref() {
+                let name = header.display();
+                let message = format!("{name} is not exprc's header, and will not be overwritten");
+                return Err(Error::usage(message));
+            }
+            files.push((header, text.as_bytes()));
+        }
+        let failed =
+            |path: &Path, error| Error::system(format!("cannot write {}: {error}", path.display()));
+        // Nothing is replaced until all is written.
+        let mut written = Vec::new();
+        for (path, bytes) in files {
+            if self.ingredients.iter().any(|read| same_file(read, &path)) {
+                let name = path.display();
+                let message =
+                    format!("{name} is a source of this program, and will not be overwritten");
+                return Err(Error::usage(message));
+            }
+            let file = self
+                .write(&path, bytes)
+                .map_err(|error| failed(&path, error))?;
+            written.push((file, path));
+        }
+        let commit =
+            |(file, path): (AtomicFile, PathBuf)| file.commit().map_err(|it| failed(&path, it));
+        written.into_iter().try_for_each(commit)
+    }
+
+    fn write(&self, path: &Path, bytes: &[u8]) -> io::Result<AtomicFile> {
         let mut file = match self.emit {
             Emit::Executable => AtomicFile::create_executable(path)?,
             _ => AtomicFile::create(path)?,
         };
-        file.write_all(&self.bytes)?;
-        file.commit()
+        file.write_all(bytes)?;
+        file.flush()?;
+        Ok(file)
     }
 }
 

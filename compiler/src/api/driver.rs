@@ -12,7 +12,7 @@ use exprc_runtime::{Output, Permission, Permissions, Runtime, text_file};
 use super::source::MAX_SOURCE_BYTES;
 use super::{Ending, Engine, Error, ErrorKind, Inputs, Language, Result, Source};
 use crate::lang::{FrontEnd, Loader, Mode, Unit};
-use crate::tree::{Node, Program};
+use crate::tree::{FuncId, Node, Program};
 use crate::{ir, pipeline};
 
 /// A program on its way to code. A session keeps one, and adds a source at each evaluation.
@@ -27,6 +27,8 @@ pub(super) struct Compilation {
     pub memory: Option<Box<dyn Any>>,
     /// The names that the last source reads and never assigns.
     pub free_names: Vec<(String, Span)>,
+    /// The functions of its top level that no variable holds.
+    pub declared: Vec<(String, FuncId)>,
     /// The last line of the last source.
     pub end: Option<Span>,
     pub inputs: Vec<Input>,
@@ -76,6 +78,7 @@ impl Compilation {
             warnings: Vec::new(),
             memory: None,
             free_names: Vec::new(),
+            declared: Vec::new(),
             end: None,
             front_end,
             inputs: Vec::new(),
@@ -155,10 +158,11 @@ impl Compilation {
             memory: &mut self.memory,
             diagnostics: Vec::new(),
             free_names: Vec::new(),
+            declared: Vec::new(),
         };
         let result = stage(&mut unit);
         let found = unit.diagnostics;
-        self.free_names = unit.free_names;
+        (self.free_names, self.declared) = (unit.free_names, unit.declared);
         let result =
             result.ok_or_else(|| Error::located(ErrorKind::Compile, &found, &self.sources))?;
         self.warnings = found;

@@ -9,6 +9,7 @@ mod explain;
 mod formula;
 mod inputs;
 mod language;
+mod library;
 mod limits;
 mod script;
 mod session;

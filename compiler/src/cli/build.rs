@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
-use exprc::{Emit, Error, ErrorKind, Result, Target};
+use exprc::{Diagnostic, Emit, Error, ErrorKind, Result, Target};
 
 use crate::interrupt::Guard;
 use crate::options::Compiling;
@@ -14,11 +14,13 @@ Examples:
   exprc build holes.expr --set count=6 -o holes && ./holes --set count=8
   exprc build holes.expr --cpu native -o holes
   exprc build holes.expr --emit ir
+  exprc build shapes.expr --emit lib -o libshapes.so    Also writes libshapes.h
+  exprc build shapes.expr --emit lib --target aarch64-unknown-linux-gnu -o shapes.o
 
 On `build`, --set and --input give defaults. The executable takes the same options, before its
 other arguments, for those names and types. Linking needs `cc`, or the compiler that CC names.";
 
-/// Compile a script to a standalone executable, or show what it compiles to
+/// Compile a script to a standalone executable or a C library, or show what it compiles to
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Build {
@@ -54,8 +56,10 @@ pub struct Build {
 enum Kind {
     /// An executable that needs neither exprc nor the script
     Exe,
-    /// An object file
+    /// An object file; for another system, that of the library
     Obj,
+    /// A C library of the numeric functions, and its header: .so, .a or .o, as OUT ends
+    Lib,
     /// The core tree; for Expreva, its own compiled form
     Tree,
     /// The typed IR
@@ -70,7 +74,9 @@ impl Build {
     pub fn execute(self) -> Result<()> {
         let emit = match self.emit {
             Kind::Exe => Emit::Executable,
+            Kind::Obj if self.target().is_foreign() => Emit::LibraryObject,
             Kind::Obj => Emit::Object,
+            Kind::Lib => self.library()?,
             Kind::Tree => Emit::Tree,
             Kind::Ir => Emit::Ir,
             Kind::Clif => Emit::Clif,
@@ -78,7 +84,11 @@ impl Build {
         };
         let source = self.options.script(&self.file)?;
         let engine = self.options.engine().keep_names(self.keep_names);
-        let build = || engine.build(&source, emit, &self.target());
+        let build = || {
+            let built = engine.build(&source, emit, &self.target())?;
+            built.warnings().iter().for_each(Diagnostic::report);
+            Ok::<_, Error>(built)
+        };
         match self.destination(emit)? {
             Some(path) => {
                 let guard = Guard::new(&path)?;
@@ -86,6 +96,25 @@ impl Build {
                 guard.finish(|| built?.save(&path))
             }
             None => crate::print(build()?.bytes()),
+        }
+    }
+
+    /// The kind of library that the output's name stands for.
+    fn library(&self) -> Result<Emit> {
+        let Some(output) = &self.output else {
+            return Ok(match self.target().is_foreign() {
+                true => Emit::LibraryObject,
+                false => Emit::SharedLibrary,
+            });
+        };
+        match output.extension().and_then(|ending| ending.to_str()) {
+            Some("so" | "dylib") => Ok(Emit::SharedLibrary),
+            Some("a") => Ok(Emit::StaticLibrary),
+            Some("o") => Ok(Emit::LibraryObject),
+            _ => Err(Error::new(
+                ErrorKind::Usage,
+                "the name of a library must end in `.so`, `.a` or `.o`, which tells its kind",
+            )),
         }
     }
 
@@ -106,8 +135,10 @@ impl Build {
             .filter(|_| self.file.extension().is_some());
         let unnamed = || Error::new(ErrorKind::Usage, "name the file to be made, with `-o OUT`");
         let mut name = stem.ok_or_else(unnamed)?.to_owned();
-        if emit == Emit::Object {
-            name.push(".o");
+        match emit {
+            Emit::Object | Emit::LibraryObject => name.push(".o"),
+            Emit::SharedLibrary => name = format!("lib{}.so", name.display()).into(),
+            _ => {}
         }
         Ok(Some(name.into()))
     }

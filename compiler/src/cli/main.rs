@@ -1,5 +1,6 @@
 //! The `exprc` command. Each subcommand is a file, and uses the public interface alone.
 
+mod bench;
 mod build;
 mod check;
 mod eval;
@@ -41,6 +42,7 @@ enum Command {
     Eval(eval::Eval),
     Build(build::Build),
     Check(check::Check),
+    Bench(bench::Bench),
     Exprml(exprml::Exprml),
 }
 
@@ -53,6 +55,7 @@ fn main() -> ExitCode {
         Command::Run(run) => conclude(run.execute()),
         Command::Eval(eval) => conclude(eval.execute()),
         Command::Build(build) => conclude(build.execute()),
+        Command::Bench(bench) => conclude(bench.execute()),
         Command::Check(check) => check.execute(),
         Command::Exprml(exprml) => exprml.execute(),
     };

@@ -101,7 +101,10 @@ pub(super) fn translate(
             translator.builder.set_cold_block(own);
         }
     }
-    translator.spares_registers = translator.program.module.optimise && !loops.headers.is_empty();
+    // A stub leaves its results in the runtime, and a kernel has none.
+    translator.spares_registers = translator.program.module.optimise
+        && translator.program.words_errors
+        && !loops.headers.is_empty();
     let mut is_busy = SecondaryMap::<Block, bool>::new();
     for (block, data) in function.blocks.iter().filter(|(block, _)| !cold[*block]) {
         let is_work =

@@ -37,6 +37,8 @@ pub(super) struct Program<'a> {
     imported: FxHashMap<&'static str, FuncId>,
     /// The imports whose stubs are still to be defined.
     pub stubs: BTreeSet<FuncId>,
+    /// What keeps its private names apart from those of other modules in the same object.
+    pub prefix: String,
 }
 
 /// Enters in the image what the code will look for in the runtime.
@@ -92,11 +94,19 @@ pub(super) fn describe(error: impl std::fmt::Debug) -> String {
 impl<'a> Program<'a> {
     /// Declares the module's functions.
     pub fn new(backend: &'a mut dyn backend::Module, module: &'a Module) -> Result<Self, String> {
+        Self::with_prefix(backend, module, String::new())
+    }
+
+    pub fn with_prefix(
+        backend: &'a mut dyn backend::Module,
+        module: &'a Module,
+        prefix: String,
+    ) -> Result<Self, String> {
         let mut funcs = PrimaryMap::new();
         for (func, function) in module.functions.iter() {
             let params = function.params().iter().map(|&param| function.repr(param));
             let (name, signature) = (
-                module.function_name(func),
+                prefix.clone() + &module.function_name(func),
                 signature(params, Repr::of(function.result)),
             );
             funcs.push(
@@ -126,6 +136,7 @@ impl<'a> Program<'a> {
             imports: Vec::new(),
             imported: FxHashMap::default(),
             stubs: BTreeSet::new(),
+            prefix,
         })
     }
 
@@ -248,7 +259,7 @@ impl<'a> Program<'a> {
     fn define_trampoline(&mut self) -> Result<FuncId, String> {
         let signature = self.c_signature(&[I64; 4], &[I64; 2]);
         self.define_c_function(
-            ("exprc.enter", Linkage::Local),
+            (&format!("{}exprc.enter", self.prefix), Linkage::Local),
             signature,
             |_, builder, params| {
                 let signature = builder.import_signature(entry_signature());
@@ -304,7 +315,12 @@ impl<'a> Program<'a> {
         }
         let id = self
             .backend
-            .declare_data(name, Linkage::Local, false, false)
+            .declare_data(
+                &format!("{}{name}", self.prefix),
+                Linkage::Local,
+                false,
+                false,
+            )
             .map_err(describe)?;
         self.backend.define_data(id, &data).map_err(describe)?;
         Ok(id)

@@ -22,7 +22,7 @@ impl Program<'_> {
     fn describe_stub(&self, import: FuncId) -> (String, Signature) {
         let declaration = self.backend.declarations().get_function_decl(import);
         let params = [&[AbiParam::new(I64)], &declaration.signature.params[..]].concat();
-        let name = format!("{}.stub", declaration.linkage_name(import));
+        let name = format!("{}{}.stub", self.prefix, declaration.linkage_name(import));
         (
             name,
             Signature {

@@ -14,7 +14,7 @@ use exprc_runtime::source::{FileId, Sources, Span};
 
 use crate::explain::Terms;
 use crate::tree::prelude::Prelude;
-use crate::tree::{Node, Program};
+use crate::tree::{FuncId, Node, Program};
 
 /// How deep brackets, blocks and prefix operators may nest. Deeper source is refused.
 pub(crate) const MAX_NESTING: usize = 10_000;
@@ -60,6 +60,8 @@ pub(crate) struct Unit<'a> {
     /// Filled by the front end: each variable that the program reads but never assigns, with the
     /// place of its first use, in source order.
     pub free_names: Vec<(String, Span)>,
+    /// Filled by the front end: the functions of the top level that no variable holds, by name.
+    pub declared: Vec<(String, FuncId)>,
 }
 
 /// How a file is to be read.
@@ -74,6 +76,8 @@ pub(crate) struct Mode {
     pub warnings: bool,
     /// This is one evaluation of a session: later ones may assign any global, or add definitions.
     pub open: bool,
+    /// Any function of the top level may be called after its last statement, and its value is unused.
+    pub library: bool,
 }
 
 /// The way to other source files.

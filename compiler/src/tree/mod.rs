@@ -5,6 +5,7 @@
 //! tree, which tests the operands' kinds and picks a primitive or a built-in. Inference then makes
 //! a copy of that function for the kinds at hand, in which the tests are gone.
 
+pub(crate) mod exports;
 pub(crate) mod host;
 mod node;
 pub(crate) mod prelude;

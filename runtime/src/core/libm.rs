@@ -33,3 +33,12 @@ unsafe extern "C" {
     pub safe fn ceil(x: f64) -> f64;
     pub safe fn trunc(x: f64) -> f64;
 }
+
+/// Whether the C library, as this process has it, defines a symbol.
+pub fn defines(name: &str) -> bool {
+    // SAFETY: the name is a C string, and the address is only compared.
+    let is_found = |name: std::ffi::CString| unsafe {
+        !libc::dlsym(libc::RTLD_DEFAULT, name.as_ptr()).is_null()
+    };
+    std::ffi::CString::new(name).is_ok_and(is_found)
+}

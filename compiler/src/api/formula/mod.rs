@@ -8,7 +8,7 @@ use std::fmt;
 use std::sync::OnceLock;
 
 use self::general::General;
-use self::reading::Reading;
+pub(super) use self::reading::Reading;
 use super::error::contain;
 use super::{Engine, Error, Result, Source, Value};
 use crate::codegen::kernel::native::{One, Rows};

@@ -20,6 +20,28 @@ pub(in crate::api) struct Reading {
 impl Reading {
     pub fn new(engine: &Engine, source: &Source, variables: &[String]) -> Result<Self> {
         let mut compilation = Compilation::new(engine, source.language);
+        compilation.mode.warnings = true;
+        Self::in_compilation(compilation, source, variables)
+    }
+
+    /// A library, whose variables are for the arguments of one call.
+    pub fn of_library(engine: &Engine, source: &Source, parameters: usize) -> Result<Self> {
+        let mut compilation = Compilation::new(engine, source.language);
+        compilation.mode.library = true;
+        let variables: Vec<_> = (0..parameters).map(Self::parameter).collect();
+        Self::in_compilation(compilation, source, &variables)
+    }
+
+    /// A name that no script can write, with the sigil that ExprML would add.
+    pub fn parameter(index: usize) -> String {
+        format!("$parameter {index}")
+    }
+
+    fn in_compilation(
+        mut compilation: Compilation,
+        source: &Source,
+        variables: &[String],
+    ) -> Result<Self> {
         let dialect = source.language.front_end().dialect;
         for (index, name) in variables.iter().enumerate() {
             let global = compilation.global(&dialect.full_name(name));
@@ -31,7 +53,6 @@ impl Reading {
             compilation.program.globals[global].supplied = Some(Kinds::FLOAT);
         }
         compilation.declare(&source.inputs)?;
-        compilation.mode.warnings = true;
         let source = Source {
             is_entry: true,
             ending: Ending::Return,

@@ -30,6 +30,8 @@ const BLOCK: i64 = 128 * 8;
 const MAX_BUFFERS: usize = 64;
 /// A loop is unrolled as far as keeps it within this many steps.
 const UNROLLED_STEPS: usize = 64;
+/// This many constants stay in registers during a loop, and the rest are loaded where used.
+const HELD_CONSTANTS: usize = 8;
 
 /// The fast function, and the length that the careful code should take over when it stops: all
 /// that it may have worked on in vain.
@@ -140,10 +142,10 @@ impl Loops<'_, '_> {
         if !stage.steps.iter().any(|id| is_stored(&id)) {
             return;
         }
-        let stride = stride(stage);
+        let (stride, held) = (stride(stage), self.constants(builder, stage));
         count(builder, (from, to, stride), |builder, place| {
             for offset in (0..stride).step_by(VECTOR as usize) {
-                let values = self.compute(builder, stage, place, offset);
+                let values = self.compute(builder, stage, &held, place, offset);
                 for &id in stage.steps.iter().filter(is_stored) {
                     let (address, offset) = self.address(builder, id, place, offset);
                     builder.ins().store(UNALIGNED, values[&id], address, offset);
@@ -161,11 +163,11 @@ impl Loops<'_, '_> {
         (from, to): Range,
         (stop, start): (clif::Block, clif::Value),
     ) {
-        let stride = stride(stage);
+        let (stride, held) = (stride(stage), self.constants(builder, stage));
         count(builder, (from, to, stride), |builder, place| {
             let offsets = (0..stride).step_by(VECTOR as usize);
             let result = |offset| {
-                let mut values = self.compute(builder, stage, place, offset);
+                let mut values = self.compute(builder, stage, &held, place, offset);
                 self.operand(builder, &mut values, self.lanes.result, place, offset)
             };
             let results: Vec<_> = offsets.clone().map(result).collect();
@@ -189,16 +191,35 @@ impl Loops<'_, '_> {
         });
     }
 
+    /// Loads the first constants of a stage, ahead of its loop.
+    fn constants(&self, builder: &mut FunctionBuilder<'_>, stage: &Stage) -> Values {
+        let mut held = Values::default();
+        for &arg in stage
+            .steps
+            .iter()
+            .flat_map(|&id| &self.lanes.steps[id].args)
+        {
+            if let (Action::Bits(bits), ..HELD_CONSTANTS) =
+                (self.lanes.steps[arg].action, held.len())
+            {
+                held.entry(arg)
+                    .or_insert_with(|| vectors::constant(builder, bits));
+            }
+        }
+        held
+    }
+
     /// The steps of a stage, for one vector.
     fn compute(
         &self,
         builder: &mut FunctionBuilder<'_>,
         stage: &Stage,
+        held: &Values,
         place: clif::Value,
         offset: i64,
     ) -> Values {
-        let mut values = Values::default();
-        for &id in &stage.steps {
+        let mut values = held.clone();
+        for &id in stage.steps.iter().filter(|id| !held.contains_key(id)) {
             let step = &self.lanes.steps[id];
             let operand = |&arg| self.operand(builder, &mut values, arg, place, offset);
             let args: SmallVec<[_; 3]> = step.args.iter().map(operand).collect();

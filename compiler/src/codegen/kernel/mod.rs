@@ -6,8 +6,10 @@
 //! | [`one`] | the function for one value |
 //! | [`fast`] | the vector loops over columns |
 //! | [`rows`] | the loop that drives those, and gives the rows that they doubt to the careful code |
+//! | [`native`], [`library`] | all this into memory, or into an object file |
 
 mod fast;
+pub(crate) mod library;
 pub(crate) mod native;
 mod one;
 mod rows;

@@ -64,6 +64,12 @@ pub(super) fn lower(unit: &mut Unit<'_>, ast: &Ast) -> Option<Node> {
     let body = lowering.top_level(&functions);
     let body = lowering.with_events(body);
     let (mentions, definitions) = (lowering.mentions, lowering.definitions);
+    for (declaration, &func) in ast.declarations.iter().zip(&functions) {
+        let key = declaration.key();
+        if declaration.methods.is_none() && definitions[&key].variable.is_none() {
+            unit.declared.push((key.to_string(), func));
+        }
+    }
     mentions.report(unit, known_globals, definitions.keys());
     memory.sessions.complete(unit.program, ast);
     *unit.memory = Some(memory);

@@ -13,7 +13,7 @@ use super::Text;
 use super::syntax::{BindingId, ExprId, Loop, MentionId, Place, Shape, Syntax};
 use super::usage::Usage;
 use crate::lang::Unit;
-use crate::tree::{Function, Node, Prim, Program, Steps};
+use crate::tree::{FuncId, Function, Node, Prim, Program, Steps};
 use caches::Caches;
 use names::Meaning;
 use operators::Type;
@@ -33,9 +33,11 @@ pub(super) fn lower(unit: &mut Unit<'_>, mut syntax: Syntax, root: ExprId) -> No
         constants: Caches::default(),
         unbound: Vec::new(),
         free: Vec::new(),
+        declared: unit.mode.library.then(Vec::new),
     };
     let body = lowerer.program(root);
     unit.free_names = lowerer.free_names();
+    unit.declared = lowerer.declared.take().unwrap_or_default();
     if unit.mode.warnings {
         unit.diagnostics.extend(syntax.warnings.iter().cloned());
         unit.diagnostics.extend(lowerer.warnings());
@@ -57,12 +59,17 @@ struct Lowerer<'a> {
     unbound: Vec<(MentionId, String)>,
     /// The mentions that can only mean an input.
     free: Vec<MentionId>,
+    /// For a library, the functions of the outermost `eval`s.
+    declared: Option<Vec<(String, FuncId)>>,
 }
 
 impl<'a> Lowerer<'a> {
     fn program(&mut self, root: ExprId) -> Node {
         let place = self.place(root);
-        let body = self.with_definitions(&self.syntax.inherited, root);
+        let body = match self.declared {
+            Some(_) => self.library(root),
+            None => self.with_definitions(&self.syntax.inherited, root),
+        };
         let mut body = std::mem::take(&mut self.constants).around(body);
         if self.scope.is_some() {
             let whole = self.program.functions.push(Function {

@@ -43,15 +43,33 @@ impl Lowerer<'_> {
     pub(super) fn with_definitions(&mut self, definitions: &[BindingId], body: ExprId) -> Node {
         let (outer, mut caches) = (self.scope.clone(), Caches::default());
         for &id in definitions {
-            self.define(id, &mut caches);
+            self.define(id, &mut caches, false);
         }
         let node = caches.around(self.expr(body));
         self.scope = outer;
         node
     }
 
+    /// The definitions of the outermost `eval`s, used or not, without the expression that they serve.
+    pub(super) fn library(&mut self, mut root: ExprId) -> Node {
+        let mut caches = Caches::default();
+        while let Shape::Eval { definitions, body } = &self.syntax.expressions[root].shape {
+            for &id in definitions {
+                self.define(id, &mut caches, true);
+                let binding = &self.syntax.bindings[id];
+                if let (Some(&Meaning::Function(func)), Some(declared), [_, ..]) =
+                    (self.meanings.get(&id), &mut self.declared, binding.params())
+                {
+                    declared.push((binding.name.to_string(), func));
+                }
+            }
+            root = *body;
+        }
+        caches.around(Node::nil())
+    }
+
     /// Brings a definition into scope.
-    fn define(&mut self, id: BindingId, caches: &mut Caches) {
+    fn define(&mut self, id: BindingId, caches: &mut Caches, is_exported: bool) {
         self.enter_scope(id);
         let binding = &self.syntax.bindings[id];
         let Role::Definition { params, body } = &binding.role else {
@@ -62,7 +80,7 @@ impl Lowerer<'_> {
             self.meanings.insert(id, Meaning::Literal(*body));
             return;
         }
-        if !self.usage.is_used(id) {
+        if !is_exported && !self.usage.is_used(id) {
             return;
         }
         // Hooks see a definition's body at each reference.

@@ -1,0 +1,180 @@
+//! C libraries: each function of a program's top level that maps numbers to a number.
+
+mod header;
+
+use std::path::PathBuf;
+
+use exprc_runtime::diagnostic;
+
+use super::formula::Reading;
+use super::{Diagnostic, Emit, Engine, Error, ErrorKind, Result, Source, Target};
+use crate::codegen::kernel::library::{self, Code, Function};
+use crate::numeric::NeedsRuntime;
+use crate::tree::exports::{Export, Statements};
+use crate::tree::{Arity, Node};
+pub(super) use header::is_ours;
+
+/// A library as it is built.
+pub(super) struct Library {
+    pub bytes: Vec<u8>,
+    pub header: String,
+    /// A warning for each function that is not in it.
+    pub left_out: Vec<Diagnostic>,
+    pub included: Vec<PathBuf>,
+}
+
+struct Builder<'a> {
+    engine: &'a Engine,
+    source: &'a Source,
+    /// Why no function may need the runtime, if none may.
+    without_runtime: Option<String>,
+}
+
+pub(super) fn build(
+    engine: &Engine,
+    source: &Source,
+    emit: Emit,
+    target: &Target,
+) -> Result<Library> {
+    let without_runtime = match (target.foreign_triple(), emit) {
+        (Some(triple), _) => Some(format!(
+            "this exprc has the runtime for {} but not for {triple}",
+            target_lexicon::HOST
+        )),
+        (None, Emit::LibraryObject) => {
+            Some("a `.so` or a `.a` can hold it, and an object cannot".into())
+        }
+        _ => None,
+    };
+    let builder = Builder {
+        engine,
+        source,
+        without_runtime,
+    };
+    let mut reading = Reading::of_library(engine, source, 0)?;
+    let (exports, program) = (reading.take_exports().1, &reading.compilation.program);
+    let (mut functions, mut prototypes) = (Vec::new(), Vec::new());
+    let (mut left_out, mut refusals) = (Vec::new(), Vec::new());
+    for (index, export) in exports.iter().enumerate() {
+        let function = &program.functions[export.func];
+        let names = function
+            .params
+            .iter()
+            .map(|&var| &*program.variables[var].name);
+        let prototype = header::Prototype::new(&export.name, names, &prototypes);
+        let outcome = match prototype {
+            _ if function.arity == Arity::Rest => Err("it takes any number of arguments".into()),
+            Ok(prototype) => {
+                (builder.code(index, function.params.len())?).map(|it| (prototype, it))
+            }
+            Err(reason) => Err(reason),
+        };
+        match outcome {
+            Ok((prototype, (code, need))) => {
+                refusals.extend(need.and_then(|need| builder.refusal(export, &need)));
+                functions.push(Function {
+                    name: prototype.name.clone(),
+                    parameters: function.params.len(),
+                    code,
+                });
+                prototypes.push(prototype);
+            }
+            Err(reason) => {
+                let message = format!("`{}` is left out of the library: {reason}", export.name);
+                left_out.push(diagnostic::Diagnostic::warning(message));
+            }
+        }
+    }
+    if functions.is_empty() {
+        let message = format!(
+            "{} has no function that maps numbers to a number",
+            source.name
+        );
+        let hint = "a library holds the functions that are declared at the top level";
+        refusals.push(diagnostic::Diagnostic::error(message).with_hint(hint));
+    }
+    let sources = &reading.compilation.sources;
+    if !refusals.is_empty() {
+        left_out.append(&mut refusals);
+        return Err(Error::located(ErrorKind::Compile, &left_out, sources));
+    }
+    let has_runtime = builder.without_runtime.is_none();
+    let is_program = |function: &Function| matches!(function.code, Code::Program(_));
+    let uses_runtime = has_runtime && (engine.fast_math || functions.iter().any(is_program));
+    let object = library::compile(functions, &target.resolve()?, has_runtime);
+    Ok(Library {
+        bytes: link(object.map_err(Error::system)?, emit, uses_runtime, target)?,
+        header: header::write(&source.name, &prototypes, uses_runtime),
+        left_out: Diagnostic::all(&left_out, sources),
+        included: reading.compilation.included(),
+    })
+}
+
+/// A function's code and what it needs the runtime for, or the reason why it is left out.
+type Outcome = std::result::Result<(Code, Option<NeedsRuntime>), String>;
+
+impl Builder<'_> {
+    fn code(&self, index: usize, parameters: usize) -> Result<Outcome> {
+        let need = match self.calling(index, parameters)?.kernel() {
+            Ok(kernel) if !kernel.can_succeed() => {
+                return Ok(Err("given numbers, it never returns a number".into()));
+            }
+            Ok(kernel) if self.engine.optimise || self.without_runtime.is_some() => {
+                return Ok(Ok((Code::Kernel(kernel), None)));
+            }
+            outcome => outcome.err(),
+        };
+        let module = self.calling(index, parameters)?.module();
+        Ok(Ok((Code::Program(module), need)))
+    }
+
+    /// The formula that calls one function. Compiling uses a program up, so each is read afresh.
+    fn calling(&self, index: usize, parameters: usize) -> Result<Reading> {
+        let mut reading = Reading::of_library(self.engine, self.source, parameters)?;
+        let (statements, exports) = reading.take_exports();
+        let (export, end) = (&exports[index], reading.compilation.end);
+        let program = &mut reading.compilation.program;
+        let argument = |index| Node::get(program.global(&Reading::parameter(index), false));
+        let arguments = (0..parameters).map(argument).collect();
+        let mut call = match export.variable {
+            Some(var) => Node::call_value(Node::get(var), arguments, program.miscall(parameters)),
+            None => Node::call(export.func, arguments),
+        };
+        call.span = end;
+        reading.top_level = statements.before(program, call);
+        Ok(reading)
+    }
+
+    fn refusal(&self, export: &Export, need: &NeedsRuntime) -> Option<diagnostic::Diagnostic> {
+        let message = format!("`{}` needs the runtime, because it {}", export.name, need.0);
+        Some(diagnostic::Diagnostic::error(message).with_hint(self.without_runtime.as_ref()?))
+    }
+}
+
+impl Reading {
+    fn take_exports(&mut self) -> (Statements, Vec<Export>) {
+        let statements = Statements::of(std::mem::replace(&mut self.top_level, Node::nil()));
+        let exports = statements.exports(&self.compilation.program, &self.compilation.declared);
+        (statements, exports)
+    }
+}
+
+#[cfg(feature = "link")]
+fn link(object: Vec<u8>, emit: Emit, uses_runtime: bool, target: &Target) -> Result<Vec<u8>> {
+    let linked = match emit {
+        Emit::SharedLibrary => crate::link::shared(&object, uses_runtime, target.foreign_triple()),
+        Emit::StaticLibrary => crate::link::archive(&object, uses_runtime),
+        _ => Ok(object),
+    };
+    linked.map_err(Error::system)
+}
+
+#[cfg(not(feature = "link"))]
+fn link(object: Vec<u8>, emit: Emit, _: bool, _: &Target) -> Result<Vec<u8>> {
+    match emit {
+        Emit::LibraryObject => Ok(object),
+        _ => Err(Error::usage(
+            "this exprc was built without the `link` feature, and can make a library only as an object",
+        )),
+    }
+}
