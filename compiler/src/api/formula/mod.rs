@@ -62,6 +62,8 @@ impl Engine {
             let reading = Reading::checked(self, source, &variables)?;
             let is_read = reading.variables_read();
             let kernel = self.optimise.then(|| reading.kernel().ok()).flatten();
+            // One that never gives a number, but text say, is all in the general form.
+            let kernel = kernel.filter(Kernel::can_succeed);
             let one = kernel.as_ref().map_or(Ok(One::absent()), One::compile);
             let formula = Formula {
                 one: one.map_err(Error::system)?,
