@@ -55,6 +55,7 @@ pub struct Builtin {
 
 /// Where a script name comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Origin {
     /// The language's authors document it.
     Published,
@@ -285,6 +286,14 @@ impl Builtin {
     /// The same, as [`Origin::Own`].
     pub const fn own(self, usage: &'static str) -> Self {
         self.used_as(usage, Origin::Own)
+    }
+
+    /// Declares [`Origin::Own`] alone, for a row whose documentation begins with its usage.
+    pub const fn ours(self) -> Self {
+        Self {
+            origin: Some(Origin::Own),
+            ..self
+        }
     }
 
     /// Whether its usage is that of a function or method, not of a property or object.

@@ -17,6 +17,8 @@ use excerpt::{Excerpts, printable};
 pub struct Diagnostic {
     /// Whether the program can run regardless.
     pub is_warning: bool,
+    /// Whether the fault is only that the source stops too soon, so that a prompt can ask for more.
+    pub is_unfinished: bool,
     /// The cause, in lower case and without a full stop.
     pub message: String,
     /// The places, each with its own words. The first is where the fault is.
@@ -30,6 +32,7 @@ impl Diagnostic {
     pub fn error(message: impl Into<String>) -> Self {
         Self {
             is_warning: false,
+            is_unfinished: false,
             message: message.into(),
             labels: Vec::new(),
             notes: Vec::new(),
@@ -41,6 +44,15 @@ impl Diagnostic {
         Self {
             is_warning: true,
             ..Self::error(message)
+        }
+    }
+
+    /// Sets [`is_unfinished`](Self::is_unfinished).
+    #[must_use]
+    pub fn unfinished(self, is_unfinished: bool) -> Self {
+        Self {
+            is_unfinished,
+            ..self
         }
     }
 

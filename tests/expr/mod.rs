@@ -17,6 +17,7 @@ mod sessions;
 use std::process::Command;
 
 use crate::support::{self, Folder, Ran, finish};
+use crate::terminal::{open_device, pseudo_terminal};
 
 fn output(source: &str) -> String {
     support::output("expr", source)
@@ -62,23 +63,4 @@ fn run_with(folder: &Folder, environment: &[(&str, &str)], stdin: &str) -> Ran {
         stderr,
         ..ran
     }
-}
-
-/// A new pseudo-terminal pair: our end, and the name of the device for a script.
-fn pseudo_terminal() -> (std::fs::File, String) {
-    use rustix::pty::{OpenptFlags, grantpt, openpt, ptsname, unlockpt};
-
-    let ours = openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC).unwrap();
-    grantpt(&ours).unwrap();
-    unlockpt(&ours).unwrap();
-    let name = ptsname(&ours, Vec::new()).unwrap().into_string().unwrap();
-    (ours.into(), name)
-}
-
-/// The script's end of a pseudo-terminal pair, opened by us.
-fn open_device(name: &str) -> std::fs::File {
-    use rustix::fs::{Mode, OFlags, open};
-
-    let flags = OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC;
-    open(name, flags, Mode::empty()).unwrap().into()
 }

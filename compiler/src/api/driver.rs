@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use exprc_runtime::diagnostic::Diagnostic;
 use exprc_runtime::input::Input;
 use exprc_runtime::source::{Sources, Span};
-use exprc_runtime::{Output, Permission, Permissions, Runtime, text_file};
+use exprc_runtime::{Kinds, Output, Permission, Permissions, Runtime, text_file};
 
 use super::source::MAX_SOURCE_BYTES;
 use super::{Ending, Engine, Error, ErrorKind, Inputs, Language, Result, Source};
@@ -32,7 +32,7 @@ pub(super) struct Compilation {
     /// The last line of the last source.
     pub end: Option<Span>,
     pub inputs: Vec<Input>,
-    front_end: &'static FrontEnd,
+    pub front_end: &'static FrontEnd,
     loader: Files,
 }
 
@@ -177,6 +177,19 @@ impl Compilation {
         let print = |program: &mut Program, value| program.op("show_value", vec![value]).at(end);
         Ok(match source.ending {
             Ending::Return => value,
+            Ending::Print if self.mode.open => {
+                let name = self.front_end.dialect.full_name("_");
+                let last = program.global(&name, self.front_end.globals_start_nil);
+                program.bind(value, |program, value| {
+                    let is_missing = Node::get(value).is(Kinds::NIL);
+                    let keep = Node::seq(vec![Node::set(last, Node::get(value)), Node::nil()]);
+                    Node::seq(vec![
+                        Node::branch(is_missing, Node::nil(), keep),
+                        program.op("fresh_line", Vec::new()).at(end),
+                        print(program, Node::get(value)),
+                    ])
+                })
+            }
             Ending::Print => print(program, value),
             Ending::PrintExpression if self.front_end.run_shows_value => print(program, value),
             Ending::PrintExpression => Node::seq(vec![value, Node::nil()]),

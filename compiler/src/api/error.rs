@@ -57,6 +57,7 @@ pub enum ErrorKind {
 #[derive(Clone, Debug)]
 pub struct Diagnostic {
     is_warning: bool,
+    is_unfinished: bool,
     message: String,
     place: Option<Place>,
     plain: String,
@@ -97,6 +98,19 @@ impl Error {
     /// The place of the first error, if it has one.
     pub fn place(&self) -> Option<&Place> {
         self.first()?.place()
+    }
+
+    /// Whether the first fault is only that the source stops too soon. A prompt then asks for
+    /// another line.
+    ///
+    /// ```
+    /// use exprc::{Engine, Language, Source};
+    ///
+    /// let fault = |text| Engine::new().check(&Source::entry(Language::Expr, text)).unwrap_err();
+    /// assert!(fault("max(1,").is_unfinished() && !fault("max(,").is_unfinished());
+    /// ```
+    pub fn is_unfinished(&self) -> bool {
+        self.first().is_some_and(|first| first.is_unfinished)
     }
 
     /// Every error that was found, and any warnings.
@@ -168,6 +182,7 @@ impl Diagnostic {
         });
         Self {
             is_warning: found.is_warning,
+            is_unfinished: found.is_unfinished,
             message: found.message.clone(),
             place,
             plain: found.render(sources, false),

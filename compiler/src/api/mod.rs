@@ -1,6 +1,7 @@
 //! The public interface. The command line uses nothing else.
 
 mod artifact;
+mod builtins;
 mod convert;
 mod driver;
 mod engine;
@@ -16,6 +17,7 @@ mod session;
 mod source;
 
 pub use artifact::{Artifact, Emit, Target};
+pub use builtins::{Builtin, Origin};
 pub use convert::{from_value, to_value};
 pub use engine::Engine;
 pub use error::{Diagnostic, Error, ErrorKind, Place, Result};

@@ -28,7 +28,8 @@ pub enum Ending {
     /// Gives it to the host.
     #[default]
     Return,
-    /// Prints it as the language shows values; nothing for the missing value.
+    /// Prints it as the language shows values; nothing for the missing value. A session starts a
+    /// fresh line for it, and keeps it in the variable `_`.
     Print,
     /// Prints it in a language whose programs are expressions, and otherwise drops it.
     PrintExpression,

@@ -3,12 +3,15 @@
 mod bench;
 mod build;
 mod check;
+mod completions;
 mod eval;
 mod exprml;
 mod interrupt;
 mod limits;
 mod options;
+mod repl;
 mod run;
+mod table;
 
 use std::ffi::OsString;
 use std::io::{self, Write};
@@ -20,6 +23,7 @@ use exprc::{Diagnostic, Error, ErrorKind, Result};
 
 const EXAMPLES: &str = "\
 Examples:
+  exprc                            Type entries at a prompt; short for `exprc repl`
   exprc holes.expr                 Run a script; short for `exprc run holes.expr`
   exprc eval 'sqrt(2) * 10'        Print the value of an expression
   exprc build holes.expr -o holes  Make a standalone executable
@@ -30,7 +34,7 @@ that cannot be read or written.";
 
 /// Compiles Expr, complexpr, Expreva and ExprML to machine code
 #[derive(Parser)]
-#[command(name = "exprc", version, after_help = EXAMPLES, arg_required_else_help = true)]
+#[command(name = "exprc", version, after_help = EXAMPLES)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -43,11 +47,17 @@ enum Command {
     Build(build::Build),
     Check(check::Check),
     Bench(bench::Bench),
+    Table(table::Table),
+    Repl(repl::Repl),
     Exprml(exprml::Exprml),
+    Completions(completions::Completions),
 }
 
 fn main() -> ExitCode {
     let mut words = with_implied_run(std::env::args_os().collect());
+    if words.len() == 1 {
+        words.push("repl".into());
+    }
     if words.get(1).is_some_and(|word| word == "eval") {
         words = eval::with_level_apart(words);
     }
@@ -57,6 +67,9 @@ fn main() -> ExitCode {
         Command::Build(build) => conclude(build.execute()),
         Command::Bench(bench) => conclude(bench.execute()),
         Command::Check(check) => check.execute(),
+        Command::Table(table) => conclude(table.execute()),
+        Command::Repl(repl) => repl.execute(),
+        Command::Completions(completions) => conclude(completions.execute()),
         Command::Exprml(exprml) => exprml.execute(),
     };
     status.into()

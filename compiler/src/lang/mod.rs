@@ -40,6 +40,9 @@ pub(crate) struct FrontEnd {
     pub run_shows_value: bool,
     /// What its users call its types.
     pub terms: Terms,
+    /// The names that a session has defined other than as variables, given the names of its
+    /// assigned globals and the front end's [memory](Unit::memory).
+    pub definitions: fn(&[&str], Option<&dyn Any>) -> Vec<String>,
 }
 
 /// One file being compiled, and all that its front end may touch.

@@ -11,7 +11,7 @@ use exprc_runtime::{Output, host};
 use self::calls::Calls;
 use self::state::State;
 use super::script::Take;
-use super::{Engine, Error, Language, Result, Source, Value};
+use super::{Emit, Engine, Error, Language, Result, Source, Value};
 
 /// A series of evaluations in one language, whose variables and functions last from each to the
 /// next. An error loses nothing but the rest of that evaluation.
@@ -62,7 +62,21 @@ impl Session {
         self.evaluate(source, |_, _| Ok(()))
     }
 
+    /// The code that `source` would run as, given the present variables, without running it.
+    /// `emit` is [`Emit::Ir`], [`Emit::Clif`] or [`Emit::Assembly`].
+    pub fn listing(&mut self, source: &Source, emit: Emit) -> Result<String> {
+        self.admit(source)?;
+        self.state.listing(source, emit)
+    }
+
     fn evaluate<T>(&mut self, source: &Source, take: Take<T>) -> Result<T> {
+        self.admit(source)?;
+        let code = self.state.compile(source)?;
+        self.state.execute(&code, take)
+    }
+
+    /// Prepares to compile `source`.
+    fn admit(&mut self, source: &Source) -> Result<()> {
         let prelude = |language: Language| language.front_end().prelude;
         if !std::ptr::eq(prelude(source.language), prelude(self.language)) {
             let (given, own) = (source.language, self.language);
@@ -75,8 +89,7 @@ impl Session {
             self.state
                 .assign(name, |rt| rt.host.dialect.value(rt, json))?;
         }
-        let code = self.state.compile(source)?;
-        self.state.execute(&code, take)
+        Ok(())
     }
 
     /// Calls a function by its name, and gives a copy of its result. The code is kept until the
@@ -109,6 +122,15 @@ impl Session {
             .map(Into::into)
             .collect();
         names.sort();
+        names
+    }
+
+    /// The names of what has been defined and is no variable, sorted: Expr's functions and classes,
+    /// and ExprML's definitions.
+    pub fn definitions(&self) -> Vec<String> {
+        let mut names = self.state.definitions();
+        names.sort();
+        names.dedup();
         names
     }
 

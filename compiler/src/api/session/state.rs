@@ -9,8 +9,9 @@ use exprc_runtime::{Kinds, Runtime, host};
 use crate::api::driver::Compilation;
 use crate::api::error::contain;
 use crate::api::script::{self, Take};
-use crate::api::{Engine, Error, ErrorKind, Inputs, Language, Result, Source, Value};
-use crate::codegen::jit;
+use crate::api::{Emit, Engine, Error, ErrorKind, Inputs, Language, Result, Source, Target, Value};
+use crate::codegen::{self, Listing, jit};
+use crate::ir;
 use crate::tree::{Node, Roots, ShapeId};
 
 /// How many values a census may look at for each evaluation. One of a larger heap is taken less
@@ -49,12 +50,25 @@ impl State {
 
     /// Compiles `source` to be run once, at once. Earlier code must never run again.
     pub fn compile(&mut self, source: &Source) -> Result<jit::Code> {
-        contain(|| {
-            let lowered = self.lower(source, &[]);
-            let nothing = Node::nil();
-            let inherited = self.prune(lowered.as_ref().unwrap_or(&nothing));
-            self.generate(lowered?, inherited)
-        })
+        contain(|| jit::compile(self.module(source)?).map_err(Error::system))
+    }
+
+    /// The same as text, for this processor.
+    pub fn listing(&mut self, source: &Source, emit: Emit) -> Result<String> {
+        let stage = match emit {
+            Emit::Ir => return contain(|| Ok(self.module(source)?.to_string())),
+            Emit::Clif => Listing::Clif,
+            Emit::Assembly => Listing::Asm,
+            _ => return Err(Error::usage("a session lists only IR and machine code")),
+        };
+        let target = Target::default().cpu("native").resolve()?;
+        contain(|| codegen::listing(self.module(source)?, &target, stage).map_err(Error::system))
+    }
+
+    fn module(&mut self, source: &Source) -> Result<ir::Module> {
+        let lowered = self.lower(source, &[]);
+        self.compilation.options.inherited = self.prune(lowered.as_ref().unwrap_or(&Node::nil()));
+        Ok(self.compilation.module(lowered?))
     }
 
     /// Compiles `source` for every shape there is, and for the kinds of `earlier` as well as the
@@ -183,6 +197,11 @@ impl State {
                 .map_err(|error| Error::unplaced(ErrorKind::Usage, &error)),
             None => Ok(Value::Nil),
         }
+    }
+
+    pub fn definitions(&self) -> Vec<String> {
+        let (assigned, memory) = (Vec::from_iter(self.assigned()), &self.compilation.memory);
+        (self.compilation.front_end.definitions)(&assigned, memory.as_deref())
     }
 
     /// The names of the globals that hold something other than the missing value.

@@ -98,7 +98,7 @@ impl<'a> Lexer<'a> {
     /// Reports an opening mark that nothing closes, and gives up the rest of the file.
     fn unclosed(&mut self, start: usize, opening: &str, message: &str) -> Token<'a> {
         self.at = start + opening.len();
-        let token = self.fault(start, Diagnostic::error(message));
+        let token = self.fault(start, Diagnostic::error(message).unfinished(true));
         self.at = self.text.len();
         token
     }

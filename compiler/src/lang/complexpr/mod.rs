@@ -42,6 +42,7 @@ pub(crate) static COMPLEXPR: FrontEnd = FrontEnd {
         map: "a map",
         record: "a struct",
     },
+    definitions: |_, _| Vec::new(),
 };
 
 fn lower(unit: &mut Unit<'_>) -> Option<Node> {

@@ -115,10 +115,13 @@ impl<'a> Lexer<'a> {
         match first {
             '0'..='9' => self.number(),
             '.' if rest[1..].starts_with(is_digit) => self.number(),
-            '"' if self.eat(RAW_QUOTES) => match self.take_through(RAW_QUOTES) {
-                Some(text) => Ok(Token::Text(text.into())),
-                None => Err(Diagnostic::error("this raw string has no closing `\"\"\"`")),
-            },
+            '"' if self.eat(RAW_QUOTES) => {
+                match self.take_through(RAW_QUOTES) {
+                    Some(text) => Ok(Token::Text(text.into())),
+                    None => Err(Diagnostic::error("this raw string has no closing `\"\"\"`")
+                        .unfinished(true)),
+                }
+            }
             '\'' | '"' | '`' => self.string(first),
             '#' => self.hash_variable(),
             '/' if self.eat("/*") => {

@@ -34,4 +34,5 @@ pub(crate) static EXPR: FrontEnd = FrontEnd {
         map: "a map",
         record: "an object",
     },
+    definitions: lower::definitions,
 };

@@ -105,7 +105,7 @@ impl<'a> Lexer<'a> {
             } else if let Some(inside) = self.rest().strip_prefix("/*") {
                 let size = inside.find("*/").map(|end| end + 4);
                 if size.is_none() {
-                    let error = Diagnostic::error("this comment is never closed");
+                    let error = Diagnostic::error("this comment is never closed").unfinished(true);
                     self.report(self.at..self.at + 2, error.with_hint("end it with `*/`"));
                 }
                 self.at += size.unwrap_or(self.rest().len());
@@ -186,7 +186,7 @@ impl<'a> Lexer<'a> {
                 Some(character) if character == quote => break,
                 Some(character) => text.push(character),
                 None => {
-                    let error = Diagnostic::error("this string is never closed");
+                    let error = Diagnostic::error("this string is never closed").unfinished(true);
                     self.report(start..start + 1, error);
                     break;
                 }

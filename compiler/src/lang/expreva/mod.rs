@@ -49,6 +49,7 @@ pub(crate) static EXPREVA: FrontEnd = FrontEnd {
         map: "an object",
         record: "an object",
     },
+    definitions: |_, _| Vec::new(),
 };
 
 /// Expreva's compiled JSON form, as a source.

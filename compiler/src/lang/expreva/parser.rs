@@ -115,7 +115,9 @@ impl<'a> Parser<'a> {
             Kind::End => "the end of the program".to_owned(),
         };
         let error = Diagnostic::error(format!("expected {wanted}, found {found}"));
-        let error = error.at(self.token().span);
+        let error = error
+            .at(self.token().span)
+            .unfinished(self.token().kind == Kind::End);
         match self.symbol() {
             "++" | "--" => error.with_hint("`++` and `--` follow their variable"),
             "." => error.with_hint("a number needs a digit before its point"),

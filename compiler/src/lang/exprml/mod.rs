@@ -11,6 +11,7 @@ mod syntax;
 mod usage;
 mod yaml;
 
+use std::any::Any;
 use std::rc::Rc;
 
 use exprc_runtime::input::Dialect;
@@ -42,6 +43,11 @@ pub(crate) static EXPRML: FrontEnd = FrontEnd {
         list: "an array",
         map: "an object",
         record: "an object",
+    },
+    definitions: |_, memory| {
+        memory
+            .and_then(<dyn Any>::downcast_ref)
+            .map_or(Vec::new(), Session::names)
     },
 };
 

@@ -18,6 +18,13 @@ impl Session {
         &self.definitions
     }
 
+    pub fn names(&self) -> Vec<String> {
+        self.definitions
+            .iter()
+            .map(|item| defined_name(item).into())
+            .collect()
+    }
+
     /// Adds the definitions of a valid program, and forgets those that nothing can reach any more.
     pub fn remember(&mut self, document: &Yaml) {
         let (Some(_), Some(list)) = (document.entry("eval"), document.entry("where")) else {
@@ -25,8 +32,7 @@ impl Session {
         };
         let (mut hidden, mut kept) = (FxHashSet::default(), Vec::new());
         for item in self.definitions.iter().chain(list.value.items()).rev() {
-            let key = item.entries().first().map_or("", |entry| &entry.key);
-            let name = keys::definition(key).map_or(key, |(name, _)| name);
+            let name = defined_name(item);
             if !hidden.contains(name) {
                 strings(item).for_each(|mentioned| _ = hidden.remove(mentioned));
                 hidden.insert(name);
@@ -36,6 +42,11 @@ impl Session {
         kept.reverse();
         self.definitions = kept;
     }
+}
+
+fn defined_name(item: &Yaml) -> &str {
+    let key = item.entries().first().map_or("", |entry| &entry.key);
+    keys::definition(key).map_or(key, |(name, _)| name)
 }
 
 /// Every string and key in `root`, and so every name that it can mention.

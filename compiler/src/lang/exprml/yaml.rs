@@ -203,7 +203,13 @@ impl Decoder<'_> {
                 .at(span)
                 .with_hint("quote the string literal: \"`text`\"");
         }
-        Diagnostic::error(format!("malformed YAML: {}", error.info())).at(span)
+        let is_unfinished = self.text[span.range().start..].trim().is_empty()
+            || ["unclosed", "end of stream"]
+                .iter()
+                .any(|words| error.info().contains(words));
+        Diagnostic::error(format!("malformed YAML: {}", error.info()))
+            .at(span)
+            .unfinished(is_unfinished)
     }
 
     fn take(&mut self, event: Event<'_>, span: Span) -> Result<(), Diagnostic> {

@@ -57,7 +57,7 @@ const COMMON: &str = include_str!("common.core");
 /// One language's prelude and built-ins.
 pub(crate) struct Prelude {
     sources: &'static [&'static str],
-    table: &'static Table,
+    pub table: &'static Table,
     /// Each function's name, and the text from its start.
     index: OnceLock<FxHashMap<&'static str, &'static str>>,
 }

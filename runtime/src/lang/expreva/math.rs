@@ -13,115 +13,116 @@ pub(super) static IN_PRELUDE: &[Builtin] = &[
         "pi",
         0,
         "The ratio of a circle's circumference to its diameter.",
-    ),
-    Builtin::described("e", 0, "The base of the natural logarithm."),
+    )
+    .ours(),
+    Builtin::described("e", 0, "The base of the natural logarithm.").ours(),
 ];
 
 builtins!(
     /// `abs(x)`: the magnitude.
-    #[builtin(pure, script("abs"))]
+    #[builtin(pure, script("abs"), ours)]
     fn abs(_rt: &Runtime, x: &Value) -> Result<f64> {
         Ok(f64::abs(to_number(x)?))
     }
 
     /// `sqrt(x)`: the square root.
-    #[builtin(pure, script("sqrt"))]
+    #[builtin(pure, script("sqrt"), ours)]
     fn sqrt(_rt: &Runtime, x: &Value) -> Result<f64> {
         Ok(f64::sqrt(to_number(x)?))
     }
 
     /// `exp(x)`: `e` to the power `x`.
-    #[builtin(pure, script("exp"))]
+    #[builtin(pure, script("exp"), ours)]
     fn exp(_rt: &Runtime, x: &Value) -> Result<f64> {
         Ok(libm::exp(to_number(x)?))
     }
 
     /// `floor(x)`: the nearest whole number that is not above `x`.
-    #[builtin(pure, script("floor"))]
+    #[builtin(pure, script("floor"), ours)]
     fn floor(_rt: &Runtime, x: &Value) -> Result<f64> {
         Ok(libm::floor(to_number(x)?))
     }
 
     /// `ceil(x)`: the nearest whole number that is not below `x`.
-    #[builtin(pure, script("ceil"))]
+    #[builtin(pure, script("ceil"), ours)]
     fn ceil(_rt: &Runtime, x: &Value) -> Result<f64> {
         Ok(libm::ceil(to_number(x)?))
     }
 
     /// `trunc(x)`: `x` without its fraction.
-    #[builtin(pure, script("trunc"))]
+    #[builtin(pure, script("trunc"), ours)]
     fn trunc(_rt: &Runtime, x: &Value) -> Result<f64> {
         Ok(libm::trunc(to_number(x)?))
     }
 
     /// `ln(x)`: the natural logarithm.
-    #[builtin(pure, script("ln"))]
+    #[builtin(pure, script("ln"), ours)]
     fn ln(_rt: &Runtime, x: &Value) -> Result<f64> {
         Ok(libm::log(to_number(x)?))
     }
 
     /// `log(x)`: the natural logarithm, as `ln`.
-    #[builtin(pure, script("log"))]
+    #[builtin(pure, script("log"), ours)]
     fn log(_rt: &Runtime, x: &Value) -> Result<f64> {
         Ok(libm::log(to_number(x)?))
     }
 
     /// `log10(x)`: the logarithm to base 10.
-    #[builtin(pure, script("log10"))]
+    #[builtin(pure, script("log10"), ours)]
     fn log10(_rt: &Runtime, x: &Value) -> Result<f64> {
         Ok(libm::log10(to_number(x)?))
     }
 
     /// `log2(x)`: the logarithm to base 2.
-    #[builtin(pure, script("log2"))]
+    #[builtin(pure, script("log2"), ours)]
     fn log2(_rt: &Runtime, x: &Value) -> Result<f64> {
         Ok(libm::log2(to_number(x)?))
     }
 
     /// `sin(x)`: the sine of an angle in radians.
-    #[builtin(pure, script("sin"))]
+    #[builtin(pure, script("sin"), ours)]
     fn sin(_rt: &Runtime, x: &Value) -> Result<f64> {
         Ok(libm::sin(to_number(x)?))
     }
 
     /// `cos(x)`: the cosine of an angle in radians.
-    #[builtin(pure, script("cos"))]
+    #[builtin(pure, script("cos"), ours)]
     fn cos(_rt: &Runtime, x: &Value) -> Result<f64> {
         Ok(libm::cos(to_number(x)?))
     }
 
     /// `tan(x)`: the tangent of an angle in radians.
-    #[builtin(pure, script("tan"))]
+    #[builtin(pure, script("tan"), ours)]
     fn tan(_rt: &Runtime, x: &Value) -> Result<f64> {
         Ok(libm::tan(to_number(x)?))
     }
 
     /// `asin(x)`: the arc sine, in radians.
-    #[builtin(pure, script("asin"))]
+    #[builtin(pure, script("asin"), ours)]
     fn asin(_rt: &Runtime, x: &Value) -> Result<f64> {
         Ok(libm::asin(to_number(x)?))
     }
 
     /// `acos(x)`: the arc cosine, in radians.
-    #[builtin(pure, script("acos"))]
+    #[builtin(pure, script("acos"), ours)]
     fn acos(_rt: &Runtime, x: &Value) -> Result<f64> {
         Ok(libm::acos(to_number(x)?))
     }
 
     /// `atan(x)`: the arc tangent, in radians.
-    #[builtin(pure, script("atan"))]
+    #[builtin(pure, script("atan"), ours)]
     fn atan(_rt: &Runtime, x: &Value) -> Result<f64> {
         Ok(libm::atan(to_number(x)?))
     }
 
     /// `atan2(y, x)`: the angle of the point (x, y), in radians.
-    #[builtin(pure, script("atan2"))]
+    #[builtin(pure, script("atan2"), ours)]
     fn atan2(_rt: &Runtime, y: &Value, x: &Value) -> Result<f64> {
         Ok(libm::atan2(to_number(y)?, to_number(x)?))
     }
 
     /// `round(x, digits)`: rounds to that many decimals, or to none; halves go away from zero.
-    #[builtin(pure, script("round"))]
+    #[builtin(pure, script("round"), ours)]
     fn round(_rt: &Runtime, x: &Value, digits: &Value) -> Result<f64> {
         let (x, digits) = (to_number(x)?, libm::trunc(to_number(digits)?));
         let scale = libm::pow(10.0, digits.abs());
@@ -132,20 +133,20 @@ builtins!(
     }
 
     /// `min(x, ...)`, `min(list)`: the least of the numbers; NaN if any is.
-    #[builtin(reads, script("min"))]
+    #[builtin(reads, script("min"), ours)]
     fn min(_rt: &Runtime, arguments: &List) -> Result<f64> {
         extreme("min", arguments, |next, best| next < best)
     }
 
     /// `max(x, ...)`, `max(list)`: the greatest of the numbers; NaN if any is.
-    #[builtin(reads, script("max"))]
+    #[builtin(reads, script("max"), ours)]
     fn max(_rt: &Runtime, arguments: &List) -> Result<f64> {
         extreme("max", arguments, |next, best| next > best)
     }
 
     /// `range(to)`, `range(from, to, step)`: the list of numbers from `from`, or 0, up to but
     /// without `to`, in steps of `step`, or 1.
-    #[builtin(pure, script("range"))]
+    #[builtin(pure, script("range"), ours)]
     fn range_length(_rt: &Runtime, from: f64, to: f64, step: f64) -> Result<i64> {
         if ![from, to, step].iter().all(|number| number.is_finite()) {
             return Err(Error::new("`range` needs finite numbers"));

@@ -112,6 +112,7 @@ impl<'a> Parser<'a> {
             }
         };
         Diagnostic::error(format!("expected {wanted}, found {found}"))
+            .unfinished(*self.token() == Token::End)
     }
 
     /// Reports a fault at the next token, unless the lexer already has.

@@ -33,6 +33,14 @@ use sessions::Sessions;
 /// What the name of a global that holds a function starts with. No variable can have such a name.
 const FUNCTION_PREFIX: &str = "function ";
 
+/// The functions and classes whose hidden globals are among `assigned`.
+pub(super) fn definitions(assigned: &[&str], _: Option<&dyn std::any::Any>) -> Vec<String> {
+    let keys = assigned
+        .iter()
+        .filter_map(|name| name.strip_prefix(FUNCTION_PREFIX));
+    keys.map(Into::into).collect()
+}
+
 /// What one evaluation of a session leaves for the next.
 #[derive(Default)]
 struct Memory {

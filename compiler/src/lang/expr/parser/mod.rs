@@ -154,7 +154,9 @@ impl<'a, 'u> Parser<'a, 'u> {
             Token::Keyword(word) => format!("the keyword `{word}`"),
             _ => format!("`{}`", self.text(self.span())),
         };
-        Diagnostic::error(format!("expected {wanted}, found {found}")).at(self.span())
+        Diagnostic::error(format!("expected {wanted}, found {found}"))
+            .at(self.span())
+            .unfinished(self.at_end())
     }
 
     /// Reports a fault in the current token, unless the lexer has done so.

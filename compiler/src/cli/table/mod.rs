@@ -1,0 +1,245 @@
+//! `exprc table`
+
+mod assignment;
+mod evaluate;
+mod names;
+mod numbers;
+mod plan;
+mod reader;
+mod records;
+mod sniff;
+mod transfer;
+mod writer;
+
+use std::ffi::OsString;
+use std::fs::File;
+use std::io::{self, IsTerminal, Read, Write};
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use exprc::{Error, ErrorKind, Result};
+use exprc_runtime::atomic_file::AtomicFile;
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+use self::assignment::Assignment;
+use self::numbers::Mark;
+use self::plan::{Alias, Request};
+use self::reader::Reader;
+use self::sniff::Hints;
+use self::transfer::{Remarks, Transfer};
+use crate::interrupt::Guard;
+use crate::options::Reading;
+
+const EXAMPLES: &str = "\
+Examples:
+  exprc table 'area = w * h' parts.csv
+  exprc table 'area = w * h' 'cost = area * rate' --set rate=0.4 parts.csv -o priced.csv
+  exprc table 'Width (in) = `Width (mm)` / 25.4' parts.csv
+  gunzip < log.csv.gz | exprc table 'power = volts * amps' --missing n/a
+
+The header `Unit price (EUR)` can be named unit_price, Unit_price_EUR, or in backticks. The encoding,
+delimiter, decimal mark and header row are found from the file, and the answer has the same.";
+
+/// Add columns to a CSV table, or replace them, by formulas
+#[derive(Args)]
+#[command(after_help = EXAMPLES, override_usage = "exprc table [OPTIONS] 'NAME = FORMULA'... [FILE]")]
+pub struct Table {
+    /// The formulas, which run in order, and then the table [default: standard input]
+    #[arg(value_name = "FORMULA", required = true)]
+    words: Vec<OsString>,
+
+    /// Where the result goes; it is replaced only on success [default: standard output]
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<PathBuf>,
+
+    /// What separates cells: one character, or `tab`
+    #[arg(long, value_name = "CHARACTER", value_parser = delimiter)]
+    delimiter: Option<u8>,
+
+    /// The decimal mark; the other one then groups thousands
+    #[arg(long, value_name = "MARK", value_parser = mark())]
+    decimal: Option<Mark>,
+
+    /// The row of the header, from 1
+    #[arg(long, value_name = "ROW")]
+    header_row: Option<NonZeroUsize>,
+
+    /// Name a column, by its header or by its position, as in `w=#3`
+    #[arg(long, value_name = "NAME=HEADER", value_parser = alias)]
+    column: Vec<Alias>,
+
+    /// Text that stands for an empty cell, such as n/a
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    missing: Vec<String>,
+
+    /// Warn of a row that fails and leave its result empty, instead of stopping
+    #[arg(long)]
+    keep_going: bool,
+
+    /// Allow faster arithmetic that rounds differently
+    #[arg(long)]
+    fast_math: bool,
+
+    #[command(flatten)]
+    reading: Reading,
+}
+
+fn delimiter(text: &str) -> Result<u8, &'static str> {
+    match text.as_bytes() {
+        b"tab" | b"\\t" => Ok(b'\t'),
+        &[byte] if !byte.is_ascii_alphanumeric() && !b"\"\r\n.+-".contains(&byte) => Ok(byte),
+        _ => Err("give `tab`, or one character that is no quote and no part of a number"),
+    }
+}
+
+fn mark() -> impl TypedValueParser<Value = Mark> {
+    let named = |name: String| {
+        if name == "point" {
+            Mark::Point
+        } else {
+            Mark::Comma
+        }
+    };
+    PossibleValuesParser::new(["point", "comma"]).map(named)
+}
+
+fn alias(text: &str) -> Result<Alias, &'static str> {
+    let (name, header) = text.split_once('=').ok_or("write it as NAME=HEADER")?;
+    Ok((
+        name.trim().trim_start_matches('$').into(),
+        header.trim().into(),
+    ))
+}
+
+impl Table {
+    pub fn execute(self) -> Result<()> {
+        let (formulas, file) = self.formulas_and_file();
+        let request = self.request(formulas)?;
+        let name = file.map_or("<stdin>".into(), Path::to_string_lossy);
+        let output = self
+            .output
+            .as_deref()
+            .filter(|path| *path != Path::new("-"));
+        let shows_progress = output.is_some() || !io::stdout().is_terminal();
+        let hints = Hints {
+            delimiter: self.delimiter,
+            header: self.header_row.map(|row| row.get() - 1),
+            mark: self.decimal,
+            names: request.expected_names(),
+        };
+        let reader = Reader::new(&name, open(file, &name, shows_progress)?, &hints)?;
+        let mut transfer = Transfer {
+            name: &name,
+            request: &request,
+            missing: &self.missing,
+            keep_going: self.keep_going,
+            remarks: Remarks::default(),
+        };
+        let outcome = match output {
+            Some(path) => save(&mut transfer, reader, path),
+            None => transfer.run(reader, crate::print),
+        };
+        transfer.remarks.report();
+        outcome
+    }
+
+    /// The last word is the table, unless it has the `=` of a formula and names no file.
+    fn formulas_and_file(&self) -> (&[OsString], Option<&Path>) {
+        let is_table =
+            |word: &OsString| !word.as_encoded_bytes().contains(&b'=') || Path::new(word).exists();
+        match self.words.split_last() {
+            Some((last, formulas)) if !formulas.is_empty() && is_table(last) => {
+                (formulas, (last != "-").then_some(Path::new(last)))
+            }
+            _ => (&self.words, None),
+        }
+    }
+
+    fn request(&self, formulas: &[OsString]) -> Result<Request> {
+        let engine = self.reading.engine().fast_math(self.fast_math);
+        let (language, inputs) = (
+            self.reading.lang.unwrap_or_default(),
+            self.reading.inputs()?,
+        );
+        let parse = |text: &OsString| {
+            Assignment::parse(&text.to_string_lossy(), language, &inputs, &engine)
+        };
+        let assignments = formulas.iter().map(parse).collect::<Result<_>>()?;
+        Ok(Request {
+            engine,
+            assignments,
+            aliases: self.column.clone(),
+        })
+    }
+}
+
+/// The bar draws only on a terminal, and is cleared when the input is dropped.
+fn open(file: Option<&Path>, name: &str, shows_progress: bool) -> Result<Box<dyn Read>> {
+    let (input, length): (Box<dyn Read>, _) = match file {
+        Some(path) => {
+            let file = File::open(path).map_err(|error| unreadable(name, &error))?;
+            let length = file
+                .metadata()
+                .ok()
+                .filter(|it| it.is_file())
+                .map(|it| it.len());
+            (Box::new(file), length)
+        }
+        None if io::stdin().is_terminal() => {
+            let message = "name a table after the formulas, or pipe one in";
+            return Err(Error::new(ErrorKind::Usage, message));
+        }
+        None => (Box::new(io::stdin()), None),
+    };
+    if !shows_progress {
+        return Ok(input);
+    }
+    let (bar, template) = match length {
+        Some(length) => (
+            ProgressBar::new(length),
+            "{wide_bar} {bytes} of {total_bytes}, {eta} left",
+        ),
+        None => (ProgressBar::no_length(), "{spinner} {bytes} read"),
+    };
+    let style =
+        ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
+    Ok(Box::new(
+        bar.with_style(style)
+            .with_finish(ProgressFinish::AndClear)
+            .wrap_read(input),
+    ))
+}
+
+fn save(transfer: &mut Transfer<'_>, reader: Reader, path: &Path) -> Result<()> {
+    let failed = |error: io::Error| {
+        Error::new(
+            ErrorKind::System,
+            format!("cannot write {}: {error}", path.display()),
+        )
+    };
+    let guard = Guard::new(path)?;
+    let mut file = AtomicFile::create(path).map_err(failed)?;
+    let outcome = transfer.run(reader, |bytes| file.write_all(bytes).map_err(failed));
+    guard.finish(|| outcome.and_then(|()| file.commit().map_err(failed)))
+}
+
+fn unreadable(name: &str, error: &io::Error) -> Error {
+    Error::new(ErrorKind::System, format!("cannot read {name}: {error}"))
+}
+
+/// A cell for a message: short, and with nothing that a terminal would obey.
+fn excerpt(cell: &str) -> String {
+    const MAX_SHOWN: usize = 40;
+    let shown = cell
+        .chars()
+        .take(MAX_SHOWN)
+        .map(|it| if it.is_control() { ' ' } else { it });
+    let more = if cell.chars().nth(MAX_SHOWN).is_some() {
+        "..."
+    } else {
+        ""
+    };
+    format!("`{}{more}`", shown.collect::<String>())
+}
