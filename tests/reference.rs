@@ -13,20 +13,23 @@ const PAGES: [(Language, &str, &str, &str); 3] = [
         Language::Expr,
         "Expr",
         "PlanetCNC's",
-        "A name is PlanetCNC's, pre-V4 (known only from the earlier dialect) or our own, which PlanetCNC may\n\
-         lack. Brackets mark what may be left out. [Expr's library](../expr-library.md) has the shared rules.",
+        "A name is PlanetCNC's, pre-V4 (known only from the earlier dialect) or our own, which\n\
+         PlanetCNC may lack. Brackets mark what may be left out.\n\
+         [Expr's library](../expr-library.md) has the shared rules.",
     ),
     (
         Language::Complexpr,
         "complexpr",
         "Original",
-        "Every name is the original's. The [language's page](../complexpr.md) has the operators and types.",
+        "Every name is the original's.\n\
+         The [language's page](../complexpr.md) has the operators and types.",
     ),
     (
         Language::Expreva,
         "Expreva",
         "Original",
-        "A name is the original's or our own. The [language's page](../expreva.md) says how they are called.",
+        "A name is the original's or our own.\n\
+         The [language's page](../expreva.md) says how they are called.",
     ),
 ];
 
@@ -50,7 +53,7 @@ fn page(language: Language, title: &str, published: &str, introduction: &str) ->
     }
     let mut page = format!(
         "# Library reference: {title}\n\n\
-         <!-- Made from the table of built-ins by `EXPRC_UPDATE_DOCS=1 cargo test reference`. -->\n\n\
+         <!-- Made from the built-ins by `EXPRC_UPDATE_DOCS=1 cargo test reference`. -->\n\n\
          {introduction}\n"
     );
     for (owner, rows) in sections {

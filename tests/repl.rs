@@ -31,7 +31,8 @@ fn a_pipe_gets_one_result_a_line_in_every_language() {
         results("expreva", "(x =>\n x + 1)(given)\n/*\n*/ _ * 2\n"),
         "6\n12\n"
     );
-    let exprml = "add: [1,\n  2]\n# note\nwhere:\n  - $a: $given\neval: $a\nget: 0\nfrom: {arr: [$a]}\n\
+    let exprml = "add: [1,\n  2]\n# note\nwhere:\n  - $a: $given\neval: $a\n\
+                  get: 0\nfrom: {arr: [$a]}\n\
                   mul:\n  - $_\n  - 2\n\n{len:\n \"`ab`\"}\n\n";
     assert_eq!(results("exprml", exprml), "3\n5\n5\n10\n2\n");
 }
@@ -47,7 +48,8 @@ fn an_error_loses_nothing() {
 
 #[test]
 fn commands() {
-    let lines = ":help\n:help hypot\n:help .pop()\n:help sqr\n:help crypto\n:help sqrtt\n:vats\n:vars x\n:ir\n\
+    let lines = ":help\n:help hypot\n:help .pop()\n:help sqr\n:help crypto\n\
+                 :help sqrtt\n:vats\n:vars x\n:ir\n\
                  function F() {}\nxs = array('a', map('k', 1.5)); s = 'x'.repeat(99); 0\n:vars\n\
                  :load 'my lib.cxpr'\n:lang\ntwice(4)\n:v\n:load absent\n:lang perl\n\
                  :lang exprml\n{where: [$f($x): $x], eval: 1}\n:vars\n:help cat\n\

@@ -1,5 +1,5 @@
-//! Long programs for timing the compiler. Each repeats a part from `generated/` with other names and
-//! constants, and calls every copy from its top level.
+//! Long programs for timing the compiler. Each repeats a part from `generated/` with other names
+//! and constants, and calls every copy from its top level.
 
 pub const SMALL: usize = 10_000;
 pub const LARGE: usize = 100_000;

@@ -88,7 +88,8 @@ fn full_name(start: &str) -> Result<&'static str> {
 fn overview() -> String {
     let line = |[name, argument, effect]: [&str; 3]| format!(":{name:<5}{argument:<12}{effect}\n");
     COMMANDS.map(line).concat()
-        + "\nTab completes a name, and `_` is the last value. Ctrl-C stops an entry, and keeps the variables."
+        + "\nTab completes a name, and `_` is the last value. Ctrl-C stops an entry, and \
+           keeps the variables."
 }
 
 /// A path as one would give it to a shell: perhaps quoted or escaped, or from the home folder.

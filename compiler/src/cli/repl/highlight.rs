@@ -12,7 +12,8 @@ const LIBRARY: &str = "36";
 pub fn keywords(language: Language) -> impl Iterator<Item = &'static str> {
     let words = match language {
         Language::Expr => {
-            "as break class continue else false for function if include loop return set this true while"
+            "as break class continue else false for function if include loop return set \
+             this true while"
         }
         Language::Complexpr => {
             "break continue elif else false fn for if let nil return struct true while"

@@ -54,8 +54,8 @@ impl<'a> Sheet<'a> {
         };
         for row in (0..rows.len()).filter(|&row| sheet.is_overfull[row]) {
             let cause = format!(
-                "it has {} cells, and the header {}; quote a cell that holds the delimiter, or give \
-                 --delimiter",
+                "it has {} cells, and the header {}; quote a cell that holds the delimiter, or \
+                 give --delimiter",
                 rows[row].width(),
                 plan.old_width
             );

@@ -39,12 +39,13 @@ Examples:
   exprc table 'Width (in) = `Width (mm)` / 25.4' parts.csv
   gunzip < log.csv.gz | exprc table 'power = volts * amps' --missing n/a
 
-The header `Unit price (EUR)` can be named unit_price, Unit_price_EUR, or in backticks. The encoding,
-delimiter, decimal mark and header row are found from the file, and the answer has the same.";
+The header `Unit price (EUR)` can be named unit_price, Unit_price_EUR, or in backticks. The
+encoding, delimiter, decimal mark and header row are found from the file, and kept in the answer.";
 
 /// Add columns to a CSV table, or replace them, by formulas
 #[derive(Args)]
-#[command(after_help = EXAMPLES, override_usage = "exprc table [OPTIONS] 'NAME = FORMULA'... [FILE]")]
+#[command(after_help = EXAMPLES)]
+#[command(override_usage = "exprc table [OPTIONS] 'NAME = FORMULA'... [FILE]")]
 pub struct Table {
     /// The formulas, which run in order, and then the table [default: standard input]
     #[arg(value_name = "FORMULA", required = true)]
