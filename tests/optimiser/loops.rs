@@ -2,7 +2,7 @@
 
 use insta::assert_snapshot;
 
-use super::transcript;
+use super::{compile, transcript};
 
 #[test]
 fn a_counter_that_is_used_as_an_integer_becomes_one_and_a_fraction_does_not() {
@@ -69,4 +69,48 @@ fn an_inner_loop_is_written_out_only_if_it_is_short() {
             "let t = 0; for i: 0..x { for j: 1..20 { t = t * j + i; } } println(t);",
         ]
     ));
+}
+
+#[test]
+fn an_elementwise_loop_is_vectorised_and_a_sum_is_not() {
+    assert_snapshot!(transcript(
+        "cxpr",
+        &[
+            "let a = [0.5] * 9; let b = [2.0] * 9; for i: 0..(x * 3) { a[i] += b[i] * 3.0; } println(a);",
+            "let a = [0.5] * 9; let t = 0.0; for i: 0..(x * 3) { t += a[i] * 3.0; } println(t);",
+        ]
+    ));
+}
+
+#[test]
+fn vectors_give_way_where_passes_depend_on_one_another() {
+    for distance in -5..=5 {
+        let source = format!(
+            "let a = list(0..30 |: fn(i) (i * 1.0)); let d = x - 3 + {distance};
+            for i: 6..23 {{ a[i] = a[i + d] * 2.0 - 1.0; }} println(a);"
+        );
+        let mut a: Vec<_> = (0..30).map(f64::from).collect();
+        (6..23).for_each(|i: usize| a[i] = a[i.wrapping_add_signed(distance)] * 2.0 - 1.0);
+        let (ir, output) = compile("cxpr", &source);
+        assert_eq!(
+            (ir.contains("elementwise"), output),
+            (true, format!("{a:?}\n"))
+        );
+    }
+}
+
+#[test]
+fn vectors_give_way_to_an_item_that_is_no_number() {
+    let source = "a = array(); loop(6) { a.add(x); }; a.set(9, nan()); b = a.clone();
+        for(i = 0; i < x * 3; i++) { b.set(i, a.get(i) * 2); }; print(b);";
+    let (ir, output) = compile("expr", source);
+    assert!(
+        ir.contains("elementwise") && output.contains("main.expr:2:"),
+        "{ir}{output}"
+    );
+    let (_, output) = compile(
+        "expr",
+        &source.replace("a.set(9, nan());", "a.add(nan()); a.add(1); a.add(2);"),
+    );
+    assert_eq!(output, "[6, 6, 6, 6, 6, 6, nan, 2, 4]\n");
 }

@@ -392,6 +392,7 @@ impl<'a> Translator<'a, '_> {
             }
             Op::Narrow(_) | Op::Whole(_) => self.register(args[0]),
             Op::Load(place) => return self.load(place, args, kinds),
+            Op::Elementwise(ref plan) => self.elementwise(plan, args),
             Op::NewList => self.new_list(args),
             Op::NewRecord(shape) => self.new_record(shape, args),
             Op::Call { .. } | Op::Apply { .. } => return self.call(inst),

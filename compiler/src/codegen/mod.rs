@@ -9,6 +9,7 @@
 
 mod calls;
 mod division;
+mod elementwise;
 mod function;
 pub(crate) mod jit;
 pub(crate) mod kernel;

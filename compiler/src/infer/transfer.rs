@@ -84,6 +84,7 @@ impl Analysis<'_> {
             Op::Within(_)
             | Op::Whole(_)
             | Op::Select
+            | Op::Elementwise(_)
             | Op::Copy
             | Op::Gate
             | Op::Fail

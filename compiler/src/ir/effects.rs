@@ -107,6 +107,10 @@ impl Summary {
                 }
             }
             Op::Builtin(builtin) => self.add_builtin(builtin),
+            Op::Elementwise(_) => {
+                self.add_own(&Op::Load(Place::Item));
+                self.add_own(&Op::Store(Place::Item, Kinds::FLOAT));
+            }
             Op::CallClosure { .. } | Op::Apply { .. } => {
                 (self.calls_closures, self.fails) = (true, true);
             }

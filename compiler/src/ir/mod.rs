@@ -13,6 +13,7 @@ pub(crate) mod builder;
 pub(crate) mod calls;
 pub(crate) mod cfg;
 pub(crate) mod effects;
+pub(crate) mod elementwise;
 pub(crate) mod loops;
 mod op;
 pub(crate) mod print;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use exprc_runtime::Kinds;
 use exprc_runtime::builtin::{Builtin, Effect};
 
+use super::elementwise::Elementwise;
 use super::{Const, Func, GlobalId, Prim, ShapeId, Slot, Test};
 
 /// What an instruction does. The brackets list its operands.
@@ -50,6 +51,8 @@ pub(crate) enum Op {
     /// `[the place's operands.., value]`: boxes and writes, then releases what was there, which had
     /// these kinds; `NEVER` for memory that held nothing.
     Store(Place, Kinds),
+    /// Many passes of a loop over lists; it says what its operands are.
+    Elementwise(Arc<Elementwise>),
     /// `[items..]`, at most [`Op::MAX_NEW_LIST`].
     NewList,
     /// `[fields..]`

@@ -123,6 +123,7 @@ impl Printer<'_> {
                 format!("replace {}", self.place(*place))
             }
             Op::Store(place, _) => format!("store {}", self.place(*place)),
+            Op::Elementwise(plan) => format!("elementwise {:?}", plan.steps),
             Op::NewList => "new list".into(),
             Op::NewRecord(shape) => format!("new {}", self.shape(*shape)),
             Op::Call { func, .. } => format!("call {}", self.module.function_name(*func)),

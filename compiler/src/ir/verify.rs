@@ -169,6 +169,14 @@ impl Types<'_> {
                 .or_else(|_| self.fit(args, [Kinds::FLOAT])),
             Op::Load(place) => self.place(place, args),
             Op::Store(place, _) => self.place(place, &args[..args.len() - 1]),
+            Op::Elementwise(ref plan) => {
+                let lists = Place::Item.operands().repeat(plan.lists);
+                let wanted = [Kinds::INT; 2]
+                    .into_iter()
+                    .chain(lists)
+                    .chain(std::iter::repeat(Kinds::FLOAT));
+                self.fit(args, wanted.take(args.len()))
+            }
             Op::NewList => require(args.len() <= Op::MAX_NEW_LIST, || "too long a list".into()),
             Op::NewRecord(shape) => {
                 let complete = args.len() == self.module.shapes[shape].fields;

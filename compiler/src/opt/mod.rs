@@ -152,6 +152,7 @@ impl<'a> Passes<'a> {
             }
             self.version(loops::Level::Innermost);
             self.version(loops::Level::Outer);
+            self.run("vectorising", |_, f| loops::vectorise(f));
         }
         self.run("selects", |_, function| select::run(function));
         self.run("rotation", |_, function| loops::rotate(function));

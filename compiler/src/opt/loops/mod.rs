@@ -1,6 +1,7 @@
 //! The passes on loops.
 
 mod bounds;
+mod counter;
 mod gate;
 mod hoist;
 mod isolate;
@@ -8,6 +9,7 @@ mod promote;
 mod rotate;
 mod speculate;
 mod unroll;
+mod vectorise;
 mod version;
 
 use cranelift_entity::SecondaryMap;
@@ -22,6 +24,7 @@ pub(super) use isolate::run as isolate;
 pub(super) use promote::run as promote;
 pub(super) use rotate::run as rotate;
 pub(super) use unroll::run as unroll;
+pub(super) use vectorise::run as vectorise;
 pub(super) use version::{Level, run as version};
 
 /// Whether a tidy function has a loop.

@@ -1,0 +1,105 @@
+//! The vector loop of an [`Elementwise`] instruction.
+
+use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
+use cranelift_codegen::ir::types::{F64X2, I64};
+use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData};
+
+use super::function::Translator;
+use crate::ir::elementwise::{Elementwise, Step};
+use crate::ir::{Prim, Value};
+
+/// Each turn does two vectors of two items.
+const ITEMS: i64 = 4;
+/// Items are aligned as words, not as vectors.
+const UNALIGNED: MemFlagsData = MemFlagsData::new().with_notrap();
+
+impl Translator<'_, '_> {
+    pub fn elementwise(&mut self, plan: &Elementwise, args: &[Value]) -> clif::Value {
+        let (start, limit) = (self.register(args[0]), self.register(args[1]));
+        let (lists, scalars) = args[2..].split_at(3 * plan.lists);
+        let base = |list: &[Value]| {
+            let items = self.register(list[1]);
+            self.element(items, list[2])
+        };
+        let bases: Vec<_> = lists.chunks(3).map(base).collect();
+        let target = bases[plan.lists - 1];
+        let [turn, skip, stop, end] = [(); 4].map(|()| self.new_block());
+        let index = self.builder.append_block_param(turn, I64);
+
+        for &source in &bases[..plan.lists - 1] {
+            // A pass must not read what one of the passes just before it writes.
+            let ahead = self.ins().isub(target, source);
+            let ahead = self.ins().iadd_imm_s(ahead, -1);
+            let is_apart =
+                self.ins()
+                    .icmp_imm_u(IntCC::UnsignedGreaterThanOrEqual, ahead, 8 * ITEMS - 1);
+            self.require(is_apart, skip);
+        }
+        let runs = self.ins().icmp(IntCC::SignedLessThan, start, limit);
+        self.require(runs, skip);
+        let (count, last) = (
+            self.ins().isub(limit, start),
+            self.ins().iadd_imm_s(limit, -ITEMS),
+        );
+        let is_long = self
+            .ins()
+            .icmp_imm_u(IntCC::UnsignedGreaterThanOrEqual, count, ITEMS);
+        self.require(is_long, skip);
+        let scalars = self.all_registers(scalars);
+        let scalars: Vec<_> = scalars
+            .into_iter()
+            .map(|scalar| self.ins().splat(F64X2, scalar))
+            .collect();
+        self.jump(turn, &[start]);
+
+        self.builder.switch_to_block(turn);
+        let offset = self.ins().ishl_imm_s(index, 3);
+        let places: Vec<_> = bases
+            .iter()
+            .map(|&base| self.ins().iadd(base, offset))
+            .collect();
+        let [low, high] = [0, 16].map(|at| self.vector(&plan.steps, &places, &scalars, at));
+        let unordered = self.ins().fcmp(FloatCC::Unordered, low, high);
+        let has_nan = self.ins().vany_true(unordered);
+        let is_plain = self.ins().icmp_imm_u(IntCC::Equal, has_nan, 0);
+        self.require(is_plain, stop);
+        self.ins().store(UNALIGNED, low, places[plan.lists - 1], 0);
+        self.ins()
+            .store(UNALIGNED, high, places[plan.lists - 1], 16);
+        let next = self.ins().iadd_imm_s(index, ITEMS);
+        let is_done = self.ins().icmp(IntCC::SignedGreaterThan, next, last);
+        self.ins()
+            .brif(is_done, end, &[next.into()], turn, &[next.into()]);
+
+        for (block, reached) in [(skip, start), (stop, index)] {
+            self.builder.switch_to_block(block);
+            self.jump(end, &[reached]);
+        }
+        self.builder.switch_to_block(end);
+        self.builder.append_block_param(end, I64)
+    }
+
+    fn vector(
+        &mut self,
+        steps: &[Step],
+        places: &[clif::Value],
+        scalars: &[clif::Value],
+        at: i32,
+    ) -> clif::Value {
+        let mut values: Vec<clif::Value> = Vec::new();
+        for step in steps {
+            values.push(match *step {
+                Step::Load(list) => self.ins().load(F64X2, UNALIGNED, places[list], at),
+                Step::Scalar(scalar) => scalars[scalar],
+                Step::Prim(Prim::FAdd, a, b) => self.ins().fadd(values[a], values[b]),
+                Step::Prim(Prim::FSub, a, b) => self.ins().fsub(values[a], values[b]),
+                Step::Prim(Prim::FMul, a, b) => self.ins().fmul(values[a], values[b]),
+                Step::Prim(Prim::FDiv, a, b) => self.ins().fdiv(values[a], values[b]),
+                Step::Prim(Prim::FNeg, a, _) => self.ins().fneg(values[a]),
+                Step::Prim(Prim::FAbs, a, _) => self.ins().fabs(values[a]),
+                Step::Prim(_, a, _) => self.ins().sqrt(values[a]),
+            });
+        }
+        values[steps.len() - 1]
+    }
+}

@@ -1,0 +1,45 @@
+//! The instruction that does many passes of a simple loop over lists at once.
+
+use super::Prim;
+
+/// For each index from the first operand up to, but short of, the second: computes the steps, and
+/// stores the last in the last list. It stops early where it cannot be sure to do what the passes
+/// would do one by one, and gives the index that it reached.
+///
+/// After those two operands come three for each list (the list, the address of its items, and what is
+/// added to the index), and then the scalars.
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Elementwise {
+    pub steps: Vec<Step>,
+    pub lists: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Step {
+    /// The item of that list.
+    Load(usize),
+    /// That scalar.
+    Scalar(usize),
+    /// Of those two earlier steps; an operation of one operand has it twice.
+    Prim(Prim, usize, usize),
+}
+
+impl Elementwise {
+    /// The primitives that a step can be. Each gives NaN for a NaN.
+    pub fn takes(prim: Prim) -> bool {
+        use Prim::{FAbs, FAdd, FDiv, FMul, FNeg, FSqrt, FSub};
+        matches!(prim, FAdd | FSub | FMul | FDiv | FNeg | FAbs | FSqrt)
+    }
+
+    /// For each step, whether the last depends on it.
+    pub fn reaching_last(steps: &[Step]) -> Vec<bool> {
+        let mut reaches = vec![false; steps.len()];
+        for (index, step) in steps.iter().enumerate().rev() {
+            reaches[index] |= index + 1 == steps.len();
+            if let (&Step::Prim(_, a, b), true) = (step, reaches[index]) {
+                (reaches[a], reaches[b]) = (true, true);
+            }
+        }
+        reaches
+    }
+}
