@@ -11,6 +11,7 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use exprc::{Ending, Engine, ErrorKind, Source};
 use serde_json::Value as Json;
 
 use crate::support::{Folder, Ran, extension, project_files};
@@ -96,16 +97,22 @@ impl Case {
         assert_eq!(optimised, plain, "optimised code (left) differs from -O0");
     }
 
-    /// No case ends with Valgrind's status, so any error that it finds fails the case.
-    fn run_under_valgrind(&self) {
-        let options = "--quiet --error-exitcode=99 --read-inline-info=no --leak-check=full \
-                       --show-leak-kinds=definite --errors-for-leak-kinds=definite";
-        let mut arguments: Vec<_> = options.split_whitespace().collect();
-        arguments.extend([env!("CARGO_BIN_EXE_exprc"), "run"]);
-        arguments.extend(self.options_and_file());
+    /// Through the library, since Valgrind takes many seconds to start each process. The engine is
+    /// closed, so a case that reaches outside ends with an error there.
+    fn run_embedded(&self) {
+        let flags = self.options_and_file();
+        let named = flags.iter().skip_while(|flag| **flag != "--lang").nth(1);
         let folder = self.folder();
-        let mut command = folder.command("valgrind", &arguments);
-        self.judge(&crate::support::finish(&mut command, self.text("stdin")));
+        let source = Source::read(folder.path().join(&self.file)).unwrap();
+        let language = named.map_or(source.language(), |name| name.parse().unwrap());
+        let source = source.in_language(language).with_ending(Ending::PrintJson);
+        let script = Engine::new()
+            .compat(flags.contains(&"--compat"))
+            .compile(&source);
+        match script.and_then(|script| script.run().output(std::io::sink()).finish()) {
+            Ok(()) => println!("ran to its end: {}", self.text("id")),
+            Err(error) => assert_ne!(error.kind(), ErrorKind::Internal, "{error}"),
+        }
     }
 
     #[cfg(feature = "link")]
@@ -163,12 +170,12 @@ macro_rules! languages {
             }
 
             #[test]
-            #[ignore = "takes seconds for each case, and needs Valgrind"]
+            #[ignore = "for .ci/valgrind"]
             fn under_valgrind() {
                 let every = std::env::var("EXPRC_EVERY").map_or(1, |every| every.parse().unwrap());
                 let cases = cases(stringify!($language));
                 println!("{} of {} cases", cases.len().div_ceil(every), cases.len());
-                try_all(cases.iter().step_by(every), Case::run_under_valgrind);
+                try_all(cases.iter().step_by(every), Case::run_embedded);
             }
 
             /// Linking is slow, so this takes one case in twenty.
