@@ -16,7 +16,7 @@ use clap::Parser;
 use exprc::Language;
 
 use grammar::Grammar;
-use trial::{Trial, Verdict};
+use trial::{Trial, Verdict, Way};
 use worker::Worker;
 
 const LANGUAGES: [&str; 4] = ["expr", "complexpr", "expreva", "exprml"];
@@ -84,7 +84,7 @@ fn retry_found(worker: &mut Worker) -> usize {
         let trial = Trial {
             language: Language::of_path(&path).unwrap().name().into(),
             text: std::fs::read_to_string(&path).unwrap(),
-            build: false,
+            way: Way::Optimised,
         };
         if let Verdict::Fault(summary, story) = worker.judge(&trial) {
             println!("FAULT in {}: {summary}\n{story}\n", path.display());
@@ -102,7 +102,14 @@ fn campaign(worker: &mut Worker, language: &str, grammar: &Grammar, options: &Op
         let trial = Trial {
             language: language.into(),
             text: tree.text(),
-            build: cfg!(feature = "link") && seed % options.build_every == 0,
+            way: match seed % 10 {
+                _ if cfg!(feature = "link") && seed % options.build_every == 0 => Way::Built,
+                1 => Way::Limited {
+                    steps: seed / 10 % 40,
+                },
+                2 => Way::Session,
+                _ => Way::Optimised,
+            },
         };
         let verdict = worker.judge(&trial);
         if options.show {
@@ -112,7 +119,10 @@ fn campaign(worker: &mut Worker, language: &str, grammar: &Grammar, options: &Op
             Verdict::Ended => ended += 1,
             Verdict::Raised(_) => raised += 1,
             Verdict::Fault(summary, _) => {
-                println!("FAULT in {language} seed {seed}: {summary}");
+                println!(
+                    "FAULT in {language} seed {seed}, {:?}: {summary}",
+                    trial.way
+                );
                 let seen = faults.entry(summary.clone()).or_default();
                 *seen += 1;
                 // A hang takes too long to try again, and one internal error is much like another.
@@ -137,7 +147,7 @@ fn report(worker: &mut Worker, grammar: &Grammar, tree: grammar::Tree, trial: Tr
     let text = shrink::shrink(grammar, tree, |text| {
         let smaller = Trial {
             text: text.into(),
-            build: fault.starts_with("built"),
+
             ..trial.clone()
         };
         match worker.judge(&smaller) {

@@ -4,6 +4,7 @@ use std::cell::RefCell;
 use std::io::{self, Write};
 use std::process::Command;
 use std::rc::Rc;
+use std::time::Duration;
 
 use exprc::{Emit, Ending, Engine, Error, ErrorKind, Inputs, Language, Source, Target};
 use serde::{Deserialize, Serialize};
@@ -27,8 +28,20 @@ const INPUTS: &[&str] = &[
 pub struct Trial {
     pub language: String,
     pub text: String,
-    /// Whether to build it as an executable too.
-    pub build: bool,
+    pub way: Way,
+}
+
+/// What is compared with a plain run at `-O0`.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Way {
+    /// Optimised code in this process.
+    Optimised,
+    /// An executable.
+    Built,
+    /// Optimised code under every limit. With so few steps it may stop, but must agree until then.
+    Limited { steps: u64 },
+    /// An optimised session and one at `-O0`, with the variables that they are left with.
+    Session,
 }
 
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
@@ -73,11 +86,24 @@ impl Trial {
         let source = Source::new(language, &self.text)
             .with_inputs(inputs)
             .with_ending(Ending::Print);
-        let plain = run(&Engine::new().optimise(false), &source).map_err(fault("-O0"))?;
-        let optimised = run(&Engine::new(), &source).map_err(fault("optimised"))?;
-        agree("optimised", &plain, &optimised)?;
-        if self.build {
-            agree("built", &plain, &build(&source).map_err(fault("built"))?)?;
+        let start = if self.way == Way::Session {
+            evaluate
+        } else {
+            run
+        };
+        let plain = start(&Engine::new().optimise(false), &source).map_err(fault("-O0"))?;
+        let other = match self.way {
+            Way::Optimised | Way::Session => start(&Engine::new(), &source),
+            Way::Built => build(&source),
+            Way::Limited { steps } => {
+                let engine = Engine::new().max_steps(steps).max_call_depth(1000);
+                run(&engine.max_memory(1 << 30).timeout(Duration::MAX), &source)
+            }
+        };
+        let other = other.map_err(fault("optimised"))?;
+        let is_stopped = other.diagnostic.contains(" steps was reached");
+        if !(is_stopped && plain.output.starts_with(&other.output)) {
+            agree(&plain, &other)?;
         }
         Ok(match plain.diagnostic.lines().next() {
             Some(line) => Verdict::Raised(line.into()),
@@ -93,17 +119,33 @@ fn run(engine: &Engine, source: &Source) -> Result<Seen, Error> {
         .run()
         .output(captured.clone())
         .finish();
+    seen(outcome, &captured)
+}
+
+fn evaluate(engine: &Engine, source: &Source) -> Result<Seen, Error> {
+    let (mut session, captured) = (engine.session(source.language()), Captured::default());
+    session.set_output(captured.clone());
+    let mut seen = seen(session.run(source), &captured)?;
+    for name in session.variables() {
+        seen.output += &format!("{name} = {:?}\n", session.get(&name));
+    }
+    session.close().map(|()| seen)
+}
+
+/// Fails unless the outcome is one that a script can have.
+fn seen(outcome: Result<(), Error>, captured: &Captured) -> Result<Seen, Error> {
     let diagnostic = match outcome {
         Ok(()) => String::new(),
-        Err(error) if error.kind() == ErrorKind::Run && !is_internal(&error) => error.to_string(),
+        Err(error) if is_the_scripts(&error) => error.to_string(),
         Err(error) => return Err(error),
     };
     let output = String::from_utf8_lossy(&captured.0.take()).into();
     Ok(Seen { output, diagnostic })
 }
 
-fn is_internal(error: &Error) -> bool {
-    error.message().contains("internal error")
+fn is_the_scripts(error: &Error) -> bool {
+    matches!(error.kind(), ErrorKind::Run | ErrorKind::Limit)
+        && !error.message().contains("internal error")
 }
 
 fn build(source: &Source) -> Result<Seen, Error> {
@@ -132,11 +174,11 @@ fn fault(way: &str) -> impl Fn(Error) -> Verdict {
     }
 }
 
-fn agree(way: &str, plain: &Seen, other: &Seen) -> Result<(), Verdict> {
+fn agree(plain: &Seen, other: &Seen) -> Result<(), Verdict> {
     if plain == other {
         return Ok(());
     }
     let [plain, other] = [plain, other].map(|seen| format!("{}{}", seen.output, seen.diagnostic));
-    let story = format!("--- -O0\n{plain}\n--- {way}\n{other}");
-    Err(Verdict::Fault(format!("{way}: differs from -O0"), story))
+    let story = format!("--- -O0\n{plain}\n--- optimised\n{other}");
+    Err(Verdict::Fault("differs from -O0".into(), story))
 }
