@@ -24,6 +24,10 @@ const ENDLESS: &[(&str, &str)] = &[
         "let a = []; let b = []; for i: 0..99 { a = [a, a]; b = [b, b]; } a == b;",
     ),
     ("expreva", "f = n => f(n + 1); f(0)"),
+    (
+        "expreva",
+        "a = []; range(60)->map(i => a = [a, a]); print(a)",
+    ),
     ("expreva", "o = {f: n => o.g(n), g: n => o.f(n)}; o.f(0)"),
     (
         "exprml",
@@ -217,6 +221,16 @@ fn a_session_outlives_each_limit() {
             assert_eq!(after.unwrap(), Value::Float(2707.0));
         }
     }
+}
+
+#[test]
+fn an_append_that_is_refused_leaves_the_string() {
+    let mut session = Engine::new().max_memory(2 << 20).session(Language::Expr);
+    let error = session
+        .eval("s = 'ab'; while(1) { s += 'c'.repeat(4e5); }")
+        .unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Limit);
+    assert_eq!(session.eval("s.left(3)").unwrap().as_str(), Some("abc"));
 }
 
 #[test]

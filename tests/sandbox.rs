@@ -34,8 +34,10 @@ const CLOSED: &[(&str, &str)] = &[
 const HARMLESS: &str = "input read write flush close args time print println \
     crypto.* serial.* image_data.* image_stream.* python python_task.* settings \
     debug status msg clear platform path datetime sleep timer.* session.* controller.* \
-    file_open.* file_save msg_ok msg_ok_cancel msg_yes_no msg_password \
-    dialog.* message_dialog.* file_dialog.*";
+    file_open.* file_save msg_ok msg_ok_cancel msg_yes_no msg_password.* \
+    dialog.* message_dialog.* file_dialog.* year month day hour minute second millisec \
+    window panel group splitpanel label textbutton drawablebutton togglebutton togglegroup \
+    textinput textedit numinput slider combobox listbox progressbar led separator menu image snake";
 
 #[test]
 fn every_outside_facility_is_accounted_for() {

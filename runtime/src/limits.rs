@@ -50,6 +50,11 @@ impl Limits {
     pub fn need_alarm(self) -> bool {
         self.time.is_some() || self.memory.is_some() || self.interruptible
     }
+
+    /// Whether an allocation can fail while the system still has memory.
+    pub fn refuse_allocations(self) -> bool {
+        self.memory.is_some() || self.steps.is_some()
+    }
 }
 
 /// Why a run was stopped.
@@ -129,10 +134,11 @@ impl Watch {
         self.check()
     }
 
-    /// Asks for leave to allocate a large buffer.
+    /// Asks for leave to allocate a large buffer. The alarm has no say: an append that fails loses its
+    /// string, which an interrupted session must keep.
     pub fn allow(&self, bytes: usize) -> Result<()> {
         self.memory.afford(bytes)?;
-        self.spend(bytes / BYTES_PER_STEP)
+        self.take(&self.steps_left, bytes / BYTES_PER_STEP, Stop::Steps)
     }
 
     #[inline]

@@ -32,8 +32,10 @@ pub(crate) fn run(module: &mut Module, open: bool) {
     module.functions.values_mut().for_each(settle_tail_calls);
     let signatures = parameters::infer(module);
     let effects = Effects::new(module);
+    // An append that is refused must leave a session its variable.
+    let may_vacate = !(open && module.image.limits.refuse_allocations());
     let mut vacated = false;
-    for function in module.functions.values_mut() {
+    for function in module.functions.values_mut().filter(|_| may_vacate) {
         vacated |= vacate::run(function, &signatures, &effects, open);
     }
     let effects = if vacated {

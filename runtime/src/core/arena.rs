@@ -10,7 +10,8 @@ use std::rc::Rc;
 
 use foldhash::{HashMap, HashSet};
 
-use super::block::Header;
+use super::Value;
+use super::block::{Header, block_of};
 use super::layout::{CLASSES, class_words, size_class};
 use super::native::NativeObject;
 use super::valgrind;
@@ -204,7 +205,7 @@ impl Arena {
             valgrind::forbid(chunk.addr().get() + 16, CHUNK_BYTES - 16);
         }
         if !self.chunks.borrow().is_empty() {
-            self.watch.memory.add(CHUNK_BYTES);
+            self.watch.memory.add_chunk(CHUNK_BYTES);
         }
         self.chunks.borrow_mut().push(chunk);
         self.next.set(chunk.as_ptr().wrapping_add(16));
@@ -287,6 +288,16 @@ impl Arena {
     /// values, so this comes before the arena itself is dropped.
     pub(super) fn drop_natives(&self) {
         drop(self.natives.take());
+    }
+}
+
+impl Value {
+    /// Counts a step of a walk into this container. Shared parts are walked each time that they are
+    /// met, so a walk over a small value can take for ever.
+    pub(crate) fn visit(&self) -> Result<()> {
+        // SAFETY: a value's block is live.
+        let header = block_of(self.identity()).map(|block| unsafe { block.as_ref() });
+        header.map_or(Ok(()), |header| Arena::of(header).watch.spend(1))
     }
 }
 

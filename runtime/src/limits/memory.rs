@@ -41,8 +41,7 @@ impl Memory {
     }
 
     fn counted(&self) -> usize {
-        let spare = self.spare.get().min(self.limit.get());
-        self.used.get().saturating_sub(spare)
+        self.used.get().saturating_sub(self.spare.get())
     }
 
     /// How many more bytes the limit allows.
@@ -61,6 +60,15 @@ impl Memory {
     pub fn add(&self, bytes: usize) {
         self.used.update(|used| used + bytes);
         if self.counted() > self.limit.get() {
+            self.alarm.raise(Stop::Memory);
+        }
+    }
+
+    /// Counts a full chunk. Free blocks of one size are no use for another, so they are excused only up
+    /// to the limit: else a session could grow without bound.
+    pub fn add_chunk(&self, bytes: usize) {
+        self.add(bytes);
+        if self.used.get() > self.limit.get().saturating_mul(2) {
             self.alarm.raise(Stop::Memory);
         }
     }

@@ -143,13 +143,13 @@ builtins!(
     /// `a == b`
     #[builtin(reads)]
     pub(super) fn eq(rt: &Runtime, a: &Value, b: &Value) -> Result<bool> {
-        equal(rt, a, b, &mut Trail::new(rt, "compare"))
+        equal(rt, a, b, &mut Trail::new("compare"))
     }
 
     /// `a <=> b`
     #[builtin(reads)]
     fn compare(rt: &Runtime, a: &Value, b: &Value) -> Result<i64> {
-        Ok(order(rt, a, b, &mut Trail::new(rt, "compare"))? as i64)
+        Ok(order(rt, a, b, &mut Trail::new("compare"))? as i64)
     }
 
     /// The lesser operand, unconverted; `a` on a tie.

@@ -75,7 +75,7 @@ builtins!(
     #[builtin(acts)]
     fn show_json(rt: &Runtime, value: &Value) -> Result<()> {
         let mut line = String::new();
-        write(rt, &mut line, value, &mut Trail::new(rt, "print"))?;
+        write(rt, &mut line, value, &mut Trail::new("print"))?;
         rt.output().write(&(line + "\n"))
     }
 );

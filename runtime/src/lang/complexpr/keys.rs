@@ -38,7 +38,7 @@ fn validate(rt: &Runtime, key: &Value, trail: &mut Trail) -> Result<()> {
 pub(super) fn check(rt: &Runtime, key: &Value) -> Result<()> {
     match is_plain(key) {
         true => Ok(()),
-        false => validate(rt, key, &mut Trail::new(rt, "use as a key")),
+        false => validate(rt, key, &mut Trail::new("use as a key")),
     }
 }
 

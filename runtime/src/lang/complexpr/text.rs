@@ -66,7 +66,7 @@ impl Printer<'_> {
             View::Rational(top, bottom) => self.put(format_args!("{top}/{bottom}")),
             View::Char(character) => self.out.push(character),
             View::Str(text) => self.out.push_str(text),
-            _ => self.repr(value, &mut Trail::new(self.rt, "print"))?,
+            _ => self.repr(value, &mut Trail::new("print"))?,
         }
         Ok(())
     }
@@ -161,7 +161,7 @@ pub(super) fn plain_form(rt: &Runtime, value: &Value) -> Result<String> {
 pub(super) fn repr_form(rt: &Runtime, value: &Value) -> Result<String> {
     let out = String::new();
     let mut printer = Printer { rt, out };
-    printer.repr(value, &mut Trail::new(rt, "print"))?;
+    printer.repr(value, &mut Trail::new("print"))?;
     Ok(printer.out)
 }
 

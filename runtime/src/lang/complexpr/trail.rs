@@ -2,25 +2,23 @@
 
 use foldhash::HashSet;
 
-use crate::{Error, Result, Runtime, Value, deeper};
+use crate::{Error, Result, Value, deeper};
 
 /// Most data is shallow, so only the containers below this depth are remembered. A walk that goes
 /// round a cycle gets there soon enough.
 const UNWATCHED_DEPTH: usize = 32;
 
 /// The containers that a walk is inside.
-pub(super) struct Trail<'a> {
-    rt: &'a Runtime,
+pub(super) struct Trail {
     verb: &'static str,
     depth: usize,
     inside: Option<HashSet<[u64; 2]>>,
 }
 
-impl<'a> Trail<'a> {
+impl Trail {
     /// For a walk whose purpose, in a message, is `verb`.
-    pub fn new(rt: &'a Runtime, verb: &'static str) -> Self {
+    pub fn new(verb: &'static str) -> Self {
         Self {
-            rt,
             verb,
             depth: 0,
             inside: None,
@@ -43,8 +41,7 @@ impl<'a> Trail<'a> {
         b: &Value,
         work: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<T> {
-        // Shared parts are walked each time that they are met, which can take for ever.
-        self.rt.spend(1)?;
+        a.visit()?;
         let place = [a.identity(), b.identity()];
         let watched = self.depth >= UNWATCHED_DEPTH;
         if watched && !self.inside.get_or_insert_default().insert(place) {

@@ -127,7 +127,7 @@ impl<'a> Writer<'a> {
         [open, close]: [&str; 2],
         entries: impl Iterator<Item = (Option<Value>, Value)>,
     ) -> Result<()> {
-        self.rt.spend(1)?;
+        whole.visit()?;
         if !self.open.insert(whole.identity()) {
             return self.word(&format!("{open}...{close}"));
         }

@@ -66,6 +66,7 @@ impl Ancestors {
         container: &Value,
         work: impl FnOnce(&mut Self) -> Result<()>,
     ) -> Result<()> {
+        container.visit()?;
         if !self.0.insert(container.identity()) {
             let what = describe(container);
             return Err(Error::new(format!(

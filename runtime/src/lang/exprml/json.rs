@@ -42,6 +42,7 @@ fn write(out: &mut Own<Str>, value: &Value) -> Result<()> {
         View::Float(number) => out.push_str(Digits::default().ecmascript(number)),
         View::Str(text) => write_string(out, text),
         View::List(items) => deeper(|| {
+            value.visit()?;
             out.push_str("[")?;
             for (index, item) in items.iter().enumerate() {
                 out.push_str(comma(index))?;
@@ -50,6 +51,7 @@ fn write(out: &mut Own<Str>, value: &Value) -> Result<()> {
             out.push_str("]")
         }),
         View::Map(object) => deeper(|| {
+            value.visit()?;
             out.push_str("{")?;
             for (index, (key, value)) in object.iter().enumerate() {
                 out.push_str(comma(index))?;

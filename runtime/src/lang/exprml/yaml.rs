@@ -27,6 +27,7 @@ impl Writer {
 
     /// Writes `value` from where the line stands; its further lines get `indent` spaces.
     fn value(&mut self, value: &Value, indent: usize) -> Result<()> {
+        value.visit()?;
         match value.view() {
             View::Bool(truth) => self.0.push_str(&truth.to_string()),
             View::Float(number) => self.0.push_str(&spell_number(number)),
