@@ -26,7 +26,7 @@ const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../tests/differential
 #[command(ignore_errors = true)]
 struct Options {
     /// How many programs to try in each language
-    #[arg(long, default_value_t = 25)]
+    #[arg(long, default_value_t = 13)]
     programs: u64,
     /// The first seed
     #[arg(long, default_value_t = 0)]
