@@ -19,7 +19,7 @@ import numpy as np
 # Both pools read these when they start.
 os.environ["RAYON_NUM_THREADS"] = os.environ["NUMBA_NUM_THREADS"] = "2"
 
-from contenders import Field, Rows, Run  # noqa: E402
+from contenders import Field, Rows, Run
 
 # Too many rows for a branch predictor to learn, and few enough to stay in the cache.
 CALLS = 50_000
@@ -113,7 +113,8 @@ def verdicts(results: Results) -> None:
             geometric_mean(one[name] / two[name] for one, two in pairs)
             for name in ("exprc", "numba")
         )
-        judge(f"Two threads, speed-up {ours:.2f} over numba's {theirs:.2f}", ours / theirs, 0.9, True)
+        words = f"Two threads, speed-up {ours:.2f} over numba's {theirs:.2f}"
+        judge(words, ours / theirs, 0.9, is_least=True)
     if "compile" in results:
         judge("Compiling, times ExprTk", mean("compile", "ExprTk"), 15)
 

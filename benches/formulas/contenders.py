@@ -32,7 +32,7 @@ class Rows(ctypes.Structure):
 
 
 def cargo(*arguments: str) -> bytes:
-    return subprocess.run(["cargo", *arguments], cwd=HERE, check=True, stdout=subprocess.PIPE).stdout
+    return subprocess.check_output(["cargo", *arguments], cwd=HERE)
 
 
 def build() -> tuple[CDLL, CDLL]:
@@ -73,7 +73,7 @@ def with_numba(formula: str, rows: Rows, fast: bool = False, parallel: bool = Fa
         x, y, z = xs[row], ys[row], zs[row]
         out[row] = {twin(formula, "numba")}"""
     names: dict[str, Any] = {"np": np, "numba": numba}
-    exec(code, names)
+    exec(code, names)  # noqa: S102 - numba compiles only Python functions
     loop = numba.njit(error_model="numpy", fastmath=fast, parallel=parallel)(names["loop"])
     return lambda: loop(*rows.columns.values(), rows.out)
 

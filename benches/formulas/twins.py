@@ -12,7 +12,7 @@ SIGN = 7
 CONSTANTS = {"pi": "3.141592653589793", "e": "2.718281828459045"}
 
 # Where a peer's name for a function is not Expr's.
-ARCS = {f"a{name}": f"arc{name}" for name in "sin cos tan tan2 sinh cosh tanh".split()}
+ARCS = {f"a{it}": f"arc{it}" for it in ("sin", "cos", "tan", "tan2", "sinh", "cosh", "tanh")}
 NAMES = {
     "c": {"abs": "fabs", "min": "least", "max": "greatest"},
     "exprtk": {},

@@ -69,10 +69,17 @@ pub(crate) fn kernel(
     parameters: usize,
     options: &Options,
 ) -> Result<Kernel, NeedsRuntime> {
-    let mut module = typed(program, top_level, options.limits);
-    opt::flatten::drop_failures(&mut module);
-    verify::all_after("specialisation", &module, Stage::Typed);
-    let mut function = opt::flatten::run(&mut module, parameters);
+    // The short cut takes no loop, so only a limit that counts calls can matter to it.
+    let counts_calls = options.limits.steps.is_some() || options.limits.depth.is_some();
+    let direct = (!counts_calls).then(|| lower::direct::lower(program, &top_level, parameters));
+    let mut function = match direct.flatten() {
+        Some(function) => opt::flatten::optimise(function),
+        None => {
+            let mut module = typed(program, top_level, options.limits);
+            opt::flatten::drop_failures(&mut module);
+            opt::flatten::run(&mut module, parameters)
+        }
+    };
     if options.fast_math {
         opt::fast_math::run(&mut function);
     }

@@ -173,6 +173,19 @@ fn numeric_programs_need_no_runtime() {
         (Expr, "x ** y + (x & 3)"),
         (Expr, "x > 1 ? y : 'low'"),
         (Expr, "t = x; loop(40) { t = (t * 3 + 1) % y; }; t"),
+        (
+            Expr,
+            "function F(a) { if(a > 1) { return y; }; a = a + z; return a; } F(x) + F(z)",
+        ),
+        (
+            Expr,
+            "function F(a) { if(a > 1) { return y; }; z = 5; return a; } F(x) + z",
+        ),
+        (Expr, "t = y; x > 1 ? (t = z) : 0; t"),
+        (
+            Expr,
+            "function F(a) { set b = a * 2; return b / y; } F(F(x)) - F(z)",
+        ),
         (Expr, "7"),
         (Complexpr, "2 * x ^ 2 + sin(y) / 3 - pi"),
         (Complexpr, "x < y"),

@@ -148,6 +148,17 @@ fn the_hosts_functions_are_called_once_a_row() {
 }
 
 #[test]
+fn limits_stop_a_formula_that_loops() {
+    let formula = compile(
+        &Engine::new().max_steps(1000),
+        Language::Expr,
+        "loop(x) { y++; }; y",
+    );
+    assert!(formula.call(&[1e9, 0.0, 0.0]).is_err());
+    assert_eq!(formula.call(&[10.0, 1.0, 0.0]).unwrap(), 11.0);
+}
+
+#[test]
 fn a_long_formula_compiles() {
     let terms: Vec<_> = (1..=300)
         .map(|k| format!("(x > {k} ? y / {k} : z)"))

@@ -83,7 +83,8 @@ fn every_language_makes_a_library_that_works_in_place() {
         ),
         (
             "f.yaml",
-            "eval: 0\nwhere:\n  - $k: {add: [4, 6]}\n  - $scaled($a, $b): {add: [{mul: [$k, $a]}, $b]}",
+            "eval: 0\nwhere:\n  - $k: {add: [4, 6]}\n  \
+             - $scaled($a, $b): {add: [{mul: [$k, $a]}, $b]}",
         ),
     ] {
         let folder = Folder::new().with(file, text).with("main.c", MAIN);

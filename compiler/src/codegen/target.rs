@@ -40,10 +40,6 @@ impl Target {
         Self::new(None, Some("native"))
     }
 
-    pub fn triple(&self) -> &Triple {
-        self.builder.triple()
-    }
-
     pub(super) fn isa(&self, optimise: bool, is_pic: bool) -> Result<OwnedTargetIsa, String> {
         finish(
             &self.builder,

@@ -79,7 +79,7 @@ pub(crate) struct Mode {
     pub warnings: bool,
     /// This is one evaluation of a session: later ones may assign any global, or add definitions.
     pub open: bool,
-    /// Any function of the top level may be called after its last statement, and its value is unused.
+    /// Any function of the top level may be called afterwards, and its own value is unused.
     pub library: bool,
 }
 

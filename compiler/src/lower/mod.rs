@@ -3,6 +3,7 @@
 mod body;
 mod checks;
 mod closures;
+pub(crate) mod direct;
 mod split;
 
 use cranelift_entity::{EntityRef, PrimaryMap};

@@ -10,6 +10,7 @@ use crate::ir::builder::Builder;
 use crate::ir::cfg::Cfg;
 use crate::ir::effects::Effects;
 use crate::ir::tidy::{self, Replacements};
+use crate::ir::verify::{self, Stage};
 use crate::ir::{Block, Const, Exit, Function, Inst, Module, Op, Place, Role, calls};
 
 /// Leaves just a failure of each block that always ends in an error.
@@ -74,6 +75,18 @@ pub(crate) fn run(module: &mut Module, parameters: usize) -> Function {
         empty_doomed_blocks(function);
         true
     });
+    finish(passes)
+}
+
+/// Optimises a function that is flat already.
+pub(crate) fn optimise(function: Function) -> Function {
+    let mut module = Module::empty();
+    let (effects, func) = (Effects::new(&module), module.functions.push(function));
+    verify::all_after("direct lowering", &module, Stage::Typed);
+    finish(Passes::on(&mut module, func, &effects))
+}
+
+fn finish(mut passes: Passes<'_>) -> Function {
     passes.clean_up();
     if passes.run("failures", |_, function| empty_doomed_blocks(function)) {
         passes.clean_up();

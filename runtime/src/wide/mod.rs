@@ -70,16 +70,16 @@ impl Arithmetic for Unfused {
 /// Applies `F` to each row. It is inlined into callers that enable a width of vector.
 #[inline(always)]
 pub fn apply<F: Function, A: Arithmetic>(x: &[f64], y: &[f64], out: &mut [f64]) {
-    let mut gave_up = 0u64;
-    for ((&x, &y), out) in x.iter().zip(y).zip(out.iter_mut()) {
-        let result = F::ordinary::<A>(x, y);
-        *out = result;
-        gave_up |= u64::from(!F::is_ordinary(x, y) | result.is_nan()).wrapping_neg();
+    // The compiler vectorises this loop with a count, and not with a mask that is or-ed together.
+    let (x, y, mut gave_up) = (&x[..out.len()], &y[..out.len()], 0u64);
+    for row in 0..out.len() {
+        out[row] = F::ordinary::<A>(x[row], y[row]);
+        gave_up += u64::from(!F::is_ordinary(x[row], y[row]) | out[row].is_nan());
     }
     if gave_up != 0 {
-        for ((&x, &y), out) in x.iter().zip(y).zip(out) {
-            if !F::is_ordinary(x, y) || out.is_nan() {
-                *out = F::exact(x, y);
+        for row in 0..out.len() {
+            if !F::is_ordinary(x[row], y[row]) || out[row].is_nan() {
+                out[row] = F::exact(x[row], y[row]);
             }
         }
     }

@@ -10,14 +10,15 @@ use crate::codegen::kernel::library::COLUMNS_SUFFIX;
 const MARK: &str = "/* Made by exprc";
 
 /// The words of C and C++, and the macros of their usual headers that a script might use as names.
-const RESERVED: &str = "alignas alignof and and_eq asm auto bitand bitor bool break case catch char \
-    class compl complex concept const const_cast consteval constexpr constinit continue decltype \
-    default delete do double dynamic_cast else enum errno explicit export extern false float for \
-    friend goto I if INFINITY inline int linux long main mutable namespace NAN new noexcept not \
-    not_eq NULL nullptr offsetof operator or or_eq private protected public register requires \
-    restrict return short signed size_t sizeof static static_assert static_cast struct switch \
-    template this thread_local throw true try typedef typeid typename typeof union unix unsigned \
-    using virtual void volatile wchar_t while xor xor_eq";
+const RESERVED: &str = "\
+    alignas alignof and and_eq asm auto bitand bitor bool break case catch char class compl \
+    complex concept const const_cast consteval constexpr constinit continue decltype default \
+    delete do double dynamic_cast else enum errno explicit export extern false float for friend \
+    goto I if INFINITY inline int linux long main mutable namespace NAN new noexcept not not_eq \
+    NULL nullptr offsetof operator or or_eq private protected public register requires restrict \
+    return short signed size_t sizeof static static_assert static_cast struct switch template \
+    this thread_local throw true try typedef typeid typename typeof union unix unsigned using \
+    virtual void volatile wchar_t while xor xor_eq";
 
 /// A function as C sees it.
 pub(in crate::api) struct Prototype {

@@ -174,7 +174,7 @@ fn link(object: Vec<u8>, emit: Emit, _: bool, _: &Target) -> Result<Vec<u8>> {
     match emit {
         Emit::LibraryObject => Ok(object),
         _ => Err(Error::usage(
-            "this exprc was built without the `link` feature, and can make a library only as an object",
+            "this exprc was built without the `link` feature, so a library can only be a `.o`",
         )),
     }
 }

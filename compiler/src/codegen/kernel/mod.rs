@@ -5,7 +5,7 @@
 //! | [`vectors`] | the steps of fast code, on `f64x2` |
 //! | [`one`] | the function for one value |
 //! | [`fast`] | the vector loops over columns |
-//! | [`rows`] | the loop that drives those, and gives the rows that they doubt to the careful code |
+//! | [`rows`] | the loop that drives those, and gives doubtful rows to the careful code |
 //! | [`native`], [`library`] | all this into memory, or into an object file |
 
 mod fast;

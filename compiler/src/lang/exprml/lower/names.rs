@@ -50,7 +50,7 @@ impl Lowerer<'_> {
         node
     }
 
-    /// The definitions of the outermost `eval`s, used or not, without the expression that they serve.
+    /// The definitions of the outermost `eval`s, used or not, without their body.
     pub(super) fn library(&mut self, mut root: ExprId) -> Node {
         let mut caches = Caches::default();
         while let Shape::Eval { definitions, body } = &self.syntax.expressions[root].shape {
