@@ -159,6 +159,17 @@ fn limits_stop_a_formula_that_loops() {
 }
 
 #[test]
+fn many_variables_keep_their_order() {
+    let source = Source::new(
+        Language::Expr,
+        "((((a * 10 + b) * 10 + c) * 10 + d) * 10 + f) / g",
+    );
+    let formula = Engine::new().formula(&source, &["a", "b", "c", "d", "f", "g"]);
+    let numbers = [1.0, 2.0, 3.0, 4.0, 5.0, 0.5];
+    assert_eq!(formula.unwrap().call(&numbers).unwrap(), 24690.0);
+}
+
+#[test]
 fn a_long_formula_compiles() {
     let terms: Vec<_> = (1..=300)
         .map(|k| format!("(x > {k} ? y / {k} : z)"))

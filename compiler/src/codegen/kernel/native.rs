@@ -26,7 +26,7 @@ fn compile(
     Ok((mapped, address))
 }
 
-type OneFn = unsafe extern "C" fn(*const f64) -> f64;
+type OneFn = unsafe extern "C" fn(*const f64, f64, f64, f64, f64) -> f64;
 type RowsFn = unsafe extern "C" fn(*const *const f64, *mut f64, usize, *mut usize) -> usize;
 
 /// A kernel's code for one value.
@@ -49,7 +49,7 @@ impl One {
 
     /// Stands in where there is no kernel, and is in doubt about every row.
     pub fn absent() -> Self {
-        extern "C" fn in_doubt(_: *const f64) -> f64 {
+        extern "C" fn in_doubt(_: *const f64, _: f64, _: f64, _: f64, _: f64) -> f64 {
             f64::NAN
         }
         Self {
@@ -65,8 +65,9 @@ impl One {
         if numbers.len() != self.parameters {
             return None;
         }
+        let at = |index: usize| numbers.get(index).copied().unwrap_or(0.0);
         // SAFETY: the code lives as long as `self`, and reads that many numbers.
-        let result = unsafe { (self.entry)(numbers.as_ptr()) };
+        let result = unsafe { (self.entry)(numbers.as_ptr(), at(0), at(1), at(2), at(3)) };
         result.is_finite().then_some(result)
     }
 }

@@ -27,17 +27,17 @@ impl<'a> Writer<'a, '_> {
             .filter(|lanes| lanes.speculated <= MAX_SPECULATED)
     }
 
-    /// `double (const double *numbers)`, whose result is right if it is finite.
+    /// `double (const double *numbers, double, double, double, double)`, whose result is right if
+    /// it is finite. The first four numbers come in registers too.
     pub(super) fn quick_one(&mut self) -> Result<FuncId, String> {
         let (lanes, count) = (self.lanes_for_one(), self.kernel.parameters());
         let careful = lanes.is_none().then(|| self.careful()).transpose()?;
-        let signature = self.program.c_signature(&[I64], &[F64]);
+        let signature = self.program.c_signature(&[I64, F64, F64, F64, F64], &[F64]);
         let name = (&*format!("{}.one", self.name), Linkage::Local);
         (self.program).define_c_function(name, signature, |program, builder, params| {
-            let load = |index| {
-                builder
-                    .ins()
-                    .load(F64, TRUSTED, params[0], index as i32 * 8)
+            let load = |index: usize| match params.get(1 + index) {
+                Some(&number) => number,
+                None => (builder.ins()).load(F64, TRUSTED, params[0], index as i32 * 8),
             };
             let numbers: Vec<_> = (0..count).map(load).collect();
             let careful = careful.map(|id| call_careful(program, builder, id, &numbers).0);
