@@ -92,7 +92,7 @@ fn long_log<A: Arithmetic>(x: f64) -> (f64, f64) {
 
 #[inline(always)]
 fn is_positive_normal(x: f64) -> bool {
-    (x >= f64::MIN_POSITIVE) & (x <= f64::MAX)
+    (f64::MIN_POSITIVE..=f64::MAX).contains(&x)
 }
 
 impl Function for Exp {
