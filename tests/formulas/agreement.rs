@@ -132,7 +132,13 @@ fn random_formulas() {
     for seed in 0..asked.and_then(|it| it.parse().ok()).unwrap_or(40) {
         let rng = &mut Rng::with_seed(seed);
         let text = random(rng, 2 + seed as u32 % 2);
-        assert!(!agree(Language::Expr, &text, rng).needs_runtime(), "{text}");
+        let formula = agree(Language::Expr, &text, rng);
+        // One that always fails has no kernel.
+        let (out, failed) = over(&formula, &rows(rng));
+        assert!(
+            !formula.needs_runtime() || failed.len() == out.len(),
+            "{text}"
+        );
     }
 }
 
