@@ -235,8 +235,8 @@ impl<'a> Translator<'a, '_> {
     }
 
     /// Ends the block with a branch. Cranelift lays out a branch's second target first, and its
-    /// allocator works along that order, so the likelier side goes there: a loop's usual path is then
-    /// all in one piece, with no call of a cold side in the middle of it.
+    /// allocator works along that order, so the likelier side goes there: a loop's usual path is
+    /// then all in one piece, with no call of a cold side in the middle of it.
     pub fn fork(&mut self, condition: clif::Value, yes: clif::Block, no: clif::Block) {
         let rank = |block| {
             (
@@ -275,7 +275,8 @@ impl<'a> Translator<'a, '_> {
         self.builder.switch_to_block(next);
     }
 
-    /// The result of `usual`, unless that leaves for the block that it is given: then that of `rare`.
+    /// The result of `usual`, unless that leaves for the block that it is given: then that of
+    /// `rare`.
     pub fn usually(
         &mut self,
         usual: impl FnOnce(&mut Self, clif::Block) -> clif::Value,

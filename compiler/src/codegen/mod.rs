@@ -3,9 +3,9 @@
 //! # Calling convention
 //!
 //! Every generated function has Cranelift's `tail` convention. It takes the runtime, then its
-//! parameters in their [`Repr`](crate::ir::Repr), and gives its result and a flag. The flag says that
-//! an error is waiting in the runtime: the caller then notes its site, releases what it holds, and
-//! returns the same way. Nothing traps and nothing unwinds.
+//! parameters in their [`Repr`](crate::ir::Repr), and gives its result and a flag. The flag says
+//! that an error is waiting in the runtime: the caller then notes its site, releases what it holds,
+//! and returns the same way. Nothing traps and nothing unwinds.
 
 mod calls;
 mod division;

@@ -1,4 +1,5 @@
-//! Constants, boxing and unboxing, and tests of a value's type. The runtime's `layout` draws the bits.
+//! Constants, boxing and unboxing, and tests of a value's type. The runtime's `layout` draws the
+//! bits.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{F64, F64X2, I8, I32, I64};

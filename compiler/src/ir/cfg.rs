@@ -7,7 +7,8 @@ use super::{Block, Exit, Function};
 
 /// The shape of a function's reachable blocks, valid until an exit changes.
 pub(crate) struct Cfg {
-    /// Reverse postorder: each block comes after its dominators, and its predecessors but for loops.
+    /// Reverse postorder: each block comes after its dominators, and its predecessors but for
+    /// loops.
     pub order: Vec<Block>,
     /// In the same order.
     pub predecessors: SecondaryMap<Block, SmallVec<[Block; 2]>>,
@@ -102,7 +103,8 @@ impl Cfg {
 /// The dominator tree.
 pub(crate) struct Dominators {
     parent: SecondaryMap<Block, Option<Block>>,
-    /// Each block's number in a preorder walk of the tree, and the number after its last descendant.
+    /// Each block's number in a preorder walk of the tree, and the number after its last
+    /// descendant.
     extent: SecondaryMap<Block, (u32, u32)>,
     pub children: SecondaryMap<Block, SmallVec<[Block; 2]>>,
 }

@@ -6,8 +6,8 @@ use super::Prim;
 /// stores the last in the last list. It stops early where it cannot be sure to do what the passes
 /// would do one by one, and gives the index that it reached.
 ///
-/// After those two operands come three for each list (the list, the address of its items, and what is
-/// added to the index), and then the scalars.
+/// After those two operands come three for each list (the list, the address of its items, and what
+/// is added to the index), and then the scalars.
 #[derive(Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Elementwise {
     pub steps: Vec<Step>,

@@ -7,7 +7,6 @@ pub(crate) mod direct;
 mod split;
 
 use cranelift_entity::{EntityRef, PrimaryMap};
-use exprc_runtime::Kinds;
 use exprc_runtime::image::{self, Image, Site};
 use exprc_runtime::limits::Limits;
 use exprc_runtime::source::Span;
@@ -236,6 +235,3 @@ impl Lowering<'_> {
         self.module
     }
 }
-
-/// The kinds of what a variable that is set can hold.
-const SET: Kinds = Kinds::ANY;

@@ -97,8 +97,8 @@ impl Splitter<'_> {
         left
     }
 
-    /// Whether a step neither leaves its sequence, nor assigns a local from outside it, nor declares
-    /// a function.
+    /// Whether a step neither leaves its sequence, nor assigns a local from outside it, nor
+    /// declares a function.
     fn can_move(&self, step: &Node) -> bool {
         let (mut labels, mut own, mut read) = (Vec::new(), Vec::new(), Vec::new());
         let is_local = |var| self.program.variables[var].global.is_none();

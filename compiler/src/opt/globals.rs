@@ -110,7 +110,7 @@ fn promote(
             } else if let Some(&slot) = stored(&inst).and_then(|global| slots.get(&global)) {
                 let (value, kinds) = (inst.args[0], builder.function.slots[slot]);
                 // Generic IR has no representations to fit.
-                let value = if kinds == Kinds::ALL && wanted(kinds) {
+                let value = if kinds == Kinds::ALL {
                     value
                 } else {
                     builder.fit(value, kinds)

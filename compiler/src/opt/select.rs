@@ -44,7 +44,8 @@ pub(super) fn run(function: &mut Function) -> bool {
             .collect();
         let is_selectable = |&(&a, &b): &(&Value, &Value)| match function.repr(a) {
             Repr::Int | Repr::Char | Repr::Bool => true,
-            // Two constants go through integer registers, and the lesser or greater is one instruction.
+            // Two constants go through integer registers, and the lesser or greater is one
+            // instruction.
             Repr::Float => {
                 is_constant(a) && is_constant(b)
                     || definitions[condition].is_some_and(|test| {

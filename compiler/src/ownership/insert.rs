@@ -181,7 +181,8 @@ impl Writer<'_> {
             Exit::Return(value) => vec![(*value, true)],
             Exit::Branch(..) | Exit::Unreachable => Vec::new(),
         };
-        // A block that must fail leaves its releases to the failure, which needs no code of its own.
+        // A block that must fail leaves its releases to the failure, which needs no code of its
+        // own.
         if exit == Exit::Unreachable {
             self.live.extend(&arriving);
         }

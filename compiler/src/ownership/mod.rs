@@ -49,8 +49,8 @@ pub(crate) fn run(module: &mut Module, open: bool) {
     }
 }
 
-/// Keeps the mark only on calls whose result can be returned as it is. The others are on no cycle of
-/// tail calls, since around a cycle every function has the same result type.
+/// Keeps the mark only on calls whose result can be returned as it is. The others are on no cycle
+/// of tail calls, since around a cycle every function has the same result type.
 fn settle_tail_calls(function: &mut Function) {
     for block in function.blocks.values_mut() {
         let kept = usize::from(block.tail_call().is_some());

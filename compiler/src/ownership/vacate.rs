@@ -1,7 +1,8 @@
 //! Lets `s = s + x` append in place when `s` is a global or a field.
 //!
 //! The variable's own reference would make the string look shared. So where the result of an append
-//! is about to overwrite a place, and nothing can read the place meanwhile, nil is stored there first.
+//! is about to overwrite a place, and nothing can read the place meanwhile, nil is stored there
+//! first.
 
 use cranelift_entity::SecondaryMap;
 use exprc_runtime::Kinds;

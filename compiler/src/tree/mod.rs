@@ -1,9 +1,9 @@
 //! The core tree: what every front end lowers to.
 //!
 //! It has resolved variables, closures, structured control flow and primitive operations, and no
-//! operator of any language. A language's `+` is a function of its [`prelude`], written in this same
-//! tree, which tests the operands' kinds and picks a primitive or a built-in. Inference then makes
-//! a copy of that function for the kinds at hand, in which the tests are gone.
+//! operator of any language. A language's `+` is a function of its [`prelude`], written in this
+//! same tree, which tests the operands' kinds and picks a primitive or a built-in. Inference then
+//! makes a copy of that function for the kinds at hand, in which the tests are gone.
 
 pub(crate) mod exports;
 pub(crate) mod host;

@@ -3,7 +3,10 @@
 use exprc_runtime::Kinds;
 
 macro_rules! prims {
-    ($($(#[$doc:meta])* $variant:ident = $name:literal ($($operand:ident),*) -> $result:ident;)*) => {
+    ($(
+        $(#[$doc:meta])*
+        $variant:ident = $name:literal ($($operand:ident),*) -> $result:ident;
+    )*) => {
         /// An operation on operands of known kinds.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         pub(crate) enum Prim {

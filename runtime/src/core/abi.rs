@@ -44,7 +44,10 @@ pub trait Return {
 }
 
 macro_rules! params {
-    ($([$($generics:tt)*] $type:ty: $kinds:expr, $passing:ident, |$name:ident: $abi:ty| $body:expr;)*) => {$(
+    ($(
+        [$($generics:tt)*] $type:ty: $kinds:expr, $passing:ident,
+        |$name:ident: $abi:ty| $body:expr;
+    )*) => {$(
         impl<$($generics)*> Param for $type {
             type Abi = $abi;
             const PARAMETER: Parameter = Parameter { kinds: $kinds, passing: Passing::$passing };

@@ -128,7 +128,8 @@ impl Arena {
         let count = (STOCK_BYTES / size).max(1);
         let start = self.carve(count * size);
         for index in (0..count).rev() {
-            // SAFETY: this is a fresh piece of the memory that was just carved, of the class's size.
+            // SAFETY: this is a fresh piece of the memory that was just carved, of the class's
+            // size.
             unsafe { self.give(start.add(index * size), class) };
         }
     }

@@ -8,7 +8,8 @@ use crate::{Error, Result};
 
 impl Arena {
     /// Checks, once nothing outside holds a value, that each block was released exactly as often
-    /// as it was retained. Blocks that are left must be held by one another alone: a script's cycle.
+    /// as it was retained. Blocks that are left must be held by one another alone: a script's
+    /// cycle.
     pub(super) fn audit(&self) -> Result<()> {
         let Some(live) = &self.live else {
             return Ok(());

@@ -29,7 +29,8 @@ impl Header {
         }
     }
 
-    /// What the checking mode leaves in a freed block: one more release frees it again, and is seen.
+    /// What the checking mode leaves in a freed block: one more release frees it again, and is
+    /// seen.
     pub(super) fn dead() -> Self {
         Self::new(Kinds::UNSET, 0, 0)
     }

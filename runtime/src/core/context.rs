@@ -118,7 +118,8 @@ impl Runtime {
         std::env::var_os("EXPRC_CHECK_HEAP").is_some_and(|setting| setting != "0")
     }
 
-    /// Makes a program the current one. Globals keep their values; new ones start as the image says.
+    /// Makes a program the current one. Globals keep their values; new ones start as the image
+    /// says.
     ///
     /// # Safety
     /// `code` is the table that the compiler generated with `image`, and stays mapped until the

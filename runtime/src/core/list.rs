@@ -67,7 +67,8 @@ impl List {
     /// Replaces item number `index` and gives the old one; `None`, and no change, past the end.
     #[inline]
     pub fn replace(&self, index: usize, item: Value) -> Option<Value> {
-        // SAFETY: the index is in range, and the slot's reference moves out as the new one moves in.
+        // SAFETY: the index is in range, and the slot's reference moves out as the new one moves
+        // in.
         (index < self.len()).then(|| unsafe {
             Value::from_bits(self.items.get().add(index).replace(item.into_bits()))
         })

@@ -1,7 +1,7 @@
 //! Checks the bounds of a counted loop's indexes once, before its fast version starts.
 //!
-//! Where a counter only moves toward a limit that does not change, an index that is the counter plus
-//! a fixed offset stays between its values at the two ends. If those are in range, all are.
+//! Where a counter only moves toward a limit that does not change, an index that is the counter
+//! plus a fixed offset stays between its values at the two ends. If those are in range, all are.
 
 use exprc_runtime::Kinds;
 

@@ -76,7 +76,8 @@ impl<'a> Survey<'a> {
         }
     }
 
-    /// Whether it divides by a constant that also appears as a modulus, as in halving an even number.
+    /// Whether it divides by a constant that also appears as a modulus, as in halving an even
+    /// number.
     fn is_exact_division(&self, inst: &Inst) -> bool {
         let divisor = match inst.op {
             Op::Prim(Prim::FDiv) => self.constant(inst.args[1]),

@@ -1,5 +1,6 @@
 //! Writes out a small loop that runs a small, constant number of times, such as one over a cell's
-//! neighbours. Its counter becomes a constant in each copy, and the loop around it an innermost one.
+//! neighbours. Its counter becomes a constant in each copy, and the loop around it an innermost
+//! one.
 
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;

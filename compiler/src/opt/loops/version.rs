@@ -7,9 +7,10 @@
 //! ```
 //!
 //! A cold branch of the fast copy does not come back: it goes on at the same place in the original,
-//! which finishes that pass and then tries the fast copy again. So in the fast copy an index is never
-//! out of range, a list never grows, and a guess from [`speculate`](super::speculate) is simply true.
-//! The other passes then find there no nil to test for, no call to spill around, and integers.
+//! which finishes that pass and then tries the fast copy again. So in the fast copy an index is
+//! never out of range, a list never grows, and a guess from [`speculate`](super::speculate) is
+//! simply true. The other passes then find there no nil to test for, no call to spill around, and
+//! integers.
 //!
 //! The *gate* is a branch that is always taken. It keeps a way into the original until tests have
 //! been [hoisted](super::hoist), and is then opened.

@@ -3,8 +3,9 @@
 //! A double that is known to be whole appears as `int_to_float(n)`. Each rule here moves that
 //! conversion outward past one operation, until it meets an index or a comparison and vanishes. Two
 //! things could show the difference, and each rule rules both out by the operands' ranges: a
-//! magnitude above 2^53, where doubles have gaps, and negative zero, which integers lack. A *result*
-//! may pass 2^53, because converting it rounds the exact value just as the double operation does.
+//! magnitude above 2^53, where doubles have gaps, and negative zero, which integers lack. A
+//! *result* may pass 2^53, because converting it rounds the exact value just as the double
+//! operation does.
 
 use exprc_runtime::Kinds;
 

@@ -66,7 +66,8 @@ impl Memory {
         match inst.op {
             Op::Load(place) => self.add(place, &inst.args, inst.result),
             Op::Store(place, _) => {
-                // What was known of this very address is stale, even where no value was overwritten.
+                // What was known of this very address is stale, even where no value was
+                // overwritten.
                 let address = address(place, &inst.args);
                 self.0
                     .retain(|known| known.place != place || known.address != address);

@@ -24,20 +24,23 @@
 //! result's type is the union of the arms that can be reached, so end with `_ => fail` where the
 //! arms cover all that succeeds, and narrow `generic` with `as`.
 //!
-//! | Form | Meaning |
-//! |---|---|
-//! | `1`, `-2.5`, `inf`, `nan`, `'c'`, `"text"`, `true`, `nil`, `unset`, `[a, b]` | Literals |
-//! | `let x = e;`, `x = e`, `{ a; b }` | A block has the value of its last expression, or nil after a `;` |
-//! | `if c { } else { }`, `while c { }`, `loop { }`, `break`, `continue`, `return e` | Conditions are booleans |
-//! | `match a, b { float, int\|nil if c => e, _ => e }` | On variables, narrowed in each arm; some arm must match |
-//! | `e is float\|nil`, `e as float`, `!c`, `c && d`, `c \|\| d` | The names are those of `Kinds`; `as` does not check |
-//! | `fadd(a, b)`, `len(xs)` | A [`Prim`](super::Prim), [`ListOp`](super::ListOp) or [`MapOp`](super::MapOp) |
-//! | `@name(a)` | A built-in of the language's table |
-//! | `name(a)`, `name` | A function of the prelude: called, or as a closure |
-//! | `f(a, b)` for a variable `f` | Calls a closure, or else the prelude's `miscall2(f, a, b)`, or else its `miscall` |
-//! | `accepts(f, 2)`, `apply(f, list)` | See [`Test`](super::Test) and [`Form`](super::Form) |
-//! | `tail f(a)`, `cold e`, `fail e`, `unreachable` | A tail call; a rare branch; `e` always raises |
-//! | `fn(a) { }`, `fn(a, ...) { }`, `fn(a, ...rest) { }`, `fn#2(a) { }` | A closure, with its [`Arity`](super::Arity) or label; the same at top level |
+//! ```text
+//! 1  -2.5  inf  nan  'c'  "text"  true  nil  unset  [a, b]      literals
+//! let x = e;   x = e   { a; b }     a block has its last expression's value; after a `;`, nil
+//! if c { } else { }   while c { }   loop { }   break   continue   return e
+//! match a, b { float, int|nil if c => e, _ => e }      narrows variables; some arm must match
+//! e is float|nil   e as float       the names are those of `Kinds`; `as` does not check
+//! !c   c && d   c || d              conditions are booleans
+//! fadd(a, b)   len(xs)              a `Prim`, `ListOp` or `MapOp`
+//! @name(a)                          a built-in of the language's table
+//! name(a)   name                    a function of the prelude: called, or as a closure
+//! f(a, b), for a variable f         calls a closure; else `miscall2(f, a, b)`; else `miscall`
+//! accepts(f, 2)   apply(f, list)    see `Test` and `Form`
+//! tail f(a)   cold e                a tail call; a rare branch
+//! fail e   unreachable              `e` always raises an error; nothing gets here
+//! fn(a) { }   fn(a, ...) { }   fn(a, ...rest) { }      a closure, of each `Arity`
+//! fn#2(a) { }                       one with a label; all these also at the top level
+//! ```
 //!
 //! A top-level `fn` or `op` starts its line.
 
