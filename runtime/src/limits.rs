@@ -1,9 +1,9 @@
 //! Bounds on a run: its time, memory, steps and depth of calls, and interruption from outside.
 //!
-//! Generated code tests for them only if it was compiled to, by the four built-ins here, whose usual
-//! path it has inline. Whatever happens elsewhere (a timer, another thread, a new chunk of memory)
-//! raises one flag, the *alarm*, so that a loop has one byte to look at. A built-in that may take
-//! long looks for itself, through [`Runtime::spend`].
+//! Generated code tests for them only if it was compiled to, by the four built-ins here, whose
+//! usual path it has inline. Whatever happens elsewhere (a timer, another thread, a new chunk of
+//! memory) raises one flag, the *alarm*, so that a loop has one byte to look at. A built-in that
+//! may take long looks for itself, through [`Runtime::spend`].
 
 mod alarm;
 mod memory;
@@ -134,8 +134,8 @@ impl Watch {
         self.check()
     }
 
-    /// Asks for leave to allocate a large buffer. The alarm has no say: an append that fails loses its
-    /// string, which an interrupted session must keep.
+    /// Asks for leave to allocate a large buffer. The alarm has no say: an append that fails loses
+    /// its string, which an interrupted session must keep.
     pub fn allow(&self, bytes: usize) -> Result<()> {
         self.memory.afford(bytes)?;
         self.take(&self.steps_left, bytes / BYTES_PER_STEP, Stop::Steps)

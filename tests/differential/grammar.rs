@@ -10,7 +10,7 @@
 //! | Hole | Becomes |
 //! |---|---|
 //! | `@rule` | that rule |
-//! | `@{rule a+ b=2 *3}` | the rule, 1 to 3 times, with the counter `a` one higher and `b` set to 2 |
+//! | `@{rule a+ b=2 *3}` | the rule, 1 to 3 times, with `a` one higher and `b` set to 2 |
 //! | `@{#a}`, `@{>a}` | the counter's value; one more |
 //! | `@{?a}` | a number from 1 to the counter's value; the alternative needs that to be above 0 |
 //! | `@{!a}` | nothing, with the same need |
@@ -181,7 +181,10 @@ impl Deriver<'_> {
         let Some(weights) = self.weights.as_ref().filter(|_| !is_deep) else {
             return 0;
         };
-        let is_barred = |item: &Item| matches!(item, Item::Counter('?' | '!', counter) if value(counters, counter) == 0);
+        let is_barred = |item: &Item| match item {
+            Item::Counter('?' | '!', counter) => value(counters, counter) == 0,
+            _ => false,
+        };
         let weighted = rule.alternatives.iter().zip(&weights[name]);
         let sums = weighted.scan(0, |sum, (alternative, weight)| {
             *sum += weight * u32::from(!alternative.items.iter().any(is_barred));

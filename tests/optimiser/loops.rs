@@ -76,7 +76,8 @@ fn an_elementwise_loop_is_vectorised_and_a_sum_is_not() {
     assert_snapshot!(transcript(
         "cxpr",
         &[
-            "let a = [0.5] * 9; let b = [2.0] * 9; for i: 0..(x * 3) { a[i] += b[i] * 3.0; } println(a);",
+            "let a = [0.5] * 9; let b = [2.0] * 9;
+            for i: 0..(x * 3) { a[i] += b[i] * 3.0; } println(a);",
             "let a = [0.5] * 9; let t = 0.0; for i: 0..(x * 3) { t += a[i] * 3.0; } println(t);",
         ]
     ));

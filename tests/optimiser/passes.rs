@@ -32,7 +32,8 @@ fn small_functions_are_inlined_but_only_tiny_ones_into_code_that_runs_once() {
         "cxpr",
         &[
             "fn square(a) (a * a) println(square(x) + square(x + 1));",
-            "fn report(a) { println(a); println(a + 1); println(a + 2); } report(x); report(x + 5);",
+            "fn report(a) { println(a); println(a + 1); println(a + 2); }
+            report(x); report(x + 5);",
         ]
     ));
 }

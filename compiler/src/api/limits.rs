@@ -5,15 +5,15 @@ use std::time::Duration;
 use super::{Engine, Interrupt};
 
 /// Limits hold for each run of a script, and for each evaluation or call in a session. Reaching one
-/// is an error of the kind [`Limit`](super::ErrorKind::Limit), after which a session is still usable.
-/// Code tests only the limits that are set, so the others cost nothing.
+/// is an error of the kind [`Limit`](super::ErrorKind::Limit), after which a session is still
+/// usable. Code tests only the limits that are set, so the others cost nothing.
 ///
 /// ```
 /// use exprc::{Engine, ErrorKind, Language, Source};
 ///
-/// let script = Engine::new().max_steps(1000).compile(&Source::new(Language::Expr, "while(1) {};"))?;
-/// assert_eq!(script.run().finish().unwrap_err().kind(), ErrorKind::Limit);
-/// # Ok::<(), exprc::Error>(())
+/// let script = Engine::new().max_steps(1000).compile(&Source::new(Language::Expr, "while(1)
+/// {};"))?; assert_eq!(script.run().finish().unwrap_err().kind(), ErrorKind::Limit); # Ok::<(),
+/// exprc::Error>(())
 /// ```
 impl Engine {
     /// Limits the time of a run, waiting included and compiling left out.

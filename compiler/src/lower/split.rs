@@ -102,6 +102,7 @@ impl Splitter<'_> {
     fn can_move(&self, step: &Node) -> bool {
         let (mut labels, mut own, mut read) = (Vec::new(), Vec::new(), Vec::new());
         let is_local = |var| self.program.variables[var].global.is_none();
+        let is_literal = |value: &Node| matches!(value.form, Form::Closure(_));
         for node in step.walk() {
             match &node.form {
                 Form::Block(label) => labels.push(*label),
@@ -114,10 +115,10 @@ impl Splitter<'_> {
                 Form::Get(var) | Form::GetOr(var) if is_local(*var) && !own.contains(&var) => {
                     read.push(*var)
                 }
-                Form::Set(var) if !own.contains(&var) => {
-                    if is_local(*var) || matches!(node.children[0].form, Form::Closure(_)) {
-                        return false;
-                    }
+                Form::Set(var)
+                    if !own.contains(&var) && (is_local(*var) || is_literal(&node.children[0])) =>
+                {
+                    return false;
                 }
                 _ => {}
             }

@@ -64,8 +64,8 @@ impl Memory {
         }
     }
 
-    /// Counts a full chunk. Free blocks of one size are no use for another, so they are excused only up
-    /// to the limit: else a session could grow without bound.
+    /// Counts a full chunk. Free blocks of one size are no use for another, so they are excused
+    /// only up to the limit: else a session could grow without bound.
     pub fn add_chunk(&self, bytes: usize) {
         self.add(bytes);
         if self.used.get() > self.limit.get().saturating_mul(2) {
