@@ -108,7 +108,7 @@ pub fn result_as_double(value: &Value) -> Result<f64> {
     Err(Error::new(message))
 }
 
-/// The name of [`rows`], which the functions of a C library call.
+/// The name of `rows`, which the functions of a C library call.
 pub const ROWS_SYMBOL: &str = "exprc_rows";
 
 /// What a C library holds for each such function.

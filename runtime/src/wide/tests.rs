@@ -2,6 +2,9 @@ use std::f64::consts::FRAC_PI_2;
 
 use super::*;
 
+/// Draws the operands for one trial.
+type Sampler = fn(&mut fastrand::Rng) -> (f64, f64);
+
 /// Samples for each range. `EXPRC_WIDE_SAMPLES` asks for a longer search.
 fn samples() -> usize {
     let asked = std::env::var("EXPRC_WIDE_SAMPLES").ok();
@@ -26,7 +29,7 @@ const SPECIAL: [f64; 14] = [
 ];
 
 /// Holds each form of `F` within `bound` doubles of libm, on special operands and on samples.
-fn check<F: Function>(bound: u64, ranges: &[fn(&mut fastrand::Rng) -> (f64, f64)]) {
+fn check<F: Function>(bound: u64, ranges: &[Sampler]) {
     let mut rng = fastrand::Rng::with_seed(1);
     let mut operands: Vec<_> = SPECIAL
         .iter()
@@ -67,7 +70,7 @@ fn any(rng: &mut fastrand::Rng) -> (f64, f64) {
     (f64::from_bits(rng.u64(..)), f64::from_bits(rng.u64(..)))
 }
 
-const ANGLES: &[fn(&mut fastrand::Rng) -> (f64, f64)] = &[
+const ANGLES: &[Sampler] = &[
     any,
     |rng| (around(rng, 7.0), 0.0),
     |rng| (around(rng, 1.1e6), 0.0),
