@@ -11,9 +11,10 @@ use super::{Engine, Interrupt};
 /// ```
 /// use exprc::{Engine, ErrorKind, Language, Source};
 ///
-/// let script = Engine::new().max_steps(1000).compile(&Source::new(Language::Expr, "while(1)
-/// {};"))?; assert_eq!(script.run().finish().unwrap_err().kind(), ErrorKind::Limit); # Ok::<(),
-/// exprc::Error>(())
+/// let endless = Source::new(Language::Expr, "while(1) {};");
+/// let script = Engine::new().max_steps(1000).compile(&endless)?;
+/// assert_eq!(script.run().finish().unwrap_err().kind(), ErrorKind::Limit);
+/// # Ok::<(), exprc::Error>(())
 /// ```
 impl Engine {
     /// Limits the time of a run, waiting included and compiling left out.
