@@ -9,6 +9,9 @@ use exprc_runtime::Kinds;
 use crate::ir::builder::Builder;
 use crate::ir::{Function, Inst, Op, Place, Slot, Value, slots};
 
+/// A larger record stays in memory: so many values alive at once would take quadratic time.
+const MAX_FIELDS: usize = 256;
+
 /// The record and field that an instruction reads or writes.
 fn access(inst: &Inst) -> Option<(Value, usize)> {
     match inst.op {
@@ -34,7 +37,7 @@ fn confined_records(function: &Function) -> SecondaryMap<Value, Option<Vec<Kinds
         for inst in &block.insts {
             let accessed = access(inst);
             escape(&mut records, &inst.args[usize::from(accessed.is_some())..]);
-            if let Op::NewRecord(_) = inst.op {
+            if matches!(inst.op, Op::NewRecord(_)) && inst.args.len() <= MAX_FIELDS {
                 records[inst.result] = Some(inst.args.iter().map(kinds).collect());
             } else if let (Some((record, index)), Some(stored)) = (accessed, inst.args.get(1))
                 && let Some(fields) = &mut records[record]
