@@ -3,7 +3,7 @@
 use cranelift_entity::SecondaryMap;
 use smallvec::SmallVec;
 
-use super::{Block, Exit, Function};
+use super::{Block, Exit, Function, table};
 
 /// The shape of a function's reachable blocks, valid until an exit changes.
 pub(crate) struct Cfg {
@@ -23,7 +23,8 @@ impl Cfg {
         let mut position = SecondaryMap::with_default(UNREACHED);
         position.resize(function.blocks.len());
         let mut order = Vec::with_capacity(function.blocks.len());
-        let mut stack = vec![(Block::ENTRY, 0)];
+        let mut stack = SmallVec::<[_; 64]>::new();
+        stack.push((Block::ENTRY, 0));
         position[Block::ENTRY] = 0;
         while let Some((block, done)) = stack.pop() {
             // The true side is visited last, so that it comes first in the order.
@@ -38,7 +39,7 @@ impl Cfg {
             }
         }
         order.reverse();
-        let mut predecessors = SecondaryMap::<_, SmallVec<_>>::with_capacity(function.blocks.len());
+        let mut predecessors = table::<_, SmallVec<_>>(function.blocks.len());
         for (index, &block) in order.iter().enumerate() {
             position[block] = index as u32;
             for &target in function.blocks[block].exit.targets() {
@@ -69,7 +70,7 @@ impl Cfg {
 
     /// The blocks that always end in an error.
     pub fn doomed(&self, function: &Function) -> SecondaryMap<Block, bool> {
-        let mut doomed = SecondaryMap::new();
+        let mut doomed = table(function.blocks.len());
         for &block in self.order.iter().rev() {
             doomed[block] = match &function.blocks[block].exit {
                 Exit::Return(_) => false,
@@ -82,7 +83,7 @@ impl Cfg {
     /// The blocks that rarely run: those that are reached only through a cold or doomed side.
     pub fn cold(&self, function: &Function) -> SecondaryMap<Block, bool> {
         let doomed = self.doomed(function);
-        let mut cold = SecondaryMap::new();
+        let mut cold = table(function.blocks.len());
         for &block in &self.order[1..] {
             let before = &self.predecessors[block];
             let unlikely = match function.blocks[before[0]].exit {
@@ -112,8 +113,8 @@ pub(crate) struct Dominators {
 impl Dominators {
     /// Control flow is always reducible, so one pass that ignores back edges is enough.
     pub fn new(cfg: &Cfg) -> Self {
-        let mut parent = SecondaryMap::<Block, Option<Block>>::with_capacity(cfg.order.len());
-        let mut children = SecondaryMap::<_, SmallVec<_>>::with_capacity(cfg.order.len());
+        let mut parent = table::<Block, Option<Block>>(cfg.order.len());
+        let mut children = table::<_, SmallVec<_>>(cfg.order.len());
         for &block in &cfg.order[1..] {
             let forward = cfg.predecessors[block]
                 .iter()
@@ -137,7 +138,7 @@ impl Dominators {
         for &block in cfg.order[1..].iter().rev() {
             size[parent[block].unwrap_or(Block::ENTRY)] += size[block];
         }
-        let mut extent = SecondaryMap::<Block, (u32, u32)>::with_capacity(cfg.order.len());
+        let mut extent = table::<Block, (u32, u32)>(cfg.order.len());
         extent[Block::ENTRY] = (0, size[Block::ENTRY]);
         for &block in &cfg.order {
             let mut next = extent[block].0 + 1;

@@ -21,7 +21,7 @@ pub(crate) mod slots;
 pub(crate) mod tidy;
 pub(crate) mod verify;
 
-use cranelift_entity::{PrimaryMap, entity_impl};
+use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap, entity_impl};
 use exprc_runtime::Kinds;
 use exprc_runtime::image::Image;
 use rustc_hash::FxHashMap;
@@ -44,6 +44,13 @@ entities! {
 
 /// The operands of an instruction or a jump.
 pub(crate) type Args = SmallVec<[Value; 3]>;
+
+/// A side table with `len` defaults. One that starts empty is lengthened for each new key, slowly.
+pub(crate) fn table<K: EntityRef, V: Clone + Default>(len: usize) -> SecondaryMap<K, V> {
+    let mut table = SecondaryMap::with_capacity(len);
+    table.resize(len);
+    table
+}
 
 /// A whole program.
 pub(crate) struct Module {
@@ -269,8 +276,8 @@ impl Function {
     }
 
     /// The instruction behind each value that is not a parameter.
-    pub fn definitions(&self) -> cranelift_entity::SecondaryMap<Value, Option<&Inst>> {
-        let mut definitions = cranelift_entity::SecondaryMap::with_capacity(self.values.len());
+    pub fn definitions(&self) -> SecondaryMap<Value, Option<&Inst>> {
+        let mut definitions = table(self.values.len());
         for inst in self.insts() {
             definitions[inst.result] = Some(inst);
         }

@@ -112,7 +112,7 @@ fn rename(
 ) {
     let mut current = SecondaryMap::<Slot, Option<Value>>::new();
     let (mut undo, mut marks) = (Vec::new(), Vec::new());
-    let mut replacements = Replacements::default();
+    let mut replacements = Replacements::for_values_of(function);
     for visit in dominators.walk() {
         let Visit::Enter(block) = visit else {
             for (slot, old) in undo.drain(marks.pop().unwrap_or(0)..).rev() {

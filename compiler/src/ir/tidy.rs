@@ -3,13 +3,18 @@
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 
 use super::cfg::Cfg;
-use super::{Block, Exit, Function, Value};
+use super::{Block, Exit, Function, Value, table};
 
 /// Values that are to stand for others.
 #[derive(Default)]
 pub(crate) struct Replacements(SecondaryMap<Value, Option<Value>>);
 
 impl Replacements {
+    /// None yet, but with room for all of a function's values.
+    pub fn for_values_of(function: &Function) -> Self {
+        Self(table(function.values.len()))
+    }
+
     pub fn insert(&mut self, old: Value, new: Value) {
         self.0[old] = Some(self.resolve(new));
     }
@@ -37,19 +42,19 @@ impl Replacements {
 /// Removes what is dead, joins blocks that always follow one another, and numbers what is left in
 /// order.
 pub(crate) fn tidy(function: &mut Function) {
-    remove_unreachable(function);
     let cfg = Cfg::new(function);
     remove_trivial_params(function, &cfg);
     remove_dead_values(function, &cfg);
-    if remove_needless_exits(function, &cfg) {
+    let order = join_blocks(function, &cfg);
+    if remove_needless_branches(function, &order) {
         return tidy(function);
     }
-    renumber(function);
+    renumber(function, &order);
 }
 
 /// Empties the blocks that cannot be reached.
 pub(crate) fn remove_unreachable(function: &mut Function) {
-    let mut reached = SecondaryMap::<Block, bool>::with_capacity(function.blocks.len());
+    let mut reached = table::<Block, bool>(function.blocks.len());
     let mut pending = vec![Block::ENTRY];
     while let Some(block) = pending.pop() {
         if !std::mem::replace(&mut reached[block], true) {
@@ -67,7 +72,7 @@ pub(crate) fn remove_unreachable(function: &mut Function) {
 
 /// Replaces each parameter that only ever gets one value. It is then dead.
 fn remove_trivial_params(function: &mut Function, cfg: &Cfg) {
-    let mut replacements = Replacements::default();
+    let mut replacements = Replacements::for_values_of(function);
     let (mut changed, mut any) = (true, false);
     while std::mem::take(&mut changed) {
         for &block in &cfg.order[1..] {
@@ -101,8 +106,9 @@ fn remove_dead_values(function: &mut Function, cfg: &Cfg) {
         Inst(Block, u32),
         Param(Block, u32),
     }
-    let mut sources = SecondaryMap::<Value, Source>::with_capacity(function.values.len());
-    let mut pending = function.params().to_vec();
+    let mut sources = table::<Value, Source>(function.values.len());
+    let mut pending = Vec::with_capacity(function.values.len());
+    pending.extend(function.params());
     for &block in &cfg.order {
         let data = &function.blocks[block];
         for (index, &param) in data.params.iter().enumerate() {
@@ -116,7 +122,7 @@ fn remove_dead_values(function: &mut Function, cfg: &Cfg) {
             pending.extend(data.exit.args());
         }
     }
-    let mut live = SecondaryMap::<Value, bool>::with_capacity(function.values.len());
+    let mut live = table::<Value, bool>(function.values.len());
     while let Some(value) = pending.pop() {
         match sources[value] {
             _ if std::mem::replace(&mut live[value], true) => {}
@@ -152,19 +158,28 @@ fn remove_dead_values(function: &mut Function, cfg: &Cfg) {
     }
 }
 
-/// Joins blocks, and drops branches whose sides do the same. Tells whether it dropped a branch.
-fn remove_needless_exits(function: &mut Function, cfg: &Cfg) -> bool {
-    for &block in &cfg.order {
+/// Joins the blocks that always follow one another, and gives those that are left, in order.
+fn join_blocks(function: &mut Function, cfg: &Cfg) -> Vec<Block> {
+    let (mut order, mut blocks) = (Vec::with_capacity(cfg.order.len()), cfg.order.iter());
+    while let Some(&block) = blocks.next() {
+        order.push(block);
         while let Exit::Jump(next, _) = function.blocks[block].exit
             && cfg.predecessors[next].len() == 1
         {
+            // A block with no other way in comes straight after the one that jumps to it.
+            blocks.next();
             let mut absorbed = std::mem::take(&mut function.blocks[next]);
             function.blocks[block].insts.append(&mut absorbed.insts);
             function.blocks[block].exit = absorbed.exit;
         }
     }
+    order
+}
+
+/// Drops the branches whose sides do the same, and tells whether there were any.
+fn remove_needless_branches(function: &mut Function, order: &[Block]) -> bool {
     let mut dropped = false;
-    for &block in cfg.order.iter().rev() {
+    for &block in order.iter().rev() {
         if let Exit::Branch(_, sides) = function.blocks[block].exit {
             let [a, b] = sides.map(|side| &function.blocks[side]);
             if a.insts.is_empty() && b.insts.is_empty() && a.exit == b.exit {
@@ -176,12 +191,15 @@ fn remove_needless_exits(function: &mut Function, cfg: &Cfg) -> bool {
     dropped
 }
 
-fn renumber(function: &mut Function) {
-    let cfg = Cfg::new(function);
-    let mut blocks = PrimaryMap::with_capacity(cfg.order.len());
+fn renumber(function: &mut Function, order: &[Block]) {
+    let mut positions = table::<Block, u32>(function.blocks.len());
+    for (position, &block) in (0..).zip(order) {
+        positions[block] = position;
+    }
+    let mut blocks = PrimaryMap::with_capacity(order.len());
     let mut values = PrimaryMap::with_capacity(function.values.len());
     let mut renamed = vec![Value::from_u32(0); function.values.len()];
-    for &block in &cfg.order {
+    for &block in order {
         let mut data = std::mem::take(&mut function.blocks[block]);
         for value in data
             .params
@@ -195,7 +213,7 @@ fn renumber(function: &mut Function) {
         data.uses_mut()
             .for_each(|value| *value = renamed[value.as_u32() as usize]);
         for target in data.exit.targets_mut() {
-            *target = Block::from_u32(cfg.position(*target) as u32);
+            *target = Block::from_u32(positions[*target]);
         }
         blocks.push(data);
     }

@@ -22,7 +22,7 @@ use cranelift_entity::SecondaryMap;
 use exprc_runtime::builtin::Passing;
 
 use crate::ir::effects::Effects;
-use crate::ir::{Func, Function, Inst, Module, Op, Repr, Value};
+use crate::ir::{Func, Function, Inst, Module, Op, Repr, Value, table};
 
 /// For each function, whether each parameter owns.
 type Signatures = SecondaryMap<Func, Vec<bool>>;
@@ -77,7 +77,7 @@ fn consumes(inst: &Inst, index: usize, signatures: &Signatures) -> bool {
 /// For each value that may point to a block, the first value that is the same reference: a cast
 /// between a pointer and a tagged value makes no new one.
 fn roots(function: &Function) -> SecondaryMap<Value, Option<Value>> {
-    let mut roots = SecondaryMap::with_capacity(function.values.len());
+    let mut roots = table(function.values.len());
     let counted = |value: Value| Repr::is_counted(function.values[value]).then_some(value);
     for block in function.blocks.values() {
         block
