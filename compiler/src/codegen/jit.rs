@@ -160,9 +160,11 @@ mod tests {
 
     use cranelift_jit::{BranchProtection, JITMemoryKind};
     use cranelift_module::{ModuleError, ModuleResult};
+    use exprc_runtime::builtin::Table;
 
     use super::*;
     use crate::pipeline;
+    use crate::tree::prelude::Prelude;
     use crate::tree::{Node, Program as Tree};
 
     /// Gives memory, but will not make it executable, as under SELinux.
@@ -192,7 +194,8 @@ mod tests {
 
     #[test]
     fn a_refusal_of_executable_memory_is_an_error() {
-        let mut tree = Tree::new(crate::lang::exprml::EXPRML.prelude);
+        static EMPTY: Prelude = Prelude::new(&[], &Table(&[]));
+        let mut tree = Tree::new(&EMPTY);
         let module = pipeline::compile(&mut tree, Node::float(2.0), &Default::default());
         let memory = Denying(ArenaMemoryProvider::new_with_size(BASE_BYTES).unwrap());
         let define = |program: &mut Program<'_>| program.define_functions(false, |_, _| {});
