@@ -32,6 +32,10 @@ impl Run {
         let source = self.options.compiling.script(Path::new(&self.words[0]))?;
         let arguments = self.words[1..].iter().map(|word| word.to_string_lossy());
         let script = self.options.engine().compile(&source)?;
+        // A debugger's breakpoints would go with the pages that hold them.
+        if !cfg!(debug_assertions) {
+            exprc_runtime::resident::shed();
+        }
         script.run().arguments(arguments).finish()
     }
 }

@@ -17,6 +17,7 @@ mod list;
 mod map;
 mod native;
 mod record;
+pub mod resident;
 pub mod rows;
 mod start;
 mod string;
