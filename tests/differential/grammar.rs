@@ -27,6 +27,8 @@ type Counters = BTreeMap<Name, u32>;
 const HAZARDOUS: u32 = 4;
 /// No program leaves out an alternative of this weight.
 const ESSENTIAL: u32 = 10;
+/// The size at which nothing is held back.
+const FULL_SIZE: u32 = 100;
 
 pub struct Grammar(BTreeMap<Name, Rule>);
 
@@ -96,7 +98,9 @@ impl Grammar {
 
     /// The program of a seed. Each program leaves out some alternatives and favours others, so that
     /// a few features meet often, where an even mix of all would seldom repeat any.
-    pub fn program(&self, seed: u64) -> Tree {
+    ///
+    /// With a `size` below 100, each chance to nest or to repeat is taken only that often in 100.
+    pub fn program(&self, seed: u64, size: u32) -> Tree {
         let mut rng = Rng::with_seed(seed);
         let is_hazardous = rng.u32(..HAZARDOUS) == 0;
         let mut weigh = |(index, alternative): (usize, &Alternative)| match alternative.weight {
@@ -113,6 +117,7 @@ impl Grammar {
             grammar: self,
             rng,
             weights,
+            size,
             open: Vec::new(),
         }
         .rule("program", &Counters::new())
@@ -125,6 +130,7 @@ impl Grammar {
             grammar: self,
             rng,
             weights: None,
+            size: FULL_SIZE,
             open,
         }
         .rule(rule, &Counters::new())
@@ -157,6 +163,7 @@ struct Deriver<'a> {
     rng: Rng,
     /// This program's weights, or `None` to take each first alternative.
     weights: Option<BTreeMap<Name, Vec<u32>>>,
+    size: u32,
     /// The rules around the place reached.
     open: Vec<Name>,
 }
@@ -177,7 +184,7 @@ impl Deriver<'_> {
         let depth = self.open.iter().filter(|&&open| open == name).count() as u32;
         let is_deep = rule
             .nesting
-            .is_some_and(|most| self.rng.u32(..most) < depth);
+            .is_some_and(|most| self.rng.u32(..most) < depth || depth > 0 && self.holds_back());
         let Some(weights) = self.weights.as_ref().filter(|_| !is_deep) else {
             return 0;
         };
@@ -193,6 +200,11 @@ impl Deriver<'_> {
         let sums: Vec<_> = sums.collect();
         let drawn = self.rng.u32(..sums[sums.len() - 1]);
         sums.partition_point(|&sum| sum <= drawn)
+    }
+
+    /// At the full size this draws no number.
+    fn holds_back(&mut self) -> bool {
+        self.size < FULL_SIZE && self.rng.u32(..FULL_SIZE) >= self.size
     }
 
     fn item(&mut self, item: &Item, siblings: &[Item], counters: &Counters) -> Tree {
@@ -222,6 +234,7 @@ impl Deriver<'_> {
                 }
                 match most.map(|most| self.rng.u32(1..=most)) {
                     Some(times) => {
+                        let times = if self.holds_back() { 1 } else { times };
                         Tree::Many((0..times).map(|_| self.rule(name, &counters)).collect())
                     }
                     None => self.rule(name, &counters),

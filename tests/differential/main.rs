@@ -3,24 +3,27 @@
 //! With no arguments this tries a few fixed seeds of each language, and each program in `found/`.
 //! `docs/testing.md` describes the long campaign.
 
+mod campaign;
 mod grammar;
 mod shrink;
 mod trial;
 mod worker;
 
-use std::collections::BTreeMap;
+use std::num::NonZero;
 use std::path::Path;
 use std::process::ExitCode;
 
 use clap::Parser;
 use exprc::Language;
 
-use grammar::Grammar;
+use campaign::Campaign;
 use trial::{Trial, Verdict, Way};
 use worker::Worker;
 
 const LANGUAGES: [&str; 4] = ["expr", "complexpr", "expreva", "exprml"];
 const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../tests/differential");
+/// How many seeds of a language are tried between two lines of its totals.
+const ROUND: u64 = 1000;
 
 #[derive(Parser)]
 #[command(ignore_errors = true)]
@@ -31,11 +34,17 @@ struct Options {
     /// The first seed
     #[arg(long, default_value_t = 0)]
     from: u64,
+    /// How readily programs nest and repeat, in per cent; smaller ones are tried faster
+    #[arg(long, default_value_t = 100, value_parser = clap::value_parser!(u32).range(..=100))]
+    size: u32,
     /// Try only this language
     #[arg(long)]
     lang: Option<String>,
+    /// How many programs to try at once [default: one for each core]
+    #[arg(long)]
+    jobs: Option<NonZero<usize>>,
     /// Build one in this many programs as an executable too
-    #[arg(long, default_value_t = 100)]
+    #[arg(long, default_value_t = 500)]
     build_every: u64,
     /// Leave a language after this many faults
     #[arg(long, default_value_t = 5)]
@@ -59,19 +68,25 @@ fn main() -> ExitCode {
     if !"differential".contains(options.filter.as_deref().unwrap_or_default()) {
         return ExitCode::SUCCESS;
     }
-    let mut worker = Worker::new();
-    let mut faults = if options.from == 0 {
-        retry_found(&mut worker)
-    } else {
-        0
+    let cores = std::thread::available_parallelism().unwrap_or(NonZero::<usize>::MIN);
+    let jobs = options.jobs.unwrap_or(cores).get();
+    let mut workers: Vec<_> = (0..jobs).map(|_| Worker::new()).collect();
+    let mut faults = match options.from {
+        0 => retry_found(&mut workers[0]),
+        _ => 0,
     };
-    for language in LANGUAGES {
-        if options.lang.as_ref().is_none_or(|only| only == language) {
-            let rules = std::fs::read_to_string(format!("{FOLDER}/grammars/{language}.txt"));
-            let grammar = Grammar::parse(rules.unwrap().leak());
-            faults += campaign(&mut worker, language, &grammar, &options);
+    let campaigns: Vec<_> = (LANGUAGES.into_iter())
+        .filter(|language| options.lang.as_ref().is_none_or(|only| only == language))
+        .map(|language| Campaign::new(language, &options))
+        .collect();
+    // The languages take turns, so that an interrupted run has tried as many of each.
+    let end = options.from + options.programs;
+    for start in (options.from..end).step_by(ROUND as usize) {
+        for campaign in &campaigns {
+            campaign.advance(&mut workers, start..end.min(start + ROUND));
         }
     }
+    faults += campaigns.iter().map(Campaign::faults).sum::<usize>();
     ExitCode::from(u8::from(faults > 0))
 }
 
@@ -92,69 +107,4 @@ fn retry_found(worker: &mut Worker) -> usize {
         }
     }
     faults
-}
-
-/// Tries one language's seeds, and counts the faults.
-fn campaign(worker: &mut Worker, language: &str, grammar: &Grammar, options: &Options) -> usize {
-    let (mut ended, mut raised, mut faults) = (0, 0, BTreeMap::<String, usize>::new());
-    for seed in options.from..options.from + options.programs {
-        let tree = grammar.program(seed);
-        let trial = Trial {
-            language: language.into(),
-            text: tree.text(),
-            way: match seed % 10 {
-                _ if cfg!(feature = "link") && seed % options.build_every == 0 => Way::Built,
-                1 => Way::Limited {
-                    steps: seed / 10 % 40,
-                },
-                2 => Way::Session,
-                _ => Way::Optimised,
-            },
-        };
-        let verdict = worker.judge(&trial);
-        if options.show {
-            println!("=== {language} seed {seed}: {verdict:?}\n{}", trial.text);
-        }
-        match verdict {
-            Verdict::Ended => ended += 1,
-            Verdict::Raised(_) => raised += 1,
-            Verdict::Fault(summary, _) => {
-                println!(
-                    "FAULT in {language} seed {seed}, {:?}: {summary}",
-                    trial.way
-                );
-                let seen = faults.entry(summary.clone()).or_default();
-                *seen += 1;
-                // A hang takes too long to try again, and one internal error is much like another.
-                let is_new = *seen == 1 || summary.contains("differs");
-                if is_new && summary != "hangs" && !options.no_shrinking {
-                    report(worker, grammar, tree, trial, &summary);
-                }
-            }
-        }
-        if faults.values().sum::<usize>() >= options.faults {
-            break;
-        }
-    }
-    let faults = faults.values().sum();
-    let total = ended + raised + faults;
-    println!("{language}: {total} programs, {ended} ended, {raised} raised, {faults} faults");
-    faults
-}
-
-fn report(worker: &mut Worker, grammar: &Grammar, tree: grammar::Tree, trial: Trial, fault: &str) {
-    let mut story = String::new();
-    let text = shrink::shrink(grammar, tree, |text| {
-        let smaller = Trial {
-            text: text.into(),
-
-            ..trial.clone()
-        };
-        match worker.judge(&smaller) {
-            Verdict::Fault(summary, told) if summary == fault => story = told,
-            _ => return false,
-        }
-        true
-    });
-    println!("{text}\n{story}\n");
 }
