@@ -23,6 +23,7 @@ mod reference;
 mod repl;
 mod sandbox;
 mod saved_files;
+mod scaling;
 mod support;
 mod table;
 mod terminal;

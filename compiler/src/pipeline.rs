@@ -24,13 +24,39 @@ pub(crate) struct Options {
     pub limits: Limits,
 }
 
-pub(crate) fn compile(program: &mut Program, top_level: Node, options: &Options) -> Module {
+pub(crate) fn compile(program: &mut Program, mut top_level: Node, options: &Options) -> Module {
+    lower::frames::run(program, &mut top_level);
+    let mut module = specialised(program, top_level, options);
+    if options.optimise {
+        opt::after_inference(&mut module, options.open);
+        if options.fast_math {
+            module.functions.values_mut().for_each(opt::fast_math::run);
+        }
+    }
+    calls::remove_dead_functions(&mut module);
+    ownership::run(&mut module, options.open);
+    verify::all_after("ownership", &module, Stage::Typed);
+    module
+}
+
+/// A whole program with its types, while its operators are still calls.
+pub(crate) fn typed(program: &mut Program, top_level: Node, limits: Limits) -> Module {
+    let options = Options {
+        optimise: true,
+        limits,
+        ..Options::default()
+    };
+    specialised(program, top_level, &options)
+}
+
+/// The passes up to typed IR.
+fn specialised(program: &mut Program, top_level: Node, options: &Options) -> Module {
     let Options {
         optimise,
-        fast_math,
         open,
         ref inherited,
         limits,
+        ..
     } = *options;
     let mut module = lower::lower(program, top_level, optimise, open, inherited, limits);
     verify::all_after("lowering", &module, Stage::Generic);
@@ -38,26 +64,9 @@ pub(crate) fn compile(program: &mut Program, top_level: Node, options: &Options)
         // Before inference, so that a global's type can differ from one statement to the next.
         opt::before_inference(&mut module, open);
         module = infer::with_inference(module);
-        verify::all_after("specialisation", &module, Stage::Typed);
-        opt::after_inference(&mut module, open);
-        if fast_math {
-            module.functions.values_mut().for_each(opt::fast_math::run);
-        }
     } else {
         module = infer::without_inference(module);
-        verify::all_after("specialisation", &module, Stage::Typed);
     }
-    calls::remove_dead_functions(&mut module);
-    ownership::run(&mut module, open);
-    verify::all_after("ownership", &module, Stage::Typed);
-    module
-}
-
-/// A whole program with its types, while its operators are still calls.
-pub(crate) fn typed(program: &mut Program, top_level: Node, limits: Limits) -> Module {
-    let mut module = lower::lower(program, top_level, true, false, &[], limits);
-    opt::before_inference(&mut module, false);
-    module = infer::with_inference(module);
     verify::all_after("specialisation", &module, Stage::Typed);
     module
 }

@@ -210,6 +210,16 @@ impl Translator<'_, '_> {
                 let wanted = self.record_tag(shape);
                 self.ins().icmp_imm_u(IntCC::Equal, tag, i64::from(wanted))
             }
+            Test::Before(shape) => {
+                let is_record = self.new_block();
+                self.branch_on_kinds(Kinds::RECORD, value, is_record, no);
+                self.builder.switch_to_block(is_record);
+                let record = self.register(value);
+                let record = self.untag(record);
+                let tag = self.block_tag(record);
+                let bound = i64::from(shape.as_u32() << layout::SHAPE_SHIFT);
+                self.ins().icmp_imm_u(IntCC::UnsignedLessThan, tag, bound)
+            }
             Test::Accepts(count) => {
                 let is_closure = self.new_block();
                 self.branch_on_kinds(Kinds::FUNCTION, value, is_closure, no);

@@ -86,7 +86,7 @@ fn tested_operands(module: &Module, tested: &Tested, func: Func, inst: &Inst) ->
         is_mixed(values[arg])
             && match inst.op {
                 Op::Is(Test::Kinds(kinds)) => splits(kinds),
-                Op::Is(Test::Shape(_) | Test::Accepts(_)) => true,
+                Op::Is(Test::Shape(_) | Test::Before(_) | Test::Accepts(_)) => true,
                 Op::Call { func, .. } => tested.contains(&(func, index)),
                 _ => false,
             }

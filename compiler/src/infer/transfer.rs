@@ -42,6 +42,7 @@ impl Analysis<'_> {
                 answer(args[0].kinds.meets(kinds), !args[0].kinds.within(kinds))
             }
             Op::Is(Test::Shape(shape)) => self.test(&args[0], Kinds::RECORD, |id, _| id == shape),
+            Op::Is(Test::Before(shape)) => self.test(&args[0], Kinds::RECORD, |id, _| id < shape),
             Op::Is(Test::Accepts(count)) => self.test(&args[0], Kinds::FUNCTION, |_, shape| {
                 shape.accepts(count as usize)
             }),

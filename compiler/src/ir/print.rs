@@ -105,6 +105,7 @@ impl Printer<'_> {
             Op::Prim(prim) => prim.name().into(),
             Op::Is(Test::Kinds(kinds)) => format!("is {kinds}"),
             Op::Is(Test::Shape(shape)) => format!("is {}", self.shape(*shape)),
+            Op::Is(Test::Before(shape)) => format!("is before {}", self.shape(*shape)),
             Op::Is(Test::Accepts(count)) => format!("accepts {count}"),
             Op::IsLeaf => "is_leaf".into(),
             Op::Cast => "cast".into(),

@@ -4,6 +4,8 @@ mod body;
 mod checks;
 mod closures;
 pub(crate) mod direct;
+pub(crate) mod frames;
+mod search;
 mod split;
 
 use cranelift_entity::{EntityRef, PrimaryMap};
@@ -14,7 +16,7 @@ use rustc_hash::FxHashMap;
 
 use self::closures::Captures;
 use crate::ir::{self, Const, Func, Module, Role, ShapeId, adapters, slots, tidy};
-use crate::tree::{self, Form, FuncId, Node, Program, Runs};
+use crate::tree::{self, FuncId, Node, Program, Runs};
 
 /// Lowers `top_level` and all that it, or a value of an `inherited` shape, can reach.
 pub(crate) fn lower(
@@ -40,6 +42,7 @@ pub(crate) fn lower(
         .chain(closures.clone())
         .chain(texts)
         .collect();
+    search::run(program);
     split::run(program, &roots);
     let captures = closures::convert(program, &roots, open);
 
@@ -129,16 +132,8 @@ impl Lowering<'_> {
 
     /// Whether it is a library function that makes no tail call.
     fn is_leaf(&self, id: FuncId) -> bool {
-        let is_tail_call = |node: &Node| {
-            matches!(
-                node.form,
-                Form::Call { tail: true, .. }
-                    | Form::CallValue { tail: true, .. }
-                    | Form::Apply { tail: true }
-            )
-        };
         let function = &self.program.functions[id];
-        function.library && !function.body.walk().any(is_tail_call)
+        function.library && !function.body.walk().any(|node| node.form.is_tail_call())
     }
 
     fn shape(&mut self, id: ShapeId) -> &mut ir::Shape {

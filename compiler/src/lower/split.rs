@@ -108,10 +108,8 @@ impl Splitter<'_> {
                 Form::Block(label) => labels.push(*label),
                 Form::Scope(vars) => own.extend(vars),
                 Form::Exit(label) if !labels.contains(label) => return false,
-                Form::Return
-                | Form::Call { tail: true, .. }
-                | Form::CallValue { tail: true, .. }
-                | Form::Apply { tail: true } => return false,
+                Form::Return => return false,
+                form if form.is_tail_call() => return false,
                 Form::Get(var) | Form::GetOr(var) if is_local(*var) && !own.contains(&var) => {
                     read.push(*var)
                 }

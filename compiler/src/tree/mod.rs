@@ -100,6 +100,8 @@ pub(crate) struct Function {
     /// has no spans and no frame in a trace: its errors are reported at the user's call. It must
     /// not use globals.
     pub library: bool,
+    /// Whether lowering cut it out of a library function, so that no front end knows of it.
+    pub is_piece: bool,
     /// Whether scripts can tell two closures of it apart, with `same_function`.
     pub has_identity: bool,
     /// Whether it is the top level, or a part of it.
@@ -180,6 +182,7 @@ impl Function {
             arity: Arity::Exact,
             body: Node::nil(),
             library: false,
+            is_piece: false,
             has_identity: false,
             runs: Runs::Often,
             variable: None,

@@ -117,6 +117,8 @@ pub(crate) enum Test {
     Kinds(Kinds),
     /// Is it a record of this shape?
     Shape(ShapeId),
+    /// Is it a record of a shape that comes before this one?
+    Before(ShapeId),
     /// Is it a closure that accepts this many arguments?
     Accepts(u32),
 }
@@ -145,6 +147,17 @@ pub(crate) enum MapOp {
     Entry,
     /// `set_entry(map, position, value)`; nil.
     SetEntry,
+}
+
+impl Form {
+    pub fn is_tail_call(&self) -> bool {
+        matches!(
+            self,
+            Self::Call { tail: true, .. }
+                | Self::CallValue { tail: true, .. }
+                | Self::Apply { tail: true }
+        )
+    }
 }
 
 impl Const {

@@ -87,6 +87,7 @@ fn describe(program: &Program, form: &Form) -> String {
         Form::Prim(prim) => prim.name().to_owned(),
         Form::Is(Test::Kinds(kinds)) => format!("is {kinds}"),
         Form::Is(Test::Shape(id)) => format!("is {}", shape(*id).name),
+        Form::Is(Test::Before(id)) => format!("is before {}", shape(*id).name),
         Form::Is(Test::Accepts(count)) => format!("accepts {count}"),
         Form::As(kinds) => format!("as {kinds}"),
         Form::AsShape(id) => format!("as {}", shape(*id).name),

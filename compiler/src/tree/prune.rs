@@ -56,7 +56,8 @@ impl Program {
             .extend(self.shapes.values().filter_map(|shape| shape.text));
         for (func, function) in self.functions.iter() {
             let is_held = |shape| roots.shapes.binary_search(&shape).is_ok();
-            if function.shape.is_some_and(is_held) || function.library && roots.library {
+            let is_remembered = function.library && !function.is_piece && roots.library;
+            if function.shape.is_some_and(is_held) || is_remembered {
                 reached.pending.push(func);
             }
         }

@@ -74,6 +74,9 @@ impl Simplifier<'_> {
             }
             (Test::Kinds(wanted), _) => fold::test(kinds, wanted),
             (Test::Shape(wanted), Some(shape)) => Some(shape == wanted),
+            (Test::Before(bound), Some(shape)) => {
+                Some(shape < bound && self.module.shapes[shape].closure.is_none())
+            }
             (Test::Accepts(count), Some(shape)) => {
                 Some(self.module.shapes[shape].accepts(count as usize))
             }
