@@ -243,6 +243,8 @@ impl Translator<'_, '_> {
         let register = self.register(value);
         match self.function.repr(value) {
             Repr::Pointer => self.retain_block(register),
+            // Inline, these would be a third of all the code.
+            _ if !self.program.module.optimise => _ = self.support(support::RETAIN, &[register]),
             _ => self.if_block(register, self.function.values[value], Self::retain_block),
         }
     }

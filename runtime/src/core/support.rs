@@ -51,6 +51,13 @@ support! {
         unsafe { block::free(dead) }
     }
 
+    /// Takes another reference to a tagged value, where code size matters more than speed.
+    RETAIN = fn retain(bits: u64) {
+        // SAFETY: generated code keeps the value alive, and its reference.
+        let value = ManuallyDrop::new(unsafe { Value::from_bits(bits) });
+        std::mem::forget(Value::clone(&value));
+    }
+
     /// Gives up a tagged value's reference, where code size matters more than speed.
     RELEASE = fn release(bits: u64) {
         // SAFETY: generated code owned the reference.
