@@ -35,6 +35,8 @@ pub(super) enum Request {
 #[derive(Default)]
 pub(super) struct Dispatch {
     classes: Vec<Rc<Class>>,
+    /// For each name, the classes that have a field or a method of it, in order.
+    owners: FxHashMap<Name, Vec<Rc<Class>>>,
     functions: FxHashMap<Request, FuncId>,
 }
 
@@ -52,12 +54,24 @@ impl Dispatch {
     /// Adds classes, and makes them known to the dispatchers that earlier evaluations call.
     pub fn add_classes(&mut self, program: &mut Program, new: impl Iterator<Item = Rc<Class>>) {
         let known = self.classes.len();
-        self.classes.extend(new);
+        for class in new {
+            let fields = class.layout.fields.iter();
+            let only_fields = fields.filter(|name| class.method(name).is_none());
+            for name in only_fields.chain(class.methods.keys()) {
+                let owners = self.owners.entry(name.clone()).or_default();
+                owners.push(class.clone());
+            }
+            self.classes.push(class);
+        }
         if self.classes.len() > known {
             for (request, func) in self.functions.clone() {
                 self.generate(program, &request, func);
             }
         }
+    }
+
+    fn owners(&self, name: &str) -> &[Rc<Class>] {
+        self.owners.get(name).map_or(&[], Vec::as_slice)
     }
 
     pub fn function(&mut self, program: &mut Program, request: Request) -> FuncId {
@@ -113,7 +127,7 @@ impl Dispatch {
                 call_method(program, func, this, given),
             ))
         };
-        self.classes.iter().filter_map(case).collect()
+        self.owners(name).iter().filter_map(case).collect()
     }
 
     fn method(&mut self, program: &mut Program, name: &str, of: Var, given: &[Var]) -> Node {
@@ -138,7 +152,7 @@ impl Dispatch {
                 self.call_member(program, member, Node::get(of), given),
             );
         }
-        for class in self.classes.clone() {
+        for class in self.owners(name).to_owned() {
             if let Some((test, field)) = existing_field(of, &class, name) {
                 cases.push((test, self.call_value(program, field, given)));
             }
@@ -184,7 +198,7 @@ impl Dispatch {
 
     fn property(&mut self, program: &mut Program, name: &str, of: Var) -> Node {
         let mut cases = Cases::new();
-        for class in &self.classes {
+        for class in self.owners(name) {
             cases.extend(existing_field(of, class, name));
             cases.extend(bound_method(of, class, name));
         }
@@ -202,11 +216,11 @@ impl Dispatch {
 
     /// The error for a receiver without the member. The hint is worked out here, because an
     /// executable that carried the table of built-ins would carry all that the table names.
-    fn missing(&self, program: &mut Program, name: &str, of: Var, is_method: bool) -> Node {
-        let names = |methods: bool| -> Vec<&str> {
+    fn missing<'a>(&'a self, program: &mut Program, name: &str, of: Var, is_method: bool) -> Node {
+        let names = |methods: bool, classes: &'a [Rc<Class>]| -> Vec<&'a str> {
             let builtin = library::members().filter(|member| member.is_method == methods);
             let mut names: Vec<&str> = builtin.map(|member| member.name).collect();
-            for class in &self.classes {
+            for class in classes {
                 match methods {
                     true => names.extend(class.methods.keys().map(|name| &**name)),
                     false => names.extend(class.layout.fields.iter().map(|name| &**name)),
@@ -214,12 +228,13 @@ impl Dispatch {
             }
             names
         };
-        let alike = names(is_method);
-        let hint = if alike.contains(&name) {
+        let exists = |methods| names(methods, self.owners(name)).contains(&name);
+        let hint = if exists(is_method) {
             None
-        } else if !is_method && names(true).contains(&name) {
+        } else if !is_method && exists(true) {
             Some(format!("to call a method, write `{name}()`"))
         } else {
+            let alike = names(is_method, &self.classes);
             nearest(name, alike).map(|guess| format!("did you mean `{guess}`?"))
         };
         let hint = Node::str(&hint.unwrap_or_default());
