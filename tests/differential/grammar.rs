@@ -99,7 +99,8 @@ impl Grammar {
     /// The program of a seed. Each program leaves out some alternatives and favours others, so that
     /// a few features meet often, where an even mix of all would seldom repeat any.
     ///
-    /// With a `size` below 100, each chance to nest or to repeat is taken only that often in 100.
+    /// With a `size` below 100, a part is repeated, and a rule with a limit of nesting has its
+    /// choice, only that often in 100.
     pub fn program(&self, seed: u64, size: u32) -> Tree {
         let mut rng = Rng::with_seed(seed);
         let is_hazardous = rng.u32(..HAZARDOUS) == 0;
@@ -184,7 +185,7 @@ impl Deriver<'_> {
         let depth = self.open.iter().filter(|&&open| open == name).count() as u32;
         let is_deep = rule
             .nesting
-            .is_some_and(|most| self.rng.u32(..most) < depth || depth > 0 && self.holds_back());
+            .is_some_and(|most| self.rng.u32(..most) < depth || self.holds_back());
         let Some(weights) = self.weights.as_ref().filter(|_| !is_deep) else {
             return 0;
         };

@@ -34,7 +34,7 @@ struct Options {
     /// The first seed
     #[arg(long, default_value_t = 0)]
     from: u64,
-    /// How readily programs nest and repeat, in per cent; smaller ones are tried faster
+    /// How often in 100 a construct may be more than its simplest form; less is faster
     #[arg(long, default_value_t = 100, value_parser = clap::value_parser!(u32).range(..=100))]
     size: u32,
     /// Try only this language
