@@ -39,6 +39,26 @@ builtins!(
         Ok(joined)
     }
 
+    /// An integer in decimal.
+    #[builtin(pure)]
+    fn int_text(rt: &Runtime, number: i64) -> Own<Str> {
+        rt.integer_text(number)
+    }
+
+    /// Appends an integer in decimal, in place if the string is not shared.
+    #[builtin(pure)]
+    fn append_int(_rt: &Runtime, text: Own<Str>, number: i64) -> Result<Own<Str>> {
+        let mut joined = text;
+        joined.push_integer(number)?;
+        Ok(joined)
+    }
+
+    /// The offset in bytes of the first character with this code, which is below 128, or -1.
+    #[builtin(pure)]
+    fn find_ascii(_rt: &Runtime, text: &Str, code: i64) -> i64 {
+        memchr::memchr(code as u8, text.as_bytes()).map_or(-1, |offset| offset as i64)
+    }
+
     /// Whether two strings have the same characters.
     #[builtin(pure)]
     fn str_equal(_rt: &Runtime, a: &Str, b: &Str) -> bool {
@@ -85,8 +105,7 @@ builtins!(
     #[builtin(reads, gives(&[NewList(&[Items(0)])]))]
     fn list_slice(rt: &Runtime, list: &List, start: i64, end: i64) -> Result<Own<List>> {
         let clamp = |bound: i64| bound.clamp(0, list.len() as i64) as usize;
-        let range = clamp(start)..clamp(end);
-        rt.list(range.map(|index| list.get(index).unwrap_or(Value::NIL)))
+        rt.sublist(list, clamp(start)..clamp(end.max(start)))
     }
 
     /// A new list of the doubles whose bits are written out in hexadecimal.
@@ -105,6 +124,19 @@ builtins!(
     #[builtin(reads, gives(&[NewMap(&[], &[])]))]
     fn map_new(rt: &Runtime) -> Own<Map> {
         rt.map()
+    }
+
+    /// An empty map that is about to get this many entries.
+    #[builtin(reads, gives(&[NewMap(&[], &[])]))]
+    fn map_with_room(rt: &Runtime, room: i64) -> Own<Map> {
+        rt.map_with_room(room as usize)
+    }
+
+    /// Adds an entry under a new name. Its position is there for the compiler to read.
+    #[builtin(writes(&[Store::Key(0, &[Arg(2)]), Store::Item(0, &[Arg(3)])]), only_grows)]
+    fn map_put(_rt: &Runtime, map: &Map, position: i64, name: &Str, value: Value) -> Result<()> {
+        debug_assert_eq!(position as usize, map.len());
+        map.insert_new(name.into(), value)
     }
 
     /// The number of entries.

@@ -12,11 +12,9 @@ impl Digits {
     /// `1e+21`, `2.5e-7`, `NaN`, `-Infinity`, and `0` for either zero.
     #[inline]
     pub fn ecmascript(&mut self, number: f64) -> &str {
-        let whole = number as i32;
-        if f64::from(whole) == number {
-            self.whole.format(whole)
-        } else {
-            self.fraction.format(number)
+        match small_whole(number) {
+            Some(whole) => self.whole.format(whole),
+            None => self.fraction.format(number),
         }
     }
 
@@ -24,5 +22,47 @@ impl Digits {
     #[inline]
     pub fn integer(&mut self, number: i64) -> &str {
         self.whole.format(number)
+    }
+}
+
+/// The integer that prints as `number` does, if there is one of 32 bits.
+#[inline]
+pub(crate) fn small_whole(number: f64) -> Option<i64> {
+    let whole = number as i32;
+    (f64::from(whole) == number).then_some(whole.into())
+}
+
+/// The digits of a number that has at most eight, and how many there are. No branch depends on how
+/// many, as that is hard to predict.
+#[inline]
+pub(crate) fn short_decimal(number: i64) -> Option<([u8; 8], usize)> {
+    let number = u64::try_from(number).ok().filter(|&n| n < 100_000_000)?;
+    // Each step halves the lanes of one word. The products divide by 100 and by 10.
+    let fours = (number / 10_000) | (number % 10_000) << 32;
+    let hundreds = (fours * 10_486) >> 20 & 0x7F_0000_007F;
+    let twos = hundreds | (fours - hundreds * 100) << 16;
+    let tens = (twos * 103) >> 10 & 0xF_000F_000F_000F;
+    let digits = tens | (twos - tens * 10) << 8;
+    let zeros = (digits | 1 << 56).trailing_zeros() / 8;
+    let text = (digits | u64::from_le_bytes([b'0'; 8])) >> (zeros * 8);
+    Some((text.to_le_bytes(), 8 - zeros as usize))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::short_decimal;
+
+    #[test]
+    fn short_numbers_have_their_digits() {
+        // The two halves are worked on apart, so this meets every value of each.
+        let halves = (0..10_000).flat_map(|half| [half, half * 10_000, half * 10_001]);
+        for number in halves {
+            let (digits, count) = short_decimal(number).unwrap();
+            assert_eq!(&digits[..count], number.to_string().as_bytes());
+        }
+        assert_eq!(
+            (short_decimal(-1), short_decimal(100_000_000)),
+            (None, None)
+        );
     }
 }

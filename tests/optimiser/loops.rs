@@ -3,6 +3,7 @@
 use insta::assert_snapshot;
 
 use super::{compile, transcript};
+use crate::support::Folder;
 
 #[test]
 fn a_counter_that_is_used_as_an_integer_becomes_one_and_a_fraction_does_not() {
@@ -114,4 +115,77 @@ fn vectors_give_way_to_an_item_that_is_no_number() {
         &source.replace("a.set(9, nan());", "a.add(nan()); a.add(1); a.add(2);"),
     );
     assert_eq!(output, "[6, 6, 6, 6, 6, 6, nan, 2, 4]\n");
+}
+
+#[test]
+fn a_counter_that_rises_from_zero_needs_no_check_and_one_from_outside_does() {
+    assert_snapshot!(transcript(
+        "cxpr",
+        &[
+            "let a = [0.5] * x; let t = 0.0; let i = 0;
+        while i < len(a) && t < 9.0 { t += a[i]; i += 1; } println(t);",
+            "let t = 0; for i: 0..9 { t += i / 4; } println(t);",
+            "let t = 0; for i: x..9 { t += i / 4; } println(t);",
+        ]
+    ));
+}
+
+#[test]
+fn a_tally_is_an_integer_and_takes_no_branch_unless_it_has_a_fraction() {
+    assert_snapshot!(transcript(
+        "expr",
+        &[
+            "t = 0; y = 0; loop(x) { y += 0.5; if(y > 1) { t++; }; }; print(t);",
+            "t = 0.5; y = 0; loop(x) { y += 0.5; if(y > 1) { t++; }; }; print(t);",
+        ]
+    ));
+}
+
+#[test]
+fn integers_in_a_list_are_taken_to_be_small_but_not_in_a_mixed_one() {
+    assert_snapshot!(transcript(
+        "cxpr",
+        &[
+            "let a = [1] * x; for i: 0..x { a[i] += i; } println(a);",
+            "let a = [nil] * x; for i: 0..x { a[i] = i; } println(a);",
+        ]
+    ));
+}
+
+#[test]
+fn an_integer_may_outgrow_its_slot_and_shrink_again_within_a_loop() {
+    let source = "let a = [140737488355326, -140737488355327];
+        for i: 0..x { a[0] += 1; a[1] -= 1; } println(a);
+        for i: 0..x { a[0] -= 1; a[1] += 1; } println(a);";
+    assert_eq!(
+        compile("cxpr", source).1,
+        "[140737488355329, -140737488355330]\n[140737488355326, -140737488355327]\n"
+    );
+}
+
+#[test]
+fn a_nest_keeps_its_integers_from_one_inner_loop_to_the_next() {
+    assert_snapshot!(transcript(
+        "expr",
+        &["t = 0; for(i = 0; i < x; i++) { for(j = i; j < x; j++) { t += j % 7; }; }; print(t);"]
+    ));
+}
+
+#[test]
+fn only_a_sweep_over_a_list_is_spared_the_alarm() {
+    let ir = |body: &str| {
+        let source = format!("let a = [0.5] * 9; for i: 0..x {{ {body} }} println(a);");
+        let folder = Folder::new().with("main.cxpr", &source);
+        let options = [
+            "build",
+            "main.cxpr",
+            "--set=x=3",
+            "--timeout=9",
+            "--emit=ir",
+        ];
+        folder.exprc(&options).stdout
+    };
+    let polls = |body| ir(body).matches("poll").count();
+    // The original of the loop has one, and the fast copy another.
+    assert_eq!((polls("a[i] *= 2.0;"), polls("a[i * i] *= 2.0;")), (1, 2));
 }

@@ -129,3 +129,71 @@ fn a_loaded_value_borrows_unless_its_place_is_overwritten() {
         ]
     ));
 }
+
+#[test]
+fn a_sum_of_squares_needs_no_check_of_its_sign_and_a_difference_does() {
+    assert_snapshot!(transcript(
+        "expr",
+        &[
+            "function F(a) { return 1 / sqrt(a * a + 1); } loop(x) { print(F(x)); };",
+            "function F(a) { return 1 / sqrt(a * a - 1); } loop(x) { print(F(x)); };",
+        ]
+    ));
+}
+
+#[test]
+fn a_base_case_is_tested_before_the_call_unless_it_has_an_effect() {
+    assert_snapshot!(transcript(
+        "cxpr",
+        &[
+            "fn f(n) { if n < 1 { return 1; } let t = 0; for i: 0..n { t += f(i); } return t; }
+        println(f(x));",
+            "fn f(n) { if n < 1 { print(0); return 1; } let t = 0; for i: 0..n { t += f(i); }
+        return t; } println(f(x));",
+        ]
+    ));
+}
+
+#[test]
+fn a_search_in_a_constant_is_a_table_and_in_a_variable_a_call() {
+    assert_snapshot!(transcript(
+        "expr",
+        &[
+            "loop(x) { print('0123'.index_of('2x'.at(x - 3))); };",
+            "s = '012' + x; loop(x) { print(s.index_of('2x'.at(x - 3))); };",
+        ]
+    ));
+}
+
+#[test]
+fn digits_are_appended_in_place_but_not_prepended() {
+    assert_snapshot!(transcript(
+        "cxpr",
+        &[
+            "let s = \"\"; for i: 0..x { s += str(i - 1); } println(s);",
+            "let s = \"\"; for i: 0..x { s = str(i - 1) + s; } println(s);",
+        ]
+    ));
+}
+
+#[test]
+fn the_type_of_a_struct_is_its_shape_unless_the_name_may_be_another() {
+    assert_snapshot!(transcript(
+        "cxpr",
+        &[
+            "struct A { } struct B { } for v: [A~{}, B~{}] { println(type(v) == A); }",
+            "struct A { } struct B { } let t = B; for v: [A~{}, B~{}] { println(type(v) == t); }",
+        ]
+    ));
+}
+
+#[test]
+fn a_member_is_found_wherever_its_object_has_it() {
+    let source = "make = i => i == 0 ? {a: 1, b: 2} : i == 1 ? {b: 3, a: 4}
+        : i == 2 ? {...{z: 0}, ...{y: 0}, a: 5} : (o = {b: 6}; o.c = 7; o.d = 8; o);
+        range(x + 1)->map(i => [make(i).a, make(i).b])";
+    assert_eq!(
+        super::compile("expreva", source).1,
+        "[[1, 2], [4, 3], [5, nil], [nil, 6]]\n"
+    );
+}

@@ -193,6 +193,14 @@ impl<'a> Translator<'a, '_> {
         }
     }
 
+    pub fn is_result_of(&self, prim: Prim, value: Value) -> bool {
+        self.definitions[value].is_some_and(|inst| inst.op == Op::Prim(prim))
+    }
+
+    pub fn is_x86(&self) -> bool {
+        self.program.backend.isa().name() == "x64"
+    }
+
     /// A tagged value that is, or probably is, a double is kept as one, with its bits beside it if
     /// they were at hand.
     pub fn as_double(&self, value: Value) -> Option<clif::Value> {
@@ -256,7 +264,7 @@ impl<'a> Translator<'a, '_> {
     /// The opposite condition, unless the processor would need more instructions for it.
     fn negation(&mut self, condition: clif::Value) -> Option<clif::Value> {
         let dfg = &self.builder.func.dfg;
-        let is_x86 = self.program.backend.isa().name() == "x64";
+        let is_x86 = self.is_x86();
         match dfg.value_def(condition).inst().map(|inst| dfg.insts[inst]) {
             Some(InstructionData::IntCompare {
                 cond, args: [a, b], ..
@@ -301,7 +309,14 @@ impl<'a> Translator<'a, '_> {
         if block == Block::ENTRY {
             self.check_stack();
         }
-        for inst in &data.insts {
+        // A release may call, which the values that leave a loop must not cross before their copy.
+        let is_head = |inst: &&Inst| matches!(inst.op, Op::Release | Op::Copy);
+        let (head, rest) = data
+            .insts
+            .split_at(data.insts.iter().take_while(is_head).count());
+        let is_early = |inst: &&Inst| !Repr::is_counted(self.function.values[inst.args[0]]);
+        let (early, late): (Vec<_>, Vec<_>) = head.iter().partition(is_early);
+        for inst in early.into_iter().chain(late).chain(rest) {
             if self.is_fused[inst.result] {
                 continue;
             }
@@ -410,11 +425,11 @@ impl<'a> Translator<'a, '_> {
                 return self
                     .registers(args[0])
                     .into_iter()
-                    .map(|r| self.copy(r))
+                    .map(|r| self.copy(r, Repr::of(kinds)))
                     .collect(),
             Op::Select => self.select(args[0], args[1], args[2]),
-            Op::Gate | Op::Get(_) | Op::Set(_) | Op::CallClosure { .. } =>
-                unreachable!("not typed IR"),
+            Op::Gate => self.constant(&Const::Bool(true)),
+            Op::Get(_) | Op::Set(_) | Op::CallClosure { .. } => unreachable!("not typed IR"),
         }]
     }
 

@@ -8,10 +8,10 @@ use exprc_runtime::{Kinds, layout, support};
 use smallvec::smallvec;
 
 use super::function::{Registers, Translator};
-use crate::ir::{Const, Op, Place, Repr, ShapeId, Value};
+use crate::ir::{Place, Repr, ShapeId, Value};
 
-/// A map with more entries is left to its index.
-const MAX_SEARCHED: i64 = 12;
+/// The room in a list that is made empty, as one that is about to be filled is.
+const FIRST_CAPACITY: usize = 4;
 
 /// An access that cannot fault.
 pub(super) const TRUSTED: MemFlagsData = MemFlagsData::trusted();
@@ -53,48 +53,6 @@ impl Translator<'_, '_> {
             Place::Items => layout::LIST_ITEMS,
         };
         (self.register(args[0]), offset)
-    }
-
-    /// The address of an entry's key, which its value follows.
-    fn entry(&mut self, map: clif::Value, position: clif::Value) -> clif::Value {
-        let entries = self.ins().load(I64, TRUSTED, map, layout::MAP_ENTRIES);
-        let offset = self.ins().ishl_imm_s(position, 4);
-        self.ins().iadd(entries, offset)
-    }
-
-    /// A small map that is looked up by a constant is an object, and was most likely made with the
-    /// very same string. So its keys' bits are searched first.
-    fn position(&mut self, map: Value, key: Value) -> clif::Value {
-        let is_text = |value| matches!(self.constant_of(value), Some(Const::Str(_)));
-        let is_name =
-            self.definitions[key].is_some_and(|cast| cast.op == Op::Cast && is_text(cast.args[0]));
-        let (map, key) = (self.register(map), self.register(key));
-        let call = |this: &mut Self| this.support(support::FIND_KEY, &[map, key])[0];
-        if self.is_rare || !is_name {
-            return call(self);
-        }
-        let search = |this: &mut Self, missing| {
-            let used = this.ins().uload32(TRUSTED, map, layout::MAP_USED);
-            let is_small =
-                this.ins()
-                    .icmp_imm_u(IntCC::UnsignedLessThanOrEqual, used, MAX_SEARCHED);
-            this.require(is_small, missing);
-            let (next, found, first) = (this.new_block(), this.new_block(), this.word(0));
-            this.jump(next, &[first]);
-            this.builder.switch_to_block(next);
-            let position = this.builder.append_block_param(next, I64);
-            let is_inside = this.ins().icmp(IntCC::UnsignedLessThan, position, used);
-            this.require(is_inside, missing);
-            let entry = this.entry(map, position);
-            let known = this.ins().load(I64, TRUSTED, entry, 0);
-            let differs = this.ins().icmp(IntCC::NotEqual, known, key);
-            this.require(differs, found);
-            let following = this.ins().iadd_imm_s(position, 1);
-            this.jump(next, &[following]);
-            this.builder.switch_to_block(found);
-            position
-        };
-        self.usually(search, call)
     }
 
     pub fn load(&mut self, place: Place, args: &[Value], kinds: Kinds) -> Registers {
@@ -162,20 +120,26 @@ impl Translator<'_, '_> {
         self.usually(reuse, call)
     }
 
-    /// A block with a count of 1 and these words. What its size class adds to them is nil.
-    pub fn new_block_of(&mut self, kind: Kinds, shape: u32, words: &[clif::Value]) -> clif::Value {
-        let class = layout::size_class(1 + words.len());
+    /// A block with a count of 1, and nothing in it yet.
+    fn new_header(&mut self, kind: Kinds, shape: u32, class: usize) -> clif::Value {
         let block = self.allocate(class);
         let header = self.word(u64::from(layout::block_tag(kind, class, shape)) << 32 | 1);
         self.ins().store(TRUSTED, header, block, 0);
-        for index in 0..layout::class_words(class) - 1 {
-            let word = words
-                .get(index)
-                .copied()
-                .unwrap_or_else(|| self.word(layout::NIL));
-            self.ins()
-                .store(TRUSTED, word, block, layout::BODY + index as i32 * 8);
+        block
+    }
+
+    fn fill(&mut self, block: clif::Value, words: &[clif::Value]) {
+        for (&word, offset) in words.iter().zip((layout::BODY..).step_by(8)) {
+            self.ins().store(TRUSTED, word, block, offset);
         }
+    }
+
+    /// A block with a count of 1 and these words. What its size class adds to them is nil.
+    pub fn new_block_of(&mut self, kind: Kinds, shape: u32, words: &[clif::Value]) -> clif::Value {
+        let class = layout::size_class(1 + words.len());
+        let (block, mut words) = (self.new_header(kind, shape, class), words.to_vec());
+        words.resize_with(layout::class_words(class) - 1, || self.word(layout::NIL));
+        self.fill(block, &words);
         block
     }
 
@@ -205,13 +169,19 @@ impl Translator<'_, '_> {
         const _: () = assert!(
             layout::LIST_LENGTH == 8 && layout::LIST_CAPACITY == 16 && layout::LIST_ITEMS == 24
         );
-        let mut words = vec![self.word(items.len() as u64); 3];
-        words.extend(items.iter().map(|&item| self.stored_form(item)));
-        let list = self.new_block_of(Kinds::LIST, 0, &words);
+        let capacity = match items.len() {
+            0 => FIRST_CAPACITY,
+            count => count,
+        };
+        let stored: Vec<_> = items.iter().map(|&item| self.stored_form(item)).collect();
+        let list = self.new_header(Kinds::LIST, 0, layout::size_class(4 + capacity));
+        let mut words = vec![self.word(items.len() as u64), self.word(capacity as u64)];
         let start = self
             .ins()
             .iadd_imm_s(list, i64::from(layout::LIST_ITEMS) + 8);
-        self.ins().store(TRUSTED, start, list, layout::LIST_ITEMS);
+        words.push(start);
+        words.extend(stored);
+        self.fill(list, &words);
         list
     }
 

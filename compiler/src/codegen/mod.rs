@@ -16,6 +16,7 @@ pub(crate) mod kernel;
 mod limits;
 mod memory;
 pub(crate) mod object;
+mod objects;
 mod perf_map;
 mod prims;
 mod program;

@@ -11,6 +11,7 @@ use crate::ir::{Const, Inst, Interval, Libm, Op, Prim, Repr, Value};
 
 /// From here on, every double is whole.
 const ALL_WHOLE: f64 = (1u64 << 52) as f64;
+const SIGN: u64 = 1 << 63;
 
 impl Translator<'_, '_> {
     /// Every primitive but the two whose result takes two registers.
@@ -31,11 +32,22 @@ impl Translator<'_, '_> {
                 self.ins().fadd(product, b)
             }
             Prim::FRem => self.remainder(a, args[1]),
+            // Cranelift would bring these masks through an integer register each time.
+            Prim::FNeg if self.is_x86() => {
+                let sign = self.constant(&Const::Float(SIGN));
+                self.ins().bxor(a, sign)
+            }
+            Prim::FAbs if self.is_x86() => {
+                let rest = self.constant(&Const::Float(!SIGN));
+                self.ins().band(a, rest)
+            }
             Prim::FNeg => self.ins().fneg(a),
             Prim::FAbs => self.ins().fabs(a),
             Prim::FSqrt => self.ins().sqrt(a),
             Prim::FFloor | Prim::FCeil | Prim::FTrunc => self.round(prim, a),
             Prim::FCopySign => self.ins().fcopysign(a, b),
+            Prim::FEq if a == b => self.ins().fcmp(FloatCC::Ordered, a, b),
+            Prim::FNe if a == b => self.ins().fcmp(FloatCC::Unordered, a, b),
             Prim::FEq => self.ins().fcmp(FloatCC::Equal, a, b),
             Prim::FNe => self.ins().fcmp(FloatCC::NotEqual, a, b),
             Prim::FLt => self.ins().fcmp(FloatCC::LessThan, a, b),
@@ -77,7 +89,10 @@ impl Translator<'_, '_> {
                 self.ins().fcvt_to_sint_sat(I64, limited)
             }
             Prim::BoolToInt => self.ins().uextend(I64, a),
-            Prim::CharToInt | Prim::IntToChar | Prim::Real | Prim::Numerator => a,
+            Prim::IsSmallInt => self.is_small_int(a),
+            Prim::SmallInt => self.small_value(a),
+            Prim::CharToInt | Prim::IntToChar | Prim::KnownSmall => a,
+            Prim::Real | Prim::Numerator => a,
             Prim::Imaginary | Prim::Denominator => b,
             Prim::StrLength => self.ins().uload32(TRUSTED, a, layout::STR_LENGTH),
             Prim::StrSize => self.ins().uload32(TRUSTED, a, layout::STR_SIZE),
@@ -147,6 +162,11 @@ impl Translator<'_, '_> {
             [a, b] => (a, b),
             _ => return None,
         };
+        // Only one operand can come from memory.
+        let is_loaded = self.definitions[first].is_some_and(|it| matches!(it.op, Op::Load(_)));
+        if is_loaded && self.function.repr(first) == Repr::Float {
+            return None;
+        }
         let (constant, a) = (self.constant_of(second)?, self.register(first));
         let signed = matches!(prim, Prim::IDiv | Prim::IRem);
         // In this form the constant becomes a memory operand.
@@ -240,7 +260,7 @@ impl Translator<'_, '_> {
         self.usually(of_integers, call)
     }
 
-    fn is_inside(&mut self, number: clif::Value, interval: Interval) -> clif::Value {
+    pub fn is_inside(&mut self, number: clif::Value, interval: Interval) -> clif::Value {
         let distance = match interval.low {
             0 => number,
             low => self.ins().iadd_imm_s(number, low.wrapping_neg()),

@@ -12,7 +12,7 @@ use cranelift_module::{self as backend, DataDescription, DataId, FuncId, Linkage
 use exprc_runtime::layout;
 use rustc_hash::FxHashMap;
 
-use super::function;
+use super::{function, objects};
 use crate::ir::effects::Effects;
 use crate::ir::{Arity, Const, Func, Function, Module, Op, Prim, Repr};
 
@@ -26,6 +26,7 @@ pub(super) struct Program<'a> {
     pub effects: Effects,
     pub funcs: PrimaryMap<Func, FuncId>,
     pub strings: FxHashMap<&'a str, usize>,
+    pub positions: objects::Positions<'a>,
     /// Whether the processor can round a double in one instruction.
     pub can_round: bool,
     /// Whether it can multiply and add in one.
@@ -133,6 +134,7 @@ impl<'a> Program<'a> {
             strings: strings
                 .map(|(index, text)| (text.as_str(), index))
                 .collect(),
+            positions: objects::positions(module),
             imports: Vec::new(),
             imported: FxHashMap::default(),
             stubs: BTreeSet::new(),

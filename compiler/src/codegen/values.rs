@@ -10,10 +10,7 @@ use smallvec::smallvec;
 use super::function::{Registers, Translator};
 use super::memory::{FIXED, TRUSTED};
 use super::program::register_types;
-use crate::ir::{Const, Repr, Test, Value};
-
-/// How many bits of a word a small integer leaves unused.
-const SPARE_BITS: i64 = 64 - layout::TAG_SHIFT as i64;
+use crate::ir::{Const, Interval, Prim, Repr, Test, Value};
 
 impl Translator<'_, '_> {
     pub fn constant(&mut self, constant: &Const) -> clif::Value {
@@ -47,7 +44,11 @@ impl Translator<'_, '_> {
     }
 
     /// The cheapest instructions whose result need not share its operand's register.
-    pub fn copy(&mut self, register: clif::Value) -> clif::Value {
+    pub fn copy(&mut self, register: clif::Value, repr: Repr) -> clif::Value {
+        if repr == Repr::Pointer {
+            // A sum would become part of each address, and so be no copy.
+            return self.ins().imul_imm_s(register, 1);
+        }
         if self.builder.func.dfg.value_type(register) != F64 {
             return self.ins().iadd_imm_s(register, 0);
         }
@@ -87,6 +88,7 @@ impl Translator<'_, '_> {
                 let bit = self.ins().uextend(I64, first);
                 self.with_tag(bit, layout::FALSE)
             }
+            Repr::Int if self.is_result_of(Prim::KnownSmall, value) => self.small_int(first),
             Repr::Int => self.box_int(first),
             Repr::Complex | Repr::Rational => {
                 let parts = self.registers(value);
@@ -106,9 +108,10 @@ impl Translator<'_, '_> {
         self.ins().band(tagged, mask)
     }
 
-    fn sign_extend(&mut self, bits: clif::Value) -> clif::Value {
-        let high = self.ins().ishl_imm_s(bits, SPARE_BITS);
-        self.ins().sshr_imm_s(high, SPARE_BITS)
+    /// The value of a tagged integer that has no block.
+    pub fn small_value(&mut self, tagged: clif::Value) -> clif::Value {
+        self.ins()
+            .iadd_imm_s(tagged, (layout::ZERO as i64).wrapping_neg())
     }
 
     fn box_int(&mut self, number: clif::Value) -> clif::Value {
@@ -117,13 +120,19 @@ impl Translator<'_, '_> {
             return call(self);
         }
         let inline = |this: &mut Self, wide| {
-            let small = this.sign_extend(number);
-            let fits = this.ins().icmp(IntCC::Equal, small, number);
+            let fits = this.is_inside(number, Interval::SMALL);
             this.require(fits, wide);
-            let payload = this.untag(number);
-            this.with_tag(payload, layout::INT_TAG)
+            this.small_int(number)
         };
         self.usually(inline, call)
+    }
+
+    fn small_int(&mut self, number: clif::Value) -> clif::Value {
+        self.ins().iadd_imm_s(number, layout::ZERO as i64)
+    }
+
+    pub fn is_small_int(&mut self, tagged: clif::Value) -> clif::Value {
+        self.compare(IntCC::UnsignedLessThan, tagged, layout::BLOCK_TAG)
     }
 
     /// The contents of a tagged value that is known to have these kinds.
@@ -138,9 +147,9 @@ impl Translator<'_, '_> {
             }
             Repr::Int => {
                 let small = |this: &mut Self, wide| {
-                    let is_small = this.compare(IntCC::UnsignedLessThan, tagged, layout::BLOCK_TAG);
+                    let is_small = this.is_small_int(tagged);
                     this.require(is_small, wide);
-                    this.sign_extend(tagged)
+                    this.small_value(tagged)
                 };
                 self.usually(small, |this| this.boxed_part(tagged, I64, 0))
             }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::analysis::{Adapter, Analysis};
 use super::instances::InstanceId;
-use crate::ir::{Func, Inst, Module, Op, Place, Role, ShapeId, Value, adapters, tidy};
+use crate::ir::{Func, Inst, Module, Op, Place, Role, ShapeId, Test, Value, adapters, tidy};
 
 /// The functions of the typed module, under the numbers that they will have.
 pub(super) struct Plan {
@@ -150,6 +150,7 @@ impl Planner<'_, '_> {
                 note.has_shape = analysis.callable_shapes(callee, Adapter::Apply).len() == 1;
             }
             Op::Narrow(shape)
+            | Op::Is(Test::Shape(shape))
             | Op::Load(Place::Field(shape, _))
             | Op::Store(Place::Field(shape, _), _) => {
                 let holder = first?.narrow(analysis.module.shapes[shape].kind());

@@ -181,6 +181,11 @@ impl<'a> Writer<'a> {
             Op::Is(_) | Op::IsLeaf if kinds != Kinds::BOOL => {
                 return Some(self.builder.constant(Const::Bool(kinds == Kinds::TRUE)));
             }
+            // Where only one shape can occur, its kind tells it from nil without a look inside.
+            Op::Is(Test::Shape(shape)) if has_shape => {
+                let kind = self.module.shapes[shape].kind();
+                (Op::Is(Test::Kinds(kind)), args.to_vec())
+            }
             Op::Cast => return self.narrow(args[0], kinds),
             Op::Named(_) => (inst.op.clone(), self.fit_all(args, &[kinds])?),
             Op::Narrow(shape) => return self.with_shape(args[0], shape, has_shape),

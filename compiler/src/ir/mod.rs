@@ -12,6 +12,7 @@ pub(crate) mod adapters;
 pub(crate) mod builder;
 pub(crate) mod calls;
 pub(crate) mod cfg;
+mod edges;
 pub(crate) mod effects;
 pub(crate) mod elementwise;
 pub(crate) mod loops;
@@ -282,6 +283,16 @@ impl Function {
             definitions[inst.result] = Some(inst);
         }
         definitions
+    }
+
+    /// The block that defines each value.
+    pub fn homes(&self) -> cranelift_entity::SecondaryMap<Value, Block> {
+        let mut homes = cranelift_entity::SecondaryMap::with_default(Block::ENTRY);
+        homes.resize(self.values.len());
+        for (block, data) in self.blocks.iter() {
+            data.definitions().for_each(|value| homes[value] = block);
+        }
+        homes
     }
 
     /// A measure of the code that it would become.

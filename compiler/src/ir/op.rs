@@ -125,6 +125,16 @@ impl Place {
 impl Op {
     /// Longer lists are made empty and then filled.
     pub const MAX_NEW_LIST: usize = 16;
+    /// What a store says that it overwrites, where that is an integer with no block to release. No
+    /// item is ever unset, so this can mean nothing else.
+    pub const OVER_SMALL_INT: Kinds = Kinds::UNSET;
+
+    pub fn prim(&self) -> Option<Prim> {
+        match *self {
+            Self::Prim(prim) => Some(prim),
+            _ => None,
+        }
+    }
 
     /// Whether the result depends on the operands alone, so that a repeat can be dropped.
     pub fn is_repeatable(&self) -> bool {
@@ -225,6 +235,8 @@ impl Interval {
     pub const ALL: Self = Self::new(i64::MIN, i64::MAX);
     /// The integers that doubles hold without gaps.
     pub const EXACT: Self = Self::new(-(1 << 53), 1 << 53);
+    /// The integers that a tagged value holds without a block.
+    pub const SMALL: Self = Self::new(-(1 << 47), (1 << 47) - 1);
 
     pub const fn new(low: i64, high: i64) -> Self {
         Self { low, high }

@@ -88,7 +88,7 @@ fn need(function: &Function, inst: &Inst, has_small_operand: bool) -> Option<(u8
                 _ => return None,
             }
         }
-        Op::Const(_) | Op::Prim(_) | Op::Cast | Op::Copy | Op::Select => return None,
+        Op::Const(_) | Op::Prim(_) | Op::Cast | Op::Copy | Op::Select | Op::Gate => return None,
         Op::Fail | Op::Is(Test::Kinds(_)) | Op::Within(_) | Op::Whole(_) => return None,
         _ => (7, "works on objects"),
     };

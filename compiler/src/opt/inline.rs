@@ -4,6 +4,7 @@ use cranelift_entity::{EntityRef, SecondaryMap};
 use exprc_runtime::image::Site;
 use rustc_hash::FxHashMap;
 
+use super::base_case;
 use crate::ir::builder::Builder;
 use crate::ir::cfg::Cfg;
 use crate::ir::loops::Loops;
@@ -23,6 +24,7 @@ const FULL: usize = 4000;
 const FLATTENED: usize = 50_000;
 /// A recursive function is inlined into itself until it would be larger than this.
 const UNROLLED: usize = 160;
+const UNROLLED_LEVELS: usize = 3;
 
 #[derive(Clone, Copy)]
 struct Weight {
@@ -121,24 +123,29 @@ impl Inliner {
     pub fn unroll(&mut self, module: &mut Module, func: Func, function: &mut Function) -> bool {
         let is_own =
             |inst: &&Inst| matches!(inst.op, Op::Call { func: callee, .. } if callee == func);
-        if !function.insts().any(|inst| is_own(&inst)) || super::loops::exist(function) {
+        let own_calls = |function: &Function| function.insts().filter(is_own).count();
+        if own_calls(function) == 0 {
             return false;
         }
-        let original = function.clone();
-        let mut changed = false;
-        for _ in 0..3 {
-            if function.size() + function.insts().filter(is_own).count() * original.size()
-                > UNROLLED
-            {
-                break;
-            }
+        let (original, has_loop) = (function.clone(), super::loops::exist(function));
+        let mut expand_all = |function: &mut Function, body: &Function| {
             for block in function.blocks.keys() {
                 let calls = function.blocks[block].insts.iter().filter(is_own);
                 let calls: Vec<_> = calls.map(|inst| inst.result).collect();
-                self.expand(&mut module.image.sites, function, block, &calls, |_| {
-                    &original
-                });
+                self.expand(&mut module.image.sites, function, block, &calls, |_| body);
             }
+        };
+        let mut changed = false;
+        for _ in 0..UNROLLED_LEVELS {
+            if has_loop || function.size() + own_calls(function) * original.size() > UNROLLED {
+                break;
+            }
+            expand_all(function, &original);
+            changed = true;
+        }
+        let branches_out = has_loop || own_calls(&original) > 1;
+        if let Some(short) = base_case::extract(func, &original).filter(|_| branches_out) {
+            expand_all(function, &short);
             changed = true;
         }
         changed

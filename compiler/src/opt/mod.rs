@@ -1,6 +1,7 @@
 //! The optional passes, one to a file, and the order that they run in. None changes a result,
 //! but for [`fast_math`].
 
+mod base_case;
 mod copy;
 pub(crate) mod fast_math;
 pub(crate) mod flatten;
@@ -130,8 +131,13 @@ impl<'a> Passes<'a> {
         self.run("hoisting", |_, f| loops::hoist(f, effects));
         self.run("hoisting of bounds", |_, f| loops::hoist_bounds(f));
         self.run("promotion in loops", |_, f| loops::promote(f, effects));
-        self.run("opening of gates", |_, f| loops::open_gates(f));
-        self.run("hoisting", |_, f| loops::hoist(f, effects));
+        if level == loops::Level::Outer {
+            self.run("hoisting", |_, f| loops::hoist(f, effects));
+        }
+        self.run("opening of gates", |_, f| loops::open_gates(f, level));
+        if level == loops::Level::Innermost {
+            self.run("hoisting", |_, f| loops::hoist(f, effects));
+        }
         self.clean_up();
     }
 
@@ -150,8 +156,12 @@ impl<'a> Passes<'a> {
                 self.clean_up();
                 self.run("hoisting", |_, function| loops::hoist(function, effects));
             }
+            if self.run("small integers", |_, f| loops::expose_small_integers(f)) {
+                self.clean_up();
+            }
             self.version(loops::Level::Innermost);
             self.version(loops::Level::Outer);
+            self.run("sparing of polls", |_, f| loops::spare_polls(f));
             self.run("vectorising", |_, f| loops::vectorise(f));
         }
         self.run("selects", |_, function| select::run(function));
@@ -160,6 +170,6 @@ impl<'a> Passes<'a> {
             sink::part_failures(function)
         });
         self.run("sinking", |_, function| sink::run(function));
-        self.run("isolation", |_, function| loops::isolate(function));
+        self.run("isolation", |_, f| loops::isolate(f));
     }
 }

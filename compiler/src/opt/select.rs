@@ -2,6 +2,7 @@
 
 use exprc_runtime::Kinds;
 
+use super::simplify::fold;
 use crate::ir::builder::Builder;
 use crate::ir::{BlockData, Const, Exit, Function, Op, Prim, Repr, Value};
 
@@ -16,7 +17,7 @@ pub(super) fn run(function: &mut Function) -> bool {
     let is_cheap = |side: &BlockData| {
         let is_power = |value| {
             let op = definitions[value].map(|inst| &inst.op);
-            matches!(op, Some(&Op::Const(Const::Int(n))) if n > 1 && n.count_ones() == 1)
+            matches!(op, Some(&Op::Const(Const::Int(n))) if n > 1 && fold::is_power_of_two(n))
         };
         let cheap = side.insts.iter().all(|inst| match inst.op {
             Op::Const(_) => true,

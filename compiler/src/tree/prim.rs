@@ -120,6 +120,13 @@ prims! {
     /// The operand must be a scalar value.
     IntToChar = "int_to_char" (INT) -> CHAR;
 
+    /// Whether a tagged integer has no block.
+    IsSmallInt = "is_small_int" (ALL) -> BOOL;
+    /// The value of such an integer.
+    SmallInt = "small_int" (ALL) -> INT;
+    /// The operand, which a test has shown to need no block.
+    KnownSmall = "known_small" (INT) -> INT;
+
     Complex = "complex" (FLOAT, FLOAT) -> COMPLEX;
     Real = "real" (COMPLEX) -> FLOAT;
     Imaginary = "imaginary" (COMPLEX) -> FLOAT;

@@ -1,5 +1,7 @@
 //! Building a sequence of steps that keep their values in temporaries.
 
+use exprc_runtime::source::Span;
+
 use super::{Node, Program, Var};
 
 /// Steps, and the variables that they declare.
@@ -31,5 +33,21 @@ impl Steps {
     pub fn ending_with(mut self, last: Node) -> Node {
         self.push(last);
         Node::scope(self.vars, Node::seq(self.nodes))
+    }
+}
+
+impl Program {
+    /// A map of these entries, whose names all differ. Each entry's position is then a constant,
+    /// which is where a look-up by that name tries first.
+    pub fn object(&mut self, entries: Vec<(&str, Node)>, span: Span) -> Node {
+        let mut steps = Steps::default();
+        let empty = self.op("map_with_room", vec![Node::int(entries.len() as i64)]);
+        let object = steps.keep(self, empty.at(span));
+        for (position, (name, value)) in (0..).zip(entries) {
+            let (object, position) = (Node::get(object), Node::int(position));
+            let operands = vec![object, position, Node::str(name), value];
+            steps.push(self.op("map_put", operands).at(span));
+        }
+        steps.ending_with(Node::get(object))
     }
 }

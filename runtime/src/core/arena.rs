@@ -24,6 +24,7 @@ const LARGEST_POOLED_BUFFER: usize = 2048;
 
 /// How much is carved at once for generated code.
 const STOCK_BYTES: usize = 2048;
+const CACHE_LINE: usize = 64;
 
 const CHUNK: Layout = match Layout::from_size_align(CHUNK_BYTES, CHUNK_BYTES) {
     Ok(layout) => layout,
@@ -126,6 +127,10 @@ impl Arena {
         }
         let size = class_words(class) * 8;
         let count = (STOCK_BYTES / size).max(1);
+        // A block that is a cache line long should not lie in two.
+        if self.room.get() > 0 {
+            self.carve(self.room.get() % CACHE_LINE);
+        }
         let start = self.carve(count * size);
         for index in (0..count).rev() {
             // SAFETY: this is a fresh piece of the memory that was just carved, of the class's

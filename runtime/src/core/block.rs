@@ -6,7 +6,8 @@ use std::ops::Deref;
 use std::ptr::{self, NonNull};
 
 use super::arena::Arena;
-use super::layout::{BLOCK_TAG, CLASS_SHIFT, KIND_MASK, PAYLOAD_MASK, SHAPE_SHIFT, block_tag};
+use super::layout::{BLOCK_TAG, CLASS_SHIFT, KIND_MASK, PAYLOAD_MASK, SHAPE_SHIFT};
+use super::layout::{TAG_SHIFT, block_tag};
 use super::{List, Map, Record, Str};
 use crate::{Kinds, deeper};
 
@@ -74,6 +75,7 @@ impl Header {
     }
 
     /// The tagged values that this block holds.
+    #[inline(always)]
     pub(super) fn contents(&self) -> &[u64] {
         // SAFETY: each arm has checked the kind.
         unsafe {
@@ -140,10 +142,14 @@ unsafe fn dismantle(arena: &Arena, block: NonNull<Header>, depth: u32) -> bool {
     // a test of the kind; and the block is not touched after `give`.
     unsafe {
         let header = block.as_ref();
-        for child in header.contents().iter().filter_map(|&bits| block_of(bits)) {
+        let contents = header.contents();
+        let children = contents[plain_start(contents)..].iter();
+        for child in children.filter_map(|&bits| block_of(bits)) {
             let count = &child.as_ref().count;
             if count.get() > 1 {
                 count.set(count.get() - 1);
+            } else if is_flat_record(child.as_ref()) {
+                arena.give(child.cast(), child.as_ref().class());
             } else if depth < MAX_FREE_DEPTH {
                 deferred |= dismantle(arena, child, depth + 1);
             } else {
@@ -165,6 +171,23 @@ unsafe fn dismantle(arena: &Arena, block: NonNull<Header>, depth: u32) -> bool {
         arena.give(block.cast(), header.class());
     }
     deferred
+}
+
+/// Whether it is a record that holds no block, as most that are freed are.
+#[inline(always)]
+fn is_flat_record(header: &Header) -> bool {
+    header.kind() == Kinds::RECORD && header.contents().iter().all(|&bits| bits < BLOCK_TAG)
+}
+
+/// How many of the first values are sure to be no blocks. Long lists mostly hold numbers, and this
+/// looks at several at once.
+#[inline]
+fn plain_start(values: &[u64]) -> usize {
+    const AT_ONCE: usize = 16;
+    // Only a block's tag overflows its sixteen bits.
+    let carry = |carries: u64, bits: &u64| carries | ((bits >> TAG_SHIFT) + 1);
+    let is_plain = |some: &&[u64; AT_ONCE]| some.iter().fold(0, carry) >> (64 - TAG_SHIFT) == 0;
+    values.as_chunks().0.iter().take_while(is_plain).count() * AT_ONCE
 }
 
 #[cold]

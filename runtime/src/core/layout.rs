@@ -9,7 +9,7 @@
 //! below FFF9 ................   a double
 //!       FFF9 0000 0000 000n     unset (0), nil (1), false (2), true (3)
 //!       FFFA 0000 cccc cccc     a character
-//!       FFFB iiii iiii iiii     an integer that fits 48 bits
+//!       FFFB iiii iiii iiii     an integer that fits 48 bits, plus 2^47
 //!       FFFF pppp pppp pppp     a pointer to a block
 //! ```
 //!
@@ -45,6 +45,8 @@ pub const TRUE: u64 = UNSET + 3;
 pub const CHAR_TAG: u64 = 0xFFFA << TAG_SHIFT;
 /// The tag of a small integer.
 pub const INT_TAG: u64 = 0xFFFB << TAG_SHIFT;
+/// The integer 0. Any other small integer is this plus its value.
+pub const ZERO: u64 = INT_TAG + (1 << (TAG_SHIFT - 1));
 /// The tag of a pointer.
 pub const BLOCK_TAG: u64 = 0xFFFF << TAG_SHIFT;
 

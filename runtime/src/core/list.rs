@@ -1,6 +1,7 @@
 //! Lists: growable arrays of tagged values, which generated code reads and writes inline.
 
 use std::cell::Cell;
+use std::ops::Range;
 use std::ptr::NonNull;
 use std::slice;
 
@@ -120,11 +121,23 @@ impl List {
 
     /// Adds the items that `other` has now. It may be this very list.
     pub fn extend_from(&self, other: &Self) -> Result<()> {
-        self.reserve(other.len())?;
-        other
-            .iter()
-            .take(other.len())
-            .try_for_each(|item| self.push(item))
+        self.extend_from_range(other, 0..other.len())
+    }
+
+    #[inline]
+    fn extend_from_range(&self, other: &Self, range: Range<usize>) -> Result<()> {
+        self.reserve(range.len())?;
+        let added = &other.slots()[range];
+        // SAFETY: there is room after our own items, which is no part of `added`. Each copy gets a
+        // reference to its item, which `other` keeps alive.
+        unsafe {
+            let end = self.items.get().add(self.len()).as_ptr();
+            for (index, &bits) in added.iter().enumerate() {
+                end.add(index).write(Value::share_bits(bits).into_bits());
+            }
+        }
+        self.length.update(|length| length + added.len());
+        Ok(())
     }
 
     /// Inserts an item before number `index`, or at the end if there are too few.
@@ -228,6 +241,14 @@ impl Runtime {
         };
         list.reserve(capacity)?;
         Ok(list)
+    }
+
+    /// A new list of the items in `range`, all of which must exist.
+    #[inline]
+    pub fn sublist(&self, list: &List, range: Range<usize>) -> Result<Own<List>> {
+        let part = self.empty_list(range.len())?;
+        part.extend_from_range(list, range)?;
+        Ok(part)
     }
 
     /// A list of `items`.

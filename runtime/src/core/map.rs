@@ -11,13 +11,14 @@ use std::slice;
 
 use super::arena::Arena;
 use super::block::{Block, Header};
-use super::layout::{NIL, UNSET, size_class};
+use super::layout::{NIL, UNSET, class_words, size_class};
 use super::string::hash_text;
 use super::{MAX_ITEMS, Own, Runtime, Value, View};
 use crate::{Error, Kinds, Result, deeper};
 
 /// Maps with room for more entries than this have an index.
 const MAX_UNINDEXED: usize = 8;
+const HEAD_WORDS: usize = size_of::<Map>() / 8;
 
 /// A slot of the index. `entry` counts from 1, and is 0 in an empty slot.
 #[derive(Clone, Copy)]
@@ -42,7 +43,7 @@ pub struct Map {
     index: Cell<NonNull<Slot>>,
 }
 
-// SAFETY: `repr(C)`, the header comes first, and only `Runtime::map` makes one.
+// SAFETY: `repr(C)`, the header comes first, and only `Runtime::map_with_room` makes one.
 unsafe impl Block for Map {
     const KINDS: Kinds = Kinds::MAP;
 }
@@ -105,13 +106,12 @@ impl Map {
 
     #[inline]
     fn find(&self, hash: impl FnOnce() -> u32, matches: impl Fn(&Value) -> bool) -> Option<usize> {
-        let holds = |position: usize| matches(&self.entry(position)[0]);
         if self.capacity.get() <= MAX_UNINDEXED {
-            return (0..self.used.get() as usize).find(|&position| holds(position));
+            return (0..self.used.get() as usize).find(|&at| matches(&self.entry(at)[0]));
         }
         let hash = hash();
         let slot = self.probe(hash, |slot| {
-            slot.hash == hash && holds(slot.entry as usize - 1)
+            slot.hash == hash && matches(&self.entry(slot.entry as usize - 1)[0])
         });
         // SAFETY: `probe` gives an initialised slot.
         (unsafe { slot.read() }.entry as usize).checked_sub(1)
@@ -123,13 +123,15 @@ impl Map {
             return self.find(|| hash_key(key), |known| same_key(known, key));
         };
         let hash = text.hash();
-        let is_same = |known: &Value| {
-            known.identity() == key.identity()
-                || known
-                    .as_str()
-                    .is_some_and(|known| known.hash() == hash && known.has_text_of(text))
-        };
-        self.find(|| hash, is_same)
+        self.find(
+            || hash,
+            #[inline(always)]
+            |known| match known.as_str() {
+                _ if known.identity() == key.identity() => true,
+                Some(known) => known.hash() == hash && known.has_text_of(text),
+                None => false,
+            },
+        )
     }
 
     /// The value under `key`.
@@ -156,14 +158,21 @@ impl Map {
         if let Some(position) = self.position(key) {
             return Ok(Some(self.swap(position, 1, value.into_bits())));
         }
+        self.insert_new(key.clone(), value).map(|()| None)
+    }
+
+    /// Adds an entry for a key that has none.
+    #[inline(always)]
+    pub fn insert_new(&self, key: Value, value: Value) -> Result<()> {
         if self.used.get() as usize == self.capacity.get() {
             self.rebuild()?;
         }
-        self.append([key.clone().into_bits(), value.into_bits()]);
+        self.append([key.into_bits(), value.into_bits()]);
         self.length.update(|length| length + 1);
-        Ok(None)
+        Ok(())
     }
 
+    #[inline]
     fn append(&self, entry: [u64; 2]) {
         let position = self.used.get() as usize;
         assert!(position < self.capacity.get());
@@ -171,10 +180,26 @@ impl Map {
         unsafe { self.entries.get().add(position).write(entry) };
         self.used.update(|used| used + 1);
         if self.capacity.get() > MAX_UNINDEXED {
-            let (hash, entry) = (hash_key(&self.entry(position)[0]), self.used.get());
-            // SAFETY: `probe` gives a slot of the index.
-            unsafe { self.probe(hash, |_| false).write(Slot { hash, entry }) };
+            self.index_last();
         }
+    }
+
+    fn index_last(&self) {
+        let entry = self.used.get();
+        let hash = hash_key(&self.entry(entry as usize - 1)[0]);
+        // SAFETY: `probe` gives a slot of the index.
+        unsafe { self.probe(hash, |_| false).write(Slot { hash, entry }) };
+    }
+
+    #[inline]
+    fn inline_room(&self) -> usize {
+        (class_words(self.header.class()) - HEAD_WORDS) / 2
+    }
+
+    /// The size of the buffer that holds the entries, unless they lie in the map's own block.
+    #[inline]
+    fn buffer_size(&self) -> Option<usize> {
+        (self.capacity.get() > self.inline_room()).then(|| buffer_size(self.capacity.get()))
     }
 
     /// Moves the entries that are left to arrays with room for as many again.
@@ -186,10 +211,14 @@ impl Map {
             )));
         }
         let arena = Arena::of(&self.header);
-        let capacity = (self.len() * 2).next_power_of_two().max(4);
+        let capacity = (self.len() * 2)
+            .max(self.inline_room() + 1)
+            .next_power_of_two()
+            .max(4);
+        let old_size = self.buffer_size();
         let buffer = arena.take_buffer(buffer_size(capacity))?.cast::<[u64; 2]>();
         let (old, old_used) = (self.entries.replace(buffer), self.used.replace(0));
-        let old_capacity = self.capacity.replace(capacity);
+        self.capacity.set(capacity);
         // SAFETY: the index follows the entries in the one buffer, which is sized for both. The old
         // entries' references move over, and the old buffer is then given up.
         unsafe {
@@ -201,8 +230,8 @@ impl Map {
             for entry in entries.iter().filter(|entry| entry[0] != UNSET) {
                 self.append(*entry);
             }
-            if old_capacity > 0 {
-                arena.give_buffer(old.cast(), buffer_size(old_capacity));
+            if let Some(size) = old_size {
+                arena.give_buffer(old.cast(), size);
             }
         }
         Ok(())
@@ -244,9 +273,9 @@ impl Map {
 
     /// # Safety
     /// The entries are not used again, and `arena` is the map's own.
+    #[inline]
     pub(super) unsafe fn free_buffers(&self, arena: &Arena) {
-        if self.capacity.get() > 0 {
-            let size = buffer_size(self.capacity.get());
+        if let Some(size) = self.buffer_size() {
             // SAFETY: the buffer is ours and has this size.
             unsafe { arena.give_buffer(self.entries.get().cast(), size) }
         }
@@ -302,16 +331,26 @@ fn same_key(a: &Value, b: &Value) -> bool {
 impl Runtime {
     /// An empty map.
     pub fn map(&self) -> Own<Map> {
-        let class = size_class(size_of::<Map>() / 8);
-        let map = Map {
-            header: Header::new(Kinds::MAP, class, 0),
-            length: Cell::new(0),
-            used: Cell::new(0),
-            capacity: Cell::new(0),
-            entries: Cell::new(NonNull::dangling()),
-            index: Cell::new(NonNull::dangling()),
-        };
-        // SAFETY: the block is fresh and of a class that holds a `Map`.
-        unsafe { Own::init(self.arena.take_block(class), map) }
+        self.map_with_room(0)
+    }
+
+    /// An empty map that keeps its first entries, if they are this few, inside its block.
+    #[inline]
+    pub fn map_with_room(&self, room: usize) -> Own<Map> {
+        let inline = if room <= MAX_UNINDEXED { room } else { 0 };
+        let class = size_class(HEAD_WORDS + 2 * inline);
+        let memory = self.arena.take_block(class);
+        // SAFETY: the block is fresh, and its class holds a `Map` and the inline entries after it.
+        unsafe {
+            let map = Map {
+                header: Header::new(Kinds::MAP, class, 0),
+                length: Cell::new(0),
+                used: Cell::new(0),
+                capacity: Cell::new(inline),
+                entries: Cell::new(memory.cast::<u64>().add(HEAD_WORDS).cast()),
+                index: Cell::new(NonNull::dangling()),
+            };
+            Own::init(memory, map)
+        }
     }
 }

@@ -10,6 +10,7 @@ use super::arena::Arena;
 use super::block::{Block, Header};
 use super::layout::{class_words, size_class};
 use super::{MAX_ITEMS, Own, Runtime};
+use crate::number::{Digits, short_decimal};
 use crate::{Error, Kinds, Result};
 
 /// Strings of up to this many bytes lie inside their block.
@@ -93,13 +94,14 @@ impl Str {
     }
 
     /// The characters in `range`, as far as there are any.
+    #[inline(always)]
     pub fn slice(&self, range: Range<usize>) -> &str {
         let start = self.offset_of(range.start);
         &self[start..self.offset_of(range.end.max(range.start))]
     }
 
     /// Whether both have the same characters. Keys are short, and calling `memcmp` is not.
-    #[inline]
+    #[inline(always)]
     pub fn has_text_of(&self, other: &Self) -> bool {
         let (a, b) = (self.as_bytes(), other.as_bytes());
         match a.len() {
@@ -175,6 +177,29 @@ impl Own<Str> {
         self.push_counted(other, other.length())
     }
 
+    /// Appends an integer in decimal.
+    #[inline]
+    pub fn push_integer(&mut self, number: i64) -> Result<()> {
+        let size = self.len() + size_of::<u64>();
+        let Some((digits, count)) = short_decimal(number).filter(|_| size <= MAX_ITEMS) else {
+            return self.push_long_integer(number);
+        };
+        if !self.is_unique() || size > self.capacity.get() as usize {
+            self.make_room(size)?;
+        }
+        // SAFETY: the string is ours alone and has room for all eight bytes.
+        unsafe { self.bytes.get().add(self.len()).cast().write(digits) };
+        self.size.update(|size| size + count as u32);
+        self.length.update(|length| length + count as u32);
+        self.hash.set(0);
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn push_long_integer(&mut self, number: i64) -> Result<()> {
+        self.push_str(Digits::default().integer(number))
+    }
+
     /// Appends `times` copies of `piece`, or refuses at once if they cannot fit.
     pub fn push_repeated(&mut self, piece: &str, times: usize) -> Result<()> {
         let length = piece.chars().count();
@@ -198,7 +223,7 @@ impl Own<Str> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn push_counted(&mut self, text: &str, length: usize) -> Result<()> {
         let (size, length) = (self.len() + text.len(), self.length() + length);
         if length > MAX_ITEMS {
@@ -216,6 +241,7 @@ impl Own<Str> {
         Ok(())
     }
 
+    #[inline(never)]
     fn make_room(&mut self, size: usize) -> Result<()> {
         let arena = Arena::of(self.header());
         if !self.is_unique() {
@@ -256,7 +282,7 @@ impl Own<Str> {
 ///
 /// # Safety
 /// `to` has room for `from` and does not overlap it.
-#[inline]
+#[inline(always)]
 unsafe fn copy_bytes(from: &[u8], to: NonNull<u8>) {
     let (size, from, to) = (from.len(), from.as_ptr(), to.as_ptr());
     // SAFETY: every access lies within the first `size` bytes of either side.
@@ -279,7 +305,7 @@ unsafe fn copy_bytes(from: &[u8], to: NonNull<u8>) {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn empty_string(arena: &Arena, capacity: usize) -> Result<Own<Str>> {
     let buffer = match capacity {
         ..=MAX_INLINE => None,
@@ -309,6 +335,32 @@ impl Runtime {
     #[inline]
     pub fn empty_string(&self, capacity: usize) -> Result<Own<Str>> {
         empty_string(&self.arena, capacity)
+    }
+
+    /// An integer in decimal.
+    #[inline]
+    pub fn integer_text(&self, number: i64) -> Own<Str> {
+        let room = if short_decimal(number).is_some() {
+            8
+        } else {
+            24
+        };
+        let written = self.empty_string(room).and_then(|mut text| {
+            text.push_integer(number)?;
+            Ok(text)
+        });
+        written.expect("a short string lies in its block, which is never refused")
+    }
+
+    /// The characters of `text` in `range`, as far as there are any.
+    #[inline(always)]
+    pub fn substring(&self, text: &Str, range: Range<usize>) -> Result<Own<Str>> {
+        let end = range.end.min(text.length());
+        let start = range.start.min(end);
+        let part = text.slice(start..end);
+        let mut string = empty_string(&self.arena, part.len())?;
+        string.push_counted(part, end - start)?;
+        Ok(string)
     }
 
     /// A string with a copy of `text`.

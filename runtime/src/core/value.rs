@@ -8,7 +8,7 @@ use num_complex::Complex64;
 
 use super::block::{Block, Header, block_of, release};
 use super::layout::{
-    BLOCK_TAG, BODY, CHAR_TAG, FALSE, INT_TAG, NIL, PAYLOAD_MASK, TAG_SHIFT, TRUE, UNSET,
+    BLOCK_TAG, BODY, CHAR_TAG, FALSE, INT_TAG, NIL, PAYLOAD_MASK, TRUE, UNSET, ZERO,
 };
 use super::{List, Map, Native, NativeObject, Own, Record, Runtime, Str};
 use crate::Kinds;
@@ -131,7 +131,7 @@ impl Value {
                 UNSET => View::Unset,
                 NIL => View::Nil,
                 FALSE | TRUE => View::Bool(self.0 == TRUE),
-                INT_TAG.. => View::Int(sign_extend(self.0)),
+                INT_TAG.. => View::Int(self.0.wrapping_sub(ZERO) as i64),
                 _ => View::Char(char::from_u32(self.0 as u32).unwrap_or_default()),
             };
         };
@@ -214,16 +214,13 @@ impl Value {
     }
 }
 
-fn sign_extend(bits: u64) -> i64 {
-    (bits << (64 - TAG_SHIFT)) as i64 >> (64 - TAG_SHIFT)
-}
-
 impl Runtime {
     /// An integer. One that needs more than 48 bits takes a block.
     #[inline]
     pub fn int(&self, number: i64) -> Value {
-        if sign_extend(number as u64) == number {
-            Value(INT_TAG | number as u64 & PAYLOAD_MASK, PhantomData)
+        let bits = ZERO.wrapping_add_signed(number);
+        if bits & !PAYLOAD_MASK == INT_TAG {
+            Value(bits, PhantomData)
         } else {
             self.boxed(Kinds::INT, [number as u64, 0])
         }

@@ -5,9 +5,9 @@
 
 use exprc_runtime::Kinds;
 
+use super::Loop;
 use super::counter::{Counter, Finder, Offset, shifted};
 use super::gate::Approach;
-use super::{Loop, homes};
 use crate::ir::cfg::{Cfg, Dominators};
 use crate::ir::loops::Loops;
 use crate::ir::{Exit, Function, Inst, Interval, Op, Prim, Value};
@@ -18,7 +18,7 @@ const SMALL: i64 = 1 << 48;
 pub(in crate::opt) fn run(function: &mut Function) -> bool {
     let cfg = Cfg::new(function);
     let (loops, dominators, cold) = (Loops::new(&cfg), Dominators::new(&cfg), cfg.cold(function));
-    let (original, homes) = (function.clone(), homes(function));
+    let (original, homes) = (function.clone(), function.homes());
     let definitions = original.definitions();
     let mut changed = false;
     for &header in loops

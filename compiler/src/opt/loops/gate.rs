@@ -1,6 +1,6 @@
 //! The way from a gate into the fast version of a loop, where tests are made once for all passes.
 
-use super::Loop;
+use super::{Level, Loop};
 use crate::ir::builder::Builder;
 use crate::ir::cfg::{Cfg, Dominators};
 use crate::ir::{Block, Exit, Function, Op, Value};
@@ -68,14 +68,23 @@ impl Approach {
     }
 }
 
-/// Makes every gate a plain jump.
-pub(in crate::opt) fn open_gates(function: &mut Function) -> bool {
-    for data in function.blocks.values_mut() {
-        if let Some(index) = data.insts.iter().position(|inst| inst.op == Op::Gate) {
-            data.insts.remove(index);
-            if let Exit::Branch(_, [fast, _]) = data.exit {
+/// Makes every gate a plain jump, which leaves the originals cold.
+///
+/// The original of an outer loop finishes each pass in which a list grows, and so must be good
+/// code too. There the gate stays, with two sides that seem equally likely.
+pub(in crate::opt) fn open_gates(function: &mut Function, level: Level) -> bool {
+    for block in function.blocks.keys() {
+        let data = &mut function.blocks[block];
+        let Some(index) = data.insts.iter().position(|inst| inst.op == Op::Gate) else {
+            continue;
+        };
+        match (&data.exit, level) {
+            (&Exit::Branch(_, [_, slow]), Level::Outer) => function.blocks[slow].cold = false,
+            (&Exit::Branch(_, [fast, _]), Level::Innermost) => {
+                data.insts.remove(index);
                 data.exit = Exit::Jump(fast, Default::default());
             }
+            _ => _ = data.insts.remove(index),
         }
     }
     true

@@ -4,12 +4,12 @@
 use cranelift_entity::SecondaryMap;
 use exprc_runtime::Kinds;
 
+use super::Loop;
 use super::gate::Approach;
-use super::{Loop, homes};
 use crate::ir::cfg::{Cfg, Dominators};
 use crate::ir::effects::Effects;
 use crate::ir::loops::Loops;
-use crate::ir::{Block, Exit, Function, Inst, Op, Place, Prim, Test, Value};
+use crate::ir::{Block, Const, Exit, Function, Inst, Op, Place, Prim, Test, Value};
 use crate::opt::simplify::may_overwrite;
 
 /// In a larger loop, hoisted values would only be spilled.
@@ -25,7 +25,7 @@ pub(in crate::opt) fn run(function: &mut Function, effects: &Effects) -> bool {
         definitions[inst.result] = Some(inst.clone());
     }
     let mut hoister = Hoister {
-        homes: homes(function),
+        homes: function.homes(),
         cold: cfg.cold(function),
         definitions,
         function,
@@ -141,6 +141,27 @@ impl Hoister<'_> {
         };
         match inst.op {
             Op::Const(_) | Op::Is(_) | Op::IsLeaf | Op::Within(_) => true,
+            Op::Prim(Prim::StrByte) => self.is_proven(|test, holds| {
+                let is_measure = |at: usize| {
+                    self.definitions[test.args[at]]
+                        .as_ref()
+                        .is_some_and(|size| {
+                            matches!(size.op, Op::Prim(Prim::StrSize | Prim::StrLength))
+                                && size.args[0] == args[0]
+                        })
+                };
+                let is = |value: Value, number| {
+                    let constant = self.definitions[value].as_ref();
+                    constant.is_some_and(|it| it.op == Op::Const(Const::Int(number)))
+                };
+                match test.op {
+                    Op::Prim(Prim::Below) => holds && test.args[0] == args[1] && is_measure(1),
+                    Op::Prim(Prim::IEq) => {
+                        holds && is_measure(0) && is(test.args[1], 1) && is(args[1], 0)
+                    }
+                    _ => false,
+                }
+            }),
             Op::Prim(prim) => !prim.needs_guard(),
             Op::Cast => {
                 let from = self.function.values[args[0]];

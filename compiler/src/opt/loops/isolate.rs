@@ -1,4 +1,4 @@
-//! Gives each innermost loop registers of its own.
+//! Gives each innermost loop, and the loop around it, registers of its own.
 //!
 //! Cranelift's allocator treats a value, and all that is joined to it by block parameters, as one
 //! unit. If that unit crosses a few calls anywhere, even in cold code, it is kept in memory
@@ -9,11 +9,11 @@ use std::collections::BTreeSet;
 
 use cranelift_entity::SecondaryMap;
 
-use super::{Loop, homes};
+use super::Loop;
 use crate::ir::builder::Builder;
 use crate::ir::cfg::{Cfg, Dominators};
 use crate::ir::loops::Loops;
-use crate::ir::{Block, Function, Op, Repr, Slot, Value, slots};
+use crate::ir::{Block, Function, Op, Repr, Slot, Value, slots, tidy};
 use crate::opt::copy::{Copies, prepend};
 
 /// A loop that uses more values from outside than this has no registers to keep them in.
@@ -24,12 +24,27 @@ pub(in crate::opt) fn run(function: &mut Function) -> bool {
     if !super::exist(function) {
         return false;
     }
+    let nests = isolate(function, 1);
+    if nests {
+        tidy::tidy(function);
+    }
+    isolate(function, 0) || nests
+}
+
+/// Isolates the loops that have this many levels of loops inside them.
+fn isolate(function: &mut Function, levels: usize) -> bool {
     let cfg = Cfg::new(function);
     let (loops, cold, dominators) = (Loops::new(&cfg), cfg.cold(function), Dominators::new(&cfg));
-    let headers = loops
-        .headers
-        .iter()
-        .filter(|&&header| loops.is_innermost(header) && !cold[header]);
+    let mut height = SecondaryMap::<Block, usize>::new();
+    for &header in &loops.headers {
+        if let Some(outer) = loops.around(header).nth(1) {
+            height[outer] = height[outer].max(height[header] + 1);
+        }
+    }
+    let headers = loops.headers.iter().filter(|&&header| {
+        let is_retry = || cfg.predecessors[header][1..].iter().all(|&from| cold[from]);
+        height[header] == levels && !cold[header] && !is_retry()
+    });
     let mut chosen: Vec<_> = headers
         .map(|&header| Loop::new(&cfg, &loops, header))
         .collect();
@@ -42,12 +57,15 @@ pub(in crate::opt) fn run(function: &mut Function) -> bool {
             && !calls
             && blocks().map(|data| data.size()).sum::<usize>() <= MAX_SIZE
     });
+    if chosen.is_empty() {
+        return false;
+    }
     copy_out(function, &chosen, &dominators);
     let mut is_constant = SecondaryMap::<Value, bool>::new();
     function
         .insts()
         .for_each(|inst| is_constant[inst.result] = matches!(inst.op, Op::Const(_)));
-    let homes = homes(function);
+    let homes = function.homes();
     for this in &chosen {
         copy_in(function, this, |value| {
             !is_constant[value] && !this.contains(homes[value])

@@ -5,24 +5,26 @@ mod counter;
 mod gate;
 mod hoist;
 mod isolate;
+mod polls;
 mod promote;
 mod rotate;
+mod small_integers;
 mod speculate;
 mod unroll;
 mod vectorise;
 mod version;
 
-use cranelift_entity::SecondaryMap;
-
 use crate::ir::cfg::Cfg;
 use crate::ir::loops::Loops;
-use crate::ir::{Block, Function, Value};
+use crate::ir::{Block, Function};
 pub(super) use bounds::run as hoist_bounds;
 pub(super) use gate::open_gates;
 pub(super) use hoist::run as hoist;
 pub(super) use isolate::run as isolate;
+pub(super) use polls::run as spare_polls;
 pub(super) use promote::run as promote;
 pub(super) use rotate::run as rotate;
+pub(super) use small_integers::run as expose_small_integers;
 pub(super) use unroll::run as unroll;
 pub(super) use vectorise::run as vectorise;
 pub(super) use version::{Level, run as version};
@@ -61,13 +63,4 @@ impl Loop {
     fn contains(&self, block: Block) -> bool {
         self.blocks.binary_search(&block).is_ok()
     }
-}
-
-/// The block that defines each value.
-fn homes(function: &Function) -> SecondaryMap<Value, Block> {
-    let mut homes = SecondaryMap::with_default(Block::ENTRY);
-    for (block, data) in function.blocks.iter() {
-        data.definitions().for_each(|value| homes[value] = block);
-    }
-    homes
 }

@@ -3,7 +3,7 @@
 //! The stores stay, so memory is always current; only the loads go, and with them the wait for each
 //! pass's store to reach the next pass's load.
 
-use super::{Loop, homes};
+use super::Loop;
 use crate::ir::builder::Builder;
 use crate::ir::cfg::Cfg;
 use crate::ir::effects::Effects;
@@ -14,7 +14,7 @@ use crate::opt::simplify::may_overwrite;
 const MAX_SIZE: usize = 400;
 
 pub(in crate::opt) fn run(function: &mut Function, effects: &Effects) -> bool {
-    let (cfg, homes) = (Cfg::new(function), homes(function));
+    let (cfg, homes) = (Cfg::new(function), function.homes());
     let (loops, cold) = (Loops::new(&cfg), cfg.cold(function));
     for &header in loops
         .headers

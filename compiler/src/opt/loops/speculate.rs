@@ -12,8 +12,11 @@ use crate::ir::cfg::Cfg;
 use crate::ir::{Block, Const, Exit, Function, Inst, Interval, Libm, Op, Prim, Repr, Value};
 use crate::opt::simplify::fold;
 
-/// What a whole value is taken to stay within. A few sums of these are still exact.
-const USUAL: Interval = Interval::new(-(1 << 44), 1 << 44);
+/// What a whole value is taken to stay within. A few sums of these are still exact, and operations
+/// on their bits give another.
+const USUAL: Interval = Interval::new(-(1 << 44), (1 << 44) - 1);
+/// A counter that has not passed one of these is usual after its next step too.
+const LIMIT: Interval = Interval::new(-(1 << 43), 1 << 43);
 /// Two of these can be multiplied in 64 bits, and give no negative zero.
 const FACTOR: Interval = Interval::new(0, (1 << 31) - 1);
 const LARGEST: i64 = (1 << 53) - 1;
@@ -39,7 +42,7 @@ pub(super) struct Survey<'a> {
 
 impl<'a> Survey<'a> {
     pub fn new(function: &'a Function, cfg: &'a Cfg) -> Self {
-        let (definitions, homes) = (function.definitions(), super::homes(function));
+        let (definitions, homes) = (function.definitions(), function.homes());
         let mut survey = Self {
             function,
             cfg,
@@ -122,6 +125,10 @@ impl<'a> Survey<'a> {
         inner
             .filter(|inst| matches!(inst.op, Op::Within(_)))
             .for_each(|inst| demand.by(inst));
+        let params = self.function.blocks[this.header].params.iter();
+        params
+            .filter(|&&param| self.is_tally(this, param))
+            .for_each(|&param| demand.need(param));
         // What a whole value is compared with had better be whole too.
         for inst in insts() {
             let Op::Prim(Prim::FLt | Prim::FLe | Prim::FEq | Prim::FNe) = inst.op else {
@@ -129,7 +136,7 @@ impl<'a> Survey<'a> {
             };
             for (whole, other) in [(inst.args[0], inst.args[1]), (inst.args[1], inst.args[0])] {
                 if demand.seen.contains(&whole) && !this.contains(self.homes[other]) {
-                    demand.need(other);
+                    demand.need_within(other, LIMIT);
                 }
             }
         }
@@ -149,15 +156,35 @@ impl<'a> Survey<'a> {
 
     /// What the jumps from within the loop pass to a parameter.
     fn incoming(&self, this: &Loop, param: Value) -> impl Iterator<Item = Value> {
-        let block = self.homes[param];
-        let index = self.function.blocks[block]
-            .params
-            .iter()
-            .position(|&other| other == param);
-        let inside = self.cfg.predecessors[block]
-            .iter()
-            .filter(|&&from| this.contains(from));
-        inside.filter_map(move |&from| Some(self.function.blocks[from].exit.args()[index?]))
+        let passed = self.cfg.passed_to(self.function, self.homes[param], param);
+        passed.filter_map(|(from, value)| this.contains(from).then_some(value))
+    }
+
+    /// The constant by which `next` exceeds `param`, if it is their sum.
+    fn step(&self, param: Value, next: Value) -> Option<f64> {
+        let sum = self.definitions[next].filter(|sum| sum.op == Op::Prim(Prim::FAdd))?;
+        self.constant(sum.args[1]).filter(|_| sum.args[0] == param)
+    }
+
+    /// Whether some passes add a constant to a header's parameter, and the others leave it. For an
+    /// integer that takes no branch.
+    fn is_tally(&self, this: &Loop, param: Value) -> bool {
+        let is_choice = |merged: Value| {
+            let sides = || self.incoming(this, merged);
+            self.definitions[merged].is_none()
+                && merged != param
+                && sides().count() == 2
+                && sides().any(|side| side == param)
+                && sides().any(|side| self.step(param, side).is_some())
+        };
+        self.incoming(this, param).all(is_choice)
+    }
+
+    /// Whether a header's parameter starts at a constant that is not negative, and only rises.
+    fn counts_up_from_zero(&self, this: &Loop, param: Value) -> bool {
+        let least = |passed| self.constant(passed).or(self.step(param, passed));
+        (self.cfg.passed_to(self.function, this.header, param))
+            .all(|(_, passed)| least(passed).is_some_and(|number| number >= 0.0))
     }
 
     /// The one kind of number that the loop passes to a tagged parameter, nil aside.
@@ -202,7 +229,9 @@ struct Demand<'a> {
 impl Demand<'_> {
     fn by(&mut self, inst: &Inst) {
         match inst.op {
-            Op::Prim(Prim::FloatToIndex | Prim::FloatToInt) => {
+            // Bit operations test the range of their operands anyway.
+            Op::Prim(Prim::FloatToInt) => self.need(inst.args[0]),
+            Op::Prim(Prim::FloatToIndex) => {
                 // Testing a value that is only converted would cost more than converting it.
                 let is_computed = self.survey.definitions[inst.args[0]].is_none_or(|source| {
                     use Prim::{FAdd, FMul, FRem, FSub, IntToFloat};
@@ -232,7 +261,9 @@ impl Demand<'_> {
 
     fn need_within(&mut self, value: Value, range: Interval) {
         self.need(value);
-        self.test(value, range);
+        if !self.survey.fractional[value] {
+            self.test(value, range);
+        }
     }
 
     fn need(&mut self, value: Value) {
@@ -260,6 +291,9 @@ impl Demand<'_> {
                 .for_each(|passed| self.need(passed));
             if home == self.this.header {
                 self.test(value, USUAL);
+                if survey.counts_up_from_zero(self.this, value) {
+                    self.test(value, Interval::new(0, LARGEST));
+                }
             }
             return;
         };
@@ -289,6 +323,10 @@ impl Demand<'_> {
                     );
                 }
                 self.test(value, Interval::new(-LARGEST, LARGEST));
+            }
+            // What the last pass left. Its range decides that of all that is made from it.
+            (Op::Prim(Prim::IntToFloat), &[integer]) if survey.definitions[integer].is_none() => {
+                self.test(value, USUAL)
             }
             (Op::Prim(Prim::IntToFloat), _) => self.test(value, Interval::new(-LARGEST, LARGEST)),
             _ => self.test(value, USUAL),

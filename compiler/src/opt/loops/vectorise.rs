@@ -9,8 +9,8 @@ use std::sync::Arc;
 use exprc_runtime::Kinds;
 use rustc_hash::FxHashMap;
 
+use super::Loop;
 use super::counter::{Counter, Finder, Offset, shifted};
-use super::{Loop, homes};
 use crate::ir::builder::Builder;
 use crate::ir::cfg::Cfg;
 use crate::ir::elementwise::{Elementwise, Step};
@@ -22,7 +22,7 @@ const MAX_STEPS: usize = 32;
 pub(in crate::opt) fn run(function: &mut Function) -> bool {
     let cfg = Cfg::new(function);
     let (loops, cold) = (Loops::new(&cfg), cfg.cold(function));
-    let (definitions, homes) = (function.definitions(), homes(function));
+    let (definitions, homes) = (function.definitions(), function.homes());
     let mut found = Vec::new();
     for &header in loops
         .headers

@@ -12,6 +12,10 @@
 //! simply true. The other passes then find there no nil to test for, no call to spill around, and
 //! integers.
 //!
+//! The loop around such loops is versioned in turn. Its fast copy holds their fast copies, and
+//! whatever leaves one of those finishes the outer pass in the outer original. Integers then stay
+//! integers from one inner loop to the next.
+//!
 //! The *gate* is a branch that is always taken. It keeps a way into the original until tests have
 //! been [hoisted](super::hoist), and is then opened.
 
@@ -19,7 +23,7 @@ use std::collections::BTreeMap;
 
 use cranelift_entity::SecondaryMap;
 use exprc_runtime::Kinds;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Loop;
 use super::speculate::{Guess, Survey};
@@ -43,6 +47,9 @@ struct Job {
     way_in: Block,
     /// The blocks that are copied, each after its dominators.
     hot: Vec<Block>,
+    /// The jumps by which a cold block would come back to the usual path. Their copies go to the
+    /// original instead.
+    rejoining: FxHashSet<Block>,
     guesses: BTreeMap<Value, Guess>,
     /// The blocks that end with the definition of a guessed value.
     tested: FxHashMap<Block, Value>,
@@ -52,8 +59,7 @@ struct Job {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(in crate::opt) enum Level {
     Innermost,
-    /// The loops around those. Their cold blocks are copied too, since the rest of a pass may be
-    /// long, and so only a failed guess leaves the copy.
+    /// The loops around those.
     Outer,
 }
 
@@ -103,11 +109,17 @@ fn plan(function: &Function, level: Level) -> Vec<Job> {
         }
         let is_own = |block: &Block| !cold[*block] && loops.around(*block).next() == Some(header);
         let own: Vec<_> = this.blocks.iter().copied().filter(is_own).collect();
-        let hot = if level == Level::Innermost {
-            own.clone()
-        } else {
-            this.blocks.clone()
+        // A loop has one way in, so an inner loop's cold blocks are copied as far as its header.
+        let inner = |block| loops.around(block).take_while(|&h| h != header).last();
+        let is_copied = |block: &Block| !cold[inner(*block).unwrap_or(*block)];
+        let hot: Vec<_> = this.blocks.iter().copied().filter(is_copied).collect();
+        let rejoins = |&block: &Block| match function.blocks[block].exit {
+            Exit::Jump(target, _) => {
+                cold[block] && !cold[target] && inner(target).is_none_or(|h| h == target)
+            }
+            _ => false,
         };
+        let rejoining: FxHashSet<_> = hot.iter().copied().filter(rejoins).collect();
         let size: usize = hot.iter().map(|&block| function.blocks[block].size()).sum();
         if size > MAX_SIZE || growth > MAX_GROWTH {
             continue;
@@ -116,7 +128,11 @@ fn plan(function: &Function, level: Level) -> Vec<Job> {
         let mut sides = hot
             .iter()
             .flat_map(|&block| function.blocks[block].exit.targets());
-        if !guesses.is_empty() || level == Level::Innermost && sides.any(|&side| cold[side]) {
+        let gains = match level {
+            Level::Innermost => sides.any(|&side| cold[side]),
+            Level::Outer => !rejoining.is_empty(),
+        };
+        if gains || !guesses.is_empty() {
             growth += size;
             let (body, way_in, tested) = (header, header, FxHashMap::default());
             jobs.push(Job {
@@ -124,6 +140,7 @@ fn plan(function: &Function, level: Level) -> Vec<Job> {
                 body,
                 way_in,
                 hot,
+                rejoining,
                 guesses,
                 tested,
             });
@@ -290,6 +307,7 @@ fn copy(function: &mut Function, job: &Job) {
                 enter_fast(&mut builder, &args, &exit);
                 continue;
             }
+            Exit::Jump(..) if job.rejoining.contains(&block) => {}
             Exit::Jump(target, _) => *target = twins.get(target).copied().unwrap_or(*target),
             Exit::Branch(_, sides) => {
                 let function = &mut *builder.function;

@@ -48,6 +48,12 @@ impl Simplifier<'_> {
     /// What stands for an operand here.
     pub(super) fn operand(&mut self, value: Value) -> Value {
         let value = self.replacements.resolve(value);
+        // A test that is passed on would have to be kept as a boolean.
+        if self.builder.kinds(value) == Kinds::BOOL
+            && let Some(outcome) = self.constant_of(value)
+        {
+            return self.constant(outcome);
+        }
         let same = self
             .facts_in(self.builder.block, value)
             .find_map(|fact| match fact {

@@ -11,6 +11,16 @@ pub(in crate::opt) fn whole(number: f64) -> Option<i64> {
     (is_exact && Interval::EXACT.contains(integer)).then_some(integer)
 }
 
+pub(in crate::opt) fn is_power_of_two(number: i64) -> bool {
+    number > 0 && number.cast_unsigned().is_power_of_two()
+}
+
+/// Whether dividing by it and multiplying by its inverse always give the same.
+pub(super) fn has_exact_inverse(number: f64) -> bool {
+    let has_no_mantissa = number.to_bits() << 12 == 0;
+    has_no_mantissa && number.is_normal() && number.recip().is_normal()
+}
+
 /// Whether a value of `kinds` has one of `wanted`, if that is certain.
 pub(in crate::opt) fn test(kinds: Kinds, wanted: Kinds) -> Option<bool> {
     (kinds.within(wanted) || !kinds.meets(wanted)).then(|| kinds.meets(wanted))

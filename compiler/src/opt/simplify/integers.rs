@@ -33,7 +33,7 @@ impl Simplifier<'_> {
                 let factor = self.float_of(operands[1])?;
                 (
                     operands,
-                    Some(factor.recip()).filter(|_| factor.to_bits() << 12 == 0)?,
+                    Some(factor.recip()).filter(|_| fold::has_exact_inverse(factor))?,
                 )
             }
         };
@@ -53,7 +53,7 @@ impl Simplifier<'_> {
         let (dividend, divisor) = self.quotient(value)?;
         if self.range(dividend).low >= 0 {
             Some(self.with_int(Prim::UDiv, dividend, divisor))
-        } else if rounds_down && divisor.count_ones() == 1 {
+        } else if rounds_down && fold::is_power_of_two(divisor) {
             Some(self.with_int(Prim::IShr, dividend, divisor.ilog2().into()))
         } else {
             None
@@ -160,9 +160,9 @@ impl Simplifier<'_> {
     }
 
     fn exact_quotient(&mut self, dividend: Value, divisor: i64) -> Value {
-        match divisor.count_ones() {
-            1 => self.with_int(Prim::IShr, dividend, divisor.ilog2().into()),
-            _ => self.with_int(Prim::IDiv, dividend, divisor),
+        match fold::is_power_of_two(divisor) {
+            true => self.with_int(Prim::IShr, dividend, divisor.ilog2().into()),
+            false => self.with_int(Prim::IDiv, dividend, divisor),
         }
     }
 

@@ -28,6 +28,9 @@ pub(in crate::opt) fn may_overwrite(
 ) -> bool {
     match inst.op {
         // A list of numbers is not a list of lists, whatever else may be unknown about the two.
+        Op::Store(Place::Item, Op::OVER_SMALL_INT) => {
+            place == Place::Item && kinds.meets(Kinds::INT)
+        }
         Op::Store(Place::Item, old) => place == Place::Item && old.meets(kinds),
         Op::Store(written, _) => written == place,
         ref op if op.is_removable() => false,

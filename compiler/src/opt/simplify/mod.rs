@@ -1,7 +1,7 @@
 //! Local simplification, in one walk over a function.
 //!
 //! Each instruction is written again, unless it folds to a constant ([`fold`]), reduces to
-//! something simpler ([`rules`], [`integers`]), repeats one that dominates it, or loads what is
+//! something simpler ([`rules`], [`integers`], [`signs`], [`text`]), repeats one that dominates it, or loads what is
 //! already at hand ([`memory`]). A branch teaches each side something ([`facts`]), and one that is
 //! decided goes.
 
@@ -11,6 +11,9 @@ mod integers;
 mod memory;
 mod ranges;
 mod rules;
+mod signs;
+mod text;
+mod trends;
 
 use cranelift_entity::SecondaryMap;
 use exprc_runtime::Kinds;
@@ -27,6 +30,7 @@ pub(super) use memory::may_overwrite;
 
 pub(super) fn run(module: &Module, effects: &Effects, function: &mut Function) -> bool {
     let cfg = Cfg::new(function);
+    let trends = trends::find(function, &cfg);
     let mut simplifier = Simplifier {
         module,
         effects,
@@ -53,7 +57,9 @@ pub(super) fn run(module: &Module, effects: &Effects, function: &mut Function) -
             std::mem::take(&mut data.insts),
             std::mem::take(&mut data.exit),
         );
-        if !cfg.is_loop_header(block) {
+        if cfg.is_loop_header(block) {
+            simplifier.bound_counters(&trends);
+        } else {
             simplifier.arrive(arrived);
         }
         simplifier.replace_constant_params();
@@ -205,6 +211,13 @@ impl Simplifier<'_> {
             .update(&inst, self.builder.function, self.effects);
         self.definitions[result] = Some((inst.op, inst.args));
         result
+    }
+
+    /// Whether a branch on the way here has found this test true.
+    fn is_known(&self, test: Prim, args: &[Value]) -> bool {
+        let key = (Op::Prim(test), Args::from_slice(args), Kinds::BOOL);
+        let outcome = self.computed.get(&key);
+        outcome.is_some_and(|&(_, outcome)| self.kinds(outcome) == Kinds::TRUE)
     }
 
     fn prim(&mut self, prim: Prim, args: &[Value]) -> Value {

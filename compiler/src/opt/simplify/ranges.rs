@@ -64,6 +64,8 @@ impl Simplifier<'_> {
             (Op::Prim(Prim::StrByte), _) => Interval::new(0, u8::MAX.into()),
             (Op::Prim(Prim::CharToInt), _) => Interval::new(0, char::MAX as i64),
             (Op::Prim(Prim::BoolToInt), _) => Interval::new(0, 1),
+            (Op::Prim(Prim::SmallInt), _) => Interval::SMALL,
+            (Op::Prim(Prim::KnownSmall), &[same]) => self.range(same),
             (&Op::Whole(range), &[from]) if self.builder.kinds(from) == Kinds::INT => {
                 range.intersection(self.range(from)).unwrap_or(range)
             }
@@ -83,6 +85,7 @@ impl Simplifier<'_> {
             Prim::ILt => either(a.high < b.low, a.low >= b.high || left == right),
             Prim::ILe => either(a.high <= b.low || left == right, a.low > b.high),
             Prim::IEq => either(left == right, a.intersection(b).is_none()),
+            Prim::Below if a.low >= 0 && self.is_known(Prim::ILt, &[left, right]) => Some(true),
             Prim::Below if b.low >= 0 => {
                 either(a.low >= 0 && a.high < b.low, a.high < 0 || a.low >= b.high)
             }

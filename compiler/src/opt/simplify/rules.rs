@@ -4,7 +4,7 @@
 use exprc_runtime::Kinds;
 
 use super::{Simplifier, fold};
-use crate::ir::{Const, Op, Place, Prim, Repr, ShapeId, Test, Value};
+use crate::ir::{Const, Interval, Op, Place, Prim, Repr, ShapeId, Test, Value};
 
 impl Simplifier<'_> {
     /// Something simpler that fits `kinds` and has the instruction's value.
@@ -16,6 +16,7 @@ impl Simplifier<'_> {
             Op::Narrow(shape) => (self.shape_of(args[0]) == Some(shape)).then_some(args[0]),
             Op::Within(range) => self.simpler_within(range, args[0]),
             Op::Whole(range) => self.simpler_whole(range, args[0]),
+            Op::Builtin(builtin) => self.simpler_on_text(builtin, args),
             Op::Load(place) => {
                 let known = self.known_contents(place, args)?;
                 self.builder
@@ -48,6 +49,11 @@ impl Simplifier<'_> {
             .kinds(args[0])
             .within(self.builder.kinds(value))
             .then_some(args[0])
+    }
+
+    fn boxed_integer(&self, value: Value) -> Option<Value> {
+        self.widened_from(value)
+            .filter(|&source| self.builder.kinds(source) == Kinds::INT)
     }
 
     fn shape_of(&self, value: Value) -> Option<ShapeId> {
@@ -122,10 +128,17 @@ impl Simplifier<'_> {
             Prim::StrByte => inner(Prim::AsciiStr, 0),
             Prim::StrLength | Prim::StrSize => inner(Prim::AsciiStr, 0).map(|_| self.int(1)),
             Prim::Not => inner(Prim::Not, 0),
+            Prim::SmallInt => self.boxed_integer(a),
+            Prim::IsSmallInt => {
+                let integer = self.boxed_integer(a)?;
+                Some(self.emit(Op::Within(Interval::SMALL), &[integer], Kinds::BOOL))
+            }
+            Prim::KnownSmall => None,
             Prim::And | Prim::Or => self.simpler_logic(prim == Prim::Or, a, b),
             _ if prim.operands()[0] == Kinds::INT => self.simpler_integer(prim, a, b),
             _ if prim.operands()[0] == Kinds::FLOAT => self
                 .on_integers(prim, a, b)
+                .or_else(|| self.by_signs(prim, a, b))
                 .or_else(|| self.simpler_float(prim, a, b)),
             _ => None,
         }
@@ -146,7 +159,7 @@ impl Simplifier<'_> {
         match (prim, self.float_of(a), self.float_of(b)) {
             (Prim::FMul, _, Some(1.0)) => Some(a),
             (Prim::FMul, Some(1.0), _) => Some(b),
-            (Prim::FDiv, _, Some(divisor)) if is_power_of_two(divisor) => {
+            (Prim::FDiv, _, Some(divisor)) if fold::has_exact_inverse(divisor) => {
                 let inverse = self.constant(Const::float(divisor.recip()));
                 Some(self.prim(Prim::FMul, &[a, inverse]))
             }
@@ -159,9 +172,7 @@ impl Simplifier<'_> {
             return Some(self.truth(outcome));
         }
         let is_natural = self.range(a).low >= 0 && self.range(b).low >= 0;
-        let power = self
-            .int_of(b)
-            .filter(|&number| number > 0 && number.count_ones() == 1);
+        let power = self.int_of(b).filter(|&n| fold::is_power_of_two(n));
         let commutes = matches!(prim, Prim::IAdd | Prim::IMul | Prim::IAnd | Prim::IEq);
         Some(match (prim, self.int_of(b), power) {
             (_, None, _) if commutes && self.int_of(a).is_some() => self.prim(prim, &[b, a]),
@@ -194,7 +205,7 @@ impl Simplifier<'_> {
         };
         let power = self
             .int_of(divisor)
-            .filter(|&power| number == 0 && power > 0 && power.count_ones() == 1)?;
+            .filter(|&power| number == 0 && fold::is_power_of_two(power))?;
         let low_bits = self.with_int(Prim::IAnd, dividend, power - 1);
         Some(self.with_int(Prim::IEq, low_bits, 0))
     }
@@ -203,10 +214,4 @@ impl Simplifier<'_> {
         let number = self.int(number);
         self.prim(prim, &[value, number])
     }
-}
-
-/// Whether dividing by it and multiplying by its inverse always give the same.
-fn is_power_of_two(number: f64) -> bool {
-    let has_no_mantissa = number.to_bits() << 12 == 0;
-    has_no_mantissa && number.is_normal() && number.recip().is_normal()
 }

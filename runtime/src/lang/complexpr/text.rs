@@ -196,12 +196,6 @@ builtins!(
         rt.string(&repr_form(rt, value)?)
     }
 
-    /// An integer in decimal.
-    #[builtin(pure)]
-    fn int_text(rt: &Runtime, number: i64) -> Result<Own<Str>> {
-        rt.string(Digits::default().integer(number))
-    }
-
     /// Prints the value of an entry.
     #[builtin(acts)]
     fn show_value(rt: &Runtime, value: &Value) -> Result<()> {

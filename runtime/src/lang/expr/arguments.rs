@@ -19,6 +19,7 @@ pub(super) fn describe(value: &Value) -> String {
 }
 
 /// Adds the likely cause to an error about a value that should have been a number.
+#[cold]
 pub(super) fn with_number_hint(error: Error, value: &Value) -> Error {
     match value.kind() {
         Kinds::NIL => error.with_hint("a variable that was never assigned reads as none"),
@@ -43,6 +44,7 @@ pub(super) fn given(value: &Value) -> Option<&Value> {
     (value.kind() != Kinds::UNSET).then_some(value)
 }
 
+#[inline]
 pub(super) fn number(value: &Value, what: &str) -> Result<f64> {
     let wrong = || with_number_hint(wrong_type(value, what, "a number"), value);
     value.as_float().ok_or_else(wrong)
@@ -52,11 +54,13 @@ pub(super) fn number(value: &Value, what: &str) -> Result<f64> {
 fn finite(value: &Value, what: &str) -> Result<f64> {
     match number(value, what)? {
         finite if finite.is_finite() => Ok(finite),
-        other => Err(Error::new(format!(
-            "{what} must be finite, not {}",
-            not_finite(other)
-        ))),
+        other => Err(must_be_finite(other, what)),
     }
+}
+
+#[cold]
+fn must_be_finite(number: f64, what: &str) -> Error {
+    Error::new(format!("{what} must be finite, not {}", not_finite(number)))
 }
 
 /// A finite number without its fraction.
@@ -74,6 +78,7 @@ pub(super) fn not_finite(number: f64) -> &'static str {
 }
 
 /// As [`whole`]. A number beyond the range becomes its end, which no index or count can reach.
+#[inline]
 pub(super) fn integer(value: &Value, what: &str) -> Result<i64> {
     finite(value, what).map(|number| number as i64)
 }
@@ -88,10 +93,12 @@ pub(super) fn wrapped(value: &Value, what: &str) -> Result<u64> {
 }
 
 /// An integer that counts as 0 if it is negative.
+#[inline]
 pub(super) fn count(value: &Value, what: &str) -> Result<usize> {
     finite(value, what).map(|number| number as usize)
 }
 
+#[inline]
 pub(super) fn count_or(value: &Value, what: &str, default: usize) -> Result<usize> {
     given(value).map_or(Ok(default), |value| count(value, what))
 }
@@ -108,6 +115,7 @@ pub(super) fn string<'a>(value: &'a Value, what: &str) -> Result<&'a Str> {
 }
 
 /// The part of `length` items between two bounds, of which a negative one counts from the end.
+#[inline]
 pub(super) fn slice_bounds(start: &Value, end: &Value, length: usize) -> Result<Range<usize>> {
     let bound = |value, what| -> Result<usize> {
         let bound = integer(value, what)?;

@@ -74,9 +74,7 @@ builtins!(
     /// A new array with the same items.
     #[builtin(reads, gives(COPY), published("array.clone()"))]
     fn array_clone(rt: &Runtime, items: &List) -> Result<Own<List>> {
-        let copy = rt.empty_list(items.len())?;
-        copy.extend_from(items)?;
-        Ok(copy)
+        rt.sublist(items, 0..items.len())
     }
 
     /// Appends an item, and gives the new size.
@@ -168,8 +166,7 @@ builtins!(
     /// A new array of the items from `start` up to `end`. A negative bound counts from the end.
     #[builtin(reads, gives(COPY), own("array.slice(start[, end])"))]
     fn array_slice(rt: &Runtime, items: &List, start: &Value, end: &Value) -> Result<Own<List>> {
-        let range = slice_bounds(start, end, items.len())?;
-        rt.list(range.map(|at| items.get(at).unwrap_or(Value::NIL)))
+        rt.sublist(items, slice_bounds(start, end, items.len())?)
     }
 
     /// Reverses the items in place, and gives the array.

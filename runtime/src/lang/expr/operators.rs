@@ -3,6 +3,7 @@
 use super::arguments::{describe, integer, with_number_hint};
 use super::text::NumberText;
 use crate::builtin::Flow::Is;
+use crate::number::small_whole;
 use crate::{Error, Kinds, Own, Result, Runtime, Str, Value, View, libm};
 
 /// 2^63: bit operations take numbers from its negative up to, but not including, itself.
@@ -120,14 +121,20 @@ builtins!(
     #[builtin(pure)]
     fn append_number(_rt: &Runtime, text: Own<Str>, number: f64) -> Result<Own<Str>> {
         let mut joined = text;
-        joined.push_str(NumberText::default().of(number))?;
+        match small_whole(number) {
+            Some(whole) => joined.push_integer(whole)?,
+            None => joined.push_str(NumberText::default().of(number))?,
+        }
         Ok(joined)
     }
 
     /// A number's text.
     #[builtin(pure)]
     pub(super) fn number_text(rt: &Runtime, number: f64) -> Result<Own<Str>> {
-        rt.string(NumberText::default().of(number))
+        match small_whole(number) {
+            Some(whole) => Ok(rt.integer_text(whole)),
+            None => rt.string(NumberText::default().of(number)),
+        }
     }
 
     /// `-`

@@ -76,12 +76,6 @@ builtins!(
         text.is_empty()
     }
 
-    /// The offset of the first such byte, or -1.
-    #[builtin(pure)]
-    fn find_byte(_rt: &Runtime, text: &Str, byte: i64) -> i64 {
-        memchr::memchr(byte as u8, text.as_bytes()).map_or(-1, |offset| offset as i64)
-    }
-
     /// Whether `s` occurs in it.
     #[builtin(pure, own("string.contains(s)"))]
     fn string_contains(_rt: &Runtime, text: &Str, s: &Value) -> Result<bool> {
@@ -176,26 +170,26 @@ builtins!(
             count(start, "the start")?,
             count_or(most, "the count", usize::MAX)?,
         );
-        rt.string(text.slice(start..start.saturating_add(most)))
+        rt.substring(text, start..start.saturating_add(most))
     }
 
     /// The characters from `start` up to `end`. A negative bound counts from the end.
     #[builtin(pure, own("string.slice(start[, end])"))]
     fn string_slice(rt: &Runtime, text: &Str, start: &Value, end: &Value) -> Result<Own<Str>> {
-        rt.string(text.slice(slice_bounds(start, end, text.length())?))
+        rt.substring(text, slice_bounds(start, end, text.length())?)
     }
 
     /// The first `n` characters.
     #[builtin(pure, own("string.left(n)"))]
     fn string_left(rt: &Runtime, text: &Str, n: &Value) -> Result<Own<Str>> {
-        rt.string(text.slice(0..count(n, "the count")?))
+        rt.substring(text, 0..count(n, "the count")?)
     }
 
     /// The last `n` characters.
     #[builtin(pure, own("string.right(n)"))]
     fn string_right(rt: &Runtime, text: &Str, n: &Value) -> Result<Own<Str>> {
         let start = text.length().saturating_sub(count(n, "the count")?);
-        rt.string(text.slice(start..text.length()))
+        rt.substring(text, start..text.length())
     }
 
     /// The part before the first `s`, or all of it if there is none.

@@ -123,7 +123,7 @@ builtins!(
     /// The characters from `start` up to `end`, which are in range.
     #[builtin(pure)]
     fn substring(rt: &Runtime, text: &Str, start: i64, end: i64) -> Result<Own<Str>> {
-        rt.string(text.slice(start as usize..end as usize))
+        rt.substring(text, start as usize..end as usize)
     }
 
     /// The index of the first item that equals `wanted`, or -1.

@@ -96,7 +96,7 @@ builtins!(
             (View::List(items), _) => Ok(items.get(index(items.len())?).unwrap_or(Value::NIL)),
             (View::Str(text), _) => {
                 let index = index(text.length())?;
-                Ok(rt.string(text.slice(index..index + 1))?.into())
+                Ok(rt.substring(text, index..index + 1)?.into())
             }
             (View::Map(object), Some(key)) => {
                 let missing = || no_key(rt, key, object, path);

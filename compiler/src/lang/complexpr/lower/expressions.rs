@@ -134,10 +134,18 @@ impl Lowering<'_> {
         let &Expr::Name(name) = self.syntax.expr(right) else {
             return None;
         };
-        let kinds = TYPES.iter().find(|row| row.0 == name)?.2?;
         let call = self.library_call(left)?;
-        let applies = call.row.script == Some("type") && self.is_unshadowed(name);
-        applies.then(|| self.value(call.arguments[0]).is(kinds))
+        let tested = *call
+            .arguments
+            .first()
+            .filter(|_| call.row.script == Some("type"))?;
+        match TYPES.iter().find(|row| row.0 == name) {
+            Some(&(.., kinds)) => {
+                let kinds = kinds.filter(|_| self.is_unshadowed(name))?;
+                Some(self.value(tested).is(kinds))
+            }
+            None => self.struct_test(tested, right),
+        }
     }
 
     /// The start, the limit (nil if there is none) and the step.

@@ -88,7 +88,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// Whether the program's scope starts with the name in it.
-    fn is_predefined(&self, name: &str) -> bool {
+    pub(super) fn is_predefined(&self, name: &str) -> bool {
         self.is_hosted(name) || TABLE.for_script(name).is_some()
     }
 

@@ -130,6 +130,21 @@ impl Lowering<'_> {
         self.access(Access::Write(field.to_owned()), vec![record, new], span)
     }
 
+    /// `type(tested) == structure`, where that name can mean nothing but one struct.
+    pub(super) fn struct_test(&mut self, tested: ExprId, structure: ExprId) -> Option<Node> {
+        let &Expr::Name(name) = self.syntax.expr(structure) else {
+            return None;
+        };
+        let [only] = self.candidates(name)[..] else {
+            return None;
+        };
+        let id = only.structure.filter(|_| !self.is_predefined(name))?;
+        let test = self.value(tested).test(Test::Shape(self.shapes[id]));
+        // Reading the name fails until the struct is declared.
+        let named = self.value(structure);
+        Some((self.program).bind(test, |_, test| Node::seq(vec![named, Node::get(test)])))
+    }
+
     /// `structure~{fields}`
     pub(super) fn construct(&mut self, structure: ExprId, fields: &[ExprId], span: Span) -> Node {
         let (named, values) = (self.value(structure), self.values(fields));

@@ -7,7 +7,7 @@ mod variables;
 
 use exprc_runtime::deeper;
 use exprc_runtime::source::Span;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::names::Bound;
 use super::syntax::{Expr, ExprId, Item, Operator, Pair, Syntax, Text};
@@ -191,6 +191,20 @@ impl Lowerer<'_> {
     }
 
     fn object(&mut self, pairs: &[Pair], id: ExprId) -> Node {
+        let mut names = FxHashSet::default();
+        let named = pairs.iter().map(|pair| match pair {
+            Pair::Named(name, value) | Pair::Shorthand(name, value) => {
+                names.insert(name).then_some((&**name, *value))
+            }
+            Pair::Computed(..) | Pair::Spread(_) => None,
+        });
+        if let Some(named) = named.collect::<Option<Vec<_>>>() {
+            let entries = named.into_iter();
+            let entries = entries
+                .map(|(name, value)| (name, self.value(value)))
+                .collect();
+            return self.program.object(entries, self.syntax.span(id));
+        }
         let (mut steps, empty) = (Steps::default(), self.op("map_new", Vec::new(), id));
         let object = steps.keep(self.program, empty);
         for pair in pairs {

@@ -22,12 +22,7 @@ impl Lowerer<'_> {
             entries = entries.into_iter().map(kept).collect();
             entries.sort_unstable_by_key(|(key, _)| *key);
         }
-        let object = self.op("map_new", Vec::new(), place);
-        let object = self.keep(object, &mut steps);
-        for (key, value) in entries {
-            let operands = vec![object.clone(), Node::str(key), value];
-            steps.push(self.op("map_store", operands, place));
-        }
+        let object = self.program.object(entries, place.span);
         steps.ending_with(object)
     }
 

@@ -1,0 +1,134 @@
+//! Look-ups in maps. A small map that is looked up by a constant is an object, and was most likely
+//! made with the very same string, so the bits of its keys are tried before the runtime is asked.
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::{self as clif, InstBuilder};
+use exprc_runtime::{layout, support};
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::function::Translator;
+use super::memory::TRUSTED;
+use crate::ir::{Const, Inst, Module, Op, Value};
+
+/// A map with more entries is left to its index.
+const MAX_SEARCHED: i64 = 12;
+/// A name that literals put in more positions than this is searched for.
+const MAX_GUESSES: usize = 3;
+const ENTRY_SIZE: i32 = 16;
+
+/// For each name, the positions that it has in the program's literals.
+pub(super) type Positions<'a> = FxHashMap<&'a str, SmallVec<[i64; MAX_GUESSES]>>;
+
+pub(super) fn positions(module: &Module) -> Positions<'_> {
+    let is_put = |inst: &&Inst| matches!(inst.op, Op::Builtin(row) if row.name == "map_put");
+    let mut positions = Positions::default();
+    for function in module.functions.values().filter(|_| module.optimise) {
+        let mut definitions = None;
+        for inst in function.insts().filter(is_put) {
+            let definitions = definitions.get_or_insert_with(|| function.definitions());
+            let op = |at: usize| definitions[inst.args[at]].map(|inst| &inst.op);
+            if let (Some(&Op::Const(Const::Int(at))), Some(Op::Const(Const::Str(name)))) =
+                (op(1), op(2))
+            {
+                let known = positions.entry(name).or_default();
+                if at < MAX_SEARCHED && !known.contains(&at) {
+                    known.push(at);
+                }
+            }
+        }
+    }
+    positions.retain(|_, known| (1..=MAX_GUESSES).contains(&known.len()));
+    positions
+}
+
+impl Translator<'_, '_> {
+    /// The address of an entry's key, which its value follows.
+    pub fn entry(&mut self, map: clif::Value, position: clif::Value) -> clif::Value {
+        let entries = self.ins().load(I64, TRUSTED, map, layout::MAP_ENTRIES);
+        let offset = self
+            .ins()
+            .ishl_imm_s(position, i64::from(ENTRY_SIZE.ilog2()));
+        self.ins().iadd(entries, offset)
+    }
+
+    /// The position of a key's entry, or -1.
+    pub fn position(&mut self, map: Value, key: Value) -> clif::Value {
+        let cast = self.definitions[key].filter(|cast| cast.op == Op::Cast);
+        let name = cast.and_then(|cast| self.constant_of(cast.args[0]));
+        let (map, key) = (self.register(map), self.register(key));
+        let (Some(Const::Str(name)), false) = (name, self.is_rare) else {
+            return self.support(support::FIND_KEY, &[map, key])[0];
+        };
+        let Some(guesses) = self.program.positions.get(&**name).cloned() else {
+            return self.search(map, key);
+        };
+        self.usually(
+            |this, elsewhere| this.guess(map, key, &guesses, elsewhere),
+            |this| {
+                let was_cold = std::mem::replace(&mut this.is_cold, true);
+                let position = this.search(map, key);
+                this.is_cold = was_cold;
+                position
+            },
+        )
+    }
+
+    /// Goes on with the one of `guesses` that holds the key, or leaves for `elsewhere`.
+    fn guess(
+        &mut self,
+        map: clif::Value,
+        key: clif::Value,
+        guesses: &[i64],
+        elsewhere: clif::Block,
+    ) -> clif::Value {
+        let used = self.ins().uload32(TRUSTED, map, layout::MAP_USED);
+        let entries = self.ins().load(I64, TRUSTED, map, layout::MAP_ENTRIES);
+        let found = self.new_block();
+        for (index, &guess) in guesses.iter().enumerate() {
+            let is_last = index + 1 == guesses.len();
+            let next = if is_last { elsewhere } else { self.new_block() };
+            let is_inside = self
+                .ins()
+                .icmp_imm_u(IntCC::UnsignedGreaterThan, used, guess);
+            self.require(is_inside, next);
+            let known = self
+                .ins()
+                .load(I64, TRUSTED, entries, guess as i32 * ENTRY_SIZE);
+            let is_there = self.ins().icmp(IntCC::Equal, known, key);
+            self.require(is_there, next);
+            let position = self.word(guess as u64);
+            self.jump(found, &[position]);
+            self.builder
+                .switch_to_block(if is_last { found } else { next });
+        }
+        self.builder.append_block_param(found, I64)
+    }
+
+    fn search(&mut self, map: clif::Value, key: clif::Value) -> clif::Value {
+        let by_bits = |this: &mut Self, missing| {
+            let used = this.ins().uload32(TRUSTED, map, layout::MAP_USED);
+            let is_small =
+                (this.ins()).icmp_imm_u(IntCC::UnsignedLessThanOrEqual, used, MAX_SEARCHED);
+            this.require(is_small, missing);
+            let (next, found, first) = (this.new_block(), this.new_block(), this.word(0));
+            this.jump(next, &[first]);
+            this.builder.switch_to_block(next);
+            let position = this.builder.append_block_param(next, I64);
+            let is_inside = this.ins().icmp(IntCC::UnsignedLessThan, position, used);
+            this.require(is_inside, missing);
+            let entry = this.entry(map, position);
+            let known = this.ins().load(I64, TRUSTED, entry, 0);
+            let differs = this.ins().icmp(IntCC::NotEqual, known, key);
+            this.require(differs, found);
+            let following = this.ins().iadd_imm_s(position, 1);
+            this.jump(next, &[following]);
+            this.builder.switch_to_block(found);
+            position
+        };
+        self.usually(by_bits, |this| {
+            this.support(support::FIND_KEY, &[map, key])[0]
+        })
+    }
+}

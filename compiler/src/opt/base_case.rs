@@ -1,0 +1,46 @@
+//! The cases that a recursive function answers at once, as a function of their own.
+//!
+//! Most calls in a tree of calls are its leaves. With this inlined where the function calls itself,
+//! a leaf costs a test and no call.
+
+use cranelift_entity::SecondaryMap;
+
+use crate::ir::builder::Builder;
+use crate::ir::cfg::Cfg;
+use crate::ir::{Block, Exit, Func, Function, Op, tidy};
+
+/// The most instructions that are done before giving up and calling.
+const MAX_SIZE: usize = 12;
+
+/// A function that gives what `function` does: by itself where that takes a few instructions with
+/// no effect, and otherwise by calling it. `None` if it would always call.
+pub(super) fn extract(func: Func, function: &Function) -> Option<Function> {
+    let cfg = Cfg::new(function);
+    // Whether a block can return without an effect, and without going round a loop.
+    let mut returns = SecondaryMap::<Block, bool>::new();
+    for (block, data) in function.blocks.iter().rev() {
+        let goes_on = data.exit.targets().iter().any(|&next| returns[next]);
+        let goes_back = (data.exit.targets().iter()).any(|&next| cfg.is_back_edge(block, next));
+        returns[block] = data.insts.iter().all(|inst| is_cheap(&inst.op))
+            && !goes_back
+            && (goes_on || matches!(data.exit, Exit::Return(_)));
+    }
+    if !returns[Block::ENTRY] {
+        return None;
+    }
+    let mut short = function.clone();
+    for block in function.blocks.keys().filter(|&block| !returns[block]) {
+        short.blocks[block].insts.clear();
+        let mut builder = Builder::new(&mut short, block);
+        let call = Op::Call { func, tail: true };
+        let result = builder.push(call, function.params(), function.result);
+        builder.exit(Exit::Return(result));
+    }
+    tidy::tidy(&mut short);
+    (short.size() <= MAX_SIZE).then_some(short)
+}
+
+/// Whether it does no harm to do it here, and again in the call.
+fn is_cheap(op: &Op) -> bool {
+    op.is_removable() && !matches!(op, Op::Builtin(_) | Op::NewList | Op::NewRecord(_))
+}

@@ -1,0 +1,65 @@
+//! Takes the look at the alarm out of a loop that makes one sweep over a list.
+//!
+//! Such a loop ends no later than a built-in that works on the whole list, and whatever repeats it
+//! looks at the alarm itself. Without the test it can be vectorised too.
+
+use super::Loop;
+use super::counter::Finder;
+use crate::ir::cfg::{Cfg, Dominators};
+use crate::ir::loops::Loops;
+use crate::ir::{Const, Function, Inst, Op, Place};
+
+fn is_poll(inst: &Inst) -> bool {
+    matches!(inst.op, Op::Builtin(builtin) if builtin.name == "poll")
+}
+
+pub(in crate::opt) fn run(function: &mut Function) -> bool {
+    if !function.insts().any(is_poll) {
+        return false;
+    }
+    let cfg = Cfg::new(function);
+    let (loops, dominators) = (Loops::new(&cfg), Dominators::new(&cfg));
+    let (definitions, homes) = (function.definitions(), function.homes());
+    let mut spared = Vec::new();
+    for &header in loops.headers.iter().filter(|&&it| loops.is_innermost(it)) {
+        let this = &Loop::new(&cfg, &loops, header);
+        let finder = Finder {
+            function,
+            definitions: &definitions,
+            homes: &homes,
+            this,
+        };
+        if is_sweep(&finder, &dominators) {
+            spared.extend(&this.blocks);
+        }
+    }
+    for &block in &spared {
+        function.blocks[block].insts.retain(|inst| !is_poll(inst));
+    }
+    !spared.is_empty()
+}
+
+/// Whether each pass takes a short time, and touches the next item of one list.
+fn is_sweep(finder: &Finder<'_>, dominators: &Dominators) -> bool {
+    let (function, this) = (finder.function, finder.this);
+    let Some(counter) = finder.counter() else {
+        return false;
+    };
+    let step = finder.definitions[counter.step.0].map(|step| &step.op);
+    let moves = matches!(step, Some(&Op::Const(Const::Int(step))) if step != 0);
+    let is_quick = |inst: &Inst| match inst.op {
+        Op::Builtin(_) => is_poll(inst),
+        Op::NewList | Op::NewRecord(_) => false,
+        ref op => !op.is_call(),
+    };
+    let follows_counter = |inst: &Inst| {
+        matches!(inst.op, Op::Load(Place::Item) | Op::Store(Place::Item, _))
+            && finder.is_fixed(inst.args[1])
+            && finder.offset(inst.args[2], counter.param).is_some()
+    };
+    let insts = |&block: &_| &function.blocks[block].insts;
+    let always_runs = |block: &&_| dominators.dominates(**block, this.latches[0]);
+    moves
+        && this.blocks.iter().flat_map(insts).all(is_quick)
+        && (this.blocks.iter().filter(always_runs).flat_map(insts)).any(follows_counter)
+}
