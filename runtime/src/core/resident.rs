@@ -55,6 +55,6 @@ a000-b000 r-xp 00001000 fe:00 9 /lib/libc.so.6
         let pages = unwritten_pages(MAPS, 0x3000);
         assert_eq!(pages, [0x1000..0x2000, 0x2000..0x5000]);
         // An executable that unpacked itself has its code in no file.
-        assert_eq!(unwritten_pages(MAPS, 0x8800), []);
+        assert!(unwritten_pages(MAPS, 0x8800).is_empty());
     }
 }
