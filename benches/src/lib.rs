@@ -40,6 +40,10 @@ pub struct Comparison {
     #[arg(long)]
     aot: bool,
 
+    /// Also time each kernel under each kind of limit
+    #[arg(long)]
+    limits: bool,
+
     /// Print JSON in place of the table
     #[arg(long)]
     json: bool,
@@ -70,6 +74,7 @@ impl Comparison {
         let field = Field {
             exprc: exprc.display().to_string(),
             aot: self.aot,
+            limits: self.limits,
             runs: self.runs,
             peers: work::peers(),
         };

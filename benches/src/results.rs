@@ -32,6 +32,13 @@ pub const LANGUAGES: [(&str, &str); 4] = [
 
 /// The ending of the name of a built executable.
 pub const AOT: &str = "-aot";
+/// The ending of the name of a run under a limit, and that limit, which no kernel reaches. Limits
+/// on memory and interruption compile to the same code as one on time.
+pub const LIMITS: [(&str, &str); 3] = [
+    ("-time", "--timeout=1000"),
+    ("-steps", "--max-steps=1000000000000"),
+    ("-depth", "--max-depth=1000000"),
+];
 /// Stands for the faster of LuaJIT and Node.
 pub const BEST_JIT: &str = "best-jit";
 /// What times are divided by.

@@ -1,7 +1,7 @@
 //! The project's targets, and how a run stands against each.
 
 use crate::generated::{self, LARGE, SMALL};
-use crate::results::{AOT, BEST_JIT, Group, LANGUAGES, Race, geometric_mean};
+use crate::results::{AOT, BEST_JIT, Group, LANGUAGES, LIMITS, Race, geometric_mean};
 
 /// Any kernel may use this much memory, however little LuaJIT does.
 const FREE_MEGABYTES: f64 = 16.0;
@@ -35,6 +35,21 @@ pub fn verdicts(races: &[Race]) -> Vec<Verdict> {
                 ..it
             })
         }));
+    }
+    for (suffix, _) in LIMITS {
+        let over_free = |race: &Race, name: &str| race.ratio(name, name.strip_suffix(suffix)?);
+        let both = [Group::Numeric, Group::General];
+        let work = format!("With a limit on {}, mean, over none", &suffix[1..]);
+        let costs = cases(races, &both, &LANGUAGES, suffix, over_free);
+        let dearest = worst(&work, f64::INFINITY, costs.clone());
+        all.push(
+            mean(&work, 1.1, costs)
+                .zip(dearest)
+                .map(|(mean, dearest)| Verdict {
+                    cases: dearest.cases,
+                    ..mean
+                }),
+        );
     }
     let start = |race: &Race, name: &str| race.ratio(name, "luajit");
     let starts = cases(races, &[Group::StartUp], &LANGUAGES, "", start);

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::process::Command;
 
 use crate::generated::{self, LARGE, SMALL};
-use crate::results::{AOT, Group, LANGUAGES, Race};
+use crate::results::{AOT, Group, LANGUAGES, LIMITS, Race};
 use crate::runner::{Contender, Runner, gcc, words};
 
 const PEERS: [(&str, &str); 2] = [("luajit", "lua"), ("node", "js")];
@@ -24,6 +24,7 @@ pub struct Work {
 pub struct Field {
     pub exprc: String,
     pub aot: bool,
+    pub limits: bool,
     pub runs: u32,
     pub peers: Vec<(&'static str, &'static str)>,
 }
@@ -119,6 +120,10 @@ impl Work {
                 continue;
             };
             enter(language, None, &[&field.exprc, "run", &source]);
+            for (suffix, option) in LIMITS.into_iter().filter(|_| field.limits) {
+                let run = [&field.exprc, "run", option, &source];
+                enter(&format!("{language}{suffix}"), None, &run);
+            }
             if field.aot {
                 let built = runner.path(language);
                 let build = words(&[&field.exprc, "build", &source, "-o", &built]);
