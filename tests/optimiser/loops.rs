@@ -185,7 +185,26 @@ fn only_a_sweep_over_a_list_is_spared_the_alarm() {
         ];
         folder.exprc(&options).stdout
     };
-    let polls = |body| ir(body).matches("poll").count();
-    // The original of the loop has one, and the fast copy another.
-    assert_eq!((polls("a[i] *= 2.0;"), polls("a[i * i] *= 2.0;")), (1, 2));
+    // A loop with a poll in it is never vectorised.
+    assert!(ir("a[i] *= 2.0;").contains("elementwise"));
+    assert!(ir("a[i % 9] *= 2.0;").contains("@poll"));
+    assert!(ir("if i < 9 { a[i] *= 2.0; }").contains("@poll"));
+}
+
+#[test]
+fn a_vectorised_loop_takes_the_steps_that_its_passes_would() {
+    let source = "let a = [0.5] * 99; for i: 0..x { a[i] *= 2.0; } println(a[x - 1]);
+        while true { print(1); }";
+    let folder = Folder::new().with("main.cxpr", source);
+    let ir = [
+        "build",
+        "main.cxpr",
+        "--set=x=50",
+        "--max-steps=53",
+        "--emit=ir",
+    ];
+    assert!(folder.exprc(&ir).stdout.contains("elementwise"));
+    let printed = |steps| folder.run(&["--set=x=50", steps, "main.cxpr"], "").stdout;
+    assert_eq!(printed("--max-steps=53"), "1\n1111");
+    assert_eq!(printed("--max-steps=49"), "");
 }

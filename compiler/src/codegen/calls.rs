@@ -72,7 +72,9 @@ impl Translator<'_, '_> {
                 _ => self.register(inst.args[index]),
             });
         }
+        self.store_counters();
         let outcome = self.call_c((builtin.symbol, (builtin.address)()), &args, &[I64; 2]);
+        self.load_counters();
         if builtin.fails {
             self.check(inst, outcome[1]);
         }
@@ -111,6 +113,7 @@ impl Translator<'_, '_> {
 
     /// The arguments of a call, and for an indirect one its signature and address.
     fn prepare_call(&mut self, inst: &Inst) -> (Vec<clif::Value>, Callee) {
+        self.store_counters();
         let args = [vec![self.rt], self.all_registers(&inst.args)].concat();
         if let Op::Call { func, .. } = inst.op {
             return (
@@ -134,6 +137,7 @@ impl Translator<'_, '_> {
             }
         };
         let mut results = Registers::from_slice(self.builder.inst_results(call));
+        self.load_counters();
         if let Some(failed) = results.pop().filter(|_| self.program.effects.fails(inst)) {
             self.check(inst, failed);
         }

@@ -45,6 +45,11 @@ impl Translator<'_, '_> {
             .ins()
             .icmp_imm_u(IntCC::UnsignedGreaterThanOrEqual, count, ITEMS);
         self.require(is_long, skip);
+        if plan.is_counted {
+            let left = self.builder.use_var(self.steps_left());
+            let suffice = self.ins().icmp(IntCC::UnsignedLessThanOrEqual, count, left);
+            self.require(suffice, skip);
+        }
         let scalars = self.all_registers(scalars);
         let scalars: Vec<_> = scalars
             .into_iter()
@@ -76,7 +81,14 @@ impl Translator<'_, '_> {
             self.jump(end, &[reached]);
         }
         self.builder.switch_to_block(end);
-        self.builder.append_block_param(end, I64)
+        let reached = self.builder.append_block_param(end, I64);
+        if plan.is_counted {
+            let left = self.builder.use_var(self.steps_left());
+            let taken = self.ins().isub(reached, start);
+            let left = self.ins().isub(left, taken);
+            self.builder.def_var(self.steps_left(), left);
+        }
+        reached
     }
 
     fn vector(

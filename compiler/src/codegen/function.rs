@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::calls::Failures;
+use super::limits::{self, Counters};
 use super::program::{Program, register_types};
 use crate::ir::cfg::{Cfg, Dominators};
 use crate::ir::loops::Loops;
@@ -26,6 +27,7 @@ pub(super) struct Translator<'a, 'p> {
     pub rt: clif::Value,
     pub definitions: SecondaryMap<Value, Option<&'a Inst>>,
     pub failures: Failures,
+    pub counters: Counters,
     /// Where a built-in finds its remaining arguments, and how many words there is room for.
     pub rest_slot: Option<(clif::StackSlot, usize)>,
     /// For a double that a branch has found whole: the block where that holds, and the integer.
@@ -72,6 +74,7 @@ pub(super) fn translate(
     let mut translator = Translator {
         program,
         function,
+        counters: limits::counters(function, &mut builder),
         builder,
         rt,
         definitions: function.definitions(),
@@ -193,8 +196,10 @@ impl<'a> Translator<'a, '_> {
         }
     }
 
-    pub fn is_result_of(&self, prim: Prim, value: Value) -> bool {
-        self.definitions[value].is_some_and(|inst| inst.op == Op::Prim(prim))
+    /// The operands of `value`, if it is the result of `prim`.
+    pub fn operands(&self, prim: Prim, value: Value) -> Option<&'a [Value]> {
+        let inst = self.definitions[value]?;
+        (inst.op == Op::Prim(prim)).then_some(&inst.args)
     }
 
     pub fn is_x86(&self) -> bool {
@@ -308,6 +313,7 @@ impl<'a> Translator<'a, '_> {
         self.builder.switch_to_block(self.blocks[block.index()]);
         if block == Block::ENTRY {
             self.check_stack();
+            self.load_counters();
         }
         // A release may call, which the values that leave a loop must not cross before their copy.
         let is_head = |inst: &&Inst| matches!(inst.op, Op::Release | Op::Copy);
@@ -339,6 +345,7 @@ impl<'a> Translator<'a, '_> {
             }
             Exit::Return(value) => {
                 let result = self.registers(*value);
+                self.store_counters();
                 self.give(&result, false);
             }
             Exit::Unreachable => self.unreachable(),
@@ -347,19 +354,15 @@ impl<'a> Translator<'a, '_> {
 
     /// Two branches cost less than turning two comparisons into booleans.
     fn branch_on_boolean(&mut self, condition: Value, yes: clif::Block, no: clif::Block) {
-        let (first, second) = match self.definitions[condition] {
-            Some(Inst {
-                op: Op::Prim(Prim::And),
-                args,
-                ..
-            }) => (Some(args[0]), args[1]),
-            _ => (None, condition),
+        let last = match self.operands(Prim::And, condition) {
+            Some(&[first, second]) => self.is_ordinary(first, second).unwrap_or_else(|| {
+                let first = self.register(first);
+                self.require(first, no);
+                self.register(second)
+            }),
+            _ => self.register(condition),
         };
-        if let Some(first) = first.map(|first| self.register(first)) {
-            self.require(first, no);
-        }
-        let second = self.register(second);
-        self.fork(second, yes, no);
+        self.fork(last, yes, no);
     }
 
     /// `side` is the block of the IR that `yes` stands for, if there is one.
@@ -412,7 +415,7 @@ impl<'a> Translator<'a, '_> {
             Op::NewList => self.new_list(args),
             Op::NewRecord(shape) => self.new_record(shape, args),
             Op::Call { .. } | Op::Apply { .. } => return self.call(inst),
-            Op::Builtin(builtin) if super::limits::is_inline(builtin) => {
+            Op::Builtin(builtin) if limits::is_inline(builtin) => {
                 self.test_limit(builtin, inst);
                 self.word(exprc_runtime::layout::NIL)
             }
@@ -421,12 +424,7 @@ impl<'a> Translator<'a, '_> {
                 self.effect(inst);
                 return Registers::new();
             }
-            Op::Copy | Op::Named(_) =>
-                return self
-                    .registers(args[0])
-                    .into_iter()
-                    .map(|r| self.copy(r, Repr::of(kinds)))
-                    .collect(),
+            Op::Copy | Op::Named(_) => return self.copy(args[0]),
             Op::Select => self.select(args[0], args[1], args[2]),
             Op::Gate => self.constant(&Const::Bool(true)),
             Op::Get(_) | Op::Set(_) | Op::CallClosure { .. } => unreachable!("not typed IR"),

@@ -1,39 +1,83 @@
 //! The tests of limits, inline. Each calls its built-in only once that is certain to fail, so no
 //! register has to survive the call.
+//!
+//! A function that counts steps or calls keeps that count in a register, and in the runtime only
+//! while other code runs.
+
+use std::collections::BTreeMap;
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8, I64};
 use cranelift_codegen::ir::{self as clif, InstBuilder};
+use cranelift_frontend::{FunctionBuilder, Variable};
 use exprc_runtime::builtin::Builtin;
 use exprc_runtime::{layout, limits};
 
 use super::function::Translator;
 use super::memory::TRUSTED;
-use crate::ir::Inst;
+use crate::ir::{Function, Inst, Op};
 
 pub(super) fn is_inline(builtin: &Builtin) -> bool {
     limits::BUILTINS.contains(builtin)
 }
 
+/// The runtime's counter that a built-in changes, and by how much.
+fn change(builtin: &Builtin) -> Option<(i32, i64)> {
+    match builtin.name {
+        "take_step" => Some((layout::STEPS_LEFT, -1)),
+        "enter_call" => Some((layout::DEPTH_LEFT, -1)),
+        "leave_call" => Some((layout::DEPTH_LEFT, 1)),
+        _ => None,
+    }
+}
+
+/// The variable for each counter that a function changes, by its offset in the runtime.
+pub(super) type Counters = BTreeMap<i32, Variable>;
+
+pub(super) fn counters(function: &Function, builder: &mut FunctionBuilder<'_>) -> Counters {
+    let mut counters = Counters::new();
+    for inst in function.insts() {
+        if let Op::Builtin(builtin) = inst.op
+            && let Some((offset, _)) = change(builtin)
+        {
+            (counters.entry(offset)).or_insert_with(|| builder.declare_var(I64));
+        }
+    }
+    counters
+}
+
 impl Translator<'_, '_> {
+    pub fn load_counters(&mut self) {
+        for (&offset, &counter) in &self.counters {
+            let left = self.builder.ins().load(I64, TRUSTED, self.rt, offset);
+            self.builder.def_var(counter, left);
+        }
+    }
+
+    pub fn store_counters(&mut self) {
+        for (&offset, &counter) in &self.counters {
+            let left = self.builder.use_var(counter);
+            self.builder.ins().store(TRUSTED, left, self.rt, offset);
+        }
+    }
+
     pub fn test_limit(&mut self, builtin: &'static Builtin, inst: &Inst) {
-        let rt = self.rt;
-        let (counter, change) = match builtin.name {
-            "take_step" => (layout::STEPS_LEFT, -1),
-            "enter_call" => (layout::DEPTH_LEFT, -1),
-            "leave_call" => (layout::DEPTH_LEFT, 1),
-            _ => {
-                let is_raised = self.alarm();
-                return self.fail_if(is_raised, builtin, inst);
-            }
+        let Some((offset, change)) = change(builtin) else {
+            let is_raised = self.alarm();
+            return self.fail_if(is_raised, builtin, inst);
         };
-        let left = self.ins().load(I64, TRUSTED, rt, counter);
+        let left = self.builder.use_var(self.counters[&offset]);
         let left = self.ins().iadd_imm_s(left, change);
-        self.ins().store(TRUSTED, left, rt, counter);
+        self.builder.def_var(self.counters[&offset], left);
         if builtin.fails {
             let is_spent = self.ins().icmp_imm_s(IntCC::SignedLessThan, left, 0);
             self.fail_if(is_spent, builtin, inst);
         }
+    }
+
+    /// The variable with the number of steps that are left, in a function that takes steps.
+    pub fn steps_left(&self) -> Variable {
+        self.counters[&layout::STEPS_LEFT]
     }
 
     /// The alarm's byte. Another thread writes it, so no earlier load may stand in for this one.
@@ -46,7 +90,7 @@ impl Translator<'_, '_> {
 
     fn fail_if(&mut self, condition: clif::Value, builtin: &'static Builtin, inst: &Inst) {
         let (fail, next) = (self.cold_block(), self.new_block());
-        self.ins().brif(condition, fail, &[], next, &[]);
+        self.fork(condition, fail, next);
         self.builder.switch_to_block(fail);
         let was_cold = std::mem::replace(&mut self.is_cold, true);
         self.builtin(builtin, inst);

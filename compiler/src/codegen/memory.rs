@@ -8,7 +8,7 @@ use exprc_runtime::{Kinds, layout, support};
 use smallvec::smallvec;
 
 use super::function::{Registers, Translator};
-use crate::ir::{Place, Repr, ShapeId, Value};
+use crate::ir::{Const, Place, Repr, ShapeId, Value};
 
 /// The room in a list that is made empty, as one that is about to be filled is.
 const FIRST_CAPACITY: usize = 4;
@@ -78,6 +78,9 @@ impl Translator<'_, '_> {
 
     /// A value as memory holds it. A double needs no conversion.
     fn stored_form(&mut self, value: Value) -> clif::Value {
+        if let Some(&Const::Float(bits)) = self.constant_of(value) {
+            return self.word(bits);
+        }
         match self.function.repr(value) {
             Repr::Float => self.register(value),
             _ => self.as_double(value).unwrap_or_else(|| self.tagged(value)),

@@ -149,6 +149,24 @@ impl Translator<'_, '_> {
         self.ins().select(test, a, b)
     }
 
+    /// If the two tests ask whether one double is neither zero nor NaN nor an infinity: a single
+    /// test of its bits, which a value from memory has at hand.
+    pub fn is_ordinary(&mut self, not_zero: Value, finite: Value) -> Option<clif::Value> {
+        let number = self.operands(Prim::FFinite, finite)?[0];
+        let &[tested, zero] = self.operands(Prim::FNe, not_zero)? else {
+            return None;
+        };
+        if tested != number || self.constant_of(zero) != Some(&Const::Float(0)) {
+            return None;
+        }
+        let cast = self.definitions[number].filter(|cast| cast.op == Op::Cast);
+        let bits = self.tagged(cast.map_or(number, |cast| cast.args[0]));
+        let unsigned = self.ins().iadd(bits, bits);
+        let lessened = self.ins().iadd_imm_s(unsigned, -1);
+        let infinity = self.word((f64::INFINITY.to_bits() << 1) - 1);
+        Some(self.ins().icmp(IntCC::UnsignedLessThan, lessened, infinity))
+    }
+
     fn libm(&mut self, function: Libm, args: &[clif::Value]) -> clif::Value {
         self.call_c((function.symbol(), function.address()), args, &[F64])[0]
     }

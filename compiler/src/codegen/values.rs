@@ -44,16 +44,23 @@ impl Translator<'_, '_> {
     }
 
     /// The cheapest instructions whose result need not share its operand's register.
-    pub fn copy(&mut self, register: clif::Value, repr: Repr) -> clif::Value {
-        if repr == Repr::Pointer {
-            // A sum would become part of each address, and so be no copy.
-            return self.ins().imul_imm_s(register, 1);
+    pub fn copy(&mut self, value: Value) -> Registers {
+        let registers = self.registers(value);
+        if self.constant_of(value).is_some() {
+            return registers;
         }
-        if self.builder.func.dfg.value_type(register) != F64 {
-            return self.ins().iadd_imm_s(register, 0);
-        }
-        let both = self.ins().splat(F64X2, register);
-        self.ins().extractlane(both, 0)
+        // Adding zero would become part of an address, or of another sum, and so be no copy.
+        let would_merge = self.function.repr(value) == Repr::Pointer
+            || self.operands(Prim::IAdd, value).is_some();
+        let copy = |register| match self.builder.func.dfg.value_type(register) {
+            F64 => {
+                let both = self.ins().splat(F64X2, register);
+                self.ins().extractlane(both, 0)
+            }
+            _ if would_merge => self.ins().imul_imm_s(register, 1),
+            _ => self.ins().iadd_imm_s(register, 0),
+        };
+        registers.into_iter().map(copy).collect()
     }
 
     pub fn bitcast(&mut self, to: clif::Type, value: clif::Value) -> clif::Value {
@@ -78,6 +85,13 @@ impl Translator<'_, '_> {
 
     /// The tagged form of a value. A wide number gets a new block, which the result owns.
     pub fn tagged(&mut self, value: Value) -> clif::Value {
+        match self.constant_of(value) {
+            Some(&Const::Bool(truth)) => return self.word(layout::FALSE + u64::from(truth)),
+            Some(&Const::Int(number)) if Interval::SMALL.contains(number) => {
+                return self.word(layout::ZERO.wrapping_add_signed(number));
+            }
+            _ => {}
+        }
         let first = self.register(value);
         match self.function.repr(value) {
             Repr::Tagged => first,
@@ -88,7 +102,7 @@ impl Translator<'_, '_> {
                 let bit = self.ins().uextend(I64, first);
                 self.with_tag(bit, layout::FALSE)
             }
-            Repr::Int if self.is_result_of(Prim::KnownSmall, value) => self.small_int(first),
+            Repr::Int if self.operands(Prim::KnownSmall, value).is_some() => self.small_int(first),
             Repr::Int => self.box_int(first),
             Repr::Complex | Repr::Rational => {
                 let parts = self.registers(value);

@@ -12,6 +12,8 @@ use super::Prim;
 pub(crate) struct Elementwise {
     pub steps: Vec<Step>,
     pub lists: usize,
+    /// Whether each pass counts against the budget of steps.
+    pub is_counted: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -17,6 +17,7 @@ pub(crate) struct Loops {
     own_blocks: SecondaryMap<Block, Vec<Block>>,
     /// For a header, the headers of the loops directly inside.
     inner: SecondaryMap<Block, Vec<Block>>,
+    height: SecondaryMap<Block, usize>,
 }
 
 impl Loops {
@@ -33,6 +34,7 @@ impl Loops {
             outer: SecondaryMap::new(),
             own_blocks: SecondaryMap::new(),
             inner: SecondaryMap::new(),
+            height: SecondaryMap::new(),
         };
         for index in 0..loops.headers.len() {
             loops.collect(cfg, loops.headers[index]);
@@ -59,6 +61,7 @@ impl Loops {
                 Some(outermost) => {
                     self.outer[outermost] = Some(header);
                     self.inner[header].push(outermost);
+                    self.height[header] = self.height[header].max(self.height[outermost] + 1);
                     block = outermost;
                 }
             }
@@ -81,6 +84,11 @@ impl Loops {
 
     pub fn is_innermost(&self, header: Block) -> bool {
         self.inner[header].is_empty()
+    }
+
+    /// How many levels of loops lie inside this one.
+    pub fn height(&self, header: Block) -> usize {
+        self.height[header]
     }
 
     /// All blocks of a loop, in reverse postorder.

@@ -35,15 +35,9 @@ pub(in crate::opt) fn run(function: &mut Function) -> bool {
 fn isolate(function: &mut Function, levels: usize) -> bool {
     let cfg = Cfg::new(function);
     let (loops, cold, dominators) = (Loops::new(&cfg), cfg.cold(function), Dominators::new(&cfg));
-    let mut height = SecondaryMap::<Block, usize>::new();
-    for &header in &loops.headers {
-        if let Some(outer) = loops.around(header).nth(1) {
-            height[outer] = height[outer].max(height[header] + 1);
-        }
-    }
     let headers = loops.headers.iter().filter(|&&header| {
         let is_retry = || cfg.predecessors[header][1..].iter().all(|&from| cold[from]);
-        height[header] == levels && !cold[header] && !is_retry()
+        loops.height(header) == levels && !cold[header] && !is_retry()
     });
     let mut chosen: Vec<_> = headers
         .map(|&header| Loop::new(&cfg, &loops, header))

@@ -3,6 +3,8 @@
 //! Such a loop ends no later than a built-in that works on the whole list, and whatever repeats it
 //! looks at the alarm itself. Without the test it can be vectorised too.
 
+use exprc_runtime::limits;
+
 use super::Loop;
 use super::counter::Finder;
 use crate::ir::cfg::{Cfg, Dominators};
@@ -48,7 +50,7 @@ fn is_sweep(finder: &Finder<'_>, dominators: &Dominators) -> bool {
     let step = finder.definitions[counter.step.0].map(|step| &step.op);
     let moves = matches!(step, Some(&Op::Const(Const::Int(step))) if step != 0);
     let is_quick = |inst: &Inst| match inst.op {
-        Op::Builtin(_) => is_poll(inst),
+        Op::Builtin(builtin) => limits::BUILTINS.contains(builtin),
         Op::NewList | Op::NewRecord(_) => false,
         ref op => !op.is_call(),
     };

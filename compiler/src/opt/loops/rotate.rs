@@ -23,7 +23,7 @@ pub(in crate::opt) fn run(function: &mut Function) -> bool {
     for &header in loops
         .headers
         .iter()
-        .filter(|&&header| loops.is_innermost(header) && !cold[header])
+        .filter(|&&header| loops.height(header) <= 1 && !cold[header])
     {
         let (this, data) = (Loop::new(&cfg, &loops, header), &function.blocks[header]);
         let Exit::Branch(_, sides) = data.exit else {
@@ -41,8 +41,10 @@ pub(in crate::opt) fn run(function: &mut Function) -> bool {
         return false;
     }
     slots::demote(function, |block| is_copied[block]);
+    // Outer loops first, because rotating a loop moves the contents of the block after it.
     latches
         .iter()
+        .rev()
         .for_each(|&(latch, _)| absorb_copy_of_target(function, latch));
     slots::to_ssa(function);
     true

@@ -63,6 +63,7 @@ pub(in crate::opt) fn run(function: &mut Function) -> bool {
         let plan = Elementwise {
             steps: body.steps,
             lists: body.accesses.len(),
+            is_counted: body.is_counted,
         };
         let reached = builder.push(Op::Elementwise(Arc::new(plan)), &args, Kinds::INT);
         function.blocks[entry].exit.args_mut()[0] = reached;
@@ -79,6 +80,7 @@ struct Body {
     /// The list, its items and the offset of each load, and last of the store.
     accesses: Vec<(Value, Value, Offset)>,
     scalars: Vec<Value>,
+    is_counted: bool,
 }
 
 impl Body {
@@ -110,6 +112,9 @@ impl Body {
                         _ = self
                             .numbers
                             .insert(inst.result, *self.numbers.get(&inst.args[0])?)
+                    }
+                    Op::Builtin(builtin) if builtin.name == "take_step" && !self.is_counted => {
+                        self.is_counted = true;
                     }
                     Op::Const(_)
                     | Op::Is(_)
