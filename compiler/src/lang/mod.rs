@@ -1,6 +1,7 @@
 //! The front ends. Each turns source into core tree, and knows nothing of the others or of the IR.
 
 pub(crate) mod complexpr;
+mod cursor;
 pub(crate) mod expr;
 pub(crate) mod expreva;
 pub(crate) mod exprml;

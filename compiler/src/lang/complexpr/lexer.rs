@@ -6,6 +6,7 @@ use exprc_runtime::diagnostic::Diagnostic;
 use exprc_runtime::source::{FileId, Span};
 
 use crate::lang::MAX_ERRORS;
+use crate::lang::cursor::Cursor;
 use crate::tree::Const;
 
 const KEYWORDS: [&str; 11] = [
@@ -35,16 +36,15 @@ pub(super) enum Token<'a> {
 pub(super) fn tokens(file: FileId, text: &str) -> (Vec<(Token<'_>, Span)>, Vec<Diagnostic>) {
     let mut lexer = Lexer {
         file,
-        text,
-        at: 0,
+        cursor: Cursor::new(text),
         errors: Vec::new(),
     };
     let mut tokens = Vec::new();
     let mut end = 0;
     while let Some(first) = lexer.skip_blanks() {
-        let start = lexer.at;
+        let start = lexer.cursor.at;
         let token = lexer.token(first);
-        end = lexer.at;
+        end = lexer.cursor.at;
         tokens.push((token, Span::new(file, start..end)));
     }
     tokens.push((Token::End, Span::new(file, end..end)));
@@ -53,8 +53,7 @@ pub(super) fn tokens(file: FileId, text: &str) -> (Vec<(Token<'_>, Span)>, Vec<D
 
 struct Lexer<'a> {
     file: FileId,
-    text: &'a str,
-    at: usize,
+    cursor: Cursor<'a>,
     errors: Vec<Diagnostic>,
 }
 
@@ -63,33 +62,10 @@ fn is_name_part(character: char) -> bool {
 }
 
 impl<'a> Lexer<'a> {
-    fn rest(&self) -> &'a str {
-        &self.text[self.at..]
-    }
-
-    fn next(&mut self) -> Option<char> {
-        let character = self.rest().chars().next()?;
-        self.at += character.len_utf8();
-        Some(character)
-    }
-
-    fn eat(&mut self, prefix: &str) -> bool {
-        let found = self.rest().starts_with(prefix);
-        self.at += if found { prefix.len() } else { 0 };
-        found
-    }
-
-    fn take_while(&mut self, wanted: impl Fn(char) -> bool) -> &'a str {
-        let rest = self.rest();
-        let taken = &rest[..rest.find(|c| !wanted(c)).unwrap_or(rest.len())];
-        self.at += taken.len();
-        taken
-    }
-
     /// Reports the text from `start` up to here.
     fn fault(&mut self, start: usize, error: Diagnostic) -> Token<'a> {
         if self.errors.len() < MAX_ERRORS {
-            let span = Span::new(self.file, start..self.at);
+            let span = Span::new(self.file, start..self.cursor.at);
             self.errors.push(error.at(span));
         }
         Token::Invalid
@@ -97,37 +73,38 @@ impl<'a> Lexer<'a> {
 
     /// Reports an opening mark that nothing closes, and gives up the rest of the file.
     fn unclosed(&mut self, start: usize, opening: &str, message: &str) -> Token<'a> {
-        self.at = start + opening.len();
+        self.cursor.at = start + opening.len();
         let token = self.fault(start, Diagnostic::error(message).unfinished(true));
-        self.at = self.text.len();
+        self.cursor.skip_rest();
         token
     }
 
     /// Passes spaces and comments, and gives the character that follows them.
     fn skip_blanks(&mut self) -> Option<char> {
         loop {
-            self.take_while(|c| matches!(c, ' ' | '\t' | '\r' | '\n'));
-            if let Some(comment) = self.rest().strip_prefix("#{") {
+            self.cursor
+                .take_while(|c| matches!(c, ' ' | '\t' | '\r' | '\n'));
+            if let Some(comment) = self.cursor.rest().strip_prefix("#{") {
                 let Some(length) = comment.find("}#") else {
                     return Some('#');
                 };
-                self.at += length + "#{}#".len();
-            } else if self.eat("#") {
-                self.take_while(|c| c != '\n');
+                self.cursor.at += length + "#{}#".len();
+            } else if self.cursor.eat("#") {
+                self.cursor.take_while(|c| c != '\n');
             } else {
-                return self.rest().chars().next();
+                return self.cursor.peek();
             }
         }
     }
 
     fn token(&mut self, first: char) -> Token<'a> {
-        let start = self.at;
+        let start = self.cursor.at;
         match first {
             '#' => self.unclosed(start, "#{", "this comment has no closing `}#`"),
             '0'..='9' => self.number(),
             '"' => self.string(),
             '\'' => self.character(),
-            _ if is_name_part(first) => match self.take_while(is_name_part) {
+            _ if is_name_part(first) => match self.cursor.take_while(is_name_part) {
                 "true" => Token::Constant(Const::Bool(true)),
                 "false" => Token::Constant(Const::Bool(false)),
                 "nil" => Token::Constant(Const::Nil),
@@ -136,11 +113,11 @@ impl<'a> Lexer<'a> {
                     None => Token::Name(name),
                 },
             },
-            _ => match SYMBOLS.iter().find(|symbol| self.eat(symbol)) {
+            _ => match SYMBOLS.iter().find(|symbol| self.cursor.eat(symbol)) {
                 Some(&"|&") => self.fault(start, Diagnostic::error("`|&` is reserved")),
                 Some(symbol) => Token::Word(symbol),
                 None => {
-                    self.next();
+                    self.cursor.next();
                     let error = Diagnostic::error(format!("unexpected character {first:?}"));
                     let error = match first {
                         '?' => error.with_hint("there is no `?:`; use `if`, or `c && a || b`"),
@@ -153,18 +130,21 @@ impl<'a> Lexer<'a> {
     }
 
     fn number(&mut self) -> Token<'a> {
-        let start = self.at;
+        let start = self.cursor.at;
         let bases = [("0b", 2), ("0s", 6), ("0o", 8), ("0d", 12), ("0x", 16)];
-        if let Some((_, base)) = bases.into_iter().find(|(prefix, _)| self.eat(prefix)) {
-            let digits = self.take_while(|c| c.is_digit(base.max(10)));
+        if let Some((_, base)) = bases
+            .into_iter()
+            .find(|(prefix, _)| self.cursor.eat(prefix))
+        {
+            let digits = self.cursor.take_while(|c| c.is_digit(base.max(10)));
             return self.integer(start, digits, base);
         }
-        let whole = self.take_while(|c| c.is_ascii_digit());
-        let is_float = !self.rest().starts_with("..") && self.eat(".");
-        self.take_while(|c| c.is_ascii_digit());
+        let whole = self.cursor.take_while(|c| c.is_ascii_digit());
+        let is_float = !self.cursor.rest().starts_with("..") && self.cursor.eat(".");
+        self.cursor.take_while(|c| c.is_ascii_digit());
         // Digits, with at most one point among them, always parse.
-        let value = self.text[start..self.at].parse().unwrap_or_default();
-        if self.eat("i") {
+        let value = self.cursor.since(start).parse().unwrap_or_default();
+        if self.cursor.eat("i") {
             Token::Imaginary(value)
         } else if is_float {
             Token::Constant(Const::float(value))
@@ -181,7 +161,7 @@ impl<'a> Lexer<'a> {
                     .with_hint(format!("the largest is {}; a Float has a `.`", i64::MAX))
             }
             Err(_) => {
-                self.take_while(is_name_part);
+                self.cursor.take_while(is_name_part);
                 Diagnostic::error(format!("expected digits of base {base}"))
             }
         };
@@ -189,13 +169,13 @@ impl<'a> Lexer<'a> {
     }
 
     fn string(&mut self) -> Token<'a> {
-        let start = self.at;
-        self.next();
+        let start = self.cursor.at;
+        self.cursor.next();
         let mut text = String::new();
         loop {
-            match self.next() {
+            match self.cursor.next() {
                 Some('"') => return Token::Constant(Const::Str(text.into())),
-                Some('\\') if self.eat("\n") => {}
+                Some('\\') if self.cursor.eat("\n") => {}
                 Some('\\') => text.push(self.escape()),
                 Some(character) => text.push(character),
                 None => return self.unclosed(start, "\"", "this string has no closing `\"`"),
@@ -204,42 +184,44 @@ impl<'a> Lexer<'a> {
     }
 
     fn character(&mut self) -> Token<'a> {
-        let start = self.at;
-        self.next();
-        let character = match self.next() {
+        let start = self.cursor.at;
+        self.cursor.next();
+        let character = match self.cursor.next() {
             Some('\\') => Some(self.escape()),
             Some('\'') => None,
             other => other,
         };
         if let Some(character) = character {
-            if self.eat("'") {
+            if self.cursor.eat("'") {
                 return Token::Constant(Const::Char(character));
             }
-            self.take_while(|c| !matches!(c, '\'' | '\n'));
+            self.cursor.take_while(|c| !matches!(c, '\'' | '\n'));
         }
-        self.eat("'");
+        self.cursor.eat("'");
         let error = Diagnostic::error("a Char is exactly one character between `'`");
         self.fault(start, error.with_hint("a String stands between `\"`"))
     }
 
     /// The character that an escape stands for, after its backslash.
     fn escape(&mut self) -> char {
-        let start = self.at - 1;
+        let start = self.cursor.at - 1;
         let scalar = |digits: &str| char::from_u32(u32::from_str_radix(digits, 16).ok()?);
-        let character = match self.next() {
+        let character = match self.cursor.next() {
             Some(character @ ('\\' | '\'' | '"')) => Ok(character),
             Some('0') => Ok('\0'),
             Some('t') => Ok('\t'),
             Some('n') => Ok('\n'),
             Some('r') => Ok('\r'),
             Some('e') => Ok('\x1b'),
-            Some('x') => (self.rest().get(..2))
-                .filter(|digits| digits.bytes().all(|c| c.is_ascii_hexdigit()) && self.eat(digits))
+            Some('x') => (self.cursor.rest().get(..2))
+                .filter(|digits| {
+                    digits.bytes().all(|c| c.is_ascii_hexdigit()) && self.cursor.eat(digits)
+                })
                 .and_then(scalar)
                 .ok_or("`\\x` takes exactly two hexadecimal digits"),
-            Some('u') => (self.eat("{"))
-                .then(|| self.take_while(|c| c.is_ascii_hexdigit()))
-                .filter(|_| self.eat("}"))
+            Some('u') => (self.cursor.eat("{"))
+                .then(|| self.cursor.take_while(|c| c.is_ascii_hexdigit()))
+                .filter(|_| self.cursor.eat("}"))
                 .and_then(scalar)
                 .ok_or("`\\u{..}` takes a Unicode scalar value in hexadecimal"),
             _ => Err(r#"the escapes are \\ \' \" \0 \t \n \r \e \xHH and \u{H..}"#),

@@ -5,23 +5,23 @@ use exprc_runtime::source::{FileId, Span};
 
 use super::token::{Spanned, Token};
 use crate::lang::MAX_ERRORS;
+use crate::lang::cursor::Cursor;
 
 const RAW_QUOTES: &str = "\"\"\"";
 
 /// The tokens of a file, of which the last is [`Token::End`], and the faults in them.
 pub(super) fn tokens(text: &str, file: FileId, compat: bool) -> (Vec<Spanned>, Vec<Diagnostic>) {
     let mut lexer = Lexer {
-        text,
-        position: 0,
+        cursor: Cursor::new(text),
         file,
         compat,
     };
     let (mut tokens, mut faults) = (Vec::<Spanned>::new(), Vec::new());
     while let Some(first) = lexer.skip_blanks() {
-        let start = lexer.position;
+        let start = lexer.cursor.at;
         let after_dot = tokens.last().is_some_and(|(token, _)| token.is("."));
         let token = lexer.token(first, after_dot);
-        let span = Span::new(lexer.file, start..lexer.position);
+        let span = Span::new(lexer.file, start..lexer.cursor.at);
         let token = token.unwrap_or_else(|fault| {
             if faults.len() < MAX_ERRORS {
                 faults.push(fault.at(span));
@@ -54,8 +54,7 @@ fn drop_host_markers(tokens: &mut Vec<Spanned>) {
 }
 
 struct Lexer<'a> {
-    text: &'a str,
-    position: usize,
+    cursor: Cursor<'a>,
     file: FileId,
     compat: bool,
 }
@@ -73,50 +72,24 @@ fn is_digit(character: char) -> bool {
 }
 
 impl<'a> Lexer<'a> {
-    fn rest(&self) -> &'a str {
-        &self.text[self.position..]
-    }
-
-    fn eat(&mut self, text: &str) -> bool {
-        let found = self.rest().starts_with(text);
-        if found {
-            self.position += text.len();
-        }
-        found
-    }
-
-    fn take_while(&mut self, wanted: impl Fn(char) -> bool) -> &'a str {
-        let rest = self.rest();
-        let size = rest.find(|c| !wanted(c)).unwrap_or(rest.len());
-        self.position += size;
-        &rest[..size]
-    }
-
-    /// Moves past the next `end` and gives what stood before it, or else moves to the very end.
-    fn take_through(&mut self, end: &str) -> Option<&'a str> {
-        let taken = self.rest().split_once(end).map(|(before, _)| before);
-        self.position += taken.map_or(self.rest().len(), |taken| taken.len() + end.len());
-        taken
-    }
-
     /// Moves to the next token, and gives its first character.
     fn skip_blanks(&mut self) -> Option<char> {
         loop {
-            self.take_while(|c| matches!(c, ' ' | '\t' | '\n'));
-            if !self.eat("//") {
-                return self.rest().chars().next();
+            self.cursor.take_while(|c| matches!(c, ' ' | '\t' | '\n'));
+            if !self.cursor.eat("//") {
+                return self.cursor.peek();
             }
-            self.take_through("\n");
+            self.cursor.take_through("\n");
         }
     }
 
     fn token(&mut self, first: char, after_dot: bool) -> Result<Token, Diagnostic> {
-        let rest = self.rest();
+        let rest = self.cursor.rest();
         match first {
             '0'..='9' => self.number(),
             '.' if rest[1..].starts_with(is_digit) => self.number(),
-            '"' if self.eat(RAW_QUOTES) => {
-                match self.take_through(RAW_QUOTES) {
+            '"' if self.cursor.eat(RAW_QUOTES) => {
+                match self.cursor.take_through(RAW_QUOTES) {
                     Some(text) => Ok(Token::Text(text.into())),
                     None => Err(Diagnostic::error("this raw string has no closing `\"\"\"`")
                         .unfinished(true)),
@@ -124,15 +97,15 @@ impl<'a> Lexer<'a> {
             }
             '\'' | '"' | '`' => self.string(first),
             '#' => self.hash_variable(),
-            '/' if self.eat("/*") => {
-                self.take_through("*/");
+            '/' if self.cursor.eat("/*") => {
+                self.cursor.take_through("*/");
                 Err(Diagnostic::error("Expr has no `/* */` comments")
                     .with_hint("start each line of the comment with `//`"))
             }
             _ if starts_name(first) => Ok(self.word(after_dot)),
             _ => {
                 let found = Token::punctuation(rest);
-                self.position += found.as_ref().map_or(first.len_utf8(), |(_, size)| *size);
+                self.cursor.at += found.as_ref().map_or(first.len_utf8(), |(_, size)| *size);
                 found
                     .map(|(token, _)| token)
                     .ok_or_else(|| self.stray(first))
@@ -148,14 +121,14 @@ impl<'a> Lexer<'a> {
         match character {
             '[' => {
                 // The closing bracket is part of the same mistake.
-                self.take_while(|c| !matches!(c, ']' | ';' | '\n'));
-                self.eat("]");
+                self.cursor.take_while(|c| !matches!(c, ']' | ';' | '\n'));
+                self.cursor.eat("]");
                 error.with_hint(
                     "Expr has no brackets: write `array(1, 2)`, `a.get(i)` or `a.set(i, v)`",
                 )
             }
             '\u{80}'.. => {
-                self.take_while(|c| !c.is_ascii());
+                self.cursor.take_while(|c| !c.is_ascii());
                 error.with_hint("outside strings and comments, a program is plain ASCII")
             }
             _ => error,
@@ -163,7 +136,7 @@ impl<'a> Lexer<'a> {
     }
 
     fn word(&mut self, after_dot: bool) -> Token {
-        let word = self.take_while(continues_name);
+        let word = self.cursor.take_while(continues_name);
         let named_operator = || self.compat.then(|| Token::named_operator(word))?;
         let reserved = Token::keyword(word).or_else(named_operator);
         let reserved = reserved.filter(|_| !after_dot);
@@ -171,23 +144,23 @@ impl<'a> Lexer<'a> {
     }
 
     fn number(&mut self) -> Result<Token, Diagnostic> {
-        let start = self.position;
-        self.take_while(is_digit);
-        if let Some(after) = self.rest().strip_prefix('.')
+        let start = self.cursor.at;
+        self.cursor.take_while(is_digit);
+        if let Some(after) = self.cursor.rest().strip_prefix('.')
             && !after.starts_with(starts_name)
         {
-            self.position += 1;
-            self.take_while(is_digit);
+            self.cursor.at += 1;
+            self.cursor.take_while(is_digit);
         }
-        if let Some(exponent) = self.rest().strip_prefix(['e', 'E']) {
+        if let Some(exponent) = self.cursor.rest().strip_prefix(['e', 'E']) {
             let digits = exponent.strip_prefix(['+', '-']).unwrap_or(exponent);
             if digits.starts_with(is_digit) {
-                self.position = self.text.len() - digits.len();
-                self.take_while(is_digit);
+                self.cursor.at += self.cursor.rest().len() - digits.len();
+                self.cursor.take_while(is_digit);
             }
         }
-        let suffix = self.take_while(continues_name);
-        let text = &self.text[start..self.position];
+        let suffix = self.cursor.take_while(continues_name);
+        let text = self.cursor.since(start);
         match text.parse::<f64>() {
             Ok(number) if number.is_finite() => Ok(Token::Number(number)),
             Ok(_) => Err(Diagnostic::error("this number is too large")),
@@ -207,19 +180,21 @@ impl<'a> Lexer<'a> {
     }
 
     fn string(&mut self, quote: char) -> Result<Token, Diagnostic> {
-        self.position += 1;
+        self.cursor.at += 1;
         let mut text = String::new();
         loop {
-            text += self.take_while(|c| c != quote && c != '\\' && c != '\n');
-            if self.rest().starts_with(quote) {
-                self.position += 1;
+            text += self
+                .cursor
+                .take_while(|c| c != quote && c != '\\' && c != '\n');
+            if self.cursor.rest().starts_with(quote) {
+                self.cursor.at += 1;
                 return Ok(Token::Text(text.into()));
             }
-            if !self.eat("\\") {
+            if !self.cursor.eat("\\") {
                 let error = Diagnostic::error("this string is not closed on its line");
                 return Err(error.with_hint("only a `\"\"\"` string may span lines"));
             }
-            text.push(match self.rest().chars().next() {
+            text.push(match self.cursor.peek() {
                 Some('n') => '\n',
                 Some('r') => '\r',
                 Some('t') => '\t',
@@ -229,15 +204,15 @@ impl<'a> Lexer<'a> {
                     continue;
                 }
             });
-            self.position += 1;
+            self.cursor.at += 1;
         }
     }
 
     fn hash_variable(&mut self) -> Result<Token, Diagnostic> {
-        self.position += 1;
-        let angled = self.eat("<");
-        let word = self.take_while(continues_name);
-        let closed = !angled || self.eat(">");
+        self.cursor.at += 1;
+        let angled = self.cursor.eat("<");
+        let word = self.cursor.take_while(continues_name);
+        let closed = !angled || self.cursor.eat(">");
         if !self.compat {
             return Err(Diagnostic::error("unexpected `#`")
                 .with_hint("comments start with `//`, and hash variables need `--compat`"));
