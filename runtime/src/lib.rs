@@ -44,3 +44,8 @@ pub use permissions::{Permission, Permissions};
 pub fn deeper<T>(work: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(256 << 10, 8 << 20, work)
 }
+
+/// Runs `work` with at least 1 MiB of stack, for code of others that never asks for more.
+pub fn with_ample_stack<T>(work: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(1 << 20, 8 << 20, work)
+}

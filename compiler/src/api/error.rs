@@ -157,8 +157,10 @@ impl Error {
     }
 }
 
-/// Runs a part of the compiler, whose own faults must not bring the host down.
+/// Runs a part of the compiler, whose own faults must not bring the host down. Nor must its
+/// need of stack: Cranelift takes more than a small thread has for a large function.
 pub(super) fn contain<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    let work = || exprc_runtime::with_ample_stack(work);
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
         let message = format!("internal error: {}", panic_message(&*panic));
         Err(Error::new(ErrorKind::Internal, message))
