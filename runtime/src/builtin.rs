@@ -181,11 +181,6 @@ impl Builtin {
         .script(script)
     }
 
-    /// Whether generated code can call it, unlike a row that is only [described](Self::described).
-    pub fn has_entry_point(&self) -> bool {
-        !self.symbol.is_empty()
-    }
-
     const fn with(self, effect: Effect) -> Self {
         let may_keep = matches!(effect, Effect::Calls);
         Self {

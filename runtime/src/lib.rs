@@ -17,6 +17,7 @@ mod error;
 pub mod host;
 pub mod image;
 pub mod input;
+mod json;
 mod kinds;
 pub mod lang;
 pub mod limits;

@@ -2,80 +2,37 @@
 
 use super::fraction::Fraction;
 use super::text::plain_form;
-use super::trail::Trail;
-use crate::number::Digits;
-use crate::{Result, Runtime, Value, View};
+use crate::json::{Style, Writer};
+use crate::{Error, Result, Runtime, Value, View};
 
-fn quoted(text: &str) -> String {
-    serde_json::Value::from(text).to_string()
+const JSON: Style = Style {
+    other,
+    cycle: |_, _| Err(Error::new("cannot print a value that contains itself")),
+    key: as_text,
+};
+
+fn as_text(out: &mut Writer<'_>, value: &Value) -> Result<()> {
+    out.string(&plain_form(out.rt, value)?)
 }
 
-fn write_number(out: &mut String, number: f64) {
-    match number.is_finite() {
-        true => out.push_str(Digits::default().ecmascript(number)),
-        false => out.push_str("null"),
-    }
-}
-
-fn write_object(
-    rt: &Runtime,
-    out: &mut String,
-    entries: impl Iterator<Item = Result<(String, Value)>>,
-    trail: &mut Trail,
-) -> Result<()> {
-    out.push('{');
-    for (index, entry) in entries.enumerate() {
-        let (key, value) = entry?;
-        out.extend([if index > 0 { "," } else { "" }, &quoted(&key), ":"]);
-        write(rt, out, &value, trail)?;
-    }
-    out.push('}');
-    Ok(())
-}
-
-fn write(rt: &Runtime, out: &mut String, value: &Value, trail: &mut Trail) -> Result<()> {
+fn other(out: &mut Writer<'_>, value: &Value) -> Result<()> {
     match value.view() {
-        View::Unset | View::Nil => out.push_str("null"),
-        View::Bool(_) | View::Int(_) => out.push_str(&plain_form(rt, value)?),
-        View::Float(number) => write_number(out, number),
-        View::Rational(top, bottom) => write_number(out, Fraction { top, bottom }.to_float()),
-        View::Complex(z) => {
-            let parts = [("re", z.re), ("im", z.im)].into_iter();
-            let entries = parts.map(|(name, part)| Ok((name.to_owned(), part.into())));
-            write_object(rt, out, entries, trail)?;
-        }
-        View::List(list) => trail.enter(value, |trail| {
-            out.push('[');
-            for (index, item) in list.iter().enumerate() {
-                out.push_str(if index > 0 { "," } else { "" });
-                write(rt, out, &item, trail)?;
-            }
-            out.push(']');
-            Ok(())
-        })?,
-        View::Map(map) => {
-            let entry = |(key, item)| Ok((plain_form(rt, &key)?, item));
-            let entries = map.iter().map(entry);
-            trail.enter(value, |trail| write_object(rt, out, entries, trail))?;
-        }
+        View::Float(number) => out.number(number),
+        View::Rational(top, bottom) => out.number(Fraction { top, bottom }.to_float()),
+        View::Complex(z) => out.object([("re", z.re.into()), ("im", z.im.into())].into_iter()),
         View::Record(record) => {
-            let fields = rt.shape(record).fields.iter().enumerate();
-            let entries = fields.map(|(index, name)| Ok((name.clone(), record.field(index))));
-            trail.enter(value, |trail| write_object(rt, out, entries, trail))?;
+            let names = out.rt.shape(record).fields.iter().enumerate();
+            let fields = names.map(|(index, name)| (name.as_str(), record.field(index)));
+            out.inside(value, |out| out.object(fields))
         }
-        View::Char(_) | View::Str(_) | View::Function(_) | View::Native(_) => {
-            out.push_str(&quoted(&plain_form(rt, value)?));
-        }
+        _ => as_text(out, value),
     }
-    Ok(())
 }
 
 builtins!(
     /// Prints a program's value as one line of JSON.
     #[builtin(acts)]
     fn show_json(rt: &Runtime, value: &Value) -> Result<()> {
-        let mut line = String::new();
-        write(rt, &mut line, value, &mut Trail::new("print"))?;
-        rt.output().write(&(line + "\n"))
+        JSON.print(rt, value)
     }
 );

@@ -5,6 +5,7 @@ use std::convert::Infallible;
 use foldhash::HashSet;
 
 use super::arguments::{describe, not_finite};
+use crate::json::Style;
 use crate::number::Digits;
 use crate::{Error, Own, Record, Result, Runtime, Str, Value, View, deeper};
 
@@ -30,9 +31,6 @@ impl NumberText {
 pub(super) struct Writer<'a> {
     rt: &'a Runtime,
     pub text: Own<Str>,
-    as_json: bool,
-    /// Whether a value that JSON has no form for is an error.
-    plain_only: bool,
     /// The collections that are being written.
     open: HashSet<u64>,
 }
@@ -42,8 +40,6 @@ impl<'a> Writer<'a> {
         Ok(Self {
             rt,
             text: rt.empty_string(32)?,
-            as_json: false,
-            plain_only: false,
             open: HashSet::default(),
         })
     }
@@ -58,14 +54,8 @@ impl<'a> Writer<'a> {
 
     /// Writes a value as it stands in a collection.
     fn item(&mut self, value: &Value) -> Result<()> {
-        if self.plain_only {
-            self.check_plain(value)?;
-        }
         match value.view() {
-            View::Float(number) if number.is_finite() || !self.as_json => {
-                self.text.push_str(NumberText::default().of(number))
-            }
-            View::Str(text) if self.as_json => self.word(text),
+            View::Float(number) => self.text.push_str(NumberText::default().of(number)),
             View::Str(text) => ["'", text, "'"]
                 .iter()
                 .try_for_each(|part| self.text.push_str(part)),
@@ -77,40 +67,18 @@ impl<'a> Writer<'a> {
                 self.collection(value, ["{", "}"], entries)
             }
             View::Record(instance) => self.instance(instance),
-            View::Function(function) => {
-                self.word(&format!("<function {}>", self.rt.shape(function).name))
-            }
-            View::Native(native) => self.word(&native.object().text()),
-            _ => self
+            View::Function(function) => self
                 .text
-                .push_str(if self.as_json { "null" } else { "none" }),
-        }
-    }
-
-    fn check_plain(&self, value: &Value) -> Result<()> {
-        let what = match value.view() {
-            View::Float(number) if !number.is_finite() => not_finite(number).to_owned(),
-            View::Record(_) | View::Function(_) | View::Native(_) => describe(value),
-            _ if self.open.contains(&value.identity()) => "a collection inside itself".to_owned(),
-            _ => return Ok(()),
-        };
-        Err(Error::new(format!("{what} cannot be passed as data")))
-    }
-
-    /// Writes text that has quotes only in JSON.
-    fn word(&mut self, text: &str) -> Result<()> {
-        match self.as_json {
-            true => self
-                .text
-                .push_str(&serde_json::Value::from(text).to_string()),
-            false => self.text.push_str(text),
+                .push_str(&format!("<function {}>", self.rt.shape(function).name)),
+            View::Native(native) => self.text.push_str(&native.object().text()),
+            _ => self.text.push_str("none"),
         }
     }
 
     fn instance(&mut self, instance: &Record) -> Result<()> {
         let name = &self.rt.shape(instance).name;
         let Some(own) = self.rt.text_of(instance).transpose()? else {
-            return self.word(&format!("<{name}>"));
+            return self.text.push_str(&format!("<{name}>"));
         };
         let text = own.as_str().ok_or_else(|| {
             let found = describe(&own);
@@ -118,7 +86,7 @@ impl<'a> Writer<'a> {
                 "`{name}.to_string` must give a string, not {found}"
             ))
         })?;
-        self.word(text)
+        self.text.push_str(text)
     }
 
     fn collection(
@@ -129,21 +97,16 @@ impl<'a> Writer<'a> {
     ) -> Result<()> {
         whole.visit()?;
         if !self.open.insert(whole.identity()) {
-            return self.word(&format!("{open}...{close}"));
+            return self.text.push_str(&format!("{open}...{close}"));
         }
-        let (comma, colon) = if self.as_json {
-            (",", ":")
-        } else {
-            (", ", ": ")
-        };
         self.text.push_str(open)?;
         for (position, (key, item)) in entries.enumerate() {
             if position > 0 {
-                self.text.push_str(comma)?;
+                self.text.push_str(", ")?;
             }
             if let Some(key) = key.as_ref().and_then(Value::as_str) {
-                self.word(key)?;
-                self.text.push_str(colon)?;
+                self.text.push_str(key)?;
+                self.text.push_str(": ")?;
             }
             deeper(|| self.item(&item))?;
         }
@@ -152,21 +115,33 @@ impl<'a> Writer<'a> {
     }
 }
 
-fn json(rt: &Runtime, value: &Value, plain_only: bool) -> Result<Own<Str>> {
-    let mut writer = Writer::new(rt)?;
-    (writer.as_json, writer.plain_only) = (true, plain_only);
-    writer.item(value)?;
-    Ok(writer.text)
-}
+/// What JSON has no form for is written as its text.
+const JSON: Style = Style {
+    other: |out, value| match value.view() {
+        View::Float(_) => out.null(),
+        _ => out.string(&str(out.rt, std::slice::from_ref(value))?),
+    },
+    cycle: |out, value| match value.view() {
+        View::List(_) => out.string("[...]"),
+        _ => out.string("{...}"),
+    },
+    ..Style::PLAIN
+};
 
 /// A value as JSON, which must be able to hold all of it.
 pub(super) fn plain_json(rt: &Runtime, value: &Value) -> Result<Own<Str>> {
-    json(rt, value, true)
-}
-
-fn print_line(rt: &Runtime, mut line: Own<Str>) -> Result<()> {
-    line.push_str("\n")?;
-    rt.output().write(&line)
+    fn refuse(what: &str) -> Result<()> {
+        Err(Error::new(format!("{what} cannot be passed as data")))
+    }
+    let style = Style {
+        other: |_, value| match value.view() {
+            View::Float(number) => refuse(not_finite(number)),
+            _ => refuse(&describe(value)),
+        },
+        cycle: |_, _| refuse("a collection inside itself"),
+        ..Style::PLAIN
+    };
+    style.text(rt, value)
 }
 
 builtins!(
@@ -181,7 +156,9 @@ builtins!(
     /// Prints the text of the arguments with nothing between, and ends the line.
     #[builtin(shows, published("print([v, ...])"))]
     fn print(rt: &Runtime, values: &[Value]) -> Result<()> {
-        print_line(rt, str(rt, values)?)
+        let mut line = str(rt, values)?;
+        line.push_str("\n")?;
+        rt.output().write(&line)
     }
 
     /// Ends the program with an error whose message is the text of the arguments.
@@ -199,9 +176,9 @@ builtins!(
         }
     }
 
-    /// Prints a program's value as JSON. What that has no form for is written as its text.
+    /// Prints a program's value as JSON.
     #[builtin(shows)]
     fn show_json(rt: &Runtime, value: &Value) -> Result<()> {
-        print_line(rt, json(rt, value, false)?)
+        JSON.print(rt, value)
     }
 );

@@ -55,6 +55,11 @@ pub(super) fn unusable(value: &Value, purpose: &str) -> Error {
     Error::new(format!("cannot use {} as {purpose}", describe(value)))
 }
 
+pub(super) fn contains_itself(container: &Value) -> Error {
+    let what = describe(container);
+    Error::new(format!("cannot write out {what} that contains itself"))
+}
+
 /// The lists and objects that a conversion is inside of.
 #[derive(Default)]
 pub(super) struct Ancestors(HashSet<u64>);
@@ -68,10 +73,7 @@ impl Ancestors {
     ) -> Result<()> {
         container.visit()?;
         if !self.0.insert(container.identity()) {
-            let what = describe(container);
-            return Err(Error::new(format!(
-                "cannot write out {what} that contains itself"
-            )));
+            return Err(contains_itself(container));
         }
         deeper(|| work(self))?;
         self.0.remove(&container.identity());

@@ -1,13 +1,19 @@
 //! Writing values out: the display form, and JSON.
 
-use super::convert::{Ancestors, push_text};
+use super::convert::{Ancestors, contains_itself, push_text};
+use crate::json::Style;
 use crate::{List, Own, Result, Runtime, Str, Value, View};
+
+const JSON: Style = Style {
+    cycle: |_, container| Err(contains_itself(container)),
+    ..Style::PLAIN
+};
 
 builtins!(
     /// `print(x, ...)`: writes the values on one line with spaces between them, and gives `nil`.
     #[builtin(acts, script("print"))]
     fn print_items(rt: &Runtime, values: &List) -> Result<()> {
-        write_line(rt, Form::Display, values.iter())
+        write_line(rt, values.iter())
     }
 
     /// Prints a program's value in display form, unless it is nil.
@@ -15,33 +21,27 @@ builtins!(
     fn show_value(rt: &Runtime, value: &Value) -> Result<()> {
         match value.is_nil() {
             true => Ok(()),
-            false => write_line(rt, Form::Display, [value.clone()]),
+            false => write_line(rt, [value.clone()]),
         }
     }
 
     /// Prints a program's value as JSON.
     #[builtin(acts)]
     fn show_json(rt: &Runtime, value: &Value) -> Result<()> {
-        write_line(rt, Form::Json, [value.clone()])
+        JSON.print(rt, value)
     }
 );
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Form {
-    Display,
-    Json,
-}
-
 /// Nothing is written unless the whole line can be.
-fn write_line(rt: &Runtime, form: Form, values: impl IntoIterator<Item = Value>) -> Result<()> {
+fn write_line(rt: &Runtime, values: impl IntoIterator<Item = Value>) -> Result<()> {
     let out = rt.empty_string(64)?;
-    let mut writer = Writer { form, out };
+    let mut writer = Writer { out };
     for (index, value) in values.into_iter().enumerate() {
         if index > 0 {
             writer.out.push_str(" ")?;
         }
         match value.as_str() {
-            Some(text) if form == Form::Display => writer.out.push(text)?,
+            Some(text) => writer.out.push(text)?,
             _ => writer.value(&value, &mut Ancestors::default())?,
         }
     }
@@ -49,25 +49,20 @@ fn write_line(rt: &Runtime, form: Form, values: impl IntoIterator<Item = Value>)
     rt.output().write(&writer.out)
 }
 
+/// Whether a key needs no quotes.
+fn is_bare(key: &str) -> bool {
+    key.starts_with(|first: char| !first.is_ascii_digit())
+        && key.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+}
+
 struct Writer {
-    form: Form,
     out: Own<Str>,
 }
 
 impl Writer {
-    fn either(&mut self, display: &str, json: &str) -> Result<()> {
-        self.out.push_str(match self.form {
-            Form::Display => display,
-            Form::Json => json,
-        })
-    }
-
     fn value(&mut self, value: &Value, ancestors: &mut Ancestors) -> Result<()> {
         match value.view() {
             View::Str(text) => self.string(text),
-            View::Float(number) if self.form == Form::Json && !number.is_finite() => {
-                self.out.push_str("null")
-            }
             View::Float(_) | View::Bool(_) => push_text(&mut self.out, value),
             View::List(items) => ancestors.inside(value, |ancestors| {
                 self.enclosed(["[", "]"], items.iter(), |writer, item| {
@@ -77,16 +72,16 @@ impl Writer {
             View::Map(pairs) => ancestors.inside(value, |ancestors| {
                 self.enclosed(["{", "}"], pairs.iter(), |writer, (key, value)| {
                     match key.as_str() {
-                        Some(key) if writer.is_bare(key) => writer.out.push(key)?,
+                        Some(key) if is_bare(key) => writer.out.push(key)?,
                         _ => writer.value(&key, ancestors)?,
                     }
-                    writer.either(": ", ":")?;
+                    writer.out.push_str(": ")?;
                     writer.value(&value, ancestors)
                 })
             }),
-            View::Function(_) => self.either("function", "null"),
-            View::Native(native) => self.either(native.object().type_name(), "null"),
-            _ => self.either("nil", "null"),
+            View::Function(_) => self.out.push_str("function"),
+            View::Native(native) => self.out.push_str(native.object().type_name()),
+            _ => self.out.push_str("nil"),
         }
     }
 
@@ -99,25 +94,14 @@ impl Writer {
         self.out.push_str(open)?;
         for (index, part) in parts.enumerate() {
             if index > 0 {
-                self.either(", ", ",")?;
+                self.out.push_str(", ")?;
             }
             write(self, part)?;
         }
         self.out.push_str(close)
     }
 
-    fn is_bare(&self, key: &str) -> bool {
-        self.form == Form::Display
-            && key.starts_with(|first: char| !first.is_ascii_digit())
-            && key.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
-    }
-
     fn string(&mut self, text: &str) -> Result<()> {
-        if self.form == Form::Json {
-            return self
-                .out
-                .push_str(&serde_json::Value::from(text).to_string());
-        }
         self.out.push_str("'")?;
         for character in text.chars() {
             let mut buffer = [0; 4];
