@@ -86,14 +86,17 @@ impl AtomicFile {
 
     /// Puts what was written in the place of the old file.
     pub fn commit(mut self) -> io::Result<()> {
+        if !matches!(self.draft, Draft::InPlace) {
+            // Some file systems report a full disk only here. It is slow, so it comes before the
+            // draft has a name that an interrupt would leave behind.
+            self.file.sync_data()?;
+        }
         if let Draft::Unnamed = self.draft {
             let name = draft_name(&self.destination);
             unnamed::link(&self.file, &name)?;
             self.draft = Draft::Named(name);
         }
         if let Draft::Named(name) = &self.draft {
-            // Some file systems report a full disk only here.
-            self.file.sync_data()?;
             fs::rename(name, &self.destination)?;
             self.draft = Draft::InPlace;
         }
