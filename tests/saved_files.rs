@@ -49,6 +49,15 @@ fn so_do_included_files_and_inputs() {
 }
 
 #[test]
+fn so_do_settings() {
+    for bytes in saved_forms("{\n\"name\": \"Zoë\",\n\"feed\": 1\n}\n") {
+        let folder = Folder::new().with("settings.json", bytes);
+        let source = "print(settings.name); settings.set('feed', 2); settings.name + settings.feed";
+        assert_prints(folder.exprc(&["eval", source]), "Zoë\nZoë2\n");
+    }
+}
+
+#[test]
 fn places_do_not_drift() {
     for bytes in saved_forms("s = 'àéîõ';\nt = 'é' + ;\n") {
         assert_fails(
@@ -77,6 +86,17 @@ fn pasted_characters_are_named_with_their_replacement() {
     // To Expreva these are letters, so it is `check` that finds a name which nothing assigns.
     let folder = Folder::new().with("a.expreva", "3 − 1");
     assert_fails(folder.exprc(&["check", "a.expreva"]), 0, minus);
+}
+
+#[test]
+fn a_fence_of_markdown_is_named() {
+    for extension in ["expr", "cxpr", "expreva", "yaml"] {
+        let message = diagnostic(extension, "```text\n1\n```\n");
+        assert!(
+            message.contains("remove the lines of backticks") && !message.contains("quote the"),
+            "{message}"
+        );
+    }
 }
 
 #[test]

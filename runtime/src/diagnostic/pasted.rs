@@ -1,4 +1,4 @@
-//! Characters that web pages and word processors put in the place of plain ones.
+//! What comes along with text that is pasted from a web page or a word processor.
 
 use crate::source::{Sources, Span};
 
@@ -21,10 +21,23 @@ fn look_alike(character: char) -> Option<(&'static str, &'static str)> {
     })
 }
 
-/// A hint, if such a character is in the word at `span`, or just before it. One that follows a
-/// plain quote is inside a string, where it does no harm.
+/// A hint, if pasting may be the cause of the fault at `span`.
 pub(super) fn hint(sources: &Sources, span: Span) -> Option<String> {
     let text = &sources.get(span.file).text;
+    fence(text, span).or_else(|| character(text, span))
+}
+
+/// For a fault on a line that opens or closes a block of Markdown.
+fn fence(text: &str, span: Span) -> Option<String> {
+    let before = text.get(..span.start as usize)?;
+    let line = &text[before.rfind('\n').map_or(0, |end| end + 1)..];
+    let hint = "hint: remove the lines of backticks around the program";
+    line.starts_with("```").then(|| hint.to_owned())
+}
+
+/// For a look-alike in the word at `span`, or just before it. One that follows a plain quote is
+/// inside a string, where it does no harm.
+fn character(text: &str, span: Span) -> Option<String> {
     let before = text.get(..span.start as usize)?.chars().next_back();
     let word = text
         .get(span.range())?

@@ -198,12 +198,13 @@ impl Decoder<'_> {
 
     fn malformed(&self, error: &ScanError) -> Diagnostic {
         let span = self.span(*error.marker(), *error.marker());
-        if self.text[span.range().start..].starts_with('`') {
+        let rest = &self.text[span.range().start..];
+        if rest.starts_with('`') && !rest.starts_with("```") {
             return Diagnostic::error("in YAML a plain scalar cannot begin with a backtick")
                 .at(span)
                 .with_hint("quote the string literal: \"`text`\"");
         }
-        let is_unfinished = self.text[span.range().start..].trim().is_empty()
+        let is_unfinished = rest.trim().is_empty()
             || ["unclosed", "end of stream"]
                 .iter()
                 .any(|words| error.info().contains(words));
