@@ -13,6 +13,7 @@ use exprc::{Error, ErrorKind, Language, Result};
 
 use self::timing::Clock;
 use self::variables::Variable;
+use crate::limits::Limits;
 use crate::options::Reading;
 
 const EXAMPLES: &str = "\
@@ -55,11 +56,14 @@ pub struct Bench {
 
     #[command(flatten)]
     reading: Reading,
+
+    #[command(flatten)]
+    limits: Limits,
 }
 
 impl Bench {
     pub fn execute(self) -> Result<()> {
-        let engine = self.reading.engine().fast_math(self.fast_math);
+        let engine = (self.limits.apply(self.reading.engine())).fast_math(self.fast_math);
         let clock = Clock(Duration::from_millis(self.time.into()));
         let (text, data) = match &self.subjects[..] {
             [file] if names_file(file) && self.variables.is_empty() => {

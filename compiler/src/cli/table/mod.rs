@@ -30,6 +30,7 @@ use self::reader::Reader;
 use self::sniff::Hints;
 use self::transfer::{Remarks, Transfer};
 use crate::interrupt::Guard;
+use crate::limits::Limits;
 use crate::options::Reading;
 
 const EXAMPLES: &str = "\
@@ -85,6 +86,9 @@ pub struct Table {
 
     #[command(flatten)]
     reading: Reading,
+
+    #[command(flatten)]
+    limits: Limits,
 }
 
 fn delimiter(text: &str) -> Result<u8, &'static str> {
@@ -159,7 +163,7 @@ impl Table {
     }
 
     fn request(&self, formulas: &[OsString]) -> Result<Request> {
-        let engine = self.reading.engine().fast_math(self.fast_math);
+        let engine = (self.limits.apply(self.reading.engine())).fast_math(self.fast_math);
         let (language, inputs) = (
             self.reading.lang.unwrap_or_default(),
             self.reading.inputs()?,
