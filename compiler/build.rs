@@ -41,14 +41,17 @@ fn write_crate(folder: &Path) -> Result<()> {
     let features: Vec<_> = features.split_terminator(',').collect();
     println!("cargo::rerun-if-changed={runtime}/src");
     println!("cargo::rerun-if-changed={runtime}/Cargo.toml");
-    let runtime = runtime.replace('\\', "\\\\").replace('"', "\\\"");
+    let package = PathBuf::from(env::var("CARGO_MANIFEST_DIR")?);
+    // A root that was written afresh would make Cargo optimise the whole archive again.
+    let root = package.join("archive.rs").display().to_string();
+    let [runtime, root] = [runtime, root].map(|it| it.replace('\\', "\\\\").replace('"', "\\\""));
     let manifest = format!(
         r#"[package]
 name = "exprc-archive"
 edition = "2024"
 
 [lib]
-path = "lib.rs"
+path = "{root}"
 crate-type = ["staticlib"]
 
 [dependencies]
@@ -63,11 +66,9 @@ panic = "abort"
     );
     fs::create_dir_all(folder)?;
     fs::write(folder.join("Cargo.toml"), manifest)?;
-    fs::write(folder.join("lib.rs"), "extern crate exprc_runtime;\n")?;
 
     // Starting from our lock file keeps the locked versions. A package has it beside its manifest,
     // and a checkout one folder up.
-    let package = PathBuf::from(env::var("CARGO_MANIFEST_DIR")?);
     let mut locks = package.ancestors().take(2).map(|at| at.join("Cargo.lock"));
     if let Some(lock) = locks.find(|lock| lock.exists()) {
         println!("cargo::rerun-if-changed={}", lock.display());
