@@ -97,21 +97,46 @@ impl Case {
         assert_eq!(optimised, plain, "optimised code (left) differs from -O0");
     }
 
-    /// Through the library, since Valgrind takes many seconds to start each process. The engine is
-    /// closed, so a case that reaches outside ends with an error there.
+    /// Through the library, since Valgrind takes seconds to start each process. It changes the
+    /// folder of the whole process.
     fn run_embedded(&self) {
         let flags = self.options_and_file();
-        let named = flags.iter().skip_while(|flag| **flag != "--lang").nth(1);
-        let folder = self.folder();
-        let source = Source::read(folder.path().join(&self.file)).unwrap();
-        let language = named.map_or(source.language(), |name| name.parse().unwrap());
-        let source = source.in_language(language).with_ending(Ending::PrintJson);
-        let script = Engine::new()
-            .compat(flags.contains(&"--compat"))
-            .compile(&source);
-        match script.and_then(|script| script.run().output(std::io::sink()).finish()) {
-            Ok(()) => println!("ran to its end: {}", self.text("id")),
-            Err(error) => assert_ne!(error.kind(), ErrorKind::Internal, "{error}"),
+        let ending = match flags.contains(&"--json") {
+            true => Ending::PrintJson,
+            false => Ending::PrintExpression,
+        };
+        let run = |engine: Engine| {
+            let folder = self.folder();
+            std::env::set_current_dir(folder.path()).unwrap();
+            let source = Source::read(&self.file)?.with_ending(ending);
+            let printed = tempfile::NamedTempFile::new().unwrap();
+            let script = engine.compile(&source)?;
+            script.run().output(printed.reopen().unwrap()).finish()?;
+            Ok::<_, exprc::Error>(std::fs::read_to_string(printed).unwrap())
+        };
+        for optimise in [true, false] {
+            let engine = Engine::new().allow_all().optimise(optimise);
+            let engine = engine.compat(flags.contains(&"--compat"));
+            // Valgrind takes most of a second to map the whole stack, which this limit makes small.
+            let outcome = match run(engine.clone().max_memory(8 << 20)) {
+                Err(error) if is_for_lack_of_room(&error) => run(engine),
+                outcome => outcome,
+            };
+            let (status, stdout, stderr) = match outcome {
+                Ok(stdout) => (0, stdout, String::new()),
+                Err(error) => {
+                    assert_ne!(error.kind(), ErrorKind::Internal, "{error}");
+                    (1, String::new(), error.to_string())
+                }
+            };
+            // The process has one standard input, which is empty.
+            if self.text("stdin").is_empty() {
+                self.judge(&Ran {
+                    status,
+                    stdout,
+                    stderr,
+                });
+            }
         }
     }
 
@@ -126,6 +151,18 @@ impl Case {
             _ => self.judge(&built),
         }
     }
+}
+
+fn is_for_lack_of_room(error: &exprc::Error) -> bool {
+    error.kind() == ErrorKind::Limit || error.message().contains("the stack is full")
+}
+
+/// The cases that `EXPRC_SHARE=FIRST/STEP` gives to this process.
+fn share(cases: &[Case]) -> impl Iterator<Item = &Case> {
+    let share = std::env::var("EXPRC_SHARE").expect("this is run by .ci/valgrind");
+    let (first, step) = share.split_once('/').unwrap();
+    let [first, step] = [first, step].map(|number| number.parse().unwrap());
+    cases.iter().skip(first).step_by(step)
 }
 
 fn names_a_place(diagnostic: &str) -> bool {
@@ -172,10 +209,7 @@ macro_rules! languages {
             #[test]
             #[ignore = "for .ci/valgrind"]
             fn under_valgrind() {
-                let every = std::env::var("EXPRC_EVERY").map_or(1, |every| every.parse().unwrap());
-                let cases = cases(stringify!($language));
-                println!("{} of {} cases", cases.len().div_ceil(every), cases.len());
-                try_all(cases.iter().step_by(every), Case::run_embedded);
+                try_all(share(&cases(stringify!($language))), Case::run_embedded);
             }
 
             /// Linking is slow, so this takes one case in twenty.
