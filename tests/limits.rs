@@ -263,35 +263,28 @@ fn a_formula_with_a_loop_obeys_the_limits() {
 }
 
 #[test]
-fn a_source_has_a_greatest_size() {
-    let folder = Folder::new().with("main.expr", "include 'huge.expr';");
-    let huge = std::fs::File::create(folder.path().join("huge.expr")).unwrap();
-    huge.set_len((64 << 20) + 1).unwrap();
-    for (file, status) in [("huge.expr", 2), ("main.expr", 1)] {
-        let ran = finish(&mut folder.exprc_command(&["check", file]), "");
-        assert!(
-            ran.status == status && ran.stderr.contains("larger than 64 MiB"),
-            "{ran:?}"
-        );
+fn each_row_of_a_table_has_the_whole_allowance() {
+    let folder = Folder::new().with("t.csv", "x\n100\n0.5\n100\n");
+    let formula = "y = t = 0; while(t != x) { t++; }; t";
+    let table = |options: &[&str]| folder.exprc(&[&["table", formula, "t.csv"], options].concat());
+    assert_stopped(&table(&["--timeout=0.3"]), "time limit");
+    let ran = table(&["--max-steps=100", "--keep-going"]);
+    assert_eq!(ran.stdout, "x,y\n100,100\n0.5,\n100,100\n");
+    assert!(ran.stderr.contains("row 3"), "{ran:?}");
+}
+
+#[test]
+fn a_benchmark_obeys_the_limits() {
+    let folder = Folder::new().with("main.expr", "while(1) { };");
+    for subject in ["main.expr", "while(x) { }; x"] {
+        let ran = folder.exprc(&["bench", "--rows=10", "--max-steps=100", subject]);
+        assert_stopped(&ran, "100 steps");
     }
 }
 
 #[test]
-fn both_sides_of_the_nesting_limit_fit_a_small_stack() {
-    let try_all = || {
-        for (language, open, close, end) in [
-            (Language::Expr, "(", ")", ";"),
-            (Language::Complexpr, "(", ")", ";"),
-            (Language::Expreva, "(", ")", ""),
-        ] {
-            let compile = |depth| {
-                let text = format!("{}1{}{end}", open.repeat(depth), close.repeat(depth));
-                Engine::new().compile(&Source::new(language, text))
-            };
-            compile(9_990).unwrap().run().finish().unwrap();
-            assert_eq!(compile(10_010).unwrap_err().kind(), ErrorKind::Compile);
-        }
-    };
-    let small = std::thread::Builder::new().stack_size(128 << 10);
-    small.spawn(try_all).unwrap().join().unwrap();
+fn the_json_of_lists_that_share_their_items_counts_as_memory() {
+    let source = "let a = [\"a\" * 1000]; for i: 0..60 { a = [a, a]; } a";
+    let ran = eval("complexpr", source, &["--json", "--max-memory=2M"]);
+    assert_stopped(&ran, "memory limit");
 }

@@ -1,5 +1,4 @@
 //! End-to-end tests: each runs the `exprc` command, or the public API, as a user would.
-#![allow(dead_code)]
 
 mod cases;
 mod command_line;
@@ -13,6 +12,8 @@ mod explain;
 mod expr;
 mod expreva;
 mod exprml;
+mod failures;
+mod fixed_limits;
 mod formulas;
 mod limits;
 mod memory;

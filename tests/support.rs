@@ -52,6 +52,24 @@ impl Folder {
         finish(&mut self.exprc_command(arguments), "")
     }
 
+    /// Runs `exprc` under options of `ulimit`. A limit on the size of files fails a write halfway,
+    /// as a full disk does.
+    pub fn exprc_within(&self, caps: &[&str], arguments: &[&str]) -> Ran {
+        let caps: String = caps.iter().map(|cap| format!("ulimit {cap}; ")).collect();
+        let script = format!("set -e; trap '' XFSZ; {caps}exec \"$0\" \"$@\"");
+        let words = [&["-c", &script, env!("CARGO_BIN_EXE_exprc")], arguments].concat();
+        finish(&mut self.command("sh", &words), "")
+    }
+
+    /// What a program that must succeed prints.
+    #[track_caller]
+    pub fn succeed(&self, program: impl AsRef<Path>, arguments: &[&str]) -> String {
+        let mut command = self.command(program, arguments);
+        let ran = finish(&mut command, "");
+        assert_eq!(ran.status, 0, "{command:?}: {}", ran.stderr);
+        ran.stdout
+    }
+
     /// Runs a script with and without optimisation, which must agree in everything.
     pub fn run(&self, options_and_file: &[&str], stdin: &str) -> Ran {
         let [optimised, plain] = [&["run"][..], &["run", "-O0"]].map(|run| {
@@ -88,6 +106,12 @@ pub fn finish(command: &mut Command, stdin: &str) -> Ran {
         stdout,
         stderr,
     }
+}
+
+/// Does `work` on a thread with a stack of 128 KiB.
+pub fn on_small_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    let small = std::thread::Builder::new().stack_size(128 << 10);
+    std::thread::scope(|scope| small.spawn_scoped(scope, work).unwrap().join().unwrap())
 }
 
 /// Runs `source` as `main.EXTENSION`, with and without optimisation.

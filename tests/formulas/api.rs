@@ -177,33 +177,3 @@ fn a_long_formula_compiles() {
     let formula = Engine::new().formula(&Source::new(Language::Expr, terms.join(" + ")), &XYZ);
     assert_eq!(formula.unwrap().call(&[2.5, 2.0, 1.0]).unwrap(), 301.0);
 }
-
-/// Resident pages and mappings.
-fn footprint() -> (usize, usize) {
-    let read = |name| std::fs::read_to_string(format!("/proc/self/{name}")).unwrap();
-    let pages = read("statm").split(' ').nth(1).unwrap().parse().unwrap();
-    (pages, read("maps").lines().count())
-}
-
-#[test]
-#[ignore = "takes minutes in a debug build, and needs a quiet process; .ci/run runs it"]
-fn memory_stays_flat_over_100_000_formulas() {
-    let cycles = |range: std::ops::Range<u32>| {
-        for k in range {
-            let formula = expr(&format!("{k} / x"));
-            assert_eq!(formula.call(&[2.0; 3]).unwrap(), f64::from(k) / 2.0);
-            if k % 100 == 0 {
-                // This compiles the other two forms.
-                assert!(formula.call(&[0.0; 3]).is_err());
-                let faulty = Source::new(Language::Expr, "x * w");
-                assert!(Engine::new().formula(&faulty, &XYZ).is_err());
-            }
-        }
-        footprint()
-    };
-    let (before, after) = (cycles(0..1000), cycles(1000..100_000));
-    assert!(
-        after.0 < before.0 + 512 && after.1 < before.1 + 16,
-        "{before:?} to {after:?}"
-    );
-}

@@ -1,6 +1,6 @@
 //! `exprc build --emit lib`, with C programs that use the result.
 
-use crate::support::{Folder, Ran, finish, project_path};
+use crate::support::{Folder, Ran, project_path};
 
 const AARCH64: &str = "aarch64-unknown-linux-gnu";
 const FOREIGN: &str = match cfg!(target_arch = "x86_64") {
@@ -22,12 +22,6 @@ fn build(folder: &Folder, file: &str, output: &str, options: &[&str]) -> Ran {
     folder.exprc(&[&["build", file, "--emit", "lib", "-o", output], options].concat())
 }
 
-fn succeed(folder: &Folder, program: &str, arguments: &[&str]) -> String {
-    let ran = finish(&mut folder.command(program, arguments), "");
-    assert_eq!(ran.status, 0, "{program}: {}", ran.stderr);
-    ran.stdout
-}
-
 /// What `main.c` prints when it is linked with a library of `file`.
 fn from_c(folder: &Folder, file: &str, library: &str, options: &[&str]) -> String {
     let built = build(folder, file, library, options);
@@ -35,8 +29,8 @@ fn from_c(folder: &Folder, file: &str, library: &str, options: &[&str]) -> Strin
     let library = format!("./{library}");
     let strict = ["-Wall", "-Werror", "-Wl,--fatal-warnings", "-pthread"];
     let files = ["main.c", &library, "-lm", "-ldl", "-o", "main"];
-    succeed(folder, "cc", &[&strict[..], &files].concat());
-    succeed(folder, folder.path().join("main").to_str().unwrap(), &[])
+    folder.succeed("cc", &[&strict[..], &files].concat());
+    folder.succeed(folder.path().join("main"), &[])
 }
 
 #[test]
@@ -125,7 +119,7 @@ fn functions_that_need_the_runtime_are_thread_safe() {
             "292000: 13 nan 23, 1\n"
         );
     }
-    let symbols = succeed(&folder, "nm", &["-Dj", "--defined-only", "libf.so"]);
+    let symbols = folder.succeed("nm", &["-Dj", "--defined-only", "libf.so"]);
     assert_eq!(symbols, "fib\nfib_columns\nlookup\nlookup_columns\n");
 }
 
@@ -195,16 +189,8 @@ fn the_c_example_runs_on_aarch64() {
         let options = [options, &["--target", AARCH64]].concat();
         let built = build(&folder, "shapes.expr", library, &options);
         assert_eq!(built.status, 0, "{}", built.stderr);
-        succeed(
-            &folder,
-            "aarch64-linux-gnu-gcc",
-            &["main.c", library, "-lm"],
-        );
-        let printed = succeed(
-            &folder,
-            "qemu-aarch64",
-            &["-L", "/usr/aarch64-linux-gnu", "a.out"],
-        );
+        folder.succeed("aarch64-linux-gnu-gcc", &["main.c", library, "-lm"]);
+        let printed = folder.succeed("qemu-aarch64", &["-L", "/usr/aarch64-linux-gnu", "a.out"]);
         assert_eq!(printed, EXAMPLE_OUTPUT, "{library} {options:?}");
     }
 }
@@ -214,11 +200,7 @@ fn the_c_example_runs_on_aarch64() {
 fn the_python_example_runs_on_two_workers() {
     let (folder, script) = (example(), project_path("examples/library/cluster.py"));
     assert_eq!(build(&folder, "shapes.expr", "libshapes.so", &[]).status, 0);
-    let printed = succeed(
-        &folder,
-        "python3",
-        &[script.to_str().unwrap(), "libshapes.so"],
-    );
+    let printed = folder.succeed("python3", &[script.to_str().unwrap(), "libshapes.so"]);
     // Three sides from 1 to 3 make no triangle one time in sixteen.
     assert!(
         printed.contains("6.2% impossible") || printed.contains("6.3% impossible"),

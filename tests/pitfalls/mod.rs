@@ -1,11 +1,16 @@
 //! Kinds of fault that users of other JITs and evaluators have met. `x` comes from the host, so
 //! that nothing folds, and `tick()` gives 1, 2, 3 and so on.
+//!
+//! A refusal of executable memory needs a stand-in, and is tried in `codegen/jit.rs`.
+
+mod hosts;
+mod sizes;
 
 use std::f64::consts::PI;
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::Duration;
 
-use exprc::{Columns, Emit, Engine, ErrorKind, Inputs, Language, Result, Source, Target, Value};
+use exprc::{Columns, Engine, ErrorKind, Inputs, Language, Result, Source, Value};
 
 use crate::support::{self, Folder, finish};
 
@@ -37,63 +42,20 @@ fn assert_prints(text: &str, x: &str, expected: &str) {
     }
 }
 
-/// Runs the calling test again in a process of its own, and tells whether this is that process.
-fn is_alone() -> bool {
+/// Runs the calling test again in a process of its own, with these variables in its environment,
+/// and tells whether this is that process.
+fn is_alone(environment: &[(&str, &str)]) -> bool {
     const MARK: &str = "EXPRC_TEST_IS_ALONE";
     if std::env::var_os(MARK).is_some() {
         return true;
     }
     let (folder, test) = (Folder::new(), std::thread::current());
-    let arguments = ["--exact", test.name().unwrap()];
+    let arguments = ["--include-ignored", "--exact", test.name().unwrap()];
     let mut command = folder.command(std::env::current_exe().unwrap(), &arguments);
-    let ran = finish(command.env(MARK, "1").env_remove("EXPRC_CHECK_HEAP"), "");
+    command.env(MARK, "1").env_remove("EXPRC_CHECK_HEAP");
+    let ran = finish(command.envs(environment.iter().copied()), "");
     assert!(ran.stdout.contains("1 passed"), "{}", ran.stdout);
     false
-}
-
-/// Fails if a hundred rounds, after a few to warm up, take more address space.
-fn assert_stays_flat(mut round: impl FnMut(f64)) {
-    let mapped = || {
-        let maps = std::fs::read_to_string("/proc/self/maps").unwrap();
-        let status = std::fs::read_to_string("/proc/self/statm").unwrap();
-        let pages: usize = status.split(' ').next().unwrap().parse().unwrap();
-        (maps.lines().count(), pages)
-    };
-    (1..=20).for_each(|k| round(k.into()));
-    let before = mapped();
-    (21..=120).for_each(|k| round(k.into()));
-    let after = mapped();
-    // One module that is not freed keeps 256 pages.
-    assert!(
-        after.0 < before.0 + 10 && after.1 < before.1 + 1000,
-        "{before:?} {after:?}"
-    );
-}
-
-#[test]
-fn dropped_code_is_freed() {
-    if is_alone() {
-        assert_stays_flat(|k| {
-            let text = format!("x * 3 + {k};");
-            let formula = Engine::new().formula(&Source::new(Language::Expr, &text), &["x"]);
-            assert_eq!(formula.unwrap().call(&[2.0]).unwrap(), 6.0 + k);
-            assert_eq!(value(&text, 2.0).unwrap(), Value::Float(6.0 + k));
-            value(&format!("{text} break;"), 2.0).unwrap_err();
-        });
-    }
-}
-
-#[test]
-fn a_redefined_function_is_freed() {
-    if is_alone() {
-        let mut session = Engine::new().session(Language::Expr);
-        assert_stays_flat(|k| {
-            session
-                .eval(&format!("function F() {{ return {k}; }}"))
-                .unwrap();
-            assert_eq!(session.eval("F();").unwrap(), Value::Float(k));
-        });
-    }
 }
 
 #[test]
@@ -115,60 +77,6 @@ fn code_stays_within_reach_while_others_take_address_space() {
     });
 }
 
-#[cfg(feature = "link")]
-#[test]
-fn an_executable_for_the_baseline_processor_rounds_and_is_position_independent() {
-    let folder = Folder::new().with("main.expr", "print('tool ' + 'ready ', floor(x));");
-    let built = folder.exprc(&["build", "--set", "x=-7.25", "main.expr"]);
-    assert_eq!((built.status, &*built.stderr), (0, ""));
-    let program = folder.path().join("main");
-    assert_eq!(
-        finish(&mut folder.command(&program, &[]), "").stdout,
-        "tool ready -8\n"
-    );
-    let dynamic = finish(&mut folder.command("readelf", &["-d", "main"]), "").stdout;
-    assert!(
-        dynamic.contains("PIE") && !dynamic.contains("TEXTREL"),
-        "{dynamic}"
-    );
-}
-
-#[test]
-fn maths_routines_are_found() {
-    assert_eq!(value("sin(x) + 2 ** x;", 0.0).unwrap(), Value::Float(1.0));
-}
-
-#[test]
-fn a_frame_may_be_larger_than_a_page() {
-    let sets: String = (0..600).map(|k| format!("set v{k} = tick();\n")).collect();
-    let sum: String = (0..600).map(|k| format!(" + v{k}")).collect();
-    let text = format!("function F() {{ {sets} return 0 {sum}; }} F();");
-    let small = std::thread::Builder::new().stack_size(128 << 10);
-    let total = small.spawn(move || value(&text, 0.0).unwrap().as_f64());
-    assert_eq!(total.unwrap().join().unwrap(), Some(180_300.0));
-}
-
-#[test]
-fn long_chains_of_blocks_and_of_calls_make_code_in_proportion() {
-    for (line, x) in [
-        ("if(x > 0) { t = t + 1; };", 1.0),
-        ("t = t + atan2(x, t) * 0 + atan2(t, x) * 0 + 1;", 4.0),
-    ] {
-        let text = |lines| format!("t = 0; {} t;", line.repeat(lines));
-        let size = |lines| {
-            let built = Engine::new().build(&source(&text(lines), x), Emit::Ir, &Target::default());
-            built
-                .unwrap()
-                .bytes()
-                .iter()
-                .filter(|&&byte| byte == b'\n')
-                .count()
-        };
-        assert!(size(200) * 10 < size(100) * 22);
-        assert_eq!(value(&text(200), x).unwrap(), Value::Float(200.0));
-    }
-}
-
 #[test]
 fn a_number_that_fits_no_integer_is_an_error_and_no_trap() {
     for (text, x) in [
@@ -185,13 +93,36 @@ fn a_number_that_fits_no_integer_is_an_error_and_no_trap() {
 }
 
 #[test]
-fn a_panic_of_the_host_is_an_error() {
+fn a_panic_of_the_host_is_an_error_and_leaks_nothing() {
+    if !is_alone(&[("EXPRC_CHECK_HEAP", "1")]) {
+        return;
+    }
     let engine = Engine::new().function("boom", || -> f64 { panic!("boom") });
     let mut session = engine.session(Language::Expr);
     let error = session.eval("s = 'a' + 'b'; boom() + 1;").unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Run);
     assert_eq!(session.eval("s").unwrap().as_str(), Some("ab"));
     session.close().unwrap();
+}
+
+#[test]
+fn a_profile_can_name_the_code_that_ran() {
+    let text = "function Hot(n) { set t = 0; loop(n) { t = t + 0.5; }; return t; } Hot(x);";
+    if is_alone(&[]) {
+        let map = format!("/tmp/perf-{}.map", std::process::id());
+        // An earlier process may have had this number.
+        std::fs::remove_file(&map).ok();
+        let names = [false, true].map(|is_on| {
+            let script = host().perf_map(is_on).compile(&source(text, 1e8));
+            assert_eq!(script.unwrap().run().value().unwrap(), Value::Float(5e7));
+            std::fs::read_to_string(&map).ok()
+        });
+        std::fs::remove_file(map).unwrap();
+        assert!(
+            matches!(&names, [None, Some(map)] if map.contains(" Hot.")),
+            "{names:?}"
+        );
+    }
 }
 
 #[test]
@@ -287,16 +218,6 @@ fn a_skipped_operand_is_not_resolved() {
 }
 
 #[test]
-fn the_locale_changes_no_number() {
-    let folder = Folder::new();
-    let mut command = folder.exprc_command(&["eval", "hypot(1.5, 2);"]);
-    assert_eq!(
-        finish(command.env("LC_ALL", "de_DE.UTF-8"), "").stdout,
-        "2.5\n"
-    );
-}
-
-#[test]
 fn cyclic_data_does_not_print_for_ever() {
     let diagnostic = support::diagnostic("cxpr", "let a = [0]; a[0] = a; println(a);");
     assert!(diagnostic.contains("contains itself"), "{diagnostic}");
@@ -318,4 +239,10 @@ fn an_entry_implies_its_semicolon_once() {
     assert_eq!(session.eval("k * 7").unwrap(), Value::Int(42));
     session.eval("k * 7; # note").unwrap();
     assert_eq!(session.eval("k * 7 # note").unwrap(), Value::Int(42));
+
+    let folder = Folder::new();
+    let mut prompt = folder.exprc_command(&["repl", "--lang", "complexpr"]);
+    let ran = finish(&mut prompt, "let k = 6\nk * 7\nk * 7; # note\n");
+    assert_eq!((ran.status, &*ran.stderr), (0, ""));
+    assert_eq!(ran.stdout.lines().next(), Some("42"));
 }
