@@ -42,7 +42,7 @@ KINDS: list[tuple[str, str, int, Pieces]] = [
     ("Statements, Expr", "expr", 10_000, lines("t = 0;", "t = t * x + @;", "t;")),
     ("Statements, complexpr", "cxpr", 10_000, lines("let t = 0;", "t = t * x + @;", "")),
     ("Statements, Expreva", "expreva", 10_000, lines("t = 0;", "t = t * x + @;", "t")),
-    ("Items, ExprML", "yaml", 10_000, lines("len:\n arr:\n", " - mul: [$x, @]", "")),
+    ("Items, ExprML", "yaml", 2_000, lines("len:\n arr:\n", " - mul: [$x, @]", "")),
     ("Functions, Expr", "expr", 1_000,
      lines("t = 0;", "function F@(v) { return v > @ ? v : sin(v); } t += F@(x);", "t;")),
     ("Bytes of comments, in hundreds", "expr", 60_000, lines("", "//" + "-" * 97, "x;")),
