@@ -1,14 +1,14 @@
 //! Translates one function: its blocks, and the choice of code for each instruction.
 
-use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
 use cranelift_codegen::ir::types::{F64, I64};
-use cranelift_codegen::ir::{self as clif, BlockArg, FuncRef, InstBuilder, InstructionData};
+use cranelift_codegen::ir::{self as clif, BlockArg, FuncRef, InstBuilder};
 use cranelift_entity::{EntityRef, SecondaryMap};
 use cranelift_frontend::{FuncInstBuilder, FunctionBuilder};
 use cranelift_module::FuncId;
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
+use super::branches;
 use super::calls::Failures;
 use super::limits::{self, Counters};
 use super::program::{Program, register_types};
@@ -31,11 +31,11 @@ pub(super) struct Translator<'a, 'p> {
     /// Where a built-in finds its remaining arguments, and how many words there is room for.
     pub rest_slot: Option<(clif::StackSlot, usize)>,
     /// For a double that a branch has found whole: the block where that holds, and the integer.
-    found_whole: FxHashMap<Value, (Block, clif::Value)>,
-    dominators: Dominators,
-    current: Block,
+    pub found_whole: FxHashMap<Value, (Block, clif::Value)>,
+    pub dominators: Dominators,
+    pub current: Block,
     /// For the side of a branch: whether it is outside the loop that holds the branch.
-    leaves_loop: SecondaryMap<clif::Block, bool>,
+    pub leaves_loop: SecondaryMap<clif::Block, bool>,
     /// Whether the code being written runs rarely, or once, so that small beats fast.
     pub is_rare: bool,
     pub is_cold: bool,
@@ -90,7 +90,7 @@ pub(super) fn translate(
         spares_registers: false,
         registers,
         blocks,
-        is_fused: fused_tests(function),
+        is_fused: branches::fused_tests(function),
         callees: FxHashMap::default(),
     };
 
@@ -129,33 +129,6 @@ pub(super) fn translate(
     translator.write_failures();
     translator.builder.seal_all_blocks();
     translator.builder.finalize(config);
-}
-
-/// The tests that only branches use. They become control flow there, and never a boolean.
-fn fused_tests(function: &Function) -> SecondaryMap<Value, bool> {
-    let (mut uses, mut branches) = (SecondaryMap::<_, u32>::new(), SecondaryMap::<_, u32>::new());
-    for data in function.blocks.values() {
-        data.uses().for_each(|value| uses[value] += 1);
-        if let Exit::Branch(condition, _) = data.exit {
-            branches[condition] += 1;
-        }
-    }
-    let mut is_fused = SecondaryMap::new();
-    for data in function.blocks.values() {
-        for (index, inst) in data.insts.iter().enumerate() {
-            let is_last = index + 1 == data.insts.len()
-                && data.exit.args() == [inst.result]
-                && uses[inst.result] == 1;
-            is_fused[inst.result] = uses[inst.result] == branches[inst.result]
-                && match inst.op {
-                    // A test that looks into a block must be made while the block lives.
-                    Op::Is(_) => is_last || !Repr::is_counted(function.values[inst.args[0]]),
-                    Op::Within(_) => is_last,
-                    _ => false,
-                };
-        }
-    }
-    is_fused
 }
 
 impl<'a> Translator<'a, '_> {
@@ -247,40 +220,6 @@ impl<'a> Translator<'a, '_> {
         self.ins().jump(target, &args);
     }
 
-    /// Ends the block with a branch. Cranelift lays out a branch's second target first, and its
-    /// allocator works along that order, so the likelier side goes there: a loop's usual path is
-    /// then all in one piece, with no call of a cold side in the middle of it.
-    pub fn fork(&mut self, condition: clif::Value, yes: clif::Block, no: clif::Block) {
-        let rank = |block| {
-            (
-                self.builder.func.layout.is_cold(block),
-                self.leaves_loop[block],
-            )
-        };
-        match (rank(yes) <= rank(no))
-            .then(|| self.negation(condition))
-            .flatten()
-        {
-            Some(negated) => self.ins().brif(negated, no, &[], yes, &[]),
-            None => self.ins().brif(condition, yes, &[], no, &[]),
-        };
-    }
-
-    /// The opposite condition, unless the processor would need more instructions for it.
-    fn negation(&mut self, condition: clif::Value) -> Option<clif::Value> {
-        let dfg = &self.builder.func.dfg;
-        let is_x86 = self.is_x86();
-        match dfg.value_def(condition).inst().map(|inst| dfg.insts[inst]) {
-            Some(InstructionData::IntCompare {
-                cond, args: [a, b], ..
-            }) => Some(self.ins().icmp(cond.complement(), a, b)),
-            Some(InstructionData::FloatCompare {
-                cond, args: [a, b], ..
-            }) => is_x86.then(|| self.ins().fcmp(cond.complement(), a, b)),
-            _ => Some(self.ins().icmp_imm_u(IntCC::Equal, condition, 0)),
-        }
-    }
-
     /// Goes on only if `condition` holds, and else to `otherwise`.
     pub fn require(&mut self, condition: clif::Value, otherwise: clif::Block) {
         let next = self.new_block();
@@ -350,51 +289,6 @@ impl<'a> Translator<'a, '_> {
             }
             Exit::Unreachable => self.unreachable(),
         }
-    }
-
-    /// Two branches cost less than turning two comparisons into booleans.
-    fn branch_on_boolean(&mut self, condition: Value, yes: clif::Block, no: clif::Block) {
-        let last = match self.operands(Prim::And, condition) {
-            Some(&[first, second]) => self.is_ordinary(first, second).unwrap_or_else(|| {
-                let first = self.register(first);
-                self.require(first, no);
-                self.register(second)
-            }),
-            _ => self.register(condition),
-        };
-        self.fork(last, yes, no);
-    }
-
-    /// `side` is the block of the IR that `yes` stands for, if there is one.
-    fn branch_on(&mut self, test: &Inst, side: Option<Block>, yes: clif::Block, no: clif::Block) {
-        match test.op {
-            Op::Is(question) => self.branch_on_test(question, test.args[0], yes, no),
-            Op::Within(interval) => {
-                let integer = self.branch_on_interval(interval, test.args[0], yes, no);
-                self.found_whole
-                    .extend(side.map(|side| (test.args[0], (side, integer))));
-            }
-            _ => unreachable!("not a test"),
-        }
-    }
-
-    fn whole(&mut self, number: Value) -> clif::Value {
-        match self.found_whole.get(&number) {
-            Some(&(side, integer)) if self.dominators.dominates(side, self.current) => integer,
-            _ => self.prim(Prim::FloatToInt, &[number]),
-        }
-    }
-
-    fn test_as_boolean(&mut self, test: &Inst) -> clif::Value {
-        let [yes, no, end] = [(); 3].map(|()| self.new_block());
-        self.branch_on(test, None, yes, no);
-        for (block, truth) in [(yes, 1), (no, 0)] {
-            self.builder.switch_to_block(block);
-            let truth = self.ins().iconst(clif::types::I8, truth);
-            self.jump(end, &[truth]);
-        }
-        self.builder.switch_to_block(end);
-        self.builder.append_block_param(end, clif::types::I8)
     }
 
     fn inst(&mut self, inst: &Inst) -> Registers {

@@ -7,6 +7,7 @@
 //! that an error is waiting in the runtime: the caller then notes its site, releases what it holds,
 //! and returns the same way. Nothing traps and nothing unwinds.
 
+mod branches;
 mod calls;
 mod division;
 mod elementwise;

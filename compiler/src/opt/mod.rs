@@ -131,6 +131,7 @@ impl<'a> Passes<'a> {
         self.run("hoisting", |_, f| loops::hoist(f, effects));
         self.run("hoisting of bounds", |_, f| loops::hoist_bounds(f));
         self.run("promotion in loops", |_, f| loops::promote(f, effects));
+        // A gate that stays must have taken its last test by the time that it is opened.
         if level == loops::Level::Outer {
             self.run("hoisting", |_, f| loops::hoist(f, effects));
         }
