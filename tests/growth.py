@@ -15,7 +15,6 @@ from pathlib import Path
 
 # A source comes in pieces, because a child's peak memory starts at that of this process.
 Pieces = Callable[[int], Iterator[str]]
-RUNS = 3
 MOST_GROWTH = 20
 
 
@@ -42,7 +41,7 @@ KINDS: list[tuple[str, str, int, Pieces]] = [
     ("Statements, Expr", "expr", 10_000, lines("t = 0;", "t = t * x + @;", "t;")),
     ("Statements, complexpr", "cxpr", 10_000, lines("let t = 0;", "t = t * x + @;", "")),
     ("Statements, Expreva", "expreva", 10_000, lines("t = 0;", "t = t * x + @;", "t")),
-    ("Items, ExprML", "yaml", 2_000, lines("len:\n arr:\n", " - mul: [$x, @]", "")),
+    ("Items, ExprML", "yaml", 10_000, lines("len:\n arr:\n", " - mul: [$x, @]", "")),
     ("Functions, Expr", "expr", 1_000,
      lines("t = 0;", "function F@(v) { return v > @ ? v : sin(v); } t += F@(x);", "t;")),
     ("Bytes of comments, in hundreds", "expr", 60_000, lines("", "//" + "-" * 97, "x;")),
@@ -82,7 +81,7 @@ def main(exprc: str, word: str = "") -> int:
             for count in (size, 10 * size):
                 with file.open("w") as text:
                     text.writelines(pieces(count))
-                costs.append(min(measure(exprc, file) for _ in range(RUNS)))
+                costs.append(measure(exprc, file))
             (time, memory), (more_time, more_memory) = costs
             figures = f"{time:.3f} | {more_time:.3f} | {memory:.0f} | {more_memory:.0f}"
             print(f"| {name} | {size:,} | {figures} |", flush=True)
