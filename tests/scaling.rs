@@ -108,3 +108,15 @@ fn crowded_locals_are_fresh_in_each_pass_and_can_be_captured() {
     let source = Source::entry(Language::Complexpr, text);
     assert_eq!(outcome(&source), Ok(Value::Int(3005 + 31_122 + 31_371)));
 }
+
+#[test]
+fn only_so_much_of_a_nest_of_needless_branches_is_removed() {
+    let nest = |depth| {
+        let (open, close) = ("if(x > t) { t -= 1; ".repeat(depth), "};".repeat(depth));
+        let inputs = exprc::Inputs::new().with("x", 1.0).unwrap();
+        Source::entry(Language::Expr, format!("t = 0; {open} {close} 7;")).with_inputs(inputs)
+    };
+    assert!(!ir(true, &nest(10)).contains("branch"));
+    assert!(ir(true, &nest(1000)).contains("branch"));
+    assert_eq!(outcome(&nest(1000)), Ok(Value::Float(7.0)));
+}

@@ -5,6 +5,10 @@ use cranelift_entity::{PrimaryMap, SecondaryMap};
 use super::cfg::Cfg;
 use super::{Block, Exit, Function, Value, table};
 
+/// A round frees one level of a nest of needless branches. All of a deep one would take quadratic
+/// time, so the rest stays.
+const MAX_ROUNDS: usize = 16;
+
 /// Values that are to stand for others.
 #[derive(Default)]
 pub(crate) struct Replacements(SecondaryMap<Value, Option<Value>>);
@@ -42,14 +46,15 @@ impl Replacements {
 /// Removes what is dead, joins blocks that always follow one another, and numbers what is left in
 /// order.
 pub(crate) fn tidy(function: &mut Function) {
-    let cfg = Cfg::new(function);
-    remove_trivial_params(function, &cfg);
-    remove_dead_values(function, &cfg);
-    let order = join_blocks(function, &cfg);
-    if remove_needless_branches(function, &order) {
-        return tidy(function);
+    for round in 1.. {
+        let cfg = Cfg::new(function);
+        remove_trivial_params(function, &cfg);
+        remove_dead_values(function, &cfg);
+        let order = join_blocks(function, &cfg);
+        if round == MAX_ROUNDS || !remove_needless_branches(function, &order) {
+            return renumber(function, &order);
+        }
     }
-    renumber(function, &order);
 }
 
 /// Empties the blocks that cannot be reached.
