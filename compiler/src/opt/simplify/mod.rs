@@ -1,9 +1,9 @@
 //! Local simplification, in one walk over a function.
 //!
 //! Each instruction is written again, unless it folds to a constant ([`fold`]), reduces to
-//! something simpler ([`rules`], [`integers`], [`signs`], [`text`]), repeats one that dominates it, or loads what is
-//! already at hand ([`memory`]). A branch teaches each side something ([`facts`]), and one that is
-//! decided goes.
+//! something simpler ([`rules`], [`integers`], [`signs`], [`text`]), repeats one that dominates it,
+//! or loads what is already at hand ([`memory`]). A branch teaches each side something ([`facts`]),
+//! and one that is decided goes.
 
 mod facts;
 pub(super) mod fold;
