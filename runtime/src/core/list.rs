@@ -191,12 +191,7 @@ impl List {
     }
 
     fn grow(&self, needed: usize) -> Result<()> {
-        if needed > MAX_ITEMS {
-            return Err(Error::new(format!(
-                "a list cannot have more than {MAX_ITEMS} items"
-            )));
-        }
-        let capacity = (self.capacity.get() * 2).clamp(4, MAX_ITEMS).max(needed);
+        let capacity = grown_capacity(self.capacity.get(), needed)?;
         let (arena, old) = (Arena::of(&self.header), self.items.get().cast());
         // SAFETY: these are the list's own items, which no method lends out.
         let items =
@@ -220,6 +215,17 @@ impl List {
             unsafe { arena.give_buffer(self.items.get().cast(), size) }
         }
     }
+}
+
+/// The room that a list gets when it outgrows `capacity`. It is never more than the limit, so that
+/// whoever finds room need not test for that.
+fn grown_capacity(capacity: usize, needed: usize) -> Result<usize> {
+    if needed > MAX_ITEMS {
+        return Err(Error::new(format!(
+            "a list cannot have more than {MAX_ITEMS} items"
+        )));
+    }
+    Ok((capacity * 2).clamp(4, MAX_ITEMS).max(needed))
 }
 
 impl Runtime {
@@ -257,5 +263,40 @@ impl Runtime {
         let list = self.empty_list(items.size_hint().0)?;
         items.try_for_each(|item| list.push(item))?;
         Ok(list)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Output;
+
+    const REFUSAL: &str = "a list cannot have more than 1073741824 items";
+
+    #[test]
+    fn a_list_gets_room_up_to_the_limit_and_no_further() {
+        for capacity in [0, MAX_ITEMS / 2 + 1, MAX_ITEMS - 1] {
+            assert_eq!(grown_capacity(capacity, MAX_ITEMS).unwrap(), MAX_ITEMS);
+        }
+        let refusal = grown_capacity(MAX_ITEMS, MAX_ITEMS + 1).unwrap_err();
+        assert_eq!(refusal.message(), REFUSAL);
+    }
+
+    #[test]
+    fn growing_past_the_limit_at_once_is_refused_and_changes_nothing() {
+        let rt = Runtime::new(Output::to(std::io::sink()), false);
+        let list = rt.list([Value::NIL]).unwrap();
+        for count in [MAX_ITEMS, usize::MAX] {
+            let outcomes = [
+                list.reserve(count),
+                list.extend_with(&Value::NIL, count),
+                list.set_padded(count, Value::NIL),
+                rt.empty_list(count.saturating_add(1)).map(drop),
+            ];
+            for outcome in outcomes {
+                assert_eq!(outcome.unwrap_err().message(), REFUSAL);
+            }
+        }
+        assert_eq!(list.len(), 1);
     }
 }

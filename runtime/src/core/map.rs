@@ -205,16 +205,8 @@ impl Map {
     /// Moves the entries that are left to arrays with room for as many again.
     #[cold]
     fn rebuild(&self) -> Result<()> {
-        if self.len() >= MAX_ITEMS {
-            return Err(Error::new(format!(
-                "a map cannot have more than {MAX_ITEMS} entries"
-            )));
-        }
+        let capacity = rebuilt_capacity(self.len(), self.inline_room())?;
         let arena = Arena::of(&self.header);
-        let capacity = (self.len() * 2)
-            .max(self.inline_room() + 1)
-            .next_power_of_two()
-            .max(4);
         let old_size = self.buffer_size();
         let buffer = arena.take_buffer(buffer_size(capacity))?.cast::<[u64; 2]>();
         let (old, old_used) = (self.entries.replace(buffer), self.used.replace(0));
@@ -280,6 +272,18 @@ impl Map {
             unsafe { arena.give_buffer(self.entries.get().cast(), size) }
         }
     }
+}
+
+/// The room that a full map gets, if `length` of its entries are left. It is never more than the
+/// limit, which is tested only here.
+fn rebuilt_capacity(length: usize, inline_room: usize) -> Result<usize> {
+    if length >= MAX_ITEMS {
+        return Err(Error::new(format!(
+            "a map cannot have more than {MAX_ITEMS} entries"
+        )));
+    }
+    let wanted = (length * 2).max(inline_room + 1);
+    Ok(wanted.next_power_of_two().clamp(4, MAX_ITEMS))
 }
 
 fn buffer_size(capacity: usize) -> usize {
@@ -352,5 +356,22 @@ impl Runtime {
             };
             Own::init(memory, map)
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_map_gets_room_up_to_the_limit_and_no_further() {
+        // After removals, a full map can have any length.
+        for length in [MAX_ITEMS / 2, MAX_ITEMS / 2 + 1, MAX_ITEMS - 1] {
+            assert_eq!(rebuilt_capacity(length, 0).unwrap(), MAX_ITEMS);
+        }
+        assert_eq!(
+            rebuilt_capacity(MAX_ITEMS, 0).unwrap_err().message(),
+            "a map cannot have more than 1073741824 entries"
+        );
     }
 }
