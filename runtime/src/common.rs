@@ -89,12 +89,6 @@ builtins!(
         list.reserve(usize::try_from(more).unwrap_or(0))
     }
 
-    /// Stores an item at a position that is not negative, first padding a short list with nil.
-    #[builtin(writes(&[Store::Item(0, &[Arg(2), Is(Kinds::NIL)])]))]
-    fn list_set_padded(_rt: &Runtime, list: &List, index: i64, item: Value) -> Result<()> {
-        list.set_padded(index as usize, item)
-    }
-
     /// Adds the second list's items to the first.
     #[builtin(writes(&[Store::Item(0, &[Items(1)])]))]
     fn list_extend(_rt: &Runtime, list: &List, more: &List) -> Result<()> {
@@ -180,11 +174,5 @@ builtins!(
     #[builtin(reads, gives(&[Arg(0)]))]
     fn record_copy(rt: &Runtime, record: &Record) -> Own<Record> {
         rt.copy_record(record)
-    }
-
-    /// Whether two closures are one.
-    #[builtin(reads)]
-    fn same_function(rt: &Runtime, a: &Record, b: &Record) -> bool {
-        rt.same_function(a, b)
     }
 );

@@ -160,7 +160,7 @@ unsafe fn dismantle(arena: &Arena, block: NonNull<Header>, depth: u32) -> bool {
         match header.kind() {
             Kinds::STR => header.cast::<Str>().free_buffer(arena),
             Kinds::LIST => header.cast::<List>().free_buffer(arena),
-            Kinds::MAP => header.cast::<Map>().free_buffers(arena),
+            Kinds::MAP => header.cast::<Map>().free_buffer(arena),
             Kinds::NATIVE => drop_native(arena, block),
             Kinds::UNSET => {
                 arena.stale_releases.update(|count| count + 1);

@@ -2,7 +2,7 @@
 //!
 //! Entries lie in one array in the order of their insertion; a removed one is marked and stays
 //! until the array is next full. Small maps are searched directly, larger ones through an
-//! open-addressed index. Both arrays are arena buffers, which a library's hash table could not be.
+//! open-addressed index. Both lie in one arena buffer, which a library's hash table could not be.
 
 use std::cell::Cell;
 use std::hash::BuildHasher;
@@ -245,7 +245,7 @@ impl Map {
         let (arena, entries): (_, Vec<_>) = (Arena::of(&self.header), self.slots().to_vec());
         // SAFETY: the map forgets its buffer, and its references move to `entries` to be dropped.
         unsafe {
-            self.free_buffers(arena);
+            self.free_buffer(arena);
             self.capacity.set(0);
             self.used.set(0);
             self.length.set(0);
@@ -266,7 +266,7 @@ impl Map {
     /// # Safety
     /// The entries are not used again, and `arena` is the map's own.
     #[inline]
-    pub(super) unsafe fn free_buffers(&self, arena: &Arena) {
+    pub(super) unsafe fn free_buffer(&self, arena: &Arena) {
         if let Some(size) = self.buffer_size() {
             // SAFETY: the buffer is ours and has this size.
             unsafe { arena.give_buffer(self.entries.get().cast(), size) }
