@@ -1,5 +1,10 @@
 //! Numbers as text, where languages agree.
 
+use std::ops::Range;
+
+/// The integers that [`short_decimal`] writes: those of at most eight digits and no sign.
+pub(crate) const SHORT_DECIMALS: Range<i64> = 0..100_000_000;
+
 /// Room for the text of one number.
 #[derive(Default)]
 pub struct Digits {
@@ -36,7 +41,7 @@ pub(crate) fn small_whole(number: f64) -> Option<i64> {
 /// many, as that is hard to predict.
 #[inline]
 pub(crate) fn short_decimal(number: i64) -> Option<([u8; 8], usize)> {
-    let number = u64::try_from(number).ok().filter(|&n| n < 100_000_000)?;
+    let number = SHORT_DECIMALS.contains(&number).then_some(number as u64)?;
     // Each step halves the lanes of one word. The products divide by 100 and by 10.
     let fours = (number / 10_000) | (number % 10_000) << 32;
     let hundreds = (fours * 10_486) >> 20 & 0x7F_0000_007F;

@@ -10,7 +10,7 @@ use super::arena::Arena;
 use super::block::{Block, Header};
 use super::layout::{class_words, size_class};
 use super::{MAX_ITEMS, Own, Runtime};
-use crate::number::{Digits, short_decimal};
+use crate::number::{Digits, SHORT_DECIMALS, short_decimal};
 use crate::{Error, Kinds, Result};
 
 /// Strings of up to this many bytes lie inside their block.
@@ -340,7 +340,7 @@ impl Runtime {
     /// An integer in decimal.
     #[inline]
     pub fn integer_text(&self, number: i64) -> Own<Str> {
-        let room = if short_decimal(number).is_some() {
+        let room = if SHORT_DECIMALS.contains(&number) {
             8
         } else {
             24
