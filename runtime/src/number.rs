@@ -53,9 +53,37 @@ pub(crate) fn short_decimal(number: i64) -> Option<([u8; 8], usize)> {
     Some((text.to_le_bytes(), 8 - zeros as usize))
 }
 
+/// The double nearest to `digits`, in a radix that is a power of two.
+pub(crate) fn parse_in_radix(digits: &str, radix: u32) -> Option<f64> {
+    let (mut leading, mut scale) = (0u128, 1.0);
+    for digit in digits.chars() {
+        let digit = u128::from(digit.to_digit(radix)?);
+        if leading >> 120 == 0 {
+            leading = leading * u128::from(radix) + digit;
+        } else {
+            // So far down, a digit can only break a tie in the rounding.
+            leading |= u128::from(digit != 0);
+            scale *= f64::from(radix);
+        }
+    }
+    (!digits.is_empty()).then_some(leading as f64 * scale)
+}
+
 #[cfg(test)]
 mod tests {
-    use super::short_decimal;
+    use super::*;
+
+    #[test]
+    fn the_last_of_many_digits_breaks_a_tie() {
+        // 2^53 + 1 lies halfway between two doubles.
+        let tie = format!("20000000000001{}", "0".repeat(30));
+        let scaled = |number: u64| Some(number as f64 * (1u128 << 124) as f64);
+        assert_eq!(parse_in_radix(&format!("{tie}0"), 16), scaled(1 << 53));
+        assert_eq!(
+            parse_in_radix(&format!("{tie}1"), 16),
+            scaled((1 << 53) + 2)
+        );
+    }
 
     #[test]
     fn short_numbers_have_their_digits() {

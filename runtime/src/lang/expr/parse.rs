@@ -2,6 +2,7 @@
 
 use super::arguments::string;
 use super::format::WHITESPACE;
+use crate::number::parse_in_radix;
 use crate::{Result, Runtime, Str, Value};
 
 /// Rust's syntax for numbers is the one wanted, but for the words `inf` and `nan`.
@@ -20,18 +21,7 @@ fn in_radix(text: &str, prefix: &str, radix: u32) -> Option<f64> {
         Some((start, rest)) if start.eq_ignore_ascii_case(prefix) => rest,
         _ => text,
     };
-    let (mut leading, mut scale) = (0u128, 1.0);
-    for digit in digits.chars() {
-        let digit = u128::from(digit.to_digit(radix)?);
-        if leading >> 120 == 0 {
-            leading = leading * u128::from(radix) + digit;
-        } else {
-            // So far down, a digit can only break a tie in the rounding.
-            leading |= u128::from(digit != 0);
-            scale *= f64::from(radix);
-        }
-    }
-    (!digits.is_empty()).then_some(leading as f64 * scale)
+    parse_in_radix(digits, radix)
 }
 
 builtins!(

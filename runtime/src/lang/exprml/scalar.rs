@@ -1,5 +1,7 @@
 //! What a plain scalar means in YAML 1.2's core schema. Reading and writing both ask here.
 
+use crate::number::parse_in_radix;
+
 /// The meaning of a plain scalar. A number may be infinite or NaN.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Plain {
@@ -19,7 +21,7 @@ impl Plain {
     /// The meaning of `text`.
     pub fn of(text: &str) -> Self {
         let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text);
-        let radix = |prefix, bits| in_radix(text.strip_prefix(prefix)?, bits);
+        let after = |prefix, radix| parse_in_radix(text.strip_prefix(prefix)?, radix);
         match text {
             "" | "~" | "null" | "Null" | "NULL" => Self::Null,
             "true" | "True" | "TRUE" => Self::Bool(true),
@@ -28,27 +30,11 @@ impl Plain {
             _ if matches!(unsigned, ".inf" | ".Inf" | ".INF") => Self::Float(f64::INFINITY),
             // Rust's grammar of decimals is YAML's, but for the words `inf` and `nan`.
             _ if unsigned.starts_with(char::is_alphabetic) => Self::Text,
-            _ => match (text.parse(), radix("0x", 4).or_else(|| radix("0o", 3))) {
+            _ => match (text.parse(), after("0x", 16).or_else(|| after("0o", 8))) {
                 (Ok(number), _) if unsigned.contains(['.', 'e', 'E']) => Self::Float(number),
                 (Ok(number), _) | (_, Some(number)) => Self::Integer(number),
                 _ => Self::Text,
             },
         }
     }
-}
-
-/// The double nearest to `digits`, each of which has that many bits.
-fn in_radix(digits: &str, bits: u32) -> Option<f64> {
-    let (mut leading, mut scale) = (0u128, 1.0);
-    for digit in digits.chars() {
-        let digit = digit.to_digit(1 << bits)?;
-        if leading.leading_zeros() >= bits {
-            leading = leading << bits | u128::from(digit);
-        } else {
-            // Digits this far down can only break a tie.
-            leading |= u128::from(digit != 0);
-            scale *= f64::from(1 << bits);
-        }
-    }
-    (!digits.is_empty()).then_some(leading as f64 * scale)
 }
