@@ -1,9 +1,8 @@
 //! Writes values as JSON, on one line. Each language says what stands for the rest of its values.
 
-use foldhash::HashSet;
-
+use crate::nested::{Sink, Trail};
 use crate::number::Digits;
-use crate::{Own, Result, Runtime, Str, Value, View, deeper};
+use crate::{Own, Result, Runtime, Str, Value, View};
 
 /// Writes something in the place of a value, or refuses it.
 type Substitute = fn(&mut Writer<'_>, &Value) -> Result<()>;
@@ -31,7 +30,7 @@ impl Style {
             rt,
             style: self,
             text: rt.empty_string(64)?,
-            open: HashSet::default(),
+            trail: &Trail::default(),
         };
         writer.value(value)?;
         Ok(writer.text)
@@ -50,24 +49,31 @@ pub(crate) struct Writer<'a> {
     style: &'a Style,
     /// In the arena, so that the limit on memory holds for lists that share their items.
     text: Own<Str>,
-    /// The containers that are being written.
-    open: HashSet<u64>,
+    trail: &'a Trail,
+}
+
+impl Sink for Writer<'_> {
+    const SEPARATOR: &'static str = ",";
+
+    fn put(&mut self, text: &str) -> Result<()> {
+        self.text.push_str(text)
+    }
 }
 
 impl Writer<'_> {
     pub fn null(&mut self) -> Result<()> {
-        self.text.push_str("null")
+        self.put("null")
     }
 
     pub fn number(&mut self, number: f64) -> Result<()> {
         match number.is_finite() {
-            true => self.text.push_str(Digits::default().ecmascript(number)),
+            true => self.put(Digits::default().ecmascript(number)),
             false => self.null(),
         }
     }
 
     pub fn string(&mut self, text: &str) -> Result<()> {
-        (self.text).push_str(&serde_json::Value::from(text).to_string())
+        self.put(&serde_json::Value::from(text).to_string())
     }
 
     /// An object with these fields.
@@ -84,20 +90,17 @@ impl Writer<'_> {
         container: &Value,
         work: impl FnOnce(&mut Self) -> Result<()>,
     ) -> Result<()> {
-        container.visit()?;
-        if !self.open.insert(container.identity()) {
-            return (self.style.cycle)(self, container);
+        match self.trail.enter(container, || work(self))? {
+            Some(()) => Ok(()),
+            None => (self.style.cycle)(self, container),
         }
-        deeper(|| work(self))?;
-        self.open.remove(&container.identity());
-        Ok(())
     }
 
     fn value(&mut self, value: &Value) -> Result<()> {
         match value.view() {
             View::Unset | View::Nil => self.null(),
-            View::Bool(truth) => self.text.push_str(if truth { "true" } else { "false" }),
-            View::Int(number) => self.text.push_str(Digits::default().integer(number)),
+            View::Bool(truth) => self.put(if truth { "true" } else { "false" }),
+            View::Int(number) => self.put(Digits::default().integer(number)),
             View::Float(number) if number.is_finite() => self.number(number),
             View::Str(text) => self.string(text),
             View::List(list) => self.inside(value, |out| {
@@ -117,23 +120,7 @@ impl Writer<'_> {
     }
 
     fn after_key(&mut self, value: &Value) -> Result<()> {
-        self.text.push_str(":")?;
+        self.put(":")?;
         self.value(value)
-    }
-
-    fn series<T>(
-        &mut self,
-        [open, close]: [&str; 2],
-        parts: impl Iterator<Item = T>,
-        write: impl Fn(&mut Self, T) -> Result<()>,
-    ) -> Result<()> {
-        self.text.push_str(open)?;
-        for (index, part) in parts.enumerate() {
-            if index > 0 {
-                self.text.push_str(",")?;
-            }
-            write(self, part)?;
-        }
-        self.text.push_str(close)
     }
 }

@@ -21,6 +21,7 @@ mod json;
 mod kinds;
 pub mod lang;
 pub mod limits;
+mod nested;
 pub mod number;
 mod output;
 mod permissions;

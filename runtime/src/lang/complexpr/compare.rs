@@ -4,17 +4,27 @@ use std::cmp::Ordering;
 
 use super::faults::describe;
 use super::numbers::{Number, Pair};
-use super::trail::Trail;
+use super::text::contains_itself;
 use super::types::Type;
 use super::{keys, label};
 use crate::builtin::Flow::Arg;
+use crate::nested::Trail;
 use crate::{Error, List, Result, Runtime, Value, View};
+
+fn inside<T>(
+    trail: &Trail,
+    containers: [&Value; 2],
+    compare: impl FnOnce() -> Result<T>,
+) -> Result<T> {
+    let verdict = trail.enter_both(containers, compare)?;
+    verdict.ok_or_else(|| contains_itself("compare"))
+}
 
 /// Whether all pairs are equal.
 fn all_equal(
     rt: &Runtime,
     pairs: impl Iterator<Item = (Value, Value)>,
-    trail: &mut Trail,
+    trail: &Trail,
 ) -> Result<bool> {
     for (a, b) in pairs {
         if !equal(rt, &a, &b, trail)? {
@@ -24,7 +34,7 @@ fn all_equal(
     Ok(true)
 }
 
-fn equal(rt: &Runtime, a: &Value, b: &Value, trail: &mut Trail) -> Result<bool> {
+fn equal(rt: &Runtime, a: &Value, b: &Value, trail: &Trail) -> Result<bool> {
     if let Some(pair) = Pair::of(a, b) {
         return Ok(match pair {
             Pair::Ints(a, b) => a == b,
@@ -42,25 +52,25 @@ fn equal(rt: &Runtime, a: &Value, b: &Value, trail: &mut Trail) -> Result<bool> 
         (View::Native(_), _) => Ok(same && a.as_native::<Type>().is_some()),
         _ if same => Ok(true),
         (View::Str(a), View::Str(b)) => Ok(a.as_str() == b.as_str()),
-        (View::List(xs), View::List(ys)) if xs.len() == ys.len() => {
-            trail.enter_both(a, b, |trail| all_equal(rt, xs.iter().zip(ys.iter()), trail))
-        }
+        (View::List(xs), View::List(ys)) if xs.len() == ys.len() => inside(trail, [a, b], || {
+            all_equal(rt, xs.iter().zip(ys.iter()), trail)
+        }),
         (View::Map(xs), View::Map(ys)) if xs.len() == ys.len() => {
             // Unset equals no value, so a missing key makes the maps differ.
             let find = |key| ys.get(&key).filter(|_| !keys::is_lost(&key));
             let pair = |(key, x)| (x, find(key).unwrap_or(Value::UNSET));
-            trail.enter_both(a, b, |trail| all_equal(rt, xs.iter().map(pair), trail))
+            inside(trail, [a, b], || all_equal(rt, xs.iter().map(pair), trail))
         }
         (View::Record(x), View::Record(y)) if x.shape() == y.shape() => {
             let fields = (0..rt.shape(x).fields.len()).map(|at| (x.field(at), y.field(at)));
-            trail.enter_both(a, b, |trail| all_equal(rt, fields, trail))
+            inside(trail, [a, b], || all_equal(rt, fields, trail))
         }
         _ => Ok(false),
     }
 }
 
 /// Only equal values rank equal, so lists need no separate search for the pair that decides.
-fn order(rt: &Runtime, a: &Value, b: &Value, trail: &mut Trail) -> Result<Ordering> {
+fn order(rt: &Runtime, a: &Value, b: &Value, trail: &Trail) -> Result<Ordering> {
     match (Pair::of(a, b), a.view(), b.view()) {
         (Some(Pair::Ints(a, b)), ..) => Ok(a.cmp(&b)),
         (Some(Pair::Rationals(a, b)), ..) => Ok(a.order(b)),
@@ -70,7 +80,7 @@ fn order(rt: &Runtime, a: &Value, b: &Value, trail: &mut Trail) -> Result<Orderi
         }
         (_, View::Char(a), View::Char(b)) => Ok(a.cmp(&b)),
         (_, View::Str(a), View::Str(b)) => Ok(a.as_str().cmp(b)),
-        (_, View::List(xs), View::List(ys)) if !a.is_same(b) => trail.enter_both(a, b, |trail| {
+        (_, View::List(xs), View::List(ys)) if !a.is_same(b) => inside(trail, [a, b], || {
             for (x, y) in xs.iter().zip(ys.iter()) {
                 match order(rt, &x, &y, trail)? {
                     Ordering::Equal => {}
@@ -143,13 +153,13 @@ builtins!(
     /// `a == b`
     #[builtin(reads)]
     pub(super) fn eq(rt: &Runtime, a: &Value, b: &Value) -> Result<bool> {
-        equal(rt, a, b, &mut Trail::new("compare"))
+        equal(rt, a, b, &Trail::lazy())
     }
 
     /// `a <=> b`
     #[builtin(reads)]
     fn compare(rt: &Runtime, a: &Value, b: &Value) -> Result<i64> {
-        Ok(order(rt, a, b, &mut Trail::new("compare"))? as i64)
+        Ok(order(rt, a, b, &Trail::lazy())? as i64)
     }
 
     /// The lesser operand, unconverted; `a` on a tie.

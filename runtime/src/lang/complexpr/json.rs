@@ -1,13 +1,13 @@
 //! Values as JSON.
 
 use super::fraction::Fraction;
-use super::text::plain_form;
+use super::text::{contains_itself, plain_form};
 use crate::json::{Style, Writer};
-use crate::{Error, Result, Runtime, Value, View};
+use crate::{Result, Runtime, Value, View};
 
 const JSON: Style = Style {
     other,
-    cycle: |_, _| Err(Error::new("cannot print a value that contains itself")),
+    cycle: |_, _| Err(contains_itself("print")),
     key: as_text,
 };
 

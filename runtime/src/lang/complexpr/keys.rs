@@ -3,10 +3,10 @@
 use super::faults::describe;
 use super::label;
 use super::text::{self, LostKey};
-use super::trail::Trail;
 use super::types::Type;
 use crate::builtin::Flow::{Arg, Is, Items};
 use crate::builtin::Store;
+use crate::nested::Trail;
 use crate::{Error, Kinds, Map, Result, Runtime, Value, View, deeper};
 
 /// What becomes of a key that is stored, and of its value, when they are arguments 1 and 2.
@@ -20,11 +20,13 @@ fn is_plain(key: &Value) -> bool {
     !key.kind().meets(Kinds::CONTAINER | Kinds::NATIVE)
 }
 
-fn validate(rt: &Runtime, key: &Value, trail: &mut Trail) -> Result<()> {
+fn validate(rt: &Runtime, key: &Value, trail: &Trail) -> Result<()> {
     match key.view() {
-        View::List(list) => trail.enter(key, |trail| {
-            list.iter().try_for_each(|item| validate(rt, &item, trail))
-        }),
+        View::List(list) => {
+            let items = || list.iter().try_for_each(|item| validate(rt, &item, trail));
+            let done = trail.enter(key, items)?;
+            done.ok_or_else(|| text::contains_itself("use as a key"))
+        }
         View::Map(_) | View::Record(_) | View::Native(_) if key.as_native::<Type>().is_none() => {
             let message = format!("{} cannot be a key, or part of one", describe(rt, key));
             Err(Error::new(message))
@@ -38,7 +40,7 @@ fn validate(rt: &Runtime, key: &Value, trail: &mut Trail) -> Result<()> {
 pub(super) fn check(rt: &Runtime, key: &Value) -> Result<()> {
     match is_plain(key) {
         true => Ok(()),
-        false => validate(rt, key, &mut Trail::new("use as a key")),
+        false => validate(rt, key, &Trail::lazy()),
     }
 }
 

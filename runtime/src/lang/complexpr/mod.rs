@@ -16,7 +16,6 @@ mod keys;
 mod maths;
 mod numbers;
 mod text;
-mod trail;
 mod types;
 
 pub use types::{FIRST_STRUCT, TYPES};

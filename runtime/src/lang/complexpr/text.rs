@@ -3,8 +3,8 @@
 use std::fmt::{Display, Write};
 
 use super::label;
-use super::trail::Trail;
 use super::types::Type;
+use crate::nested::{Sink, Trail};
 use crate::number::Digits;
 use crate::{Error, MAX_ITEMS, NativeObject, Own, Record, Result, Runtime, Str, Value, View};
 
@@ -48,63 +48,84 @@ fn applied_name<'a>(rt: &'a Runtime, partial: &Record) -> Option<&'a str> {
     }
 }
 
+#[cold]
+pub(super) fn contains_itself(verb: &str) -> Error {
+    Error::new(format!("cannot {verb} a value that contains itself"))
+}
+
+fn inside(trail: &Trail, container: &Value, print: impl FnOnce() -> Result<()>) -> Result<()> {
+    let done = trail.enter(container, print)?;
+    done.ok_or_else(|| contains_itself("print"))
+}
+
 struct Printer<'a> {
     rt: &'a Runtime,
     out: String,
 }
 
+impl Sink for Printer<'_> {
+    fn put(&mut self, text: &str) -> Result<()> {
+        // Lists that share their items can have a text far larger than themselves.
+        if self.out.len() > MAX_ITEMS {
+            return Err(Error::new("this value is too large to print"));
+        }
+        self.out.push_str(text);
+        Ok(())
+    }
+}
+
 impl Printer<'_> {
-    fn put(&mut self, piece: impl Display) {
+    fn show(&mut self, piece: impl Display) {
         // Writing to a string cannot fail.
         let _ = write!(self.out, "{piece}");
     }
 
     fn plain(&mut self, value: &Value) -> Result<()> {
         match value.view() {
-            View::Float(number) => self.put(number),
-            View::Rational(top, 1) => self.put(top),
-            View::Rational(top, bottom) => self.put(format_args!("{top}/{bottom}")),
+            View::Float(number) => self.show(number),
+            View::Rational(top, 1) => self.show(top),
+            View::Rational(top, bottom) => self.show(format_args!("{top}/{bottom}")),
             View::Char(character) => self.out.push(character),
             View::Str(text) => self.out.push_str(text),
-            _ => self.repr(value, &mut Trail::new("print"))?,
+            _ => self.repr(value, &Trail::lazy())?,
         }
         Ok(())
     }
 
-    fn repr(&mut self, value: &Value, trail: &mut Trail) -> Result<()> {
+    fn repr(&mut self, value: &Value, trail: &Trail) -> Result<()> {
         match value.view() {
-            View::Unset | View::Nil => self.put("nil"),
-            View::Bool(truth) => self.put(truth),
-            View::Int(number) => self.put(number),
-            View::Float(number) => self.put(format_args!("{number:?}")),
-            View::Rational(top, bottom) => self.put(format_args!("{top}//{bottom}")),
-            View::Complex(z) if z.im < 0.0 => self.put(format_args!("{}-{}i", z.re, -z.im)),
-            View::Complex(z) => self.put(format_args!("{}+{}i", z.re, z.im)),
-            View::Char('\\') => self.put(r"'\\'"),
+            View::Unset | View::Nil => self.show("nil"),
+            View::Bool(truth) => self.show(truth),
+            View::Int(number) => self.show(number),
+            View::Float(number) => self.show(format_args!("{number:?}")),
+            View::Rational(top, bottom) => self.show(format_args!("{top}//{bottom}")),
+            View::Complex(z) if z.im < 0.0 => self.show(format_args!("{}-{}i", z.re, -z.im)),
+            View::Complex(z) => self.show(format_args!("{}+{}i", z.re, z.im)),
+            View::Char('\\') => self.show(r"'\\'"),
             View::Char(character) => self.quoted('\'', character.encode_utf8(&mut [0; 4])),
             View::Str(text) => self.quoted('"', text),
-            View::Function(closure) => self.put(function(self.rt, closure)),
+            View::Function(closure) => self.show(function(self.rt, closure)),
             View::Native(native) => match (native.downcast(), native.downcast()) {
-                (Some(Type { name, .. }), _) => self.put(format_args!("<type {name}>")),
-                (_, Some(LostKey(text))) => self.put(text),
-                _ => self.put(native.object().text()),
+                (Some(Type { name, .. }), _) => self.show(format_args!("<type {name}>")),
+                (_, Some(LostKey(text))) => self.show(text),
+                _ => self.show(native.object().text()),
             },
-            View::List(list) => trail.enter(value, |trail| {
+            View::List(list) => inside(trail, value, || {
                 self.series(["[", "]"], list.iter(), |out, item| out.repr(&item, trail))
             })?,
-            View::Map(map) => trail.enter(value, |trail| {
+            View::Map(map) => inside(trail, value, || {
                 self.series(["{", "}"], map.iter(), |out, (key, item)| {
                     out.repr(&key, trail)?;
-                    out.put(": ");
+                    out.show(": ");
                     out.repr(&item, trail)
                 })
             })?,
-            View::Record(record) => trail.enter(value, |trail| {
+            View::Record(record) => inside(trail, value, || {
                 let shape = self.rt.shape(record);
-                self.put(&shape.name);
+                self.show(&shape.name);
                 let fields = shape.fields.iter().enumerate();
                 self.series([" { ", " }"], fields, |out, (index, name)| {
-                    out.put(format_args!("{name}: "));
+                    out.show(format_args!("{name}: "));
                     out.repr(&record.field(index), trail)
                 })
             })?,
@@ -112,42 +133,23 @@ impl Printer<'_> {
         Ok(())
     }
 
-    fn series<T>(
-        &mut self,
-        [open, close]: [&str; 2],
-        items: impl Iterator<Item = T>,
-        mut write: impl FnMut(&mut Self, T) -> Result<()>,
-    ) -> Result<()> {
-        self.put(open);
-        for (index, item) in items.enumerate() {
-            self.put(if index > 0 { ", " } else { "" });
-            write(self, item)?;
-            // Lists that share their items can have a text far larger than themselves.
-            if self.out.len() > MAX_ITEMS {
-                return Err(Error::new("this value is too large to print"));
-            }
-        }
-        self.put(close);
-        Ok(())
-    }
-
     fn quoted(&mut self, quote: char, text: &str) {
-        self.put(quote);
+        self.show(quote);
         for character in text.chars() {
             match character {
-                '\0' => self.put(r"\0"),
-                '\t' => self.put(r"\t"),
-                '\n' => self.put(r"\n"),
-                '\r' => self.put(r"\r"),
-                '\x1b' => self.put(r"\e"),
-                _ if character == quote => self.put(format_args!("\\{quote}")),
+                '\0' => self.show(r"\0"),
+                '\t' => self.show(r"\t"),
+                '\n' => self.show(r"\n"),
+                '\r' => self.show(r"\r"),
+                '\x1b' => self.show(r"\e"),
+                _ if character == quote => self.show(format_args!("\\{quote}")),
                 _ if character.is_control() => {
-                    self.put(format_args!("\\x{:02x}", character as u32));
+                    self.show(format_args!("\\x{:02x}", character as u32));
                 }
                 _ => self.out.push(character),
             }
         }
-        self.put(quote);
+        self.show(quote);
     }
 }
 
@@ -161,7 +163,7 @@ pub(super) fn plain_form(rt: &Runtime, value: &Value) -> Result<String> {
 pub(super) fn repr_form(rt: &Runtime, value: &Value) -> Result<String> {
     let out = String::new();
     let mut printer = Printer { rt, out };
-    printer.repr(value, &mut Trail::new("print"))?;
+    printer.repr(value, &Trail::lazy())?;
     Ok(printer.out)
 }
 

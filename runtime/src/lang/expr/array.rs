@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use super::arguments::{describe, given, index, slice_bounds, string};
 use super::operators::equal;
-use super::text::Writer;
+use super::text::push_text;
 use crate::builtin::Flow::{self, Arg, Is, Items, NewList};
 use crate::builtin::Store::Item;
 use crate::{Error, Kinds, List, Own, Result, Runtime, Str, Value};
@@ -103,14 +103,14 @@ builtins!(
     fn array_join(rt: &Runtime, items: &List, separator: &Value) -> Result<Own<Str>> {
         let separator = given(separator).map(|text| string(text, "the separator"));
         let separator = separator.transpose()?.map_or(",", Str::as_str);
-        let mut writer = Writer::new(rt)?;
+        let mut text = rt.empty_string(32)?;
         for (position, item) in items.iter().enumerate() {
             if position > 0 {
-                writer.text.push_str(separator)?;
+                text.push_str(separator)?;
             }
-            writer.value(&item)?;
+            push_text(rt, &mut text, &item)?;
         }
-        Ok(writer.text)
+        Ok(text)
     }
 
     /// Inserts an item before position `i`, and gives the new size.

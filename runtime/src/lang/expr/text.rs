@@ -2,12 +2,11 @@
 
 use std::convert::Infallible;
 
-use foldhash::HashSet;
-
 use super::arguments::{describe, not_finite};
 use crate::json::Style;
+use crate::nested::{Sink, Trail};
 use crate::number::Digits;
-use crate::{Error, Own, Record, Result, Runtime, Str, Value, View, deeper};
+use crate::{Error, Own, Record, Result, Runtime, Str, Value, View};
 
 /// Room for the text of one number.
 #[derive(Default)]
@@ -27,92 +26,58 @@ impl NumberText {
     }
 }
 
-/// Writes values into a string, which refuses to grow without bound.
-pub(super) struct Writer<'a> {
-    rt: &'a Runtime,
-    pub text: Own<Str>,
-    /// The collections that are being written.
-    open: HashSet<u64>,
+/// Appends a value's text form.
+pub(super) fn push_text(rt: &Runtime, out: &mut Own<Str>, value: &Value) -> Result<()> {
+    match value.as_str() {
+        Some(text) => out.push(text),
+        None => push_item(rt, out, value, &Trail::default()),
+    }
 }
 
-impl<'a> Writer<'a> {
-    pub fn new(rt: &'a Runtime) -> Result<Self> {
-        Ok(Self {
-            rt,
-            text: rt.empty_string(32)?,
-            open: HashSet::default(),
-        })
-    }
-
-    /// Writes a value's text form.
-    pub fn value(&mut self, value: &Value) -> Result<()> {
-        match value.as_str() {
-            Some(text) => self.text.push(text),
-            None => self.item(value),
+/// Appends a value as it stands in a collection.
+fn push_item(rt: &Runtime, out: &mut Own<Str>, value: &Value, trail: &Trail) -> Result<()> {
+    match value.view() {
+        View::Float(number) => out.push_str(NumberText::default().of(number)),
+        View::Str(text) => ["'", text, "'"]
+            .iter()
+            .try_for_each(|part| out.push_str(part)),
+        View::List(items) => {
+            let write = |out: &mut _, item| push_item(rt, out, &item, trail);
+            let done = trail.enter(value, || out.series(["[", "]"], items.iter(), write))?;
+            done.map_or_else(|| out.push_str("[...]"), Ok)
         }
-    }
-
-    /// Writes a value as it stands in a collection.
-    fn item(&mut self, value: &Value) -> Result<()> {
-        match value.view() {
-            View::Float(number) => self.text.push_str(NumberText::default().of(number)),
-            View::Str(text) => ["'", text, "'"]
-                .iter()
-                .try_for_each(|part| self.text.push_str(part)),
-            View::List(items) => {
-                self.collection(value, ["[", "]"], items.iter().map(|item| (None, item)))
-            }
-            View::Map(map) => {
-                let entries = map.iter().map(|(key, value)| (Some(key), value));
-                self.collection(value, ["{", "}"], entries)
-            }
-            View::Record(instance) => self.instance(instance),
-            View::Function(function) => self
-                .text
-                .push_str(&format!("<function {}>", self.rt.shape(function).name)),
-            View::Native(native) => self.text.push_str(&native.object().text()),
-            _ => self.text.push_str("none"),
+        View::Map(map) => {
+            let write = |out: &mut Own<Str>, (key, item): (Value, Value)| {
+                if let Some(key) = key.as_str() {
+                    out.push(key)?;
+                    out.push_str(": ")?;
+                }
+                push_item(rt, out, &item, trail)
+            };
+            let done = trail.enter(value, || out.series(["{", "}"], map.iter(), write))?;
+            done.map_or_else(|| out.push_str("{...}"), Ok)
         }
-    }
-
-    fn instance(&mut self, instance: &Record) -> Result<()> {
-        let name = &self.rt.shape(instance).name;
-        let Some(own) = self.rt.text_of(instance).transpose()? else {
-            return self.text.push_str(&format!("<{name}>"));
-        };
-        let text = own.as_str().ok_or_else(|| {
-            let found = describe(&own);
-            Error::new(format!(
-                "`{name}.to_string` must give a string, not {found}"
-            ))
-        })?;
-        self.text.push_str(text)
-    }
-
-    fn collection(
-        &mut self,
-        whole: &Value,
-        [open, close]: [&str; 2],
-        entries: impl Iterator<Item = (Option<Value>, Value)>,
-    ) -> Result<()> {
-        whole.visit()?;
-        if !self.open.insert(whole.identity()) {
-            return self.text.push_str(&format!("{open}...{close}"));
+        View::Record(instance) => push_instance(rt, out, instance),
+        View::Function(function) => {
+            out.push_str(&format!("<function {}>", rt.shape(function).name))
         }
-        self.text.push_str(open)?;
-        for (position, (key, item)) in entries.enumerate() {
-            if position > 0 {
-                self.text.push_str(", ")?;
-            }
-            if let Some(key) = key.as_ref().and_then(Value::as_str) {
-                self.text.push_str(key)?;
-                self.text.push_str(": ")?;
-            }
-            deeper(|| self.item(&item))?;
-        }
-        self.open.remove(&whole.identity());
-        self.text.push_str(close)
+        View::Native(native) => out.push_str(&native.object().text()),
+        _ => out.push_str("none"),
     }
+}
+
+fn push_instance(rt: &Runtime, out: &mut Own<Str>, instance: &Record) -> Result<()> {
+    let name = &rt.shape(instance).name;
+    let Some(own) = rt.text_of(instance).transpose()? else {
+        return out.push_str(&format!("<{name}>"));
+    };
+    let text = own.as_str().ok_or_else(|| {
+        let found = describe(&own);
+        Error::new(format!(
+            "`{name}.to_string` must give a string, not {found}"
+        ))
+    })?;
+    out.push(text)
 }
 
 /// What JSON has no form for is written as its text.
@@ -148,9 +113,11 @@ builtins!(
     /// The text of the arguments, joined with nothing between.
     #[builtin(shows, published("str([v, ...])"))]
     pub(super) fn str(rt: &Runtime, values: &[Value]) -> Result<Own<Str>> {
-        let mut writer = Writer::new(rt)?;
-        values.iter().try_for_each(|value| writer.value(value))?;
-        Ok(writer.text)
+        let mut text = rt.empty_string(32)?;
+        for value in values {
+            push_text(rt, &mut text, value)?;
+        }
+        Ok(text)
     }
 
     /// Prints the text of the arguments with nothing between, and ends the line.

@@ -1,9 +1,10 @@
 //! The library of lists, objects and strings. The prelude picks among these by the subject's type.
 
-use super::convert::{Ancestors, push_joined, to_position, to_text};
+use super::convert::{push_joined, to_position, to_text};
 use super::operators::equal;
 use crate::builtin::Flow::{Is, Items, NewList};
 use crate::builtin::{Builtin, Store};
+use crate::nested::Trail;
 use crate::number::Digits;
 use crate::{Kinds, List, Map, Own, Result, Runtime, Str, Value};
 
@@ -153,7 +154,7 @@ builtins!(
     #[builtin(reads)]
     fn join_items(rt: &Runtime, items: &List, separator: &Str) -> Result<Own<Str>> {
         let mut text = rt.empty_string(32)?;
-        push_joined(&mut text, items, separator, &mut Ancestors::default())?;
+        push_joined(&mut text, items, separator, &Trail::default())?;
         Ok(text)
     }
 );

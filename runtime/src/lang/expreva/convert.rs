@@ -1,9 +1,8 @@
 //! What a value means as a truth, a number, text, a key or an index.
 
-use foldhash::HashSet;
-
+use crate::nested::Trail;
 use crate::number::Digits;
-use crate::{Error, List, Own, Result, Runtime, Str, Value, View, deeper};
+use crate::{Error, List, Own, Result, Runtime, Str, Value, View};
 
 /// The value's type, as a message names it.
 pub(super) fn describe(value: &Value) -> &'static str {
@@ -60,42 +59,29 @@ pub(super) fn contains_itself(container: &Value) -> Error {
     Error::new(format!("cannot write out {what} that contains itself"))
 }
 
-/// The lists and objects that a conversion is inside of.
-#[derive(Default)]
-pub(super) struct Ancestors(HashSet<u64>);
-
-impl Ancestors {
-    /// Runs `work` inside `container`, which must not be its own ancestor.
-    pub fn inside(
-        &mut self,
-        container: &Value,
-        work: impl FnOnce(&mut Self) -> Result<()>,
-    ) -> Result<()> {
-        container.visit()?;
-        if !self.0.insert(container.identity()) {
-            return Err(contains_itself(container));
-        }
-        deeper(|| work(self))?;
-        self.0.remove(&container.identity());
-        Ok(())
-    }
+/// Does `work` inside `container`, which must not contain itself.
+pub(super) fn inside(
+    trail: &Trail,
+    container: &Value,
+    work: impl FnOnce() -> Result<()>,
+) -> Result<()> {
+    let done = trail.enter(container, work)?;
+    done.ok_or_else(|| contains_itself(container))
 }
 
 /// Appends `value` as text.
 #[inline]
 pub(super) fn push_text(out: &mut Own<Str>, value: &Value) -> Result<()> {
-    push_nested(out, value, &mut Ancestors::default())
+    push_nested(out, value, &Trail::default())
 }
 
-fn push_nested(out: &mut Own<Str>, value: &Value, ancestors: &mut Ancestors) -> Result<()> {
+fn push_nested(out: &mut Own<Str>, value: &Value, trail: &Trail) -> Result<()> {
     match value.view() {
         View::Str(text) => out.push(text),
         View::Float(number) => out.push_str(Digits::default().ecmascript(number)),
         View::Nil => out.push_str("nil"),
         View::Bool(truth) => out.push_str(if truth { "true" } else { "false" }),
-        View::List(items) => {
-            ancestors.inside(value, |ancestors| push_joined(out, items, ",", ancestors))
-        }
+        View::List(items) => inside(trail, value, || push_joined(out, items, ",", trail)),
         _ => Err(unusable(value, "text")),
     }
 }
@@ -105,14 +91,14 @@ pub(super) fn push_joined(
     out: &mut Own<Str>,
     items: &List,
     separator: &str,
-    ancestors: &mut Ancestors,
+    trail: &Trail,
 ) -> Result<()> {
     for (index, item) in items.iter().enumerate() {
         if index > 0 {
             out.push_str(separator)?;
         }
         if !item.is_nil() {
-            push_nested(out, &item, ancestors)?;
+            push_nested(out, &item, trail)?;
         }
     }
     Ok(())

@@ -1,7 +1,8 @@
 //! Writing values out: the display form, and JSON.
 
-use super::convert::{Ancestors, contains_itself, push_text};
+use super::convert::{contains_itself, inside, push_text};
 use crate::json::Style;
+use crate::nested::{Sink, Trail};
 use crate::{List, Own, Result, Runtime, Str, Value, View};
 
 const JSON: Style = Style {
@@ -34,19 +35,18 @@ builtins!(
 
 /// Nothing is written unless the whole line can be.
 fn write_line(rt: &Runtime, values: impl IntoIterator<Item = Value>) -> Result<()> {
-    let out = rt.empty_string(64)?;
-    let mut writer = Writer { out };
+    let mut line = rt.empty_string(64)?;
     for (index, value) in values.into_iter().enumerate() {
         if index > 0 {
-            writer.out.push_str(" ")?;
+            line.push_str(" ")?;
         }
         match value.as_str() {
-            Some(text) => writer.out.push(text)?,
-            _ => writer.value(&value, &mut Ancestors::default())?,
+            Some(text) => line.push(text)?,
+            _ => display(&mut line, &value, &Trail::default())?,
         }
     }
-    writer.out.push_str("\n")?;
-    rt.output().write(&writer.out)
+    line.push_str("\n")?;
+    rt.output().write(&line)
 }
 
 /// Whether a key needs no quotes.
@@ -55,65 +55,43 @@ fn is_bare(key: &str) -> bool {
         && key.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
 }
 
-struct Writer {
-    out: Own<Str>,
+fn display(out: &mut Own<Str>, value: &Value, trail: &Trail) -> Result<()> {
+    match value.view() {
+        View::Str(text) => quote(out, text),
+        View::Float(_) | View::Bool(_) => push_text(out, value),
+        View::List(items) => inside(trail, value, || {
+            out.series(["[", "]"], items.iter(), |out, item| {
+                display(out, &item, trail)
+            })
+        }),
+        View::Map(pairs) => inside(trail, value, || {
+            out.series(["{", "}"], pairs.iter(), |out, (key, value)| {
+                match key.as_str() {
+                    Some(key) if is_bare(key) => out.push(key)?,
+                    _ => display(out, &key, trail)?,
+                }
+                out.push_str(": ")?;
+                display(out, &value, trail)
+            })
+        }),
+        View::Function(_) => out.push_str("function"),
+        View::Native(native) => out.push_str(native.object().type_name()),
+        _ => out.push_str("nil"),
+    }
 }
 
-impl Writer {
-    fn value(&mut self, value: &Value, ancestors: &mut Ancestors) -> Result<()> {
-        match value.view() {
-            View::Str(text) => self.string(text),
-            View::Float(_) | View::Bool(_) => push_text(&mut self.out, value),
-            View::List(items) => ancestors.inside(value, |ancestors| {
-                self.enclosed(["[", "]"], items.iter(), |writer, item| {
-                    writer.value(&item, ancestors)
-                })
-            }),
-            View::Map(pairs) => ancestors.inside(value, |ancestors| {
-                self.enclosed(["{", "}"], pairs.iter(), |writer, (key, value)| {
-                    match key.as_str() {
-                        Some(key) if is_bare(key) => writer.out.push(key)?,
-                        _ => writer.value(&key, ancestors)?,
-                    }
-                    writer.out.push_str(": ")?;
-                    writer.value(&value, ancestors)
-                })
-            }),
-            View::Function(_) => self.out.push_str("function"),
-            View::Native(native) => self.out.push_str(native.object().type_name()),
-            _ => self.out.push_str("nil"),
-        }
+fn quote(out: &mut Own<Str>, text: &str) -> Result<()> {
+    out.push_str("'")?;
+    for character in text.chars() {
+        let mut buffer = [0; 4];
+        out.push_str(match character {
+            '\\' => "\\\\",
+            '\'' => "\\'",
+            '\n' => "\\n",
+            '\r' => "\\r",
+            '\t' => "\\t",
+            other => other.encode_utf8(&mut buffer),
+        })?;
     }
-
-    fn enclosed<T>(
-        &mut self,
-        [open, close]: [&str; 2],
-        parts: impl Iterator<Item = T>,
-        mut write: impl FnMut(&mut Self, T) -> Result<()>,
-    ) -> Result<()> {
-        self.out.push_str(open)?;
-        for (index, part) in parts.enumerate() {
-            if index > 0 {
-                self.out.push_str(", ")?;
-            }
-            write(self, part)?;
-        }
-        self.out.push_str(close)
-    }
-
-    fn string(&mut self, text: &str) -> Result<()> {
-        self.out.push_str("'")?;
-        for character in text.chars() {
-            let mut buffer = [0; 4];
-            self.out.push_str(match character {
-                '\\' => "\\\\",
-                '\'' => "\\'",
-                '\n' => "\\n",
-                '\r' => "\\r",
-                '\t' => "\\t",
-                other => other.encode_utf8(&mut buffer),
-            })?;
-        }
-        self.out.push_str("'")
-    }
+    out.push_str("'")
 }
