@@ -80,7 +80,7 @@ builtins!(
     /// The string of one character.
     #[builtin(pure)]
     fn char_str(rt: &Runtime, character: char) -> Result<Own<Str>> {
-        rt.string(character.encode_utf8(&mut [0; 4]))
+        rt.char_string(character)
     }
 
     /// Makes room for that many more items.

@@ -338,6 +338,15 @@ impl Runtime {
         self.map_with_room(0)
     }
 
+    /// A new map with the same entries.
+    pub fn copy_map(&self, map: &Map) -> Result<Own<Map>> {
+        let copy = self.map();
+        for (key, value) in map.iter() {
+            copy.insert(&key, value)?;
+        }
+        Ok(copy)
+    }
+
     /// An empty map that keeps its first entries, if they are this few, inside its block.
     #[inline]
     pub fn map_with_room(&self, room: usize) -> Own<Map> {

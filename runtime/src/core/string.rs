@@ -363,6 +363,12 @@ impl Runtime {
         Ok(string)
     }
 
+    /// The string of one character.
+    #[inline]
+    pub fn char_string(&self, character: char) -> Result<Own<Str>> {
+        self.string(character.encode_utf8(&mut [0; 4]))
+    }
+
     /// A string with a copy of `text`.
     #[inline]
     pub fn string(&self, text: &str) -> Result<Own<Str>> {

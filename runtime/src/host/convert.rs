@@ -92,7 +92,7 @@ fn import_at(rt: &Runtime, data: &Data, depth: usize) -> Result<Value> {
         Data::Int(number) => (number as f64).into(),
         Data::Float(number) if number.is_finite() || !json_only => number.into(),
         Data::Char(character) if rich => character.into(),
-        Data::Char(character) => rt.string(character.encode_utf8(&mut [0; 4]))?.into(),
+        Data::Char(character) => rt.char_string(character)?.into(),
         Data::Complex(re, im) if rich => rt.complex(Complex64::new(re, im)),
         Data::Rational(above, below) if rich => {
             let invalid = || Error::new(format!("the host gave the fraction {above}/{below}"));

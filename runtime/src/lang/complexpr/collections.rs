@@ -12,6 +12,11 @@ fn needed_list<'a>(rt: &Runtime, user: &str, value: &'a Value) -> Result<&'a Lis
 }
 
 #[cold]
+fn cannot_index(rt: &Runtime, value: &Value) -> Error {
+    Error::new(format!("cannot index {}", describe(rt, value)))
+}
+
+#[cold]
 fn out_of_range(index: i64, sequence: &Value) -> Error {
     let size = match sequence.view() {
         View::Str(text) => format!("a String of {}", count(text.length(), "character")),
@@ -57,10 +62,7 @@ builtins!(
             View::List(list) => at(rt, container, key, |index| list.get(index)),
             View::Str(text) => at(rt, container, key, |at| text.char_at(at).map(Value::from)),
             View::Map(map) => keys::look_up(rt, map, key),
-            _ => Err(Error::new(format!(
-                "cannot index {}",
-                describe(rt, container)
-            ))),
+            _ => Err(cannot_index(rt, container)),
         }
     }
 
@@ -73,12 +75,7 @@ builtins!(
             }
             View::Map(map) => keys::store(rt, map, key, value.clone())?,
             View::Str(_) => return Err(Error::new("a String cannot be changed")),
-            _ => {
-                return Err(Error::new(format!(
-                    "cannot index {}",
-                    describe(rt, container)
-                )));
-            }
+            _ => return Err(cannot_index(rt, container)),
         }
         Ok(value.clone())
     }
@@ -121,11 +118,7 @@ builtins!(
     /// A new map with the same entries.
     #[builtin(reads, gives(&[NewMap(&[Keys(0)], &[Items(0)])]))]
     fn copy_map(rt: &Runtime, map: &Map) -> Result<Own<Map>> {
-        let copy = rt.map();
-        for (key, value) in map.iter() {
-            copy.insert(&key, value)?;
-        }
-        Ok(copy)
+        rt.copy_map(map)
     }
 
     /// Adds `x` to the end of the List.

@@ -78,11 +78,7 @@ builtins!(
     /// A new map with the same entries.
     #[builtin(reads, gives(&[NewMap(&[Keys(0)], &[Items(0)])]), own("map.clone()"))]
     fn map_clone(rt: &Runtime, map: &Map) -> Result<Own<Map>> {
-        let copy = rt.map();
-        for (key, value) in map.iter() {
-            copy.insert(&key, value)?;
-        }
-        Ok(copy)
+        rt.copy_map(map)
     }
 
     /// The value under `key`; if there is no such entry, `fallback` or else none.

@@ -55,7 +55,7 @@ builtins!(
         let character = u32::try_from(code).ok().and_then(char::from_u32);
         let character =
             character.ok_or_else(|| Error::new(format!("no character has the code {code}")))?;
-        Ok(rt.string(character.encode_utf8(&mut [0; 4]))?.into())
+        Ok(rt.char_string(character)?.into())
     }
 
     /// The number of characters.

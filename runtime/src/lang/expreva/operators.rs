@@ -157,7 +157,7 @@ builtins!(
     fn characters(rt: &Runtime, text: &Str) -> Result<Own<List>> {
         let list = rt.empty_list(text.length())?;
         for character in text.chars() {
-            list.push(rt.string(character.encode_utf8(&mut [0; 4]))?.into())?;
+            list.push(rt.char_string(character)?.into())?;
         }
         Ok(list)
     }
