@@ -22,7 +22,7 @@ pub use function::{Argument, Callable, Function, Reply};
 pub use object::{Object, is_object, object_of};
 
 use crate::builtin::Flow::{self, Is};
-use crate::input::Dialect;
+use crate::dialect::Dialect;
 use crate::{Error, Kinds, Result, Runtime, Str, Value};
 
 /// Everything that a host has registered.

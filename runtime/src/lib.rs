@@ -13,6 +13,7 @@ pub mod atomic_file;
 pub mod builtin;
 pub mod common;
 pub mod diagnostic;
+pub mod dialect;
 mod error;
 pub mod host;
 pub mod image;

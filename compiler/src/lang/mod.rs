@@ -10,7 +10,7 @@ use std::any::Any;
 use std::path::{Path, PathBuf};
 
 use exprc_runtime::diagnostic::Diagnostic;
-use exprc_runtime::input::Dialect;
+use exprc_runtime::dialect::Dialect;
 use exprc_runtime::source::{FileId, Sources, Span};
 
 use crate::explain::Terms;

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::{Data, Object, guard, no_host};
-use crate::input::Dialect;
+use crate::dialect::Dialect;
 use crate::{Error, Kinds, Result};
 
 type Positional = dyn Fn(&str, Vec<Data>) -> Result<Data, String> + Send + Sync;

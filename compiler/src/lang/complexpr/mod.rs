@@ -5,7 +5,7 @@ mod lower;
 mod parser;
 mod syntax;
 
-use exprc_runtime::input::Dialect;
+use exprc_runtime::dialect::Dialect;
 use exprc_runtime::lang::complexpr::TABLE;
 
 use super::{FrontEnd, Unit};

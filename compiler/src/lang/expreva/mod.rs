@@ -11,7 +11,7 @@ mod parser;
 mod syntax;
 
 use exprc_runtime::diagnostic::Diagnostic;
-use exprc_runtime::input::Dialect;
+use exprc_runtime::dialect::Dialect;
 use exprc_runtime::lang::expreva::TABLE;
 use exprc_runtime::source::FileId;
 

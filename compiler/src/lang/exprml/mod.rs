@@ -14,7 +14,7 @@ mod yaml;
 use std::any::Any;
 use std::rc::Rc;
 
-use exprc_runtime::input::Dialect;
+use exprc_runtime::dialect::Dialect;
 use exprc_runtime::lang::exprml::TABLE;
 
 use super::{FrontEnd, Unit};

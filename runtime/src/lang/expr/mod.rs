@@ -24,7 +24,7 @@ mod value;
 
 use crate::NativeObject;
 use crate::builtin::Table;
-use crate::input::Dialect;
+use crate::dialect::Dialect;
 
 pub use members::wrong_count;
 

@@ -1,7 +1,7 @@
 //! JSON: the program's value on its way out, and its large constants on their way in.
 
 use crate::builtin::Flow::Is;
-use crate::input::Dialect;
+use crate::dialect::Dialect;
 use crate::json::Style;
 use crate::{Error, Kinds, Result, Runtime, Str, Value};
 
