@@ -12,14 +12,16 @@ mod convert;
 mod data;
 mod function;
 mod object;
+mod types;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
 pub use convert::{MAX_DEPTH, export, import};
 pub use data::Value as Data;
-pub use function::{Argument, Callable, Function, Reply};
+pub use function::{Callable, Function};
 pub use object::{Object, is_object, object_of};
+pub use types::{Argument, Reply};
 
 use crate::builtin::Flow::{self, Is};
 use crate::dialect::Dialect;
