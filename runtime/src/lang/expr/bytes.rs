@@ -7,15 +7,18 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 
 use super::arguments::{count, count_or, given, index, string, this, wrapped, wrong_type};
-use super::format::WHITESPACE;
+use super::string::WHITESPACE;
 use crate::builtin::Flow::{Is, NewList};
 use crate::limits::Charge;
 use crate::{
     Error, Kinds, List, MAX_ITEMS, Native, NativeObject, Own, Result, Runtime, Str, Value,
 };
 
-/// Copies share their contents until one of them changes, which makes `image.data` cheap.
-pub(super) struct Bytes(RefCell<Rc<Vec<u8>>>, Charge);
+pub(super) struct Bytes {
+    /// Copies share these until one of them changes, which makes `image_data.data` cheap.
+    contents: RefCell<Rc<Vec<u8>>>,
+    charge: Charge,
+}
 
 impl NativeObject for Bytes {
     fn type_name(&self) -> &str {
@@ -31,15 +34,16 @@ impl Bytes {
     pub fn object(rt: &Runtime, contents: impl Into<Rc<Vec<u8>>>) -> Own<Native> {
         let contents = contents.into();
         let charge = Charge::new(&rt.watch().memory, contents.len());
-        rt.native(Self(RefCell::new(contents), charge))
+        let contents = RefCell::new(contents);
+        rt.native(Self { contents, charge })
     }
 
     pub fn view(&self) -> Ref<'_, [u8]> {
-        Ref::map(self.0.borrow(), |contents| contents.as_slice())
+        Ref::map(self.contents.borrow(), |contents| contents.as_slice())
     }
 
     pub fn share(&self) -> Rc<Vec<u8>> {
-        self.0.borrow().clone()
+        self.contents.borrow().clone()
     }
 
     /// Grows to at least `size` with zeros, applies `change`, and gives the new size.
@@ -49,8 +53,8 @@ impl Bytes {
                 "a buffer cannot have more than {MAX_ITEMS} bytes"
             )));
         }
-        let mut shared = self.0.borrow_mut();
-        self.1.set(size.max(shared.len()))?;
+        let mut shared = self.contents.borrow_mut();
+        self.charge.set(size.max(shared.len()))?;
         let contents = Rc::make_mut(&mut shared);
         let out_of_memory = |_| Error::new("there is not enough memory for this buffer");
         contents
@@ -58,7 +62,7 @@ impl Bytes {
             .map_err(out_of_memory)?;
         contents.resize(size.max(contents.len()), 0);
         change(contents);
-        self.1.set(contents.len())?;
+        self.charge.set(contents.len())?;
         Ok(contents.len() as i64)
     }
 
@@ -106,8 +110,8 @@ fn buffer(object: &Native) -> Result<&Bytes> {
 }
 
 fn refill(object: &Native, contents: Vec<u8>) -> Result<Own<Native>> {
-    buffer(object)?.1.set(contents.len())?;
-    buffer(object)?.0.replace(contents.into());
+    buffer(object)?.charge.set(contents.len())?;
+    buffer(object)?.contents.replace(contents.into());
     Ok(Own::share(object))
 }
 

@@ -1,8 +1,6 @@
-//! Values as laid-out text: `format`, the methods of numbers, padding, trimming and letter case.
+//! Values as laid-out text: `format`, and the methods of numbers.
 
-use super::arguments::{
-    count, count_or, given, integer, not_finite, number, string, whole, wrapped,
-};
+use super::arguments::{count_or, given, integer, not_finite, number, string, whole, wrapped};
 use super::operators::number_text;
 use super::text;
 use crate::{Error, MAX_ITEMS, Own, Result, Runtime, Str, Value};
@@ -11,8 +9,6 @@ use crate::{Error, MAX_ITEMS, Own, Result, Runtime, Str, Value};
 const EXACT_DECIMALS: usize = 1074;
 const DEFAULT_DECIMALS: usize = 6;
 const MAX_DECIMALS: i64 = 100;
-/// What trimming and parsing take for whitespace.
-pub(super) const WHITESPACE: [char; 6] = [' ', '\t', '\n', '\r', '\x0b', '\x0c'];
 
 /// `%[flags][width][.precision]conversion`
 struct Directive<'a> {
@@ -163,27 +159,6 @@ fn zero_padded(rt: &Runtime, digits: &str, width: &Value) -> Result<Own<Str>> {
     Ok(text)
 }
 
-/// What `text` lacks of `width`.
-fn padding(rt: &Runtime, text: &Str, width: &Value, fill: &Value) -> Result<Own<Str>> {
-    let missing = count(width, "the width")?.saturating_sub(text.length());
-    let fill = given(fill)
-        .map(|fill| string(fill, "the fill"))
-        .transpose()?;
-    if fill.is_some_and(|fill| fill.length() != 1) {
-        return Err(Error::new("the fill must be one character"));
-    }
-    let mut padding = rt.empty_string(0)?;
-    padding.push_repeated(fill.map_or(" ", Str::as_str), missing)?;
-    Ok(padding)
-}
-
-fn trimmed_set(chars: &Value) -> Result<impl Fn(char) -> bool> {
-    let set = given(chars)
-        .map(|set| string(set, "the characters"))
-        .transpose()?;
-    Ok(move |c| set.map_or_else(|| WHITESPACE.contains(&c), |set| set.contains(c)))
-}
-
 builtins!(
     /// `fmt` with each directive, such as `%d`, `%8.3f` or `%s`, replaced by the next value.
     #[builtin(shows, own("format(fmt[, v, ...])"))]
@@ -228,51 +203,5 @@ builtins!(
             &format!("{:b}", wrapped(&x.into(), "the number")?),
             width,
         )
-    }
-
-    /// It filled on the left up to `width`, with spaces or the character `fill`.
-    #[builtin(pure, own("string.pad_left(width[, fill])"))]
-    fn string_pad_left(rt: &Runtime, text: &Str, width: &Value, fill: &Value) -> Result<Own<Str>> {
-        let mut padded = padding(rt, text, width, fill)?;
-        padded.push(text)?;
-        Ok(padded)
-    }
-
-    /// It filled on the right up to `width`, with spaces or the character `fill`.
-    #[builtin(pure, own("string.pad_right(width[, fill])"))]
-    fn string_pad_right(rt: &Runtime, text: &Str, width: &Value, fill: &Value) -> Result<Own<Str>> {
-        let mut padded = Own::share(text);
-        padded.push(&*padding(rt, text, width, fill)?)?;
-        Ok(padded)
-    }
-
-    /// It without whitespace, or without any of `chars`, at both ends.
-    #[builtin(pure, own("string.trim([chars])"))]
-    fn string_trim(rt: &Runtime, text: &Str, chars: &Value) -> Result<Own<Str>> {
-        rt.string(text.trim_matches(trimmed_set(chars)?))
-    }
-
-    /// It without whitespace, or without any of `chars`, at the start.
-    #[builtin(pure, own("string.trim_left([chars])"))]
-    fn string_trim_left(rt: &Runtime, text: &Str, chars: &Value) -> Result<Own<Str>> {
-        rt.string(text.trim_start_matches(trimmed_set(chars)?))
-    }
-
-    /// It without whitespace, or without any of `chars`, at the end.
-    #[builtin(pure, own("string.trim_right([chars])"))]
-    fn string_trim_right(rt: &Runtime, text: &Str, chars: &Value) -> Result<Own<Str>> {
-        rt.string(text.trim_end_matches(trimmed_set(chars)?))
-    }
-
-    /// It in upper case, by Unicode's rules and no locale's.
-    #[builtin(pure, own("string.to_upper()"))]
-    fn string_to_upper(rt: &Runtime, text: &Str) -> Result<Own<Str>> {
-        rt.string(&text.to_uppercase())
-    }
-
-    /// It in lower case, by Unicode's rules and no locale's.
-    #[builtin(pure, own("string.to_lower()"))]
-    fn string_to_lower(rt: &Runtime, text: &Str) -> Result<Own<Str>> {
-        rt.string(&text.to_lowercase())
     }
 );

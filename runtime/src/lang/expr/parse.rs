@@ -1,7 +1,7 @@
 //! Numbers from text. Whitespace around the number is ignored, and anything else gives NaN.
 
 use super::arguments::string;
-use super::format::WHITESPACE;
+use super::string::WHITESPACE;
 use crate::number::parse_in_radix;
 use crate::{Result, Runtime, Str, Value};
 

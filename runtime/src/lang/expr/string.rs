@@ -1,9 +1,11 @@
-//! The basic and slicing methods of strings. Positions count characters.
+//! The methods of strings that search, slice, pad and trim. Positions count characters.
 
-use super::arguments::{count, count_or, index, integer, slice_bounds, string};
+use super::arguments::{count, count_or, given, index, integer, slice_bounds, string};
 use crate::builtin::Flow::{self, Is, NewList};
 use crate::{Error, Kinds, List, Own, Result, Runtime, Str, Value, View};
 
+/// What trimming and parsing take for whitespace.
+pub(super) const WHITESPACE: [char; 6] = [' ', '\t', '\n', '\r', '\x0b', '\x0c'];
 /// What a built-in gives that makes an array of strings.
 pub(super) const STRINGS: &[Flow] = &[NewList(&[Is(Kinds::STR)])];
 
@@ -38,6 +40,27 @@ fn find(text: &str, sought: &str) -> Option<usize> {
         [byte] => memchr::memchr(byte, text.as_bytes()),
         _ => text.find(sought),
     }
+}
+
+/// What `text` lacks of `width`.
+fn padding(rt: &Runtime, text: &Str, width: &Value, fill: &Value) -> Result<Own<Str>> {
+    let missing = count(width, "the width")?.saturating_sub(text.length());
+    let fill = given(fill)
+        .map(|fill| string(fill, "the fill"))
+        .transpose()?;
+    if fill.is_some_and(|fill| fill.length() != 1) {
+        return Err(Error::new("the fill must be one character"));
+    }
+    let mut padding = rt.empty_string(0)?;
+    padding.push_repeated(fill.map_or(" ", Str::as_str), missing)?;
+    Ok(padding)
+}
+
+fn trimmed_set(chars: &Value) -> Result<impl Fn(char) -> bool> {
+    let set = given(chars)
+        .map(|set| string(set, "the characters"))
+        .transpose()?;
+    Ok(move |c| set.map_or_else(|| WHITESPACE.contains(&c), |set| set.contains(c)))
 }
 
 builtins!(
@@ -205,5 +228,51 @@ builtins!(
     #[builtin(pure, own("string.after(s)"))]
     fn string_after(rt: &Runtime, text: &Str, s: &Value) -> Result<Own<Str>> {
         rt.string(text.split_once(sought(s)?).map_or("", |(_, after)| after))
+    }
+
+    /// It filled on the left up to `width`, with spaces or the character `fill`.
+    #[builtin(pure, own("string.pad_left(width[, fill])"))]
+    fn string_pad_left(rt: &Runtime, text: &Str, width: &Value, fill: &Value) -> Result<Own<Str>> {
+        let mut padded = padding(rt, text, width, fill)?;
+        padded.push(text)?;
+        Ok(padded)
+    }
+
+    /// It filled on the right up to `width`, with spaces or the character `fill`.
+    #[builtin(pure, own("string.pad_right(width[, fill])"))]
+    fn string_pad_right(rt: &Runtime, text: &Str, width: &Value, fill: &Value) -> Result<Own<Str>> {
+        let mut padded = Own::share(text);
+        padded.push(&*padding(rt, text, width, fill)?)?;
+        Ok(padded)
+    }
+
+    /// It without whitespace, or without any of `chars`, at both ends.
+    #[builtin(pure, own("string.trim([chars])"))]
+    fn string_trim(rt: &Runtime, text: &Str, chars: &Value) -> Result<Own<Str>> {
+        rt.string(text.trim_matches(trimmed_set(chars)?))
+    }
+
+    /// It without whitespace, or without any of `chars`, at the start.
+    #[builtin(pure, own("string.trim_left([chars])"))]
+    fn string_trim_left(rt: &Runtime, text: &Str, chars: &Value) -> Result<Own<Str>> {
+        rt.string(text.trim_start_matches(trimmed_set(chars)?))
+    }
+
+    /// It without whitespace, or without any of `chars`, at the end.
+    #[builtin(pure, own("string.trim_right([chars])"))]
+    fn string_trim_right(rt: &Runtime, text: &Str, chars: &Value) -> Result<Own<Str>> {
+        rt.string(text.trim_end_matches(trimmed_set(chars)?))
+    }
+
+    /// It in upper case, by Unicode's rules and no locale's.
+    #[builtin(pure, own("string.to_upper()"))]
+    fn string_to_upper(rt: &Runtime, text: &Str) -> Result<Own<Str>> {
+        rt.string(&text.to_uppercase())
+    }
+
+    /// It in lower case, by Unicode's rules and no locale's.
+    #[builtin(pure, own("string.to_lower()"))]
+    fn string_to_lower(rt: &Runtime, text: &Str) -> Result<Own<Str>> {
+        rt.string(&text.to_lowercase())
     }
 );
