@@ -46,13 +46,7 @@ impl Trail {
         containers[0].visit()?;
         let (place, depth) = (containers.map(Value::identity), self.depth.get());
         let is_watched = depth >= self.unwatched_depth;
-        if is_watched
-            && !self
-                .inside
-                .borrow_mut()
-                .get_or_insert_default()
-                .insert(place)
-        {
+        if is_watched && !self.remember(place) {
             return Ok(None);
         }
         self.depth.set(depth + 1);
@@ -62,6 +56,12 @@ impl Trail {
             inside.remove(&place);
         }
         outcome.map(Some)
+    }
+
+    /// Tells whether `place` is new.
+    fn remember(&self, place: [u64; 2]) -> bool {
+        let mut inside = self.inside.borrow_mut();
+        inside.get_or_insert_default().insert(place)
     }
 }
 

@@ -75,6 +75,7 @@ impl Sink for Printer<'_> {
 }
 
 impl Printer<'_> {
+    /// Unlike `put` it tests no size, since only a series can grow without bound.
     fn show(&mut self, piece: impl Display) {
         // Writing to a string cannot fail.
         let _ = write!(self.out, "{piece}");
