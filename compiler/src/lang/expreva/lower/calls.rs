@@ -108,7 +108,7 @@ impl Lowerer<'_> {
         func
     }
 
-    fn is_curried(&mut self, name: &str) -> bool {
+    pub(super) fn is_curried(&mut self, name: &str) -> bool {
         let uncurried = self.program.library_function(&format!("{name}_all"));
         uncurried.is_some()
     }

@@ -229,6 +229,8 @@ impl Lowerer<'_> {
         let built_in = self.built_in(last.callback);
         let callback = match &built_in {
             Some(name) => {
+                // `map` passes a list's item alone, for which a curried built-in gives a function.
+                self.built_in_escapes |= last.verb == Verb::Map && self.is_curried(name);
                 // `reduce` passes exactly two arguments, which spares `max` a list of them.
                 let binary = self.program.library_function(&format!("{name}_2"));
                 let binary = binary.filter(|_| last.verb == Verb::Reduce);
