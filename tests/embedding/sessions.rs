@@ -211,3 +211,17 @@ fn closures_survive_beside_a_heap_too_large_to_walk_each_time() {
         assert_eq!(number(session, sum), 45.0);
     });
 }
+
+#[test]
+fn expr_goes_on_after_a_mention_of_the_session_object_that_never_ran() {
+    dialogue(
+        Language::Expr,
+        &[
+            ("if (0) { session; }", None),
+            ("x = 1", Some(1.0)),
+            ("function Twice(a) { return a * 2; }", None),
+            ("Twice(x)", Some(2.0)),
+            ("session.has_variable('', 'x')", Some(1.0)),
+        ],
+    );
+}

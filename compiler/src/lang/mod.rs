@@ -57,8 +57,9 @@ pub(crate) struct Unit<'a> {
     pub loader: &'a dyn Loader,
     pub mode: Mode,
     /// What the front end keeps between the evaluations of a session, beside the program itself.
-    /// It may name globals, shapes of records, library functions and what those lead to, and the
-    /// files in [`Program::remembered_files`]. Anything else may be pruned.
+    /// It may name globals, shapes of records, library functions and what those lead to, and what
+    /// is in [`Program::remembered_files`] and [`Program::remembered_functions`]. Anything else may
+    /// be pruned.
     pub memory: &'a mut Option<Box<dyn Any>>,
     pub diagnostics: Vec<Diagnostic>,
     /// Filled by the front end: each variable that the program reads but never assigns, with the

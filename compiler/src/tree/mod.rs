@@ -68,6 +68,8 @@ pub(crate) struct Program {
     pub cell: Option<ShapeId>,
     /// The source files that a front end still quotes from, which a session must not forget.
     pub remembered_files: Vec<FileId>,
+    /// The functions, other than library ones, that a front end will come back to.
+    pub remembered_functions: Vec<FuncId>,
     pub detail: Detail,
     global_names: FxHashMap<String, Var>,
     labels: PrimaryMap<Label, ()>,
@@ -207,6 +209,7 @@ impl Program {
             host_functions: FxHashMap::default(),
             cell: None,
             remembered_files: Vec::new(),
+            remembered_functions: Vec::new(),
             detail: Detail::Errors,
             global_names: FxHashMap::default(),
             labels: PrimaryMap::new(),

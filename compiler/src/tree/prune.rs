@@ -48,6 +48,7 @@ impl Program {
     fn reach(&self, roots: &Roots<'_>) -> Reached {
         let mut reached = Reached::default();
         reached.files.extend(&self.remembered_files);
+        reached.pending.extend(&self.remembered_functions);
         reached
             .pending
             .extend(self.library.values().chain(self.host_functions.values()));

@@ -28,7 +28,11 @@ impl Sessions {
     pub fn object(&mut self, program: &mut Program, span: Span) -> Node {
         let access = self.access.get_or_insert_with(|| {
             let params = [Vec::new(), vec![program.local("values")]];
-            params.map(|params| program.functions.push(Function::new("session", params)))
+            let access =
+                params.map(|params| program.functions.push(Function::new("session", params)));
+            // Every later evaluation writes them again, even if no value holds them.
+            program.remembered_functions.extend(access);
+            access
         });
         program
             .op("session", access.map(Node::closure).into())
