@@ -6,6 +6,7 @@
 //! makes a copy of that function for the kinds at hand, in which the tests are gone.
 
 pub(crate) mod exports;
+mod form;
 pub(crate) mod host;
 mod node;
 pub(crate) mod prelude;
@@ -23,7 +24,8 @@ use exprc_runtime::source::{FileId, Span};
 use exprc_runtime::{Kinds, image};
 use rustc_hash::FxHashMap;
 
-pub(crate) use node::{Const, Form, ListOp, MapOp, Node, Test};
+pub(crate) use form::{Const, Form, ListOp, MapOp, Test};
+pub(crate) use node::Node;
 use prelude::Prelude;
 pub(crate) use prim::{Libm, Prim};
 pub(crate) use print::print;
