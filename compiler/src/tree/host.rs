@@ -23,6 +23,16 @@ impl Program {
         Some(host_builtin("host_object", vec![index]))
     }
 
+    /// Whether the program may meet an object of the host, which a function can give too.
+    pub fn may_meet_host_object(&self) -> bool {
+        !self.host.objects.is_empty() || !self.host.functions.is_empty()
+    }
+
+    /// Whether the host has a function or an object `name`.
+    pub fn is_hosted(&self, name: &str) -> bool {
+        self.has_host_function(name) || self.host.find_object(name).is_some()
+    }
+
     /// Whether the host has a function `name`.
     pub fn has_host_function(&self, name: &str) -> bool {
         self.host.find_function(name).is_some()
@@ -35,7 +45,7 @@ impl Program {
             return Some(func);
         }
         let arity = self.host.functions[index].arity()?;
-        let params: Vec<_> = (0..arity).map(|_| self.local("")).collect();
+        let params = self.temporaries(arity);
         let func = self.functions.push(Function {
             body: self.host_function_body(index, &params),
             library: true,

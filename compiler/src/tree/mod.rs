@@ -56,6 +56,13 @@ entities! {
     Label "label";
 }
 
+/// Where `break` and `continue` go.
+#[derive(Clone, Copy)]
+pub(crate) struct LoopLabels {
+    pub end: Label,
+    pub next: Label,
+}
+
 /// A program: its functions, and everything that they name. A session keeps adding to one,
 /// and [prunes](Program::prune) it.
 pub(crate) struct Program {
@@ -245,6 +252,11 @@ impl Program {
         })
     }
 
+    /// New locals without names.
+    pub fn temporaries(&mut self, count: usize) -> Vec<Var> {
+        (0..count).map(|_| self.local("")).collect()
+    }
+
     /// The global variable `name`, made if it is new.
     pub fn global(&mut self, name: &str, starts_nil: bool) -> Var {
         self.find_global(name).unwrap_or_else(|| {
@@ -275,6 +287,13 @@ impl Program {
         self.labels.push(())
     }
 
+    pub fn loop_labels(&mut self) -> LoopLabels {
+        LoopLabels {
+            end: self.label(),
+            next: self.label(),
+        }
+    }
+
     /// A new shape of record, of at most `layout::MAX_FIELDS` fields.
     pub fn shape(&mut self, name: impl Into<String>, fields: Vec<String>, label: u32) -> ShapeId {
         let image = image::Shape {
@@ -284,16 +303,5 @@ impl Program {
             rebuilt: false,
         };
         self.shapes.push(Shape { image, text: None })
-    }
-
-    /// Evaluates `value` once into a temporary, and then `body`, which may read it any number of
-    /// times.
-    pub fn bind(&mut self, value: Node, body: impl FnOnce(&mut Self, Var) -> Node) -> Node {
-        let temporary = self.local("");
-        let body = body(self, temporary);
-        Node::scope(
-            vec![temporary],
-            Node::seq(vec![Node::set(temporary, value), body]),
-        )
     }
 }

@@ -61,12 +61,39 @@ impl Node {
         Self::new(Form::Get(var), Vec::new())
     }
 
+    pub fn get_all(vars: &[Var]) -> Vec<Self> {
+        vars.iter().copied().map(Self::get).collect()
+    }
+
     pub fn get_or(var: Var, fallback: Self) -> Self {
         Self::new(Form::GetOr(var), vec![fallback])
     }
 
+    /// The value of the first of `vars` that is set, or else `fallback`.
+    pub fn get_first(vars: impl DoubleEndedIterator<Item = Var>, fallback: Self) -> Self {
+        vars.rfold(fallback, |rest, var| Self::get_or(var, rest))
+    }
+
     pub fn set(var: Var, value: Self) -> Self {
         Self::new(Form::Set(var), vec![value])
+    }
+
+    /// Assigns what `held` holds to the first of `vars` that is set, or else evaluates `fallback`.
+    pub fn set_first(
+        vars: impl DoubleEndedIterator<Item = Var>,
+        held: Var,
+        fallback: Self,
+    ) -> Self {
+        vars.rfold(fallback, |rest, var| {
+            let store = Self::set(var, Self::get(held));
+            Self::branch(Self::get(var).is(Kinds::UNSET), rest, store)
+        })
+    }
+
+    /// Adds to a variable that holds an integer.
+    pub fn add_to(counter: Var, amount: i64) -> Self {
+        let sum = Self::prim(Prim::IAdd, vec![Self::get(counter), Self::int(amount)]);
+        Self::set(counter, sum)
     }
 
     pub fn scope(vars: Vec<Var>, body: Self) -> Self {
@@ -87,6 +114,17 @@ impl Node {
         Self::new(Form::If, vec![condition, then, otherwise])
     }
 
+    /// The body of the first case whose condition holds, or else `otherwise`.
+    pub fn cases(cases: Vec<(Self, Self)>, otherwise: Self) -> Self {
+        let branch = |rest, (condition, body)| Self::branch(condition, body, rest);
+        cases.into_iter().rfold(otherwise, branch)
+    }
+
+    /// `!a`, of a boolean.
+    pub fn not(self) -> Self {
+        Self::prim(Prim::Not, vec![self])
+    }
+
     /// `a && b`, of two booleans.
     pub fn and(self, other: Self) -> Self {
         Self::branch(self, other, Self::bool(false))
@@ -101,12 +139,23 @@ impl Node {
         Self::new(Form::Loop, vec![body])
     }
 
+    /// A `while` loop, in the block `end`.
+    pub fn repeat_while(end: Label, condition: Self, body: Self) -> Self {
+        let pass = Self::branch(condition, body, Self::leave(end));
+        Self::block(end, Self::repeat(pass))
+    }
+
     pub fn block(label: Label, body: Self) -> Self {
         Self::new(Form::Block(label), vec![body])
     }
 
     pub fn exit(label: Label, value: Self) -> Self {
         Self::new(Form::Exit(label), vec![value])
+    }
+
+    /// An exit with nil.
+    pub fn leave(label: Label) -> Self {
+        Self::exit(label, Self::nil())
     }
 
     pub fn ret(value: Self) -> Self {
@@ -117,9 +166,13 @@ impl Node {
         Self::new(Form::Cold, vec![body])
     }
 
+    pub fn unreachable() -> Self {
+        Self::new(Form::Unreachable, Vec::new())
+    }
+
     /// Evaluates `failing`, which always raises an error.
     pub fn fail(failing: Self) -> Self {
-        Self::seq(vec![failing, Self::new(Form::Unreachable, Vec::new())])
+        Self::seq(vec![failing, Self::unreachable()])
     }
 
     pub fn call(func: FuncId, arguments: Vec<Self>) -> Self {
@@ -188,6 +241,14 @@ impl Node {
 
     pub fn list(items: Vec<Self>) -> Self {
         Self::new(Form::NewList, items)
+    }
+
+    pub fn length(self) -> Self {
+        Self::new(Form::List(ListOp::Length), vec![self])
+    }
+
+    pub fn item(self, index: Self) -> Self {
+        Self::new(Form::List(ListOp::Item), vec![self, index])
     }
 
     pub fn record(shape: ShapeId, fields: Vec<Self>) -> Self {

@@ -29,6 +29,12 @@ impl Steps {
         var
     }
 
+    /// The same for each of `values` in turn.
+    pub fn keep_all(&mut self, program: &mut Program, values: Vec<Node>) -> Vec<Var> {
+        let keep = |value| self.keep(program, value);
+        values.into_iter().map(keep).collect()
+    }
+
     /// The steps, and then `last`, which gives the value.
     pub fn ending_with(mut self, last: Node) -> Node {
         self.push(last);
@@ -37,6 +43,14 @@ impl Steps {
 }
 
 impl Program {
+    /// Evaluates `value` once into a temporary, and then `body`, which may read it any number of
+    /// times.
+    pub fn bind(&mut self, value: Node, body: impl FnOnce(&mut Self, Var) -> Node) -> Node {
+        let mut steps = Steps::default();
+        let temporary = steps.keep(self, value);
+        steps.ending_with(body(self, temporary))
+    }
+
     /// A map of these entries, whose names all differ. Each entry's position is then a constant,
     /// which is where a look-up by that name tries first.
     pub fn object(&mut self, entries: Vec<(&str, Node)>, span: Span) -> Node {

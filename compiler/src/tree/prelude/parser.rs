@@ -4,7 +4,7 @@ use exprc_runtime::Kinds;
 
 use super::lexer::{Lexer, Token};
 use crate::tree::{
-    Arity, Const, Form, FuncId, Function, Label, ListOp, MapOp, Node, Prim, Program, Test, Var,
+    Arity, Const, Form, FuncId, Function, ListOp, LoopLabels, MapOp, Node, Prim, Program, Test, Var,
 };
 
 /// Parses the `fn` or `op` at the start of `text` as the definition of `func`.
@@ -40,8 +40,7 @@ struct Parser<'a> {
     program: &'a mut Program,
     lexer: Lexer,
     names: Vec<Name>,
-    /// The labels for `break` and `continue`.
-    loops: Vec<(Label, Label)>,
+    loops: Vec<LoopLabels>,
     /// Within an `op`, its definition.
     generic: Option<Node>,
 }
@@ -269,7 +268,7 @@ impl Parser<'_> {
 
     fn operand(&mut self) -> Node {
         if self.eat("!") {
-            return Node::prim(Prim::Not, vec![self.operand()]);
+            return self.operand().not();
         }
         let value = self.primary();
         if self.eat("is") {
@@ -305,24 +304,19 @@ impl Parser<'_> {
             "fn" => self.closure(),
             "if" => self.conditional(),
             "while" | "loop" => self.repetition(word == "while"),
-            "break" | "continue" => {
-                let labels = self.loops.last().unwrap_or_else(|| self.fault("no loop"));
-                Node::exit(
-                    if word == "break" { labels.0 } else { labels.1 },
-                    Node::nil(),
-                )
-            }
+            "break" => Node::leave(self.innermost_loop().end),
+            "continue" => Node::leave(self.innermost_loop().next),
             "match" => {
                 let mut subjects = vec![self.variable()];
                 while self.eat(",") {
                     subjects.push(self.variable());
                 }
-                self.arms(&subjects, Node::new(Form::Unreachable, Vec::new()))
+                self.arms(&subjects, Node::unreachable())
             }
             "return" => Node::ret(self.expression()),
             "tail" => self.primary().in_tail_position(),
             "cold" => Node::cold(self.expression()),
-            "unreachable" => Node::new(Form::Unreachable, Vec::new()),
+            "unreachable" => Node::unreachable(),
             "generic" => self.generic(),
             "check" => Node::branch(self.expression(), Node::nil(), Node::fail(self.generic())),
             "fail" if [",", ";", "}"].iter().any(|end| self.at(end)) => Node::fail(self.generic()),
@@ -353,15 +347,19 @@ impl Parser<'_> {
     }
 
     fn repetition(&mut self, has_condition: bool) -> Node {
-        let (end, next) = (self.program.label(), self.program.label());
+        let labels = self.program.loop_labels();
         let condition = has_condition.then(|| self.expression());
-        self.loops.push((end, next));
-        let mut body = Node::block(next, self.block());
+        self.loops.push(labels);
+        let body = Node::block(labels.next, self.block());
         self.loops.pop();
-        if let Some(condition) = condition {
-            body = Node::branch(condition, body, Node::exit(end, Node::nil()));
+        match condition {
+            Some(condition) => Node::repeat_while(labels.end, condition, body),
+            None => Node::block(labels.end, Node::repeat(body)),
         }
-        Node::block(end, Node::repeat(body))
+    }
+
+    fn innermost_loop(&self) -> LoopLabels {
+        *self.loops.last().unwrap_or_else(|| self.fault("no loop"))
     }
 
     fn arguments(&mut self) -> Vec<Node> {

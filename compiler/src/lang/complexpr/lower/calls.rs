@@ -114,8 +114,8 @@ impl Lowering<'_> {
     ) -> Node {
         let program = &mut *self.program;
         let func = self.memory.wrappers.entry(function).or_insert_with(|| {
-            let params: Vec<_> = (0..arity).map(|_| program.local("")).collect();
-            let body = program.op(function, params.iter().copied().map(Node::get).collect());
+            let params = program.temporaries(arity);
+            let body = program.op(function, Node::get_all(&params));
             program.functions.push(Function {
                 label,
                 body,

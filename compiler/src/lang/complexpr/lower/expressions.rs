@@ -6,11 +6,7 @@ use exprc_runtime::{Kinds, deeper};
 
 use super::super::syntax::{Expr, ExprId, Level, Operator, Range, Stage};
 use super::Lowering;
-use crate::tree::{Node, Prim};
-
-pub(super) fn not(condition: Node) -> Node {
-    Node::prim(Prim::Not, vec![condition])
-}
+use crate::tree::{Node, Prim, Steps};
 
 impl Lowering<'_> {
     pub(super) fn value(&mut self, id: ExprId) -> Node {
@@ -25,7 +21,7 @@ impl Lowering<'_> {
             Expr::Map(entries) => self.map(entries, span),
             Expr::Function(function) => self.lasting_function(function),
             Expr::Boxed(operator) => self.wrapper(operator.name, 2, "", 0),
-            &Expr::Not(operand) => not(self.condition(operand)),
+            &Expr::Not(operand) => self.condition(operand).not(),
             &Expr::Prefix(name, operand) => {
                 let operand = self.value(operand);
                 self.op(name, [operand], span)
@@ -117,7 +113,7 @@ impl Lowering<'_> {
             return if operator.name == "eq" {
                 test
             } else {
-                not(test)
+                test.not()
             };
         }
         let is_range = |id| matches!(self.syntax.expr(id), Expr::Range(_));
@@ -162,14 +158,13 @@ impl Lowering<'_> {
     }
 
     fn map(&mut self, entries: &[(ExprId, ExprId)], span: Span) -> Node {
-        let map = self.program.local("");
-        let mut steps = vec![Node::set(map, self.op("map_new", [], span))];
+        let (mut steps, empty) = (Steps::default(), self.op("map_new", [], span));
+        let map = steps.keep(self.program, empty);
         for &(key, value) in entries {
             let operands = [Node::get(map), self.value(key), self.value(value)];
             steps.push(self.op("store", operands, self.syntax.span(key)));
         }
-        steps.push(Node::get(map));
-        Node::scope(vec![map], Node::seq(steps))
+        steps.ending_with(Node::get(map))
     }
 
     fn assignment(&mut self, target: ExprId, value: ExprId) -> Node {

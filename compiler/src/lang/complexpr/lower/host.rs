@@ -6,12 +6,7 @@ use exprc_runtime::source::Span;
 use super::super::syntax::{Expr, ExprId};
 use super::Lowering;
 use crate::tree::host::host_builtin;
-use crate::tree::{Node, Program, Var};
-
-/// Whether the program may meet an object of the host, which a function can give too.
-fn has_host(program: &Program) -> bool {
-    !program.host.objects.is_empty() || !program.host.functions.is_empty()
-}
+use crate::tree::{Node, Program, Steps, Var};
 
 fn is_object(value: Node) -> Node {
     host_builtin("host_is_object", vec![value])
@@ -19,7 +14,7 @@ fn is_object(value: Node) -> Node {
 
 /// Reads the property of a host object in `params[0]`, or assigns `params[1]` to it.
 pub(super) fn property_or(program: &Program, name: &str, params: &[Var], otherwise: Node) -> Node {
-    if !has_host(program) {
+    if !program.may_meet_host_object() {
         return otherwise;
     }
     let object = Node::get(params[0]);
@@ -34,10 +29,6 @@ pub(super) fn property_or(program: &Program, name: &str, params: &[Var], otherwi
 }
 
 impl Lowering<'_> {
-    pub(super) fn is_hosted(&self, name: &str) -> bool {
-        self.program.has_host_function(name) || self.program.host.find_object(name).is_some()
-    }
-
     pub(super) fn host_value(&mut self, name: &str, span: Span) -> Option<Node> {
         if !self.program.has_host_function(name) {
             return Some(self.program.host_object(name)?.at(span));
@@ -67,7 +58,7 @@ impl Lowering<'_> {
                 let arguments = self.values(arguments);
                 Some(self.program.host_call(name, arguments).at(span))
             }
-            Expr::Field(owner, name) if has_host(self.program) => {
+            Expr::Field(owner, name) if self.program.may_meet_host_object() => {
                 Some(self.holding([owner], |this, [owner]| {
                     this.method_call(owner, name, arguments, span)
                 }))
@@ -80,14 +71,12 @@ impl Lowering<'_> {
         let field = self.read_field(owner.clone(), name, span);
         let mut values = vec![Node::branch(is_object(owner.clone()), Node::nil(), field)];
         values.extend(self.values(arguments));
-        let vars: Vec<_> = values.iter().map(|_| self.program.local("")).collect();
-        let held = || vars[1..].iter().copied().map(Node::get);
-        let operands = [owner.clone(), Node::str(name)].into_iter().chain(held());
-        let method = host_builtin("host_method", operands.collect()).at(span);
-        let function = self.call_value(Node::get(vars[0]), held().collect(), span);
-        let steps = vars.iter().zip(values).map(|(&var, it)| Node::set(var, it));
-        let steps = steps.chain([Node::branch(is_object(owner), method, function)]);
-        let body = Node::seq(steps.collect());
-        Node::scope(vars, body)
+        let mut steps = Steps::default();
+        let vars = steps.keep_all(self.program, values);
+        let (field, arguments) = (Node::get(vars[0]), Node::get_all(&vars[1..]));
+        let operands = [vec![owner.clone(), Node::str(name)], arguments.clone()].concat();
+        let method = host_builtin("host_method", operands).at(span);
+        let function = self.call_value(field, arguments, span);
+        steps.ending_with(Node::branch(is_object(owner), method, function))
     }
 }

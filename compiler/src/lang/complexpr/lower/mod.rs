@@ -19,7 +19,7 @@ use rustc_hash::FxHashMap;
 
 use super::syntax::{Stmt, StructId, Syntax};
 use crate::lang::{MAX_ERRORS, Mode, Unit};
-use crate::tree::{FuncId, Label, Node, Program, ShapeId};
+use crate::tree::{FuncId, LoopLabels, Node, Program, ShapeId};
 use scopes::Scopes;
 use structs::Structs;
 
@@ -31,13 +31,6 @@ struct Memory {
     wrappers: FxHashMap<&'static str, FuncId>,
 }
 
-/// Where `break` and `continue` go.
-#[derive(Clone, Copy)]
-struct Loop {
-    end: Label,
-    next: Label,
-}
-
 struct Lowering<'a> {
     program: &'a mut Program,
     syntax: &'a Syntax<'a>,
@@ -46,7 +39,7 @@ struct Lowering<'a> {
     shapes: PrimaryMap<StructId, ShapeId>,
     scopes: Scopes<'a>,
     /// The innermost loop of the current function.
-    innermost: Option<Loop>,
+    innermost: Option<LoopLabels>,
     /// The names that are bound nowhere, each with a guess at what was meant.
     unknown: FxHashMap<&'a str, Option<String>>,
     /// The names that are read where nothing binds them, each with its first place.

@@ -89,7 +89,7 @@ impl<'a> Lowering<'a> {
 
     /// Whether the program's scope starts with the name in it.
     pub(super) fn is_predefined(&self, name: &str) -> bool {
-        self.is_hosted(name) || TABLE.for_script(name).is_some()
+        self.program.is_hosted(name) || TABLE.for_script(name).is_some()
     }
 
     /// Lowers `body` in a new scope for `names`.
@@ -160,7 +160,7 @@ impl<'a> Lowering<'a> {
 
     /// Whether `name` is sure to mean here what it does in the library, if anything.
     pub(super) fn is_unshadowed(&mut self, name: &str) -> bool {
-        self.candidates(name).is_empty() && !self.is_hosted(name)
+        self.candidates(name).is_empty() && !self.program.is_hosted(name)
     }
 
     /// The library's function that `name` is sure to mean here.
@@ -181,8 +181,7 @@ impl<'a> Lowering<'a> {
                 None => self.undeclared(name, span, candidates.is_empty(), None),
             },
         };
-        let chain = |fallback, binding: Binding| Node::get_or(binding.var, fallback);
-        candidates.into_iter().rfold(last, chain)
+        Node::get_first(candidates.iter().map(|binding| binding.var), last)
     }
 
     pub(super) fn read(&mut self, name: &'a str, span: Span) -> Node {
@@ -226,10 +225,7 @@ impl<'a> Lowering<'a> {
                 self.undeclared(name, span, candidates.is_empty(), Some(&hint))
             }
         };
-        let chain = candidates.into_iter().rfold(last, |further, binding| {
-            let store = Node::set(binding.var, Node::get(held));
-            Node::branch(Node::get(binding.var).is(Kinds::UNSET), further, store)
-        });
+        let chain = Node::set_first(candidates.iter().map(|binding| binding.var), held, last);
         Node::scope(vec![held], Node::seq(vec![Node::set(held, value), chain]))
     }
 

@@ -5,8 +5,8 @@ use exprc_runtime::lang::complexpr::label;
 use exprc_runtime::source::Span;
 
 use super::super::syntax::{self, Body, Expr, ExprId, Stmt, StmtId};
-use super::{Loop, Lowering};
-use crate::tree::{Function, Label, Node};
+use super::Lowering;
+use crate::tree::{Function, Label, LoopLabels, Node};
 
 impl<'a> Lowering<'a> {
     pub(super) fn statement(&mut self, id: StmtId) -> Node {
@@ -55,8 +55,7 @@ impl<'a> Lowering<'a> {
         let lower = |&(condition, body)| (self.condition(condition), self.optional(body));
         let arms: Vec<_> = arms.iter().map(lower).collect();
         let last = otherwise.map_or_else(Node::nil, |body| self.optional(body));
-        let branch = |otherwise, (condition, body)| Node::branch(condition, body, otherwise);
-        arms.into_iter().rfold(last, branch)
+        Node::cases(arms, last)
     }
 
     /// A body without braces declares in the scope round its loop, where the next round sees it.
@@ -68,7 +67,7 @@ impl<'a> Lowering<'a> {
 
     fn loop_body(&mut self, body: StmtId, end: Label) -> Node {
         let next = self.program.label();
-        let outer = self.innermost.replace(Loop { end, next });
+        let outer = self.innermost.replace(LoopLabels { end, next });
         let body = self.optional(body);
         self.innermost = outer;
         Node::block(next, body)
@@ -79,7 +78,7 @@ impl<'a> Lowering<'a> {
         let end = self.program.label();
         let span = self.syntax.span(condition);
         let (condition, body) = (self.condition(condition), self.loop_body(body, end));
-        let round = Node::branch(condition, body, Node::exit(end, Node::nil()));
+        let round = Node::branch(condition, body, Node::leave(end));
         Node::block(end, Node::repeat(round).at(span))
     }
 
@@ -106,7 +105,7 @@ impl<'a> Lowering<'a> {
 
     fn jump(&mut self, keyword: &str, target: Option<Label>, span: Span) -> Node {
         match target {
-            Some(label) => Node::exit(label, Node::nil()),
+            Some(label) => Node::leave(label),
             None => self.doomed(span, &format!("`{keyword}` outside a loop"), None),
         }
     }

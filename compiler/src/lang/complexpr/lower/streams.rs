@@ -11,18 +11,11 @@ use exprc_runtime::{Kinds, deeper};
 use super::super::syntax::{Expr, ExprId, Range, Stage};
 use super::Lowering;
 use super::calls::LibraryCall;
-use super::expressions::not;
-use crate::tree::{Form, Label, ListOp, Node, Prim, Var};
-
-/// The variables and the statements that come before a loop.
-#[derive(Default)]
-struct Setup {
-    vars: Vec<Var>,
-    steps: Vec<Node>,
-}
+use crate::tree::{Label, Node, Prim, Steps, Var};
 
 pub(super) struct Stream {
-    setup: Setup,
+    /// What comes before the loop.
+    setup: Steps,
     source: Source,
     /// Where errors of the source are reported.
     span: Span,
@@ -69,15 +62,6 @@ fn when(condition: Node, then: Node) -> Node {
     Node::branch(condition, Node::seq(vec![then, Node::nil()]), Node::nil())
 }
 
-fn leave(label: Label) -> Node {
-    Node::exit(label, Node::nil())
-}
-
-fn count(var: Var, by: i64) -> Node {
-    let operands = vec![Node::get(var), Node::int(by)];
-    Node::set(var, Node::prim(Prim::IAdd, operands))
-}
-
 fn is_positive(var: Var) -> Node {
     Node::prim(Prim::ILt, vec![Node::int(0), Node::get(var)])
 }
@@ -85,21 +69,20 @@ fn is_positive(var: Var) -> Node {
 impl Stream {
     /// Adds a statement before the loop.
     pub fn prepare(&mut self, step: Node) {
-        self.setup.steps.push(step);
+        self.setup.push(step);
     }
 
     /// The setup, the `rounds`, and then the `result`.
     pub fn finish(mut self, rounds: Node, result: Node) -> Node {
         let rounds = Node::seq(vec![self.stop_if_taken(), rounds]);
-        let Setup { vars, steps } = &mut self.setup;
-        steps.extend([Node::block(self.end, rounds), result]);
-        Node::scope(std::mem::take(vars), Node::seq(std::mem::take(steps)))
+        self.setup.push(Node::block(self.end, rounds));
+        self.setup.ending_with(result)
     }
 
     /// A `take` that has had its fill pulls nothing more.
     fn stop_if_taken(&self) -> Node {
         let stops = self.filters.iter().filter_map(|(filter, _)| match filter {
-            &Filter::Take(left) => Some(when(not(is_positive(left)), leave(self.end))),
+            &Filter::Take(left) => Some(when(is_positive(left).not(), Node::leave(self.end))),
             _ => None,
         });
         Node::seq(stops.collect())
@@ -107,19 +90,12 @@ impl Stream {
 }
 
 impl Lowering<'_> {
-    fn hold(&mut self, setup: &mut Setup, value: Node) -> Var {
-        let var = self.program.local("");
-        setup.vars.push(var);
-        setup.steps.push(Node::set(var, value));
-        var
-    }
-
     /// The items of an expression.
     pub(super) fn stream(&mut self, id: ExprId) -> Stream {
-        self.stream_after(Setup::default(), id)
+        self.stream_after(Steps::default(), id)
     }
 
-    fn stream_after(&mut self, mut setup: Setup, id: ExprId) -> Stream {
+    fn stream_after(&mut self, mut setup: Steps, id: ExprId) -> Stream {
         let span = self.syntax.span(id);
         deeper(|| {
             if let Some(call) = self.library_call(id)
@@ -143,8 +119,8 @@ impl Lowering<'_> {
                 _ => {
                     let items = self.value(id);
                     Source::Iterable {
-                        items: self.hold(&mut setup, items),
-                        position: self.hold(&mut setup, Node::int(0)),
+                        items: setup.keep(self.program, items),
+                        position: setup.keep(self.program, Node::int(0)),
                     }
                 }
             };
@@ -159,8 +135,10 @@ impl Lowering<'_> {
         })
     }
 
-    fn counted(&mut self, setup: &mut Setup, written: Range, span: Span) -> Source {
-        let [start, limit, step] = self.range_parts(written).map(|it| self.hold(setup, it));
+    fn counted(&mut self, setup: &mut Steps, written: Range, span: Span) -> Source {
+        let [start, limit, step] = self
+            .range_parts(written)
+            .map(|it| setup.keep(self.program, it));
         let first = match written.limit {
             Some(_) => {
                 let [start, limit, step] = [start, limit, step].map(Node::get);
@@ -170,7 +148,7 @@ impl Lowering<'_> {
             None => self.op("endless_start", [start, step].map(Node::get), span),
         };
         Source::Counted {
-            current: self.hold(setup, first),
+            current: setup.keep(self.program, first),
             limit,
             step,
             written,
@@ -181,9 +159,9 @@ impl Lowering<'_> {
     /// evaluated in its turn.
     fn operands<T>(
         &mut self,
-        mut setup: Setup,
+        mut setup: Steps,
         call: &LibraryCall,
-        first: impl FnOnce(&mut Self, &mut Setup, ExprId) -> T,
+        first: impl FnOnce(&mut Self, &mut Steps, ExprId) -> T,
     ) -> (T, Stream) {
         if call.piped {
             let mut stream = self.stream_after(setup, call.arguments[1]);
@@ -195,10 +173,10 @@ impl Lowering<'_> {
     }
 
     /// The count and the items of `take`, `skip` or `nth`.
-    fn count_and_items(&mut self, setup: Setup, user: &str, call: &LibraryCall) -> (Var, Stream) {
+    fn count_and_items(&mut self, setup: Steps, user: &str, call: &LibraryCall) -> (Var, Stream) {
         let (given, mut stream) = self.operands(setup, call, |this, setup, count| {
             let count = this.value(count);
-            this.hold(setup, count)
+            setup.keep(this.program, count)
         });
         let check = if user == "take" {
             "needed_int"
@@ -206,12 +184,12 @@ impl Lowering<'_> {
             "skipped_count"
         };
         let checked = self.op(check, [Node::str(user), Node::get(given)], call.span);
-        let left = self.hold(&mut stream.setup, checked);
+        let left = stream.setup.keep(self.program, checked);
         self.check_source(&mut stream, user, call.span);
         (left, stream)
     }
 
-    fn counted_stage(&mut self, setup: Setup, user: &str, call: &LibraryCall) -> Stream {
+    fn counted_stage(&mut self, setup: Steps, user: &str, call: &LibraryCall) -> Stream {
         let (left, mut stream) = self.count_and_items(setup, user, call);
         let filter = if user == "take" {
             Filter::Take
@@ -222,7 +200,7 @@ impl Lowering<'_> {
         stream
     }
 
-    fn stage_function(&mut self, setup: &mut Setup, f: ExprId, arity: usize) -> Callee {
+    fn stage_function(&mut self, setup: &mut Steps, f: ExprId, arity: usize) -> Callee {
         match self.syntax.expr(f) {
             Expr::Boxed(operator) if arity == 2 => return Callee::Known(operator.name),
             Expr::Name(name) => {
@@ -232,12 +210,12 @@ impl Lowering<'_> {
             }
             Expr::Function(function) if function.params.len() == arity => {
                 let closure = self.function(function);
-                return Callee::Literal(self.hold(setup, closure));
+                return Callee::Literal(setup.keep(self.program, closure));
             }
             _ => {}
         }
         let value = self.value(f);
-        Callee::Unknown(self.hold(setup, value))
+        Callee::Unknown(setup.keep(self.program, value))
     }
 
     fn apply<const N: usize>(&mut self, f: Callee, arguments: [Node; N], span: Span) -> Node {
@@ -276,14 +254,13 @@ impl Lowering<'_> {
                 let inclusive = Node::bool(written.inclusive);
                 let operands = [Node::get(current), Node::get(limit), inclusive];
                 let goes_on = self.op("in_range", operands, stream.span);
-                Node::branch(goes_on, Node::get(current), leave(stream.end))
+                Node::branch(goes_on, Node::get(current), Node::leave(stream.end))
             }
             Source::Iterable { items, position } => {
                 let list = || Node::get(items).cast(Kinds::LIST);
-                let length = Node::new(Form::List(ListOp::Length), vec![list()]);
-                let item = Node::new(Form::List(ListOp::Item), vec![list(), Node::get(position)]);
+                let (length, item) = (list().length(), list().item(Node::get(position)));
                 let goes_on = Node::prim(Prim::Below, vec![Node::get(position), length]);
-                let indexed = Node::branch(goes_on, item, leave(stream.end));
+                let indexed = Node::branch(goes_on, item, Node::leave(stream.end));
                 let pulled = self.op("pull", [items, position].map(Node::get), stream.span);
                 let pulled = self.unless(pulled, Kinds::UNSET, stream.end);
                 Node::branch(Node::get(items).is(Kinds::LIST), indexed, pulled)
@@ -295,7 +272,7 @@ impl Lowering<'_> {
     fn unless(&mut self, value: Node, mark: Kinds, end: Label) -> Node {
         self.program.bind(value, |_, held| {
             let item = Node::get(held).cast(Kinds::ANY - mark);
-            Node::branch(Node::get(held).is(mark), leave(end), item)
+            Node::branch(Node::get(held).is(mark), Node::leave(end), item)
         })
     }
 
@@ -312,11 +289,11 @@ impl Lowering<'_> {
                 Filter::Keep(f) => {
                     let verdict = self.apply(f, [Node::get(item)], span);
                     let kept = self.op("truthy", [verdict], span);
-                    steps.push(when(not(kept), leave(passed_over)));
+                    steps.push(when(kept.not(), Node::leave(passed_over)));
                 }
-                Filter::Take(left) => steps.push(count(left, -1)),
+                Filter::Take(left) => steps.push(Node::add_to(left, -1)),
                 Filter::Skip(left) => {
-                    let skip = Node::seq(vec![count(left, -1), leave(passed_over)]);
+                    let skip = Node::seq(vec![Node::add_to(left, -1), Node::leave(passed_over)]);
                     steps.push(when(is_positive(left), skip));
                 }
             }
@@ -343,12 +320,12 @@ impl Lowering<'_> {
                 if written.inclusive || written.step.is_some() {
                     let operands = [current, limit, step].map(Node::get);
                     let ends = self.op("is_last_step", operands, stream.span);
-                    steps.push(when(ends, leave(stream.end)));
+                    steps.push(when(ends, Node::leave(stream.end)));
                 }
                 let next = self.op("stepped", [current, step].map(Node::get), stream.span);
                 steps.push(Node::set(current, next));
             }
-            Source::Iterable { position, .. } => steps.push(count(position, 1)),
+            Source::Iterable { position, .. } => steps.push(Node::add_to(position, 1)),
         }
         Node::seq(steps)
     }
@@ -373,7 +350,7 @@ impl Lowering<'_> {
     ) -> Node {
         let mut stream = self.stream(items);
         let first = initial.map_or_else(Node::nil, |initial| self.value(initial));
-        let total = self.hold(&mut stream.setup, first);
+        let total = stream.setup.keep(self.program, first);
         let f = self.stage_function(&mut stream.setup, f, 2);
         let user = if initial.is_some() { "|/" } else { "|//" };
         self.check_operands(&mut stream, f, user, span);
@@ -381,7 +358,8 @@ impl Lowering<'_> {
         if initial.is_none() {
             // The first item has a loop of its own, so that the total is never nil in the main one.
             let found = self.program.label();
-            let keep = |_: &mut Self, item| Node::seq(vec![Node::set(total, item), leave(found)]);
+            let keep =
+                |_: &mut Self, item| Node::seq(vec![Node::set(total, item), Node::leave(found)]);
             rounds.push(Node::block(found, self.each(&stream, keep)));
             rounds.push(self.advance(&stream));
         }
@@ -406,7 +384,7 @@ impl Lowering<'_> {
     fn sole_operand(&mut self, call: &LibraryCall, initial: Node) -> (Var, Stream) {
         let mut stream = self.stream(call.arguments[0]);
         self.check_source(&mut stream, call.row.name, call.span);
-        (self.hold(&mut stream.setup, initial), stream)
+        (stream.setup.keep(self.program, initial), stream)
     }
 
     fn collect(&mut self, call: &LibraryCall) -> Node {
@@ -430,7 +408,7 @@ impl Lowering<'_> {
     }
 
     fn search(&mut self, call: &LibraryCall) -> Node {
-        let (f, mut stream) = self.operands(Setup::default(), call, |this, setup, f| {
+        let (f, mut stream) = self.operands(Steps::default(), call, |this, setup, f| {
             this.stage_function(setup, f, 1)
         });
         self.check_operands(&mut stream, f, call.row.name, call.span);
@@ -438,17 +416,21 @@ impl Lowering<'_> {
         let rounds = self.each(&stream, |this, item| {
             let verdict = this.apply(f, [item], call.span);
             let truth = this.op("truthy", [verdict], call.span);
-            let decides = if deciding { truth } else { not(truth) };
+            let decides = if deciding { truth } else { truth.not() };
             when(decides, Node::exit(decided, Node::bool(deciding)))
         });
         Node::block(decided, stream.finish(rounds, Node::bool(!deciding)))
     }
 
     fn nth(&mut self, call: &LibraryCall) -> Node {
-        let (left, stream) = self.count_and_items(Setup::default(), "nth", call);
+        let (left, stream) = self.count_and_items(Steps::default(), "nth", call);
         let found = self.program.label();
         let rounds = self.each(&stream, |_, item| {
-            Node::branch(is_positive(left), count(left, -1), Node::exit(found, item))
+            Node::branch(
+                is_positive(left),
+                Node::add_to(left, -1),
+                Node::exit(found, item),
+            )
         });
         Node::block(found, stream.finish(rounds, Node::nil()))
     }

@@ -52,7 +52,7 @@ impl Structs {
                 Access::Write(field) => format!("set_{field}"),
                 Access::Construct(_) => "construct".to_owned(),
             };
-            let params = arguments.iter().map(|_| program.local("")).collect();
+            let params = program.temporaries(arguments.len());
             program.functions.push(Function {
                 library: true,
                 ..Function::new(name, params)
@@ -94,7 +94,7 @@ impl Structs {
                 let image = &program.shapes[shape].image;
                 let operands = vec![Node::get(type_id), Node::int(image.label.into())];
                 let made = if image.fields.len() == fields.len() {
-                    Node::record(shape, fields.iter().copied().map(Node::get).collect())
+                    Node::record(shape, Node::get_all(fields))
                 } else {
                     let counts = [image.fields.len(), fields.len()].map(|it| Node::int(it as i64));
                     let arguments = [Node::str(&image.name)].into_iter().chain(counts).collect();

@@ -7,7 +7,7 @@ use exprc_runtime::lang::expr::wrong_count;
 use exprc_runtime::source::Span;
 
 use super::dispatch::Request;
-use super::{Definition, Lowering, library, read_all};
+use super::{Definition, Lowering, library};
 use crate::lang::expr::ast::{ExprId, Name, Path, Place, qualified};
 use crate::tree::{FuncId, Node, Var};
 
@@ -31,8 +31,7 @@ impl Targets {
             let held = |variable| Node::get_or(variable, Node::nil());
             definition.variable.map_or_else(fixed, held)
         });
-        let possible = self.possible.iter();
-        possible.rfold(last, |rest, &variable| Node::get_or(variable, rest))
+        Node::get_first(self.possible.iter().copied(), last)
     }
 }
 
@@ -76,9 +75,9 @@ impl Lowering<'_> {
             return known(self, arguments);
         }
         self.bind(arguments, |this, held| {
-            let last = known(this, read_all(held));
+            let last = known(this, Node::get_all(held));
             possible.iter().rfold(last, |rest, &variable| {
-                let call = this.call_value(variable, read_all(held), span);
+                let call = this.call_value(variable, Node::get_all(held), span);
                 Node::branch(Node::get(variable).is(Kinds::UNSET), rest, call)
             })
         })
@@ -108,7 +107,7 @@ impl Lowering<'_> {
         self.bind(operands, |this, held| {
             let (message, hint) = this.undefined_message(path);
             let missing = library::raise(this.program, &message, hint.as_deref(), Some(span));
-            let call = this.call_value(held[0], read_all(&held[1..]), span);
+            let call = this.call_value(held[0], Node::get_all(&held[1..]), span);
             Node::branch(Node::get(held[0]).is(Kinds::NIL), missing, call)
         })
     }
@@ -157,8 +156,13 @@ impl Lowering<'_> {
     fn new_map(&mut self, mut operands: Vec<Node>, span: Span) -> Node {
         operands.insert(0, self.op("map_new", Vec::new(), span));
         self.bind(operands, |this, held| {
-            let store =
-                |entry: &[Var]| this.op("map_set", read_all(&[&held[..1], entry].concat()), span);
+            let store = |entry: &[Var]| {
+                this.op(
+                    "map_set",
+                    Node::get_all(&[&held[..1], entry].concat()),
+                    span,
+                )
+            };
             let stores = held[1..].chunks(2).map(store);
             Node::seq(stores.chain([Node::get(held[0])]).collect())
         })

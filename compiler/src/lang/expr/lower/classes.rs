@@ -11,7 +11,7 @@ use exprc_runtime::lang::expr::wrong_count;
 use exprc_runtime::layout::MAX_FIELDS;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Lowering, Role, library, read_all};
+use super::{Lowering, Role, library};
 use crate::lang::expr::ast::{Assignment, Ast, Declaration, Kind, Name, Place, Routine, Statement};
 use crate::tree::{Form, FuncId, Function, Node, Program, ShapeId, Var};
 
@@ -157,7 +157,10 @@ pub(super) fn call_method(program: &mut Program, func: FuncId, this: Node, rest:
         let message = wrong_count(&function.name, &[wanted], false, rest.len());
         return library::raise(program, &message, None, None);
     }
-    Node::call(func, [this].into_iter().chain(read_all(rest)).collect())
+    Node::call(
+        func,
+        [this].into_iter().chain(Node::get_all(rest)).collect(),
+    )
 }
 
 /// Adds a function that is the language's own work, and so shows in no call trace.
@@ -189,9 +192,7 @@ impl Lowering<'_> {
     /// Declares a class's shape and methods, without their bodies.
     pub(super) fn class(&mut self, declaration: &Declaration, layout: Layout) -> Rc<Class> {
         let (name, routines) = (&declaration.routine.name, methods_in_force(declaration));
-
         let fields = layout.fields.iter().map(Name::to_string).collect();
-
         let shape = self.program.shape(&**name, fields, 0);
         let mut methods = FxHashMap::default();
         for routine in routines {
@@ -215,11 +216,7 @@ impl Lowering<'_> {
 
     fn binder(&mut self, func: FuncId, routine: &Routine) -> FuncId {
         let this = self.program.local("this");
-        let params: Vec<_> = routine
-            .params
-            .iter()
-            .map(|_| self.program.local(""))
-            .collect();
+        let params = self.program.temporaries(routine.params.len());
         let call = call_method(self.program, func, Node::get(this), &params);
         let bound = add_helper(self.program, &routine.name, params, call);
         add_helper(self.program, "bind", vec![this], Node::closure(bound))
@@ -247,7 +244,10 @@ impl Lowering<'_> {
         let mut steps = Vec::new();
         self.frame.role = Role::Preparing(class.clone(), vars.as_slice().into());
         steps.extend(private.iter().map(|next| self.expression(next.expr, false)));
-        steps.push(Node::set(this, Node::record(class.shape, read_all(&vars))));
+        steps.push(Node::set(
+            this,
+            Node::record(class.shape, Node::get_all(&vars)),
+        ));
         self.frame.role = Role::Constructor(class.clone(), this);
         steps.extend(public.iter().map(|next| self.expression(next.expr, false)));
         steps.push(Node::get(this));

@@ -1,8 +1,8 @@
 //! Blocks, branches, loops, and the ways out of them.
 
-use super::{Lowering, Role, read_all};
+use super::{Lowering, Role};
 use crate::lang::expr::ast::{ExprId, LocalId};
-use crate::tree::{Label, Node, Prim};
+use crate::tree::{LoopLabels, Node, Prim};
 
 impl Lowering<'_> {
     /// Declares locals. They start as none, because a `set` can be skipped.
@@ -36,10 +36,8 @@ impl Lowering<'_> {
         let (value, span) = (self.value(count), self.ast[count].span);
         let passes = self.op("loop_count", vec![value], span);
         self.bind(vec![Node::int(0), passes], |this, counters| {
-            let done = counters[0];
-            let more = Node::prim(Prim::ILt, read_all(counters));
-            let step = Node::prim(Prim::IAdd, vec![Node::get(done), Node::int(1)]);
-            this.repeat(more, Node::set(done, step), body, used)
+            let more = Node::prim(Prim::ILt, Node::get_all(counters));
+            this.repeat(more, Node::add_to(counters[0], 1), body, used)
         })
     }
 
@@ -58,14 +56,13 @@ impl Lowering<'_> {
 
     /// A loop, whose value is that of the last pass to reach its end.
     fn repeat(&mut self, more: Node, step: Node, body: ExprId, used: bool) -> Node {
-        let (end, next) = (self.program.label(), self.program.label());
-        self.frame.loops.push((end, next));
+        let labels = self.program.loop_labels();
+        self.frame.loops.push(labels);
         let body = self.expression(body, used);
         self.frame.loops.pop();
         let passes = |body| {
-            let pass = Node::seq(vec![Node::block(next, body), step]);
-            let pass = Node::branch(more, pass, Node::exit(end, Node::nil()));
-            Node::block(end, Node::repeat(pass))
+            let pass = Node::seq(vec![Node::block(labels.next, body), step]);
+            Node::repeat_while(labels.end, more, pass)
         };
         if !used {
             return passes(body);
@@ -75,20 +72,17 @@ impl Lowering<'_> {
         })
     }
 
-    /// `break` or `continue`, by one of the innermost loop's labels.
-    pub(super) fn leave_pass(&self, choose: fn((Label, Label)) -> Label) -> Node {
-        let labels = self.frame.loops.last().expect("the parser saw a loop");
-        Node::exit(choose(*labels), Node::nil())
+    pub(super) fn innermost_loop(&self) -> LoopLabels {
+        *self.frame.loops.last().expect("the parser saw a loop")
     }
 
-    /// `return`.
-    pub(super) fn leave(&mut self, value: Option<ExprId>) -> Node {
+    pub(super) fn return_with(&mut self, value: Option<ExprId>) -> Node {
         let value = value.map_or_else(Node::nil, |value| self.value(value));
         match &self.frame.role {
             Role::TopLevel(end) => Node::exit(*end, value),
             Role::Function | Role::Method(..) => Node::ret(value),
             Role::Preparing(class, fields) => {
-                let instance = Node::record(class.shape, read_all(fields));
+                let instance = Node::record(class.shape, Node::get_all(fields));
                 Node::ret(Node::seq(vec![value, instance]))
             }
             Role::Constructor(_, this) => Node::ret(Node::seq(vec![value, Node::get(*this)])),

@@ -12,7 +12,6 @@ use rustc_hash::FxHashMap;
 
 use super::classes::{Class, add_helper, as_instance, call_method};
 use super::library::{self, Member};
-use super::read_all;
 use crate::lang::expr::ast::Name;
 use crate::tree::host::host_builtin;
 use crate::tree::{FuncId, Node, Program, Test, Var};
@@ -42,13 +41,6 @@ pub(super) struct Dispatch {
 
 /// Tests, each with what to do if it is the first to hold.
 type Cases = Vec<(Node, Node)>;
-
-fn first_of(cases: Cases, otherwise: Node) -> Node {
-    let cases = cases.into_iter();
-    cases.rfold(otherwise, |rest, (test, then)| {
-        Node::branch(test, then, rest)
-    })
-}
 
 impl Dispatch {
     /// Adds classes, and makes them known to the dispatchers that earlier evaluations call.
@@ -85,7 +77,7 @@ impl Dispatch {
             Request::Callback => ("callback".to_owned(), 0),
             Request::Character => ("character".to_owned(), 1),
         };
-        let params = (0..=count).map(|_| program.local("")).collect();
+        let params = program.temporaries(1 + count);
         let func = add_helper(program, &name, params, Node::nil());
         self.functions.insert(request.clone(), func);
         self.generate(program, &request, func);
@@ -102,19 +94,19 @@ impl Dispatch {
                 let (is_text, text) = type_test(program, "string", receiver);
                 let code = program.op("string_code_at", vec![text, Node::get(arguments[0])]);
                 let general = self.function(program, Request::Method("at".into(), 1));
-                Node::branch(is_text, code, Node::call(general, read_all(&params)))
+                Node::branch(is_text, code, Node::call(general, Node::get_all(&params)))
             }
             Request::Callback => {
                 let cases = self
                     .classes
                     .iter()
                     .filter_map(|class| bound_method(receiver, class, "call"));
-                first_of(cases.collect(), Node::get(receiver))
+                Node::cases(cases.collect(), Node::get(receiver))
             }
             Request::CallOfObject(count) => {
                 let cases = self.class_methods(program, "call", receiver, arguments);
                 let operands = vec![Node::get(receiver), Node::int(*count as i64)];
-                first_of(cases, Node::fail(program.op("not_callable", operands)))
+                Node::cases(cases, Node::fail(program.op("not_callable", operands)))
             }
         };
     }
@@ -147,7 +139,7 @@ impl Dispatch {
             cases.push((test, call));
         }
         if let Some(member) = common.first() {
-            return first_of(
+            return Node::cases(
                 cases,
                 self.call_member(program, member, Node::get(of), given),
             );
@@ -157,12 +149,12 @@ impl Dispatch {
                 cases.push((test, self.call_value(program, field, given)));
             }
         }
-        first_of(cases, self.missing(program, name, of, true))
+        Node::cases(cases, self.missing(program, name, of, true))
     }
 
     fn call_value(&mut self, program: &mut Program, callee: Node, given: &[Var]) -> Node {
         let otherwise = self.function(program, Request::CallOfObject(given.len()));
-        Node::call_value(callee, read_all(given), Some(otherwise))
+        Node::call_value(callee, Node::get_all(given), Some(otherwise))
     }
 
     fn call_member(
@@ -175,7 +167,7 @@ impl Dispatch {
         if let Some((message, hint)) = library::miscount(member.row, given.len()) {
             return library::raise(program, &message, Some(&hint), None);
         }
-        let operands = [of].into_iter().chain(read_all(given)).collect();
+        let operands = [of].into_iter().chain(Node::get_all(given)).collect();
         let operands = self.adapt_callback(program, member.row, operands, None);
         library::call(program, member.row, operands, None)
     }
@@ -211,7 +203,7 @@ impl Dispatch {
             let (test, receiver) = type_test(program, member.type_name, of);
             cases.push((test, self.call_member(program, &member, receiver, &[])));
         }
-        first_of(cases, self.missing(program, name, of, false))
+        Node::cases(cases, self.missing(program, name, of, false))
     }
 
     /// The error for a receiver without the member. The hint is worked out here, because an
@@ -263,7 +255,7 @@ fn host_member(builtin: &str, var: Var, name: &str, given: &[Var]) -> (Node, Nod
         .and(host_builtin("host_is_object", vec![object()]));
     let operands = [object(), Node::str(name)]
         .into_iter()
-        .chain(read_all(given));
+        .chain(Node::get_all(given));
     (
         test,
         host_builtin(builtin, operands.collect()).cast(library::VALUE),

@@ -24,7 +24,7 @@ use rustc_hash::FxHashMap;
 
 use super::ast::{Ast, ExprId, Item, Kind, LocalId, Name, Namespaces, Routine};
 use crate::lang::Unit;
-use crate::tree::{FuncId, Function, Label, Node, Program, Var};
+use crate::tree::{FuncId, Function, Label, LoopLabels, Node, Program, Steps, Var};
 use classes::Class;
 use dispatch::{Dispatch, Request};
 use free_names::Mentions;
@@ -110,8 +110,8 @@ struct Definition {
 struct Frame {
     namespaces: Namespaces,
     role: Role,
-    /// The labels for `break` and `continue` of the open loops.
-    loops: Vec<(Label, Label)>,
+    /// The open loops, innermost last.
+    loops: Vec<LoopLabels>,
 }
 
 #[derive(Clone, Default)]
@@ -297,9 +297,9 @@ impl Lowering<'_> {
                 step,
                 body,
             } => self.for_loop([start, condition, step], body, used).at(span),
-            &Kind::Return(value) => self.leave(value),
-            Kind::Break => self.leave_pass(|(end, _)| end),
-            Kind::Continue => self.leave_pass(|(_, next)| next),
+            &Kind::Return(value) => self.return_with(value),
+            Kind::Break => Node::leave(self.innermost_loop().end),
+            Kind::Continue => Node::leave(self.innermost_loop().next),
         });
         self.program.placed(node, span)
     }
@@ -319,14 +319,8 @@ impl Lowering<'_> {
     where
         F: FnOnce(&mut Self, &[Var]) -> Node,
     {
-        let temporaries: Vec<_> = values.iter().map(|_| self.program.local("")).collect();
-        let stores = temporaries.iter().zip(values);
-        let mut steps: Vec<_> = stores.map(|(&var, value)| Node::set(var, value)).collect();
-        steps.push(body(self, &temporaries));
-        Node::scope(temporaries, Node::seq(steps))
+        let mut steps = Steps::default();
+        let temporaries = steps.keep_all(self.program, values);
+        steps.ending_with(body(self, &temporaries))
     }
-}
-
-fn read_all(vars: &[Var]) -> Vec<Node> {
-    vars.iter().copied().map(Node::get).collect()
 }

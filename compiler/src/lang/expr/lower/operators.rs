@@ -8,10 +8,6 @@ use super::library::{as_boolean, number_of};
 use crate::lang::expr::ast::{Binary, ExprId, Kind, Unary};
 use crate::tree::{Node, Prim};
 
-fn not(condition: Node) -> Node {
-    Node::prim(Prim::Not, vec![condition])
-}
-
 impl Lowering<'_> {
     /// Whether an expression is true, as a boolean.
     pub(super) fn condition(&mut self, id: ExprId) -> Node {
@@ -24,7 +20,7 @@ impl Lowering<'_> {
 
     pub(super) fn unary(&mut self, operator: Unary, operand: ExprId, span: Span) -> Node {
         let name = match (operator, &self.ast[operand].kind) {
-            (Unary::Not, _) => return number_of(not(self.condition(operand))),
+            (Unary::Not, _) => return number_of(self.condition(operand).not()),
             (Unary::Minus, Kind::Number(number)) => return Node::float(-number),
             (Unary::Minus, _) => "negate",
             (Unary::Plus, _) => "affirm",
@@ -65,7 +61,7 @@ impl Lowering<'_> {
             Binary::ShiftLeft => apply("shift_left"),
             Binary::ShiftRight => apply("shift_right"),
             Binary::Equal => number_of(self.equality(a, b, span)),
-            Binary::NotEqual => number_of(not(self.equality(a, b, span))),
+            Binary::NotEqual => number_of(self.equality(a, b, span).not()),
             Binary::Less => number_of(apply("less")),
             Binary::LessOrEqual => number_of(apply("less_or_equal")),
             Binary::Greater => number_of(apply("greater")),

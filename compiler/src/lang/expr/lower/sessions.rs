@@ -8,7 +8,7 @@ use exprc_runtime::source::Span;
 
 use super::{FUNCTION_PREFIX, library};
 use crate::lang::expr::ast::{Ast, Name};
-use crate::tree::{Form, FuncId, Function, ListOp, Node, Program, Var};
+use crate::tree::{FuncId, Function, Node, Program, Var};
 
 #[derive(Default)]
 pub(super) struct Sessions {
@@ -76,11 +76,10 @@ impl Sessions {
         parts.extend(variables.values().copied().map(Node::get));
         let values = program.functions[assign].params[0];
         let store = |(&variable, position)| {
-            let operands = vec![Node::get(values).cast(Kinds::LIST), Node::int(position)];
-            Node::set(
-                variable,
-                Node::new(Form::List(ListOp::Item), operands).cast(library::VALUE),
-            )
+            let item = Node::get(values)
+                .cast(Kinds::LIST)
+                .item(Node::int(position));
+            Node::set(variable, item.cast(library::VALUE))
         };
         let stores = variables.values().zip(0..).map(store);
         program.functions[assign].body = Node::seq(stores.chain([Node::nil()]).collect());

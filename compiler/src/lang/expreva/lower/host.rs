@@ -9,15 +9,6 @@ use crate::tree::host::host_builtin;
 use crate::tree::{Arity, FuncId, Function, Node, Steps};
 
 impl Lowerer<'_> {
-    pub(super) fn is_hosted(&self, name: &str) -> bool {
-        self.program.has_host_function(name) || self.program.host.find_object(name).is_some()
-    }
-
-    /// Whether the program may meet an object of the host, which a function can give too.
-    fn has_host(&self) -> bool {
-        !self.program.host.objects.is_empty() || !self.program.host.functions.is_empty()
-    }
-
     /// The host's function or object `name`, as it is mentioned at `id`.
     pub(super) fn host_value(&mut self, name: &str, id: ExprId) -> Option<Node> {
         match self.program.host.find_function(name) {
@@ -35,9 +26,8 @@ impl Lowerer<'_> {
             return known;
         }
         let count = self.program.host.functions[index].arity();
-        let params = (0..count.unwrap_or(1)).map(|_| self.program.local(""));
-        let params: Vec<_> = params.collect();
-        let mut arguments: Vec<_> = params.iter().copied().map(Node::get).collect();
+        let params = self.program.temporaries(count.unwrap_or(1));
+        let mut arguments = Node::get_all(&params);
         let (arity, body) = if count.is_some() {
             (Arity::Lenient, self.program.host_call(name, arguments))
         } else {
@@ -61,14 +51,11 @@ impl Lowerer<'_> {
             2 => ("member", "host_get"),
             _ => ("assign_member", "host_set"),
         };
-        if !self.has_host() {
+        if !self.program.may_meet_host_object() {
             return self.op(own, operands, id);
         }
         let mut steps = Steps::default();
-        let held = operands
-            .into_iter()
-            .map(|node| Node::get(steps.keep(self.program, node)));
-        let held: Vec<_> = held.collect();
+        let held = Node::get_all(&steps.keep_all(self.program, operands));
         let mut operands = held.clone();
         operands[1] = self.op("key", vec![held[1].clone()], id);
         let mut property = vec![host_builtin(hosted, operands).at(self.syntax.span(id))];
@@ -89,7 +76,8 @@ impl Lowerer<'_> {
         let Expr::Member(owner, key) = self.syntax[callee] else {
             return None;
         };
-        let (Expr::Str(name), true) = (&self.syntax[key], self.has_host()) else {
+        let (Expr::Str(name), true) = (&self.syntax[key], self.program.may_meet_host_object())
+        else {
             return None;
         };
         let mut steps = Steps::default();
@@ -99,9 +87,8 @@ impl Lowerer<'_> {
         let member = self.op("member", vec![owner.clone(), Node::str(name)], callee);
         let member = Node::branch(is_object.clone(), Node::nil(), member);
         let member = Node::get(steps.keep(self.program, member));
-        let arguments = self.values(arguments).into_iter();
-        let arguments = arguments.map(|node| Node::get(steps.keep(self.program, node)));
-        let arguments: Vec<_> = arguments.collect();
+        let arguments = self.values(arguments);
+        let arguments = Node::get_all(&steps.keep_all(self.program, arguments));
         let operands = [vec![owner, Node::str(name)], arguments.clone()].concat();
         let method = host_builtin("host_method", operands).at(self.syntax.span(id));
         Some(steps.ending_with(Node::branch(is_object, method, call(member, arguments))))

@@ -12,7 +12,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::names::Bound;
 use super::syntax::{Expr, ExprId, Item, Operator, Pair, Syntax, Text};
 use crate::lang::Unit;
-use crate::tree::{FuncId, Node, Prim, Program, Steps};
+use crate::tree::{FuncId, Node, Program, Steps};
 use variables::Scopes;
 
 /// The body of the top level, unless an error was reported.
@@ -93,7 +93,7 @@ impl Lowerer<'_> {
                 let step = |(at, &id)| self.expr(id, tail && at + 1 == statements.len());
                 Node::seq(steps.map(step).collect())
             }
-            Expr::Not(operand) => Node::prim(Prim::Not, vec![self.condition(*operand)]),
+            Expr::Not(operand) => self.condition(*operand).not(),
             Expr::Binary(operator, a, b) => self.binary(*operator, *a, *b, id),
             Expr::If(condition, then, otherwise) => Node::branch(
                 self.condition(*condition),
@@ -133,9 +133,7 @@ impl Lowerer<'_> {
                     _ => a.or(b),
                 };
             }
-            Operator::NotEqual => {
-                return Node::prim(Prim::Not, vec![self.binary(Operator::Equal, a, b, id)]);
-            }
+            Operator::NotEqual => return self.binary(Operator::Equal, a, b, id).not(),
             Operator::Equal => "equal",
             Operator::Less => "less",
             Operator::AtMost => "at_most",
@@ -158,8 +156,7 @@ impl Lowerer<'_> {
         let value = match self.syntax[value] {
             Expr::Binary(Operator::Add, a, b) if matches!(self.syntax[a], Expr::Member(..)) => {
                 operands.extend(self.values(&[a, b]));
-                let hold = |operand| Node::get(steps.keep(self.program, operand));
-                operands = operands.into_iter().map(hold).collect();
+                operands = Node::get_all(&steps.keep_all(self.program, operands));
                 steps.push(self.op("vacate_member", operands.clone(), target));
                 let terms = operands.split_off(2);
                 self.op("add", terms, value)

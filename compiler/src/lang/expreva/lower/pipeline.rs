@@ -19,7 +19,7 @@ use rustc_hash::FxHashMap;
 use super::Lowerer;
 use super::calls::BuiltInCall;
 use crate::lang::expreva::syntax::{Expr, ExprId, Text};
-use crate::tree::{Form, FuncId, Function, Label, ListOp, Node, Prim, Steps, Var};
+use crate::tree::{FuncId, Function, Label, LoopLabels, Node, Prim, Steps, Var};
 
 /// The kinds on which no operator fails.
 const SCALAR: Kinds = Kinds::NIL.or(Kinds::BOOL).or(Kinds::FLOAT).or(Kinds::STR);
@@ -88,15 +88,6 @@ struct Consumer {
     start: Var,
 }
 
-fn increment(counter: Var) -> Node {
-    let next = Node::prim(Prim::IAdd, vec![Node::get(counter), Node::int(1)]);
-    Node::set(counter, next)
-}
-
-fn gets<const N: usize>(vars: [Var; N]) -> Vec<Node> {
-    vars.map(Node::get).into()
-}
-
 impl Lowerer<'_> {
     pub(super) fn traverse(&mut self, last: Traversal) -> Node {
         let (mut source, mut stages) = (last.subject, Vec::new());
@@ -112,20 +103,15 @@ impl Lowerer<'_> {
             self.range_source(&bounds, source, &mut steps)
         } else if !stages.is_empty() && self.stays_unchanged(source, last) {
             let list = self.value(source);
-            Source::List(self.keep(list, &mut steps))
+            Source::List(steps.keep(self.program, list))
         } else {
             let subject = self.value(last.subject);
-            let subject = self.keep(subject, &mut steps);
+            let subject = steps.keep(self.program, subject);
             let consumer = self.consumer(last, &mut steps);
             return steps.ending_with(self.consume(last, subject, consumer));
         };
         let result = self.pipeline(source, &stages, last, &mut steps);
         steps.ending_with(result)
-    }
-
-    /// Evaluates `value` as the next step, into a temporary.
-    fn keep(&mut self, value: Node, steps: &mut Steps) -> Var {
-        steps.keep(self.program, value)
     }
 
     /// `id` as a `map` or `filter`, whose result nobody else holds.
@@ -203,15 +189,12 @@ impl Lowerer<'_> {
 
     fn range_source(&mut self, bounds: &[ExprId], id: ExprId, steps: &mut Steps) -> Source {
         let values = self.values(bounds);
-        let mut bounds: Vec<_> = values
-            .into_iter()
-            .map(|node| self.keep(node, steps))
-            .collect();
+        let mut bounds = steps.keep_all(self.program, values);
         for bound in &mut bounds {
-            let number = self.op("number", gets([*bound]), id);
-            *bound = self.keep(number, steps);
+            let number = self.op("number", Node::get_all(&[*bound]), id);
+            *bound = steps.keep(self.program, number);
         }
-        let absent = self.keep(Node::nil(), steps);
+        let absent = steps.keep(self.program, Node::nil());
         let [from, to, step] = match bounds[..] {
             [to] => [absent, to, absent],
             _ => [
@@ -220,8 +203,8 @@ impl Lowerer<'_> {
                 bounds.get(2).copied().unwrap_or(absent),
             ],
         };
-        let length = self.op("range_length", gets([from, to, step]), id);
-        let length = self.keep(length, steps);
+        let length = self.op("range_length", Node::get_all(&[from, to, step]), id);
+        let length = steps.keep(self.program, length);
         Source::Range { from, step, length }
     }
 
@@ -238,17 +221,18 @@ impl Lowerer<'_> {
             }
             None => self.value(last.callback),
         };
-        let callback = self.keep(callback, steps);
+        let callback = steps.keep(self.program, callback);
         let start = last.start.map_or_else(Node::unset, |id| self.value(id));
         let indexed = match self.syntax[last.callback] {
             Expr::Lambda(..) => Node::bool(true),
             _ if built_in.is_some() => Node::bool(false),
-            _ => Node::call(self.takes_index(), gets([callback])).at(self.syntax.span(last.id)),
+            _ => Node::call(self.takes_index(), Node::get_all(&[callback]))
+                .at(self.syntax.span(last.id)),
         };
         Consumer {
             callback,
-            start: self.keep(start, steps),
-            indexed: self.keep(indexed, steps),
+            start: steps.keep(self.program, start),
+            indexed: steps.keep(self.program, indexed),
         }
     }
 
@@ -267,7 +251,7 @@ impl Lowerer<'_> {
         if let Some(func) = self.takes_index {
             let callback = self.program.functions[func].params[0];
             self.program.functions[func].body = match self.built_in_escapes {
-                true => self.program.op("takes_index", gets([callback])),
+                true => self.program.op("takes_index", Node::get_all(&[callback])),
                 false => Node::bool(true),
             };
         }
@@ -275,7 +259,7 @@ impl Lowerer<'_> {
 
     /// The last stage on its own.
     fn consume(&mut self, last: Traversal, subject: Var, consumer: Consumer) -> Node {
-        let mut operands = gets([subject, consumer.callback, consumer.indexed]);
+        let mut operands = Node::get_all(&[subject, consumer.callback, consumer.indexed]);
         if last.verb == Verb::Reduce {
             operands.push(Node::get(consumer.start));
         }
@@ -291,7 +275,7 @@ impl Lowerer<'_> {
     ) -> Node {
         let mut tests = Vec::new();
         if let Source::List(list) = source {
-            tests.push(self.op("is_list_of_scalars", gets([list]), last.id));
+            tests.push(self.op("is_list_of_scalars", Node::get_all(&[list]), last.id));
         }
         let mut quiet = Vec::new();
         for stage in stages {
@@ -301,11 +285,11 @@ impl Lowerer<'_> {
             let consumer = self.consumer(last, steps);
             return self.fused(source, &quiet, last, consumer);
         };
-        let is_fused = self.keep(test, steps);
+        let is_fused = steps.keep(self.program, test);
         let mut subject = match source {
             Source::List(list) => Node::get(list),
             Source::Range { from, step, length } => {
-                self.op("range_list", gets([from, step, length]), last.id)
+                self.op("range_list", Node::get_all(&[from, step, length]), last.id)
             }
         };
         for (stage, func) in &quiet {
@@ -313,7 +297,7 @@ impl Lowerer<'_> {
             subject = self.op(&format!("{}_with", stage.verb.name()), operands, stage.id);
         }
         let subject = Node::branch(Node::get(is_fused), Node::nil(), subject);
-        let subject = self.keep(subject, steps);
+        let subject = steps.keep(self.program, subject);
         let consumer = self.consumer(last, steps);
         Node::branch(
             Node::get(is_fused),
@@ -332,7 +316,7 @@ impl Lowerer<'_> {
         for (name, mention) in reads.into_iter().rev() {
             copies.entry(name).or_insert_with_key(|name| {
                 let value = self.read(name, mention);
-                let copy = self.keep(value, steps);
+                let copy = steps.keep(self.program, value);
                 self.scopes.note_assigned(copy);
                 tests.push(Node::get(copy).is(SCALAR));
                 copy
@@ -353,68 +337,67 @@ impl Lowerer<'_> {
         consumer: Consumer,
     ) -> Node {
         let (mut before, mut body) = (Steps::default(), Steps::default());
-        let (end, next) = (self.program.label(), self.program.label());
+        let LoopLabels { end, next } = self.program.loop_labels();
         let operands = vec![Node::str(last.verb.name()), Node::get(consumer.callback)];
         let callback = self.op("need_callback", operands, last.id);
         let consumer = Consumer {
-            callback: self.keep(callback, &mut before),
+            callback: before.keep(self.program, callback),
             ..consumer
         };
-        let position = self.keep(Node::int(0), &mut before);
+        let position = before.keep(self.program, Node::int(0));
         let (length, item) = match source {
             Source::Range { from, step, length } => {
-                let item = self.op("range_item", gets([from, step, position]), last.id);
+                let item = self.op(
+                    "range_item",
+                    Node::get_all(&[from, step, position]),
+                    last.id,
+                );
                 (Node::get(length), item)
             }
             Source::List(list) => {
                 let list = Node::get(list).cast(Kinds::LIST);
-                let length = Node::new(Form::List(ListOp::Length), vec![list.clone()]);
-                let item = Node::new(Form::List(ListOp::Item), vec![list, Node::get(position)]);
-                (length, item)
+                (list.clone().length(), list.item(Node::get(position)))
             }
         };
-        let length = self.keep(length, &mut before);
+        let length = before.keep(self.program, length);
         let result = match last.verb {
             Verb::Reduce => consumer.start,
-            Verb::Map | Verb::Filter => self.keep(Node::list(Vec::new()), &mut before),
+            Verb::Map | Verb::Filter => before.keep(self.program, Node::list(Vec::new())),
         };
         let verbs = quiet.iter().map(|(stage, _)| stage.verb);
         if verbs.chain([last.verb]).all(|verb| verb == Verb::Map) {
-            let reserve = self.op("list_reserve", gets([result, length]), last.id);
+            let reserve = self.op("list_reserve", Node::get_all(&[result, length]), last.id);
             before.push(reserve);
         }
 
         // Each stage numbers the items that reach it, so a filter starts a new count.
-        let (mut item, mut index) = (self.keep(item, &mut body), position);
-        let mut index_now = self.keep(Node::get(index), &mut body);
-        body.push(increment(index));
+        let (mut item, mut index) = (body.keep(self.program, item), position);
+        let mut index_now = body.keep(self.program, Node::get(index));
+        body.push(Node::add_to(index, 1));
         for &(stage, func) in quiet {
-            let number = Node::prim(Prim::IntToFloat, gets([index_now]));
+            let number = Node::prim(Prim::IntToFloat, Node::get_all(&[index_now]));
             let call = Node::call(func, vec![Node::get(item), number]);
             let call = call.at(self.syntax.span(stage.id));
             if stage.verb == Verb::Map {
-                item = self.keep(call, &mut body);
+                item = body.keep(self.program, call);
                 continue;
             }
             body.push(self.skip_unless(call, next, stage.id));
-            index = self.keep(Node::int(0), &mut before);
-            index_now = self.keep(Node::get(index), &mut body);
-            body.push(increment(index));
+            index = before.keep(self.program, Node::int(0));
+            index_now = body.keep(self.program, Node::get(index));
+            body.push(Node::add_to(index, 1));
         }
         let step = self.last_step(last, consumer, [result, item, index_now], next);
 
-        let turn = Node::branch(
-            Node::prim(Prim::ILt, gets([position, length])),
-            Node::block(next, body.ending_with(step)),
-            Node::exit(end, Node::nil()),
-        );
-        before.push(Node::block(end, Node::repeat(turn)));
+        let goes_on = Node::prim(Prim::ILt, Node::get_all(&[position, length]));
+        let pass = Node::block(next, body.ending_with(step));
+        before.push(Node::repeat_while(end, goes_on, pass));
         before.ending_with(Node::get_or(result, Node::nil()))
     }
 
     fn skip_unless(&mut self, value: Node, next: Label, id: ExprId) -> Node {
         let truth = self.op("truth", vec![value], id);
-        Node::branch(truth, Node::nil(), Node::exit(next, Node::nil()))
+        Node::branch(truth, Node::nil(), Node::leave(next))
     }
 
     /// What the last stage does with one item.
@@ -427,10 +410,14 @@ impl Lowerer<'_> {
     ) -> Node {
         let (callback, indexed) = (consumer.callback, consumer.indexed);
         if last.verb == Verb::Reduce {
-            let operands = gets([callback, indexed, result, item, index]);
+            let operands = Node::get_all(&[callback, indexed, result, item, index]);
             return Node::set(result, self.op("fold", operands, last.id));
         }
-        let mut value = self.op("visit", gets([callback, indexed, item, index]), last.id);
+        let mut value = self.op(
+            "visit",
+            Node::get_all(&[callback, indexed, item, index]),
+            last.id,
+        );
         if last.verb == Verb::Filter {
             value = Node::seq(vec![
                 self.skip_unless(value, next, last.id),

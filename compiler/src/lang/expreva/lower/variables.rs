@@ -15,7 +15,7 @@ use super::Lowerer;
 use crate::lang::MAX_ERRORS;
 use crate::lang::expreva::names::{locals, replacement};
 use crate::lang::expreva::syntax::{Expr, ExprId, Param, Reach, Text};
-use crate::tree::{Arity, Form, FuncId, Function, Node, Var};
+use crate::tree::{Arity, FuncId, Function, Node, Var};
 
 /// The scopes around the expression that is being lowered.
 #[derive(Default)]
@@ -114,7 +114,7 @@ impl Lowerer<'_> {
         let may_be_hidden = self.is_open
             || !self.scopes.candidates(name).is_empty()
             || self.bound.globals.contains(name)
-            || self.is_hosted(name)
+            || self.program.is_hosted(name)
             || self.program.find_global(name).is_some();
         (!may_be_hidden && is_library_function(name)).then(|| name.clone())
     }
@@ -125,9 +125,7 @@ impl Lowerer<'_> {
 
     /// The same for a callee, which is called directly only if no cast stands around it.
     pub(super) fn read_callee(&mut self, name: &Text, id: ExprId) -> Node {
-        self.read_chain(name, id, |var| {
-            Node::get_or(var, Node::new(Form::Unreachable, Vec::new()))
-        })
+        self.read_chain(name, id, |var| Node::get_or(var, Node::unreachable()))
     }
 
     fn read_chain(&mut self, name: &Text, id: ExprId, read_certain: fn(Var) -> Node) -> Node {
@@ -147,8 +145,7 @@ impl Lowerer<'_> {
             Some(var) => read_certain(var),
             None => self.provided(name, id),
         };
-        let fall_back = |farther, var| Node::get_or(var, farther);
-        uncertain.into_iter().rfold(last, fall_back)
+        Node::get_first(uncertain.into_iter(), last)
     }
 
     fn is_unbound(&self, name: &str) -> bool {
@@ -159,7 +156,7 @@ impl Lowerer<'_> {
 
     /// Whether the library or the host has `name`.
     fn is_provided(&self, name: &str) -> bool {
-        TABLE.for_script(name).is_some() || self.is_hosted(name)
+        TABLE.for_script(name).is_some() || self.program.is_hosted(name)
     }
 
     /// Notes a read of the global `name`.
@@ -231,11 +228,8 @@ impl Lowerer<'_> {
             self.scopes.note_assigned(var);
             return Node::set(var, value);
         }
-        self.program.bind(value, |_, value| {
-            let store = |var| Node::set(var, Node::get(value));
-            nearer.into_iter().rfold(store(var), |farther, var| {
-                Node::branch(Node::get(var).is(Kinds::UNSET), farther, store(var))
-            })
+        self.program.bind(value, |_, held| {
+            Node::set_first(nearer.into_iter(), held, Node::set(var, Node::get(held)))
         })
     }
 

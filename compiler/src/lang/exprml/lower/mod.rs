@@ -176,8 +176,7 @@ impl<'a> Lowerer<'a> {
             let (cause, hint) = (Node::str("no case is true"), "end with an `otherwise`");
             self.raise("CASES_NOT_EXHAUSTIVE", key, cause, hint)
         });
-        let chain = |otherwise, (when, then)| Node::branch(when, then, otherwise);
-        branches.into_iter().rfold(default, chain)
+        Node::cases(branches, default)
     }
 
     fn iteration(&mut self, iteration: Loop, place: &Place) -> Node {
@@ -218,13 +217,9 @@ impl<'a> Lowerer<'a> {
         });
         self.scope = outer;
 
-        let next = Node::prim(Prim::IAdd, vec![Node::get(index), Node::int(1)]);
-        let turn = Node::branch(
-            Node::prim(Prim::ILt, vec![Node::get(index), length]),
-            turn.ending_with(Node::set(index, next)),
-            Node::exit(end, Node::nil()),
-        );
-        steps.push(Node::block(end, Node::repeat(turn)));
+        let goes_on = Node::prim(Prim::ILt, vec![Node::get(index), length]);
+        let turn = turn.ending_with(Node::add_to(index, 1));
+        steps.push(Node::repeat_while(end, goes_on, turn));
         steps.ending_with(results)
     }
 }

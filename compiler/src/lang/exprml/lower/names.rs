@@ -120,11 +120,11 @@ impl Lowerer<'_> {
             }
             None => self.outside(id, arguments, place),
         };
-        let fall_back = |farther, param| match self.meanings[&param] {
-            Meaning::Variable(var) => Node::get_or(var, farther),
+        let variable = |param| match self.meanings[param] {
+            Meaning::Variable(var) => var,
             _ => unreachable!("a parameter is a variable"),
         };
-        params.into_iter().rfold(last, fall_back)
+        Node::get_first(params.iter().map(variable), last)
     }
 
     fn use_binding(

@@ -118,7 +118,7 @@ impl Lowerer<'_> {
             Operator::Sub => Node::prim(Prim::FSub, operands),
             Operator::Div => Node::prim(Prim::FDiv, operands),
             Operator::Eq => self.op("equal", operands, place),
-            Operator::Neq => Node::prim(Prim::Not, vec![self.op("equal", operands, place)]),
+            Operator::Neq => self.op("equal", operands, place).not(),
             Operator::Lt | Operator::Lte | Operator::Gt | Operator::Gte => {
                 self.op_with_path(operator.name(), operands, place)
             }
