@@ -12,6 +12,7 @@ use std::path::{Path, PathBuf};
 use exprc_runtime::diagnostic::Diagnostic;
 use exprc_runtime::dialect::Dialect;
 use exprc_runtime::source::{FileId, Sources, Span};
+use rustc_hash::FxHashSet;
 
 use crate::explain::Terms;
 use crate::tree::prelude::Prelude;
@@ -89,6 +90,15 @@ pub(crate) struct Mode {
 pub(crate) trait Loader {
     /// The canonical path and the decoded text of a file, or the reason why it cannot be had.
     fn load(&self, path: &Path) -> Result<(PathBuf, String), String>;
+}
+
+/// Each name once, with its first place, in source order: the form of [`Unit::free_names`].
+fn first_mentions<'a>(mentions: impl IntoIterator<Item = (&'a str, Span)>) -> Vec<(String, Span)> {
+    let mut mentions = Vec::from_iter(mentions);
+    mentions.sort_by_key(|(_, span)| (span.file.0, span.start));
+    let mut seen = FxHashSet::default();
+    let first = mentions.into_iter().filter(|(name, _)| seen.insert(*name));
+    first.map(|(name, span)| (name.to_owned(), span)).collect()
 }
 
 #[cfg(test)]

@@ -50,6 +50,7 @@ mod parser;
 use std::sync::OnceLock;
 
 use exprc_runtime::builtin::{Builtin, Table};
+use exprc_runtime::source::Span;
 use rustc_hash::FxHashMap;
 
 use super::{FuncId, Function, Node, Program};
@@ -134,6 +135,16 @@ impl Program {
             }
             None => Node::builtin(self.builtin(name), arguments),
         }
+    }
+
+    /// Raises an error. In a library function it has no span.
+    pub fn raise(&mut self, message: &str, hint: Option<&str>, span: Option<Span>) -> Node {
+        let mut node = match hint {
+            Some(hint) => self.op("raise_with_hint", vec![Node::str(message), Node::str(hint)]),
+            None => self.op("raise", vec![Node::str(message)]),
+        };
+        node.span = span;
+        Node::fail(node)
     }
 
     /// The function that takes over when something is called with `count` arguments in vain.

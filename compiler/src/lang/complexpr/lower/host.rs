@@ -35,7 +35,7 @@ impl Lowering<'_> {
         }
         let Some(func) = self.program.host_function(name) else {
             let message = format!("`{name}` has no fixed arity, so it can only be called");
-            return Some(self.raise(span, &message, None));
+            return Some(self.program.raise(&message, None, Some(span)));
         };
         self.program.functions[func].label = label::LIBRARY;
         Some(Node::closure(func))

@@ -18,7 +18,7 @@ use exprc_runtime::source::Span;
 use rustc_hash::FxHashMap;
 
 use super::syntax::{Stmt, StructId, Syntax};
-use crate::lang::{MAX_ERRORS, Mode, Unit};
+use crate::lang::{MAX_ERRORS, Mode, Unit, first_mentions};
 use crate::tree::{FuncId, LoopLabels, Node, Program, ShapeId};
 use scopes::Scopes;
 use structs::Structs;
@@ -67,9 +67,7 @@ pub(super) fn program(unit: &mut Unit<'_>, syntax: &Syntax<'_>) -> Node {
     };
     let body = lowering.top_level();
     unit.diagnostics.append(&mut lowering.warnings);
-    let free = lowering.free.into_iter();
-    unit.free_names = free.map(|(name, span)| (name.to_owned(), span)).collect();
-    unit.free_names.sort_by_key(|(_, span)| span.start);
+    unit.free_names = first_mentions(lowering.free);
     memory.structs.define_dispatchers(unit.program);
     *unit.memory = Some(memory);
     body
@@ -107,17 +105,9 @@ impl Lowering<'_> {
         }
     }
 
-    fn raise(&mut self, span: Span, message: &str, hint: Option<&str>) -> Node {
-        let message = Node::str(message);
-        Node::fail(match hint {
-            Some(hint) => self.op("raise_with_hint", [message, Node::str(hint)], span),
-            None => self.op("raise", [message], span),
-        })
-    }
-
     /// Code that fails whenever it is reached, which is worth a warning.
     fn doomed(&mut self, span: Span, message: &str, hint: Option<&str>) -> Node {
         self.warn(span, message, hint);
-        self.raise(span, message, hint)
+        self.program.raise(message, hint, Some(span))
     }
 }

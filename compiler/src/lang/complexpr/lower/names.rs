@@ -249,7 +249,7 @@ impl<'a> Lowering<'a> {
         let hint = guess.as_deref().or(hint);
         match always {
             true => self.doomed(span, &message, hint),
-            false => self.raise(span, &message, hint),
+            false => self.program.raise(&message, hint, Some(span)),
         }
     }
 

@@ -106,7 +106,7 @@ impl Lowering<'_> {
         let operands = [callee].into_iter().chain(given).collect();
         self.bind(operands, |this, held| {
             let (message, hint) = this.undefined_message(path);
-            let missing = library::raise(this.program, &message, hint.as_deref(), Some(span));
+            let missing = this.program.raise(&message, hint.as_deref(), Some(span));
             let call = this.call_value(held[0], Node::get_all(&held[1..]), span);
             Node::branch(Node::get(held[0]).is(Kinds::NIL), missing, call)
         })
@@ -193,7 +193,7 @@ impl Lowering<'_> {
         span: Span,
     ) -> Node {
         self.mentions.doomed(message, hint, span);
-        operands.push(library::raise(self.program, message, hint, Some(span)));
+        operands.push(self.program.raise(message, hint, Some(span)));
         Node::seq(operands)
     }
 }

@@ -11,7 +11,7 @@ use exprc_runtime::lang::expr::wrong_count;
 use exprc_runtime::layout::MAX_FIELDS;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Lowering, Role, library};
+use super::{Lowering, Role};
 use crate::lang::expr::ast::{Assignment, Ast, Declaration, Kind, Name, Place, Routine, Statement};
 use crate::tree::{Form, FuncId, Function, Node, Program, ShapeId, Var};
 
@@ -155,7 +155,7 @@ pub(super) fn call_method(program: &mut Program, func: FuncId, this: Node, rest:
     let wanted = function.params.len() - 1;
     if wanted != rest.len() {
         let message = wrong_count(&function.name, &[wanted], false, rest.len());
-        return library::raise(program, &message, None, None);
+        return program.raise(&message, None, None);
     }
     Node::call(
         func,

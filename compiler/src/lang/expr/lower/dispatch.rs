@@ -165,7 +165,7 @@ impl Dispatch {
         given: &[Var],
     ) -> Node {
         if let Some((message, hint)) = library::miscount(member.row, given.len()) {
-            return library::raise(program, &message, Some(&hint), None);
+            return program.raise(&message, Some(&hint), None);
         }
         let operands = [of].into_iter().chain(Node::get_all(given)).collect();
         let operands = self.adapt_callback(program, member.row, operands, None);

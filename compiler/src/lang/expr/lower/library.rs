@@ -100,21 +100,6 @@ pub(super) fn operation(program: &mut Program, name: &str, mut arguments: Vec<No
     program.op(name, arguments)
 }
 
-/// Raises an error. In a library function it has no span.
-pub(super) fn raise(
-    program: &mut Program,
-    message: &str,
-    hint: Option<&str>,
-    span: Option<Span>,
-) -> Node {
-    let mut node = match hint {
-        Some(hint) => program.op("raise_with_hint", vec![Node::str(message), Node::str(hint)]),
-        None => program.op("raise", vec![Node::str(message)]),
-    };
-    node.span = span;
-    Node::fail(node)
-}
-
 /// 1 or 0, for a boolean.
 pub(super) fn number_of(boolean: Node) -> Node {
     let whole = Node::prim(Prim::BoolToInt, vec![boolean]);

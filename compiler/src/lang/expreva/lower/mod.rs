@@ -11,7 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::names::Bound;
 use super::syntax::{Expr, ExprId, Item, Operator, Pair, Syntax, Text};
-use crate::lang::Unit;
+use crate::lang::{Unit, first_mentions};
 use crate::tree::{FuncId, Node, Program, Steps};
 use variables::Scopes;
 
@@ -33,12 +33,7 @@ pub(super) fn lower(unit: &mut Unit<'_>, syntax: &Syntax, root: ExprId) -> Optio
     let body = lowerer.value(root);
     lowerer.define_takes_index();
     let diagnostics = lowerer.report_unbound(unit.mode.warnings);
-    let free = lowerer
-        .free
-        .iter()
-        .map(|(name, span)| (name.to_string(), *span));
-    unit.free_names = free.collect();
-    unit.free_names.sort_by_key(|(_, span)| span.start);
+    unit.free_names = first_mentions(lowerer.free.iter().map(|(name, span)| (&**name, *span)));
     let is_refused = diagnostics.iter().any(|diagnostic| !diagnostic.is_warning);
     unit.diagnostics.extend(diagnostics);
     (!is_refused).then_some(body)

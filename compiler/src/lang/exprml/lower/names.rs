@@ -5,13 +5,13 @@
 
 use exprc_runtime::diagnostic::{Diagnostic, nearest};
 use exprc_runtime::source::Span;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::Lowerer;
 use super::caches::{Cache, Caches};
-use crate::lang::MAX_ERRORS;
 use crate::lang::exprml::Text;
 use crate::lang::exprml::syntax::{BindingId, ExprId, MentionId, Place, Role, Shape};
+use crate::lang::{MAX_ERRORS, first_mentions};
 use crate::tree::{FuncId, Function, Node, Var};
 
 /// What a binding has become.
@@ -228,19 +228,8 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn free_names(&self) -> Vec<(String, Span)> {
-        let mut free: Vec<_> = self
-            .free
-            .iter()
-            .map(|&id| &self.syntax.mentions[id])
-            .collect();
-        free.sort_by_key(|mention| mention.span.start);
-        let mut seen = FxHashSet::default();
-        let first = free
-            .into_iter()
-            .filter(|mention| seen.insert(&mention.name));
-        first
-            .map(|mention| (mention.name.to_string(), mention.span))
-            .collect()
+        let free = self.free.iter().map(|&id| &self.syntax.mentions[id]);
+        first_mentions(free.map(|mention| (&*mention.name, mention.span)))
     }
 
     pub(super) fn warnings(&self) -> Vec<Diagnostic> {
