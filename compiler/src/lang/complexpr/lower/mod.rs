@@ -4,6 +4,7 @@
 //! error if it is reached, and a warning for those who ask.
 
 mod calls;
+mod consumers;
 mod expressions;
 mod host;
 mod names;

@@ -86,7 +86,7 @@ impl<'a> Lowering<'a> {
         let mut stream = self.stream(items);
         self.check_source(&mut stream, "for", self.syntax.span(items));
         let var = self.scopes.declare(name);
-        stream.prepare(Node::set(var, Node::nil()));
+        stream.setup.push(Node::set(var, Node::nil()));
         self.anticipate(body);
         let declarations = self.syntax.declarations(&[body]);
         let may_change = self.syntax.assigned.contains(name)

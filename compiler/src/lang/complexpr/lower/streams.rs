@@ -15,11 +15,11 @@ use crate::tree::{Label, Node, Prim, Steps, Var};
 
 pub(super) struct Stream {
     /// What comes before the loop.
-    setup: Steps,
+    pub setup: Steps,
     source: Source,
     /// Where errors of the source are reported.
     span: Span,
-    filters: Vec<(Filter, Span)>,
+    adapters: Vec<(Adapter, Span)>,
     /// Whether the source is known to be iterable by the end of the setup.
     checked: bool,
     /// The block round the loop.
@@ -41,15 +41,15 @@ enum Source {
 
 /// What stands between a source and its consumer. `Take` and `Skip` count down.
 #[derive(Clone, Copy)]
-enum Filter {
+enum Adapter {
     Map(Callee),
-    Keep(Callee),
+    Filter(Callee),
     Take(Var),
     Skip(Var),
 }
 
 #[derive(Clone, Copy)]
-enum Callee {
+pub(super) enum Callee {
     /// An operator or library function that takes as many arguments as it will get.
     Known(&'static str),
     /// Such a function that is written in place, and so cannot outlive the loop.
@@ -58,20 +58,15 @@ enum Callee {
     Unknown(Var),
 }
 
-fn when(condition: Node, then: Node) -> Node {
+pub(super) fn when(condition: Node, then: Node) -> Node {
     Node::branch(condition, Node::seq(vec![then, Node::nil()]), Node::nil())
 }
 
-fn is_positive(var: Var) -> Node {
+pub(super) fn is_positive(var: Var) -> Node {
     Node::prim(Prim::ILt, vec![Node::int(0), Node::get(var)])
 }
 
 impl Stream {
-    /// Adds a statement before the loop.
-    pub fn prepare(&mut self, step: Node) {
-        self.setup.push(step);
-    }
-
     /// The setup, the `rounds`, and then the `result`.
     pub fn finish(mut self, rounds: Node, result: Node) -> Node {
         let rounds = Node::seq(vec![self.stop_if_taken(), rounds]);
@@ -81,10 +76,13 @@ impl Stream {
 
     /// A `take` that has had its fill pulls nothing more.
     fn stop_if_taken(&self) -> Node {
-        let stops = self.filters.iter().filter_map(|(filter, _)| match filter {
-            &Filter::Take(left) => Some(when(is_positive(left).not(), Node::leave(self.end))),
-            _ => None,
-        });
+        let stops = self
+            .adapters
+            .iter()
+            .filter_map(|(adapter, _)| match adapter {
+                &Adapter::Take(left) => Some(when(is_positive(left).not(), Node::leave(self.end))),
+                _ => None,
+            });
         Node::seq(stops.collect())
     }
 }
@@ -107,12 +105,12 @@ impl Lowering<'_> {
                 Expr::Pipe(items, stage @ (Stage::Map | Stage::Filter), f) => {
                     let mut stream = self.stream_after(setup, items);
                     let f = self.stage_function(&mut stream.setup, f, 1);
-                    let (user, filter) = match stage {
-                        Stage::Map => ("|:", Filter::Map(f)),
-                        _ => ("|?", Filter::Keep(f)),
+                    let (user, adapter) = match stage {
+                        Stage::Map => ("|:", Adapter::Map(f)),
+                        _ => ("|?", Adapter::Filter(f)),
                     };
                     self.check_operands(&mut stream, f, user, span);
-                    stream.filters.push((filter, span));
+                    stream.adapters.push((adapter, span));
                     return stream;
                 }
                 Expr::Range(range) => self.counted(&mut setup, range, span),
@@ -128,7 +126,7 @@ impl Lowering<'_> {
                 setup,
                 source,
                 span,
-                filters: Vec::new(),
+                adapters: Vec::new(),
                 checked: false,
                 end: self.program.label(),
             }
@@ -157,7 +155,7 @@ impl Lowering<'_> {
 
     /// The items of a call's last argument, and what `first` makes of the one before it, each
     /// evaluated in its turn.
-    fn operands<T>(
+    pub(super) fn operands<T>(
         &mut self,
         mut setup: Steps,
         call: &LibraryCall,
@@ -173,7 +171,12 @@ impl Lowering<'_> {
     }
 
     /// The count and the items of `take`, `skip` or `nth`.
-    fn count_and_items(&mut self, setup: Steps, user: &str, call: &LibraryCall) -> (Var, Stream) {
+    pub(super) fn count_and_items(
+        &mut self,
+        setup: Steps,
+        user: &str,
+        call: &LibraryCall,
+    ) -> (Var, Stream) {
         let (given, mut stream) = self.operands(setup, call, |this, setup, count| {
             let count = this.value(count);
             setup.keep(this.program, count)
@@ -191,16 +194,16 @@ impl Lowering<'_> {
 
     fn counted_stage(&mut self, setup: Steps, user: &str, call: &LibraryCall) -> Stream {
         let (left, mut stream) = self.count_and_items(setup, user, call);
-        let filter = if user == "take" {
-            Filter::Take
+        let adapter = if user == "take" {
+            Adapter::Take
         } else {
-            Filter::Skip
+            Adapter::Skip
         };
-        stream.filters.push((filter(left), call.span));
+        stream.adapters.push((adapter(left), call.span));
         stream
     }
 
-    fn stage_function(&mut self, setup: &mut Steps, f: ExprId, arity: usize) -> Callee {
+    pub(super) fn stage_function(&mut self, setup: &mut Steps, f: ExprId, arity: usize) -> Callee {
         match self.syntax.expr(f) {
             Expr::Boxed(operator) if arity == 2 => return Callee::Known(operator.name),
             Expr::Name(name) => {
@@ -218,7 +221,12 @@ impl Lowering<'_> {
         Callee::Unknown(setup.keep(self.program, value))
     }
 
-    fn apply<const N: usize>(&mut self, f: Callee, arguments: [Node; N], span: Span) -> Node {
+    pub(super) fn apply<const N: usize>(
+        &mut self,
+        f: Callee,
+        arguments: [Node; N],
+        span: Span,
+    ) -> Node {
         match f {
             Callee::Known(name) => self.op(name, arguments, span),
             Callee::Literal(var) | Callee::Unknown(var) => {
@@ -230,15 +238,25 @@ impl Lowering<'_> {
     /// Fails unless the source is iterable, which the first `user` of a stream finds out.
     pub(super) fn check_source(&mut self, stream: &mut Stream, user: &str, span: Span) {
         if let (Source::Iterable { items, .. }, false) = (stream.source, stream.checked) {
-            stream.prepare(self.op("check_iterable", [Node::str(user), Node::get(items)], span));
+            stream
+                .setup
+                .push(self.op("check_iterable", [Node::str(user), Node::get(items)], span));
             stream.checked = true;
         }
     }
 
-    fn check_operands(&mut self, stream: &mut Stream, f: Callee, user: &str, span: Span) {
+    pub(super) fn check_operands(
+        &mut self,
+        stream: &mut Stream,
+        f: Callee,
+        user: &str,
+        span: Span,
+    ) {
         self.check_source(stream, user, span);
         if let Callee::Unknown(f) = f {
-            stream.prepare(self.op("check_function", [Node::str(user), Node::get(f)], span));
+            stream
+                .setup
+                .push(self.op("check_function", [Node::str(user), Node::get(f)], span));
         }
     }
 
@@ -276,23 +294,23 @@ impl Lowering<'_> {
         })
     }
 
-    /// Gives `consume` the next item, if the filters let it through.
+    /// Gives `consume` the next item, if the adapters let it through.
     fn round(&mut self, stream: &Stream, consume: impl FnOnce(&mut Self, Node) -> Node) -> Node {
         let passed_over = self.program.label();
         let mut item = self.program.local("");
         let mut vars = vec![item];
         let mut steps = vec![Node::set(item, self.source_item(stream))];
-        for &(filter, span) in &stream.filters {
+        for &(adapter, span) in &stream.adapters {
             let mut given = Node::get(item);
-            match filter {
-                Filter::Map(f) => given = self.apply(f, [given], span),
-                Filter::Keep(f) => {
+            match adapter {
+                Adapter::Map(f) => given = self.apply(f, [given], span),
+                Adapter::Filter(f) => {
                     let verdict = self.apply(f, [Node::get(item)], span);
                     let kept = self.op("truthy", [verdict], span);
                     steps.push(when(kept.not(), Node::leave(passed_over)));
                 }
-                Filter::Take(left) => steps.push(Node::add_to(left, -1)),
-                Filter::Skip(left) => {
+                Adapter::Take(left) => steps.push(Node::add_to(left, -1)),
+                Adapter::Skip(left) => {
                     let skip = Node::seq(vec![Node::add_to(left, -1), Node::leave(passed_over)]);
                     steps.push(when(is_positive(left), skip));
                 }
@@ -307,7 +325,7 @@ impl Lowering<'_> {
     }
 
     /// Moves the source on, if another item is wanted.
-    fn advance(&mut self, stream: &Stream) -> Node {
+    pub(super) fn advance(&mut self, stream: &Stream) -> Node {
         let mut steps = vec![stream.stop_if_taken()];
         match stream.source {
             Source::Counted {
@@ -338,100 +356,5 @@ impl Lowering<'_> {
     ) -> Node {
         let steps = vec![self.round(stream, consume), self.advance(stream)];
         Node::repeat(Node::seq(steps))
-    }
-
-    /// `items |/ initial, f` or `items |// f`.
-    pub(super) fn fold(
-        &mut self,
-        items: ExprId,
-        initial: Option<ExprId>,
-        f: ExprId,
-        span: Span,
-    ) -> Node {
-        let mut stream = self.stream(items);
-        let first = initial.map_or_else(Node::nil, |initial| self.value(initial));
-        let total = stream.setup.keep(self.program, first);
-        let f = self.stage_function(&mut stream.setup, f, 2);
-        let user = if initial.is_some() { "|/" } else { "|//" };
-        self.check_operands(&mut stream, f, user, span);
-        let mut rounds = Vec::new();
-        if initial.is_none() {
-            // The first item has a loop of its own, so that the total is never nil in the main one.
-            let found = self.program.label();
-            let keep =
-                |_: &mut Self, item| Node::seq(vec![Node::set(total, item), Node::leave(found)]);
-            rounds.push(Node::block(found, self.each(&stream, keep)));
-            rounds.push(self.advance(&stream));
-        }
-        rounds.push(self.each(&stream, |this, item| {
-            Node::set(total, this.apply(f, [Node::get(total), item], span))
-        }));
-        stream.finish(Node::seq(rounds), Node::get(total))
-    }
-
-    /// The loop for a call of the library, if it is one that consumes an iterable.
-    pub(super) fn consumer(&mut self, call: &LibraryCall) -> Option<Node> {
-        Some(match call.row.name {
-            "list" | "rev" => self.collect(call),
-            "last" | "void" => self.drain(call),
-            "forall" | "exists" => self.search(call),
-            "nth" => self.nth(call),
-            _ => return None,
-        })
-    }
-
-    /// The items of a call's only argument, and a variable for the result.
-    fn sole_operand(&mut self, call: &LibraryCall, initial: Node) -> (Var, Stream) {
-        let mut stream = self.stream(call.arguments[0]);
-        self.check_source(&mut stream, call.row.name, call.span);
-        (stream.setup.keep(self.program, initial), stream)
-    }
-
-    fn collect(&mut self, call: &LibraryCall) -> Node {
-        let (list, stream) = self.sole_operand(call, Node::list(Vec::new()).at(call.span));
-        let rounds = self.each(&stream, |this, item| {
-            this.op("list_push", [Node::get(list), item], call.span)
-        });
-        let reversal =
-            (call.row.name == "rev").then(|| self.op("reverse", [Node::get(list)], call.span));
-        let result = reversal.into_iter().chain([Node::get(list)]).collect();
-        stream.finish(rounds, Node::seq(result))
-    }
-
-    fn drain(&mut self, call: &LibraryCall) -> Node {
-        let (last, stream) = self.sole_operand(call, Node::nil());
-        let rounds = self.each(&stream, |_, item| match call.row.name {
-            "last" => Node::set(last, item),
-            _ => Node::nil(),
-        });
-        stream.finish(rounds, Node::get(last))
-    }
-
-    fn search(&mut self, call: &LibraryCall) -> Node {
-        let (f, mut stream) = self.operands(Steps::default(), call, |this, setup, f| {
-            this.stage_function(setup, f, 1)
-        });
-        self.check_operands(&mut stream, f, call.row.name, call.span);
-        let (deciding, decided) = (call.row.name == "exists", self.program.label());
-        let rounds = self.each(&stream, |this, item| {
-            let verdict = this.apply(f, [item], call.span);
-            let truth = this.op("truthy", [verdict], call.span);
-            let decides = if deciding { truth } else { truth.not() };
-            when(decides, Node::exit(decided, Node::bool(deciding)))
-        });
-        Node::block(decided, stream.finish(rounds, Node::bool(!deciding)))
-    }
-
-    fn nth(&mut self, call: &LibraryCall) -> Node {
-        let (left, stream) = self.count_and_items(Steps::default(), "nth", call);
-        let found = self.program.label();
-        let rounds = self.each(&stream, |_, item| {
-            Node::branch(
-                is_positive(left),
-                Node::add_to(left, -1),
-                Node::exit(found, item),
-            )
-        });
-        Node::block(found, stream.finish(rounds, Node::nil()))
     }
 }
