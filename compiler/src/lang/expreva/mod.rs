@@ -6,7 +6,6 @@
 mod compiled;
 mod lexer;
 mod lower;
-mod names;
 mod parser;
 mod syntax;
 

@@ -1,18 +1,23 @@
 //! Syntax tree to core tree.
 
+mod bound;
 mod calls;
 mod host;
+mod lambdas;
 mod pipeline;
+mod quiet;
+mod traversals;
+mod unbound;
 mod variables;
 
 use exprc_runtime::deeper;
 use exprc_runtime::source::Span;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::names::Bound;
 use super::syntax::{Expr, ExprId, Item, Operator, Pair, Syntax, Text};
 use crate::lang::{Unit, first_mentions};
 use crate::tree::{FuncId, Node, Program, Steps};
+use bound::Bound;
 use variables::Scopes;
 
 /// The body of the top level, unless an error was reported.

@@ -1,91 +1,30 @@
-//! `map`, `filter` and `reduce`, and the fusing of their chains into one loop.
+//! The fusing of a chain of `map`, `filter` and `reduce` into one loop.
 //!
 //! By the language's rules each stage ends before the next begins. One loop interleaves them, which
 //! is right only if nobody can tell:
 //!
 //! - The list of a `range` is seen by no callback, so it need never be built.
-//! - A *quiet* callback is a lambda that only calculates. On scalars it cannot fail, so given a
-//!   snapshot of the variables that it reads, it can run at any later time.
+//! - A [quiet](super::quiet) callback can run at any later time, if it gets scalars.
 //!
 //! So a pipeline is a source, any quiet stages, and a last stage that may do anything. Whether the
 //! items and variables are scalars is tested as it starts, which inference mostly decides; if they
 //! are not, the stages run one after another.
 
 use exprc_runtime::Kinds;
-use exprc_runtime::builtin::Effect;
-use exprc_runtime::lang::expreva::TABLE;
-use rustc_hash::FxHashMap;
 
 use super::Lowerer;
-use super::calls::BuiltInCall;
-use crate::lang::expreva::syntax::{Expr, ExprId, Text};
-use crate::tree::{FuncId, Function, Label, LoopLabels, Node, Prim, Steps, Var};
+use super::traversals::{Consumer, Traversal, Verb};
+use crate::lang::expreva::syntax::ExprId;
+use crate::tree::{FuncId, Label, LoopLabels, Node, Prim, Steps, Var};
 
-/// The kinds on which no operator fails.
-const SCALAR: Kinds = Kinds::NIL.or(Kinds::BOOL).or(Kinds::FLOAT).or(Kinds::STR);
 /// A longer chain becomes several loops.
 const MAX_QUIET_STAGES: usize = 8;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Verb {
-    Map,
-    Filter,
-    Reduce,
-}
-
-impl Verb {
-    fn name(self) -> &'static str {
-        match self {
-            Self::Map => "map",
-            Self::Filter => "filter",
-            Self::Reduce => "reduce",
-        }
-    }
-}
-
-/// A call of `map`, `filter` or `reduce`.
-#[derive(Clone, Copy)]
-pub(super) struct Traversal {
-    verb: Verb,
-    subject: ExprId,
-    callback: ExprId,
-    start: Option<ExprId>,
-    id: ExprId,
-}
-
-impl BuiltInCall {
-    pub fn as_traversal(&self) -> Option<Traversal> {
-        let verbs = [Verb::Map, Verb::Filter, Verb::Reduce];
-        let verb = verbs.into_iter().find(|verb| verb.name() == &*self.name)?;
-        let (subject, callback, start) = match self.plain_arguments()?[..] {
-            [subject, callback] => (subject, callback, None),
-            [subject, callback, start] if verb == Verb::Reduce => (subject, callback, Some(start)),
-            _ => return None,
-        };
-        Some(Traversal {
-            verb,
-            subject,
-            callback,
-            start,
-            id: self.id,
-        })
-    }
-}
 
 /// Where a pipeline's items come from.
 #[derive(Clone, Copy)]
 enum Source {
     Range { from: Var, step: Var, length: Var },
     List(Var),
-}
-
-/// The operands of the last stage, after its subject.
-#[derive(Clone, Copy)]
-struct Consumer {
-    callback: Var,
-    indexed: Var,
-    /// Unset if there is none.
-    start: Var,
 }
 
 impl Lowerer<'_> {
@@ -108,7 +47,7 @@ impl Lowerer<'_> {
             let subject = self.value(last.subject);
             let subject = steps.keep(self.program, subject);
             let consumer = self.consumer(last, &mut steps);
-            return steps.ending_with(self.consume(last, subject, consumer));
+            return steps.ending_with(self.traverse_alone(last, subject, consumer));
         };
         let result = self.pipeline(source, &stages, last, &mut steps);
         steps.ending_with(result)
@@ -124,59 +63,7 @@ impl Lowerer<'_> {
     fn stays_unchanged(&mut self, source: ExprId, last: Traversal) -> bool {
         self.list_maker(source).is_some()
             || self.is_quiet_lambda(last.callback)
-                && last
-                    .start
-                    .is_none_or(|start| self.free_reads(start, &[]).is_some())
-    }
-
-    fn is_quiet_lambda(&self, id: ExprId) -> bool {
-        self.lambda_reads(id).is_some()
-    }
-
-    /// The outer variables that a quiet lambda reads; `None` for any other expression.
-    fn lambda_reads(&self, id: ExprId) -> Option<Vec<(Text, ExprId)>> {
-        let Expr::Lambda(params, body) = &self.syntax[id] else {
-            return None;
-        };
-        if params
-            .iter()
-            .any(|param| param.is_rest || param.default.is_some())
-        {
-            return None;
-        }
-        let names: Vec<_> = params.iter().map(|param| param.name.clone()).collect();
-        self.free_reads(*body, &names)
-    }
-
-    /// The variables other than `params` that `root` reads, if it only calculates.
-    fn free_reads(&self, root: ExprId, params: &[Text]) -> Option<Vec<(Text, ExprId)>> {
-        let (mut reads, mut pending) = (Vec::new(), vec![root]);
-        while let Some(id) = pending.pop() {
-            match &self.syntax[id] {
-                Expr::Nil | Expr::Bool(_) | Expr::Number(_) | Expr::Str(_) => {}
-                Expr::Name(name) if params.contains(name) => {}
-                Expr::Name(name) => reads.push((name.clone(), id)),
-                expr @ (Expr::Not(_) | Expr::Binary(..) | Expr::If(..)) => {
-                    pending.extend(expr.parts());
-                }
-                Expr::Call(callee, arguments) => {
-                    let name = self
-                        .built_in(*callee)
-                        .filter(|name| !params.contains(name))?;
-                    let never_fails = match &*name {
-                        "min" | "max" => !arguments.is_empty(),
-                        "range" => false,
-                        _ => TABLE.for_script(&name)?.effect == Effect::Pure,
-                    };
-                    if !never_fails || arguments.iter().any(|item| item.is_spread) {
-                        return None;
-                    }
-                    pending.extend(arguments.iter().map(|item| item.value));
-                }
-                _ => return None,
-            }
-        }
-        Some(reads)
+                && last.start.is_none_or(|start| self.only_calculates(start))
     }
 
     fn range_bounds(&mut self, id: ExprId) -> Option<Vec<ExprId>> {
@@ -206,64 +93,6 @@ impl Lowerer<'_> {
         let length = self.op("range_length", Node::get_all(&[from, to, step]), id);
         let length = steps.keep(self.program, length);
         Source::Range { from, step, length }
-    }
-
-    fn consumer(&mut self, last: Traversal, steps: &mut Steps) -> Consumer {
-        let built_in = self.built_in(last.callback);
-        let callback = match &built_in {
-            Some(name) => {
-                // `map` passes a list's item alone, for which a curried built-in gives a function.
-                self.built_in_escapes |= last.verb == Verb::Map && self.is_curried(name);
-                // `reduce` passes exactly two arguments, which spares `max` a list of them.
-                let binary = self.program.library_function(&format!("{name}_2"));
-                let binary = binary.filter(|_| last.verb == Verb::Reduce);
-                Node::closure(binary.unwrap_or_else(|| self.prelude(name)))
-            }
-            None => self.value(last.callback),
-        };
-        let callback = steps.keep(self.program, callback);
-        let start = last.start.map_or_else(Node::unset, |id| self.value(id));
-        let indexed = match self.syntax[last.callback] {
-            Expr::Lambda(..) => Node::bool(true),
-            _ if built_in.is_some() => Node::bool(false),
-            _ => Node::call(self.takes_index(), Node::get_all(&[callback]))
-                .at(self.syntax.span(last.id)),
-        };
-        Consumer {
-            callback,
-            start: steps.keep(self.program, start),
-            indexed: steps.keep(self.program, indexed),
-        }
-    }
-
-    fn takes_index(&mut self) -> FuncId {
-        *self.takes_index.get_or_insert_with(|| {
-            let callback = self.program.local("callback");
-            self.program.functions.push(Function {
-                library: true,
-                ..Function::new("takes_index", vec![callback])
-            })
-        })
-    }
-
-    /// In most programs no built-in is ever a value, so every callback gets an index.
-    pub(super) fn define_takes_index(&mut self) {
-        if let Some(func) = self.takes_index {
-            let callback = self.program.functions[func].params[0];
-            self.program.functions[func].body = match self.built_in_escapes {
-                true => self.program.op("takes_index", Node::get_all(&[callback])),
-                false => Node::bool(true),
-            };
-        }
-    }
-
-    /// The last stage on its own.
-    fn consume(&mut self, last: Traversal, subject: Var, consumer: Consumer) -> Node {
-        let mut operands = Node::get_all(&[subject, consumer.callback, consumer.indexed]);
-        if last.verb == Verb::Reduce {
-            operands.push(Node::get(consumer.start));
-        }
-        self.op(&format!("{}_with", last.verb.name()), operands, last.id)
     }
 
     fn pipeline(
@@ -302,30 +131,8 @@ impl Lowerer<'_> {
         Node::branch(
             Node::get(is_fused),
             self.fused(source, &quiet, last, consumer),
-            self.consume(last, subject, consumer),
+            self.traverse_alone(last, subject, consumer),
         )
-    }
-
-    /// A quiet lambda, reading copies of its outer variables; `tests` tell that those are scalars.
-    fn snapshot(&mut self, id: ExprId, tests: &mut Vec<Node>, steps: &mut Steps) -> FuncId {
-        let (Expr::Lambda(params, body), Some(reads)) = (&self.syntax[id], self.lambda_reads(id))
-        else {
-            unreachable!("the stage was found to be quiet");
-        };
-        let mut copies = FxHashMap::default();
-        for (name, mention) in reads.into_iter().rev() {
-            copies.entry(name).or_insert_with_key(|name| {
-                let value = self.read(name, mention);
-                let copy = steps.keep(self.program, value);
-                self.scopes.note_assigned(copy);
-                tests.push(Node::get(copy).is(SCALAR));
-                copy
-            });
-        }
-        self.scopes.enter(copies);
-        let func = self.lambda("", params, *body);
-        self.scopes.leave();
-        func
     }
 
     /// One loop over the source, through all the stages.

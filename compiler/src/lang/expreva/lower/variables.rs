@@ -1,4 +1,4 @@
-//! Scopes, variables and lambdas.
+//! Scopes, and reading and assigning variables.
 //!
 //! A name means the nearest scope that has it *now*, so a read is a chain of candidates that ends
 //! with a global, a built-in or nil. Nothing is ever unassigned: once an assignment has certainly
@@ -7,15 +7,13 @@
 use std::f64::consts::{E, PI};
 
 use exprc_runtime::Kinds;
-use exprc_runtime::diagnostic::{Diagnostic, nearest};
 use exprc_runtime::lang::expreva::TABLE;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Lowerer;
-use crate::lang::MAX_ERRORS;
-use crate::lang::expreva::names::{locals, replacement};
-use crate::lang::expreva::syntax::{Expr, ExprId, Param, Reach, Text};
-use crate::tree::{Arity, FuncId, Function, Node, Var};
+use super::unbound::replacement;
+use crate::lang::expreva::syntax::{Expr, ExprId, Reach, Text};
+use crate::tree::{Node, Var};
 
 /// The scopes around the expression that is being lowered.
 #[derive(Default)]
@@ -48,6 +46,10 @@ impl Scopes {
         if self.assigned.insert(var) {
             self.history.push(var);
         }
+    }
+
+    pub fn is_assigned(&self, var: Var) -> bool {
+        self.assigned.contains(&var)
     }
 
     fn candidates(&self, name: &str) -> &[Var] {
@@ -97,7 +99,7 @@ impl Lowerer<'_> {
         let global = self.global(name);
         let (mut uncertain, mut certain) = (Vec::new(), None);
         for &var in self.scopes.candidates(name).iter().rev().chain(&global) {
-            if self.scopes.assigned.contains(&var) {
+            if self.scopes.is_assigned(var) {
                 certain = Some(var);
                 break;
             }
@@ -129,13 +131,9 @@ impl Lowerer<'_> {
     }
 
     fn read_chain(&mut self, name: &Text, id: ExprId, read_certain: fn(Var) -> Node) -> Node {
-        if self.is_unbound(name) {
-            let first = self.unbound.entry(name.clone());
-            first.or_insert(self.syntax.span(id));
-            if replacement(name).is_some() {
-                // The program is refused, and must leave no global behind in its session.
-                return Node::nil();
-            }
+        if self.note_if_unbound(name, id) && replacement(name).is_some() {
+            // The program is refused, and must leave no global behind in its session.
+            return Node::nil();
         }
         if self.scopes.candidates(name).is_empty() {
             self.note_if_free(name, id);
@@ -146,32 +144,6 @@ impl Lowerer<'_> {
             None => self.provided(name, id),
         };
         Node::get_first(uncertain.into_iter(), last)
-    }
-
-    fn is_unbound(&self, name: &str) -> bool {
-        !self.bound.anywhere.contains(name)
-            && self.program.find_global(name).is_none()
-            && !self.is_provided(name)
-    }
-
-    /// Whether the library or the host has `name`.
-    fn is_provided(&self, name: &str) -> bool {
-        TABLE.for_script(name).is_some() || self.program.is_hosted(name)
-    }
-
-    /// Notes a read of the global `name`.
-    fn note_if_free(&mut self, name: &Text, id: ExprId) {
-        let global = self
-            .program
-            .find_global(name)
-            .and_then(|var| self.program.variables[var].global);
-        let is_supplied =
-            global.is_some_and(|global| self.program.globals[global].supplied.is_some());
-        if !self.bound.globals.contains(name) && (is_supplied || !self.is_provided(name)) {
-            self.free
-                .entry(name.clone())
-                .or_insert(self.syntax.span(id));
-        }
     }
 
     /// What `name` means while no variable has it.
@@ -231,96 +203,5 @@ impl Lowerer<'_> {
         self.program.bind(value, |_, held| {
             Node::set_first(nearer.into_iter(), held, Node::set(var, Node::get(held)))
         })
-    }
-
-    pub(super) fn lambda(&mut self, name: &str, params: &[Param], body: ExprId) -> FuncId {
-        let defaults = params.iter().filter_map(|param| param.default);
-        let stored = defaults
-            .chain([body])
-            .flat_map(|id| locals(self.syntax, id));
-        let (mut frame, mut vars) = (FxHashMap::default(), Vec::new());
-        for name in params.iter().map(|param| &param.name).chain(stored) {
-            frame.entry(name.clone()).or_insert_with(|| {
-                vars.push(self.program.local(&**name));
-                vars[vars.len() - 1]
-            });
-        }
-        let bound: Vec<Var> = params.iter().map(|param| frame[&param.name]).collect();
-        self.scopes.enter(frame);
-        let mut function = self.perhaps(|lowerer| {
-            let (arguments, mut steps) = lowerer.bind_params(params, &bound);
-            // The parameters that take their arguments directly were also declared first.
-            vars.drain(..params.len() - steps.len());
-            steps.push(lowerer.expr(body, true));
-            let mut function = Function::new(name, arguments);
-            function.body = Node::scope(vars, Node::seq(steps));
-            function
-        });
-        self.scopes.leave();
-        function.has_identity = true;
-        function.arity = match params.last() {
-            Some(last) if last.is_rest => Arity::Rest,
-            _ => Arity::Lenient,
-        };
-        self.program.functions.push(function)
-    }
-
-    /// The function's parameters, and the steps that bind the lambda's to them. From the first
-    /// default on, each is bound in its turn, since a default sees only those before it.
-    fn bind_params(&mut self, params: &[Param], vars: &[Var]) -> (Vec<Var>, Vec<Node>) {
-        let (mut arguments, mut steps) = (Vec::new(), Vec::new());
-        for (param, &var) in params.iter().zip(vars) {
-            let is_repeated = self.scopes.assigned.contains(&var);
-            if steps.is_empty() && param.default.is_none() && !is_repeated {
-                arguments.push(var);
-            } else {
-                let argument = self.program.local("");
-                let value = match param.default {
-                    None => Node::get(argument),
-                    Some(default) => Node::branch(
-                        Node::get(argument).is(Kinds::NIL),
-                        self.perhaps(|lowerer| lowerer.value(default)),
-                        Node::get(argument).cast(Kinds::ANY - Kinds::NIL),
-                    ),
-                };
-                arguments.push(argument);
-                steps.push(Node::set(var, value));
-            }
-            self.scopes.note_assigned(var);
-        }
-        (arguments, steps)
-    }
-
-    /// A hint with the bound name that `name` is most likely a slip for.
-    pub(super) fn near_miss(&self, name: &str) -> Option<String> {
-        if !self.is_unbound(name) || self.unbound.len() > MAX_ERRORS {
-            return None;
-        }
-        let own = self.bound.anywhere.iter().map(|name| &**name);
-        let near = nearest(name, own.chain(TABLE.iter().filter_map(|row| row.script)))?;
-        Some(format!("did you mean `{near}`?"))
-    }
-
-    /// Refuses the keywords of other languages, and warns of other names that nothing binds.
-    pub(super) fn report_unbound(&self, warn: bool) -> Vec<Diagnostic> {
-        let mut unbound: Vec<_> = self.unbound.iter().collect();
-        unbound.sort_by_key(|(_, span)| span.start);
-        let report = |(name, &span): (&Text, &_)| match replacement(name) {
-            Some(hint) => {
-                let error = Diagnostic::error(format!("Expreva has no keyword `{name}`"));
-                Some(error.at(span).with_hint(hint))
-            }
-            None if warn => {
-                let message = format!("`{name}` is never assigned, so it is nil");
-                let warning = Diagnostic::warning(message).at(span);
-                Some(
-                    self.near_miss(name)
-                        .into_iter()
-                        .fold(warning, Diagnostic::with_hint),
-                )
-            }
-            None => None,
-        };
-        unbound.into_iter().filter_map(report).collect()
     }
 }

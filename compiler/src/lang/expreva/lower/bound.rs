@@ -1,10 +1,9 @@
-//! What a whole program does with its names.
+//! The names that a program binds, found before any of it is lowered.
 
 use rustc_hash::FxHashSet;
 
-use super::syntax::{Expr, ExprId, Reach, Syntax, Text};
+use crate::lang::expreva::syntax::{Expr, ExprId, Reach, Syntax, Text};
 
-/// The names that a program binds.
 #[derive(Default)]
 pub(super) struct Bound {
     /// Those that some assignment may make a global.
@@ -50,17 +49,5 @@ pub(super) fn locals(syntax: &Syntax, root: ExprId) -> impl Iterator<Item = &Tex
             _ => None,
         },
         _ => None,
-    })
-}
-
-/// What to write instead of a word that is a keyword in other languages, and a plain name here.
-pub(super) fn replacement(word: &str) -> Option<&'static str> {
-    Some(match word {
-        "if" | "then" | "else" => "write `condition ? a : b`",
-        "and" => "write `a && b`",
-        "or" => "write `a || b`",
-        "not" => "write `!a`",
-        "return" => "a function gives the value of its last statement",
-        _ => return None,
     })
 }
