@@ -9,7 +9,7 @@ use exprc_runtime::source::Span;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::syntax::{
-    Binding, BindingId, Expr, ExprId, Loop, Mention, Operands, Operator, Place, Role, Shape, Syntax,
+    Binding, BindingId, Expr, ExprId, Kind, Loop, Mention, Operands, Operator, Place, Role, Syntax,
 };
 use super::yaml::{Data, Entry, Yaml};
 use super::{Text, keys};
@@ -74,11 +74,11 @@ impl Parser {
     }
 
     fn expression(&mut self, node: &Yaml, path: Text) -> ExprId {
-        let shape = deeper(|| self.shape(node, &path));
-        let shape = self.report(shape).unwrap_or(Shape::Bool(false));
+        let kind = deeper(|| self.kind(node, &path));
+        let kind = self.report(kind).unwrap_or(Kind::Bool(false));
         let span = node.span;
         let place = Place { span, path };
-        self.syntax.expressions.push(Expr { shape, place })
+        self.syntax.expressions.push(Expr { kind, place })
     }
 
     /// The value of `entry`, in the mapping at `path`, as an expression.
@@ -132,13 +132,13 @@ impl Parser {
         node.entry(key).ok_or_else(missing)
     }
 
-    fn shape(&mut self, node: &Yaml, path: &str) -> Parsed<Shape> {
+    fn kind(&mut self, node: &Yaml, path: &str) -> Parsed<Kind> {
         match &node.data {
-            Data::Bool(truth) => Ok(Shape::Bool(*truth)),
-            Data::Number(number) => Ok(Shape::Number(*number)),
+            Data::Bool(truth) => Ok(Kind::Bool(*truth)),
+            Data::Number(number) => Ok(Kind::Number(*number)),
             Data::Str(name) if keys::is_identifier(name) => Ok(self.mention(name, node.span, None)),
             Data::Str(text) => match keys::string_literal(text) {
-                Some(literal) => Ok(Shape::Str(literal.into())),
+                Some(literal) => Ok(Kind::Str(literal.into())),
                 None => {
                     let cause = "this string is neither a `$name` nor a literal in backticks";
                     let hint = match text.starts_with('`') && text.ends_with("`\n") {
@@ -156,27 +156,27 @@ impl Parser {
         }
     }
 
-    fn mapping(&mut self, node: &Yaml, path: &str) -> Parsed<Shape> {
+    fn mapping(&mut self, node: &Yaml, path: &str) -> Parsed<Kind> {
         let Some(entry) = FORMS.iter().find_map(|form| node.entry(form)) else {
             return self.operation_or_call(node, path);
         };
         Ok(match &*entry.key {
             "eval" => self.eval(node, entry, path)?,
-            "obj" => Shape::Object(self.keyed(entry, path, "a mapping for `obj`")?),
-            "arr" => Shape::Array(self.expressions(entry, path)?),
+            "obj" => Kind::Object(self.keyed(entry, path, "a mapping for `obj`")?),
+            "arr" => Kind::Array(self.expressions(entry, path)?),
             "json" => {
                 let path = self.below(path, "json");
                 self.refuse_null(&entry.value, &path)?;
                 let (data, repeats) = (entry.value.clone(), self.level > 0);
-                Shape::Json { data, repeats }
+                Kind::Json { data, repeats }
             }
-            "do" => Shape::Loop(self.iteration(node, entry, path)?),
+            "do" => Kind::Loop(self.iteration(node, entry, path)?),
             "get" => {
                 let from = self.required(node, path, "`get`", "from")?;
                 let (position, from) = (self.value(entry, path), self.value(from, path));
-                Shape::Get { position, from }
+                Kind::Get { position, from }
             }
-            _ => Shape::Cases(self.cases(entry, path)?, self.place(entry, path)),
+            _ => Kind::Cases(self.cases(entry, path)?, self.place(entry, path)),
         })
     }
 
@@ -197,7 +197,7 @@ impl Parser {
         entries.try_for_each(|entry| check(&entry.key, &entry.value))
     }
 
-    fn operation_or_call(&mut self, node: &Yaml, path: &str) -> Parsed<Shape> {
+    fn operation_or_call(&mut self, node: &Yaml, path: &str) -> Parsed<Kind> {
         let entries = node.entries();
         let is_head = |key: &str| Operator::named(key).is_some() || keys::is_identifier(key);
         let Some(entry) = entries.iter().find(|entry| is_head(&entry.key)) else {
@@ -234,7 +234,7 @@ impl Parser {
         self.error(first.key_span, path, cause).with_hint(hint)
     }
 
-    fn operation(&mut self, operator: Operator, entry: &Entry, path: &str) -> Parsed<Shape> {
+    fn operation(&mut self, operator: Operator, entry: &Entry, path: &str) -> Parsed<Kind> {
         let place = self.place(entry, path);
         let operands = match operator.operands() {
             Operands::One => vec![self.value(entry, path)],
@@ -244,12 +244,12 @@ impl Parser {
         let cause = match operator.operands() {
             Operands::Two if count != 2 => format!("`{name}` takes two operands, not {count}"),
             Operands::AtLeast(least) if count < least => format!("`{name}` needs an operand"),
-            _ => return Ok(Shape::Operation(operator, operands, place)),
+            _ => return Ok(Kind::Operation(operator, operands, place)),
         };
         Err(self.error(place.span, &place.path, cause))
     }
 
-    fn call(&mut self, entry: &Entry, path: &str) -> Parsed<Shape> {
+    fn call(&mut self, entry: &Entry, path: &str) -> Parsed<Kind> {
         let mut arguments = entry.value.entries().iter();
         if let Some(odd) = arguments.find(|argument| !keys::is_identifier(&argument.key)) {
             let path = self.below(path, &entry.key);
@@ -308,7 +308,7 @@ impl Parser {
         }))
     }
 
-    fn eval(&mut self, node: &Yaml, body: &Entry, path: &str) -> Parsed<Shape> {
+    fn eval(&mut self, node: &Yaml, body: &Entry, path: &str) -> Parsed<Kind> {
         let list = node.entry("where").map(|list| self.sequence(list, path));
         let (items, list_path) = list.transpose()?.unwrap_or_default();
         let mut entries = node.entries().iter();
@@ -317,7 +317,7 @@ impl Parser {
             let warning = warning.at(slip.key_span).with_hint("did you mean `where`?");
             self.syntax.warnings.push(warning);
         }
-        Ok(self.scoped(false, |parser| Shape::Eval {
+        Ok(self.scoped(false, |parser| Kind::Eval {
             definitions: parser.definitions(items, &list_path),
             body: parser.value(body, path),
         }))
@@ -388,7 +388,7 @@ impl Parser {
         })
     }
 
-    fn mention(&mut self, name: &Text, span: Span, call: Option<Vec<(Text, ExprId)>>) -> Shape {
+    fn mention(&mut self, name: &Text, span: Span, call: Option<Vec<(Text, ExprId)>>) -> Kind {
         let mention = self.syntax.mentions.push(Mention {
             name: name.clone(),
             span,
@@ -397,7 +397,7 @@ impl Parser {
             within: self.within,
             level: self.level,
         });
-        Shape::Use(mention, call.unwrap_or_default())
+        Kind::Use(mention, call.unwrap_or_default())
     }
 }
 

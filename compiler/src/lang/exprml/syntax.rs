@@ -32,7 +32,7 @@ pub(super) struct Syntax {
 }
 
 pub(super) struct Expr {
-    pub shape: Shape,
+    pub kind: Kind,
     pub place: Place,
 }
 
@@ -44,7 +44,7 @@ pub(super) struct Place {
     pub path: Text,
 }
 
-pub(super) enum Shape {
+pub(super) enum Kind {
     Bool(bool),
     Number(f64),
     Str(Text),

@@ -139,7 +139,7 @@ impl Lowering<'_> {
         if let Some((message, hint)) = library::miscount(row, arguments.len()) {
             return self.doomed(arguments, &message, Some(&hint), span);
         }
-        self.mention_builtin(row.name, span);
+        self.note_if_event_source(row.name, span);
         let arguments =
             self.memory
                 .dispatch

@@ -11,7 +11,7 @@ mod dispatch;
 mod free_names;
 mod library;
 mod operators;
-mod sessions;
+mod session_object;
 mod variables;
 
 use std::rc::Rc;
@@ -28,7 +28,7 @@ use crate::tree::{FuncId, Function, Label, LoopLabels, Node, Program, Steps, Var
 use classes::Class;
 use dispatch::{Dispatch, Request};
 use free_names::Mentions;
-use sessions::Sessions;
+use session_object::SessionObject;
 
 /// What the name of a global that holds a function starts with. No variable can have such a name.
 const FUNCTION_PREFIX: &str = "function ";
@@ -45,7 +45,7 @@ pub(super) fn definitions(assigned: &[&str], _: Option<&dyn std::any::Any>) -> V
 #[derive(Default)]
 struct Memory {
     dispatch: Dispatch,
-    sessions: Sessions,
+    session_object: SessionObject,
     /// The first mention of something that can leave events for after the last statement.
     event_source: Option<Span>,
 }
@@ -79,7 +79,7 @@ pub(super) fn lower(unit: &mut Unit<'_>, ast: &Ast) -> Option<Node> {
         }
     }
     mentions.report(unit, known_globals, definitions.keys());
-    memory.sessions.complete(unit.program, ast);
+    memory.session_object.complete(unit.program, ast);
     *unit.memory = Some(memory);
     Some(body)
 }
@@ -238,8 +238,7 @@ impl Lowering<'_> {
             .bind(body, |_, value| Node::seq(vec![finish, Node::get(value)]))
     }
 
-    /// Notes the use of a built-in.
-    fn mention_builtin(&mut self, name: &str, span: Span) {
+    fn note_if_event_source(&mut self, name: &str, span: Span) {
         if EVENT_SOURCES.contains(&name) {
             self.memory.event_source.get_or_insert(span);
         }

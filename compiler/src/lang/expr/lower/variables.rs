@@ -8,7 +8,7 @@ use super::{Lowering, Role};
 use crate::lang::expr::ast::{Assignment, ExprId, Name, Place};
 use crate::tree::{Node, Var};
 
-/// The root variables that hold the host's objects, and cannot be assigned.
+/// The root variables that hold built-in objects, and cannot be assigned. A host may supply them.
 const PROTECTED: [&str; 4] = ["settings", "controller", "session", "python"];
 
 impl Lowering<'_> {
@@ -77,19 +77,19 @@ impl Lowering<'_> {
 
     fn read_root(&mut self, name: &Name, span: Span) -> Node {
         match PROTECTED.contains(&&**name) {
-            true => self.host_object(name, span),
+            true => self.built_in_object(name, span),
             false => Node::get(self.program.global(name, true)),
         }
     }
 
-    fn host_object(&mut self, name: &Name, span: Span) -> Node {
+    fn built_in_object(&mut self, name: &Name, span: Span) -> Node {
         self.mentions.assign(name);
         if let Some(supplied) = self.program.host_object(name) {
             return supplied.at(span);
         }
-        self.mention_builtin(name, span);
+        self.note_if_event_source(name, span);
         match &**name {
-            "session" => self.memory.sessions.object(self.program, span),
+            "session" => self.memory.session_object.value(self.program, span),
             _ => self.op(name, Vec::new(), span),
         }
     }

@@ -2,7 +2,7 @@
 
 use exprc_runtime::Kinds;
 
-use super::Lowerer;
+use super::Lowering;
 use crate::lang::expreva::syntax::{Expr, ExprId, Item, Text};
 use crate::tree::{Arity, FuncId, Function, Node};
 
@@ -28,7 +28,7 @@ fn plain(arguments: &[Item]) -> Option<Vec<ExprId>> {
     arguments.iter().map(plain).collect()
 }
 
-impl Lowerer<'_> {
+impl Lowering<'_> {
     pub(super) fn call(
         &mut self,
         callee: ExprId,

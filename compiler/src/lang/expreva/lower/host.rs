@@ -3,12 +3,12 @@
 use exprc_runtime::Kinds;
 use exprc_runtime::lang::expreva::BUILT_IN_LABEL;
 
-use super::Lowerer;
+use super::Lowering;
 use crate::lang::expreva::syntax::{Expr, ExprId};
 use crate::tree::host::host_builtin;
 use crate::tree::{Arity, FuncId, Function, Node, Steps};
 
-impl Lowerer<'_> {
+impl Lowering<'_> {
     /// The host's function or object `name`, as it is mentioned at `id`.
     pub(super) fn host_value(&mut self, name: &str, id: ExprId) -> Option<Node> {
         match self.program.host.find_function(name) {

@@ -3,12 +3,12 @@
 use exprc_runtime::Kinds;
 use rustc_hash::FxHashMap;
 
-use super::Lowerer;
+use super::Lowering;
 use super::bound::locals;
 use crate::lang::expreva::syntax::{ExprId, Param};
 use crate::tree::{Arity, FuncId, Function, Node, Var};
 
-impl Lowerer<'_> {
+impl Lowering<'_> {
     pub(super) fn lambda(&mut self, name: &str, params: &[Param], body: ExprId) -> FuncId {
         let defaults = params.iter().filter_map(|param| param.default);
         let stored = defaults
@@ -23,11 +23,11 @@ impl Lowerer<'_> {
         }
         let bound: Vec<Var> = params.iter().map(|param| frame[&param.name]).collect();
         self.scopes.enter(frame);
-        let mut function = self.perhaps(|lowerer| {
-            let (arguments, mut steps) = lowerer.bind_params(params, &bound);
+        let mut function = self.perhaps(|lowering| {
+            let (arguments, mut steps) = lowering.bind_params(params, &bound);
             // The parameters that take their arguments directly were also declared first.
             vars.drain(..params.len() - steps.len());
-            steps.push(lowerer.expr(body, true));
+            steps.push(lowering.expr(body, true));
             let mut function = Function::new(name, arguments);
             function.body = Node::scope(vars, Node::seq(steps));
             function
@@ -55,7 +55,7 @@ impl Lowerer<'_> {
                     None => Node::get(argument),
                     Some(default) => Node::branch(
                         Node::get(argument).is(Kinds::NIL),
-                        self.perhaps(|lowerer| lowerer.value(default)),
+                        self.perhaps(|lowering| lowering.value(default)),
                         Node::get(argument).cast(Kinds::ANY - Kinds::NIL),
                     ),
                 };

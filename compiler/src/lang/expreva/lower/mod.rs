@@ -22,7 +22,7 @@ use variables::Scopes;
 
 /// The body of the top level, unless an error was reported.
 pub(super) fn lower(unit: &mut Unit<'_>, syntax: &Syntax, root: ExprId) -> Option<Node> {
-    let mut lowerer = Lowerer {
+    let mut lowering = Lowering {
         syntax,
         is_open: unit.mode.open,
         program: unit.program,
@@ -35,16 +35,16 @@ pub(super) fn lower(unit: &mut Unit<'_>, syntax: &Syntax, root: ExprId) -> Optio
         takes_index: None,
         built_in_escapes: unit.mode.open,
     };
-    let body = lowerer.value(root);
-    lowerer.define_takes_index();
-    let diagnostics = lowerer.report_unbound(unit.mode.warnings);
-    unit.free_names = first_mentions(lowerer.free.iter().map(|(name, span)| (&**name, *span)));
+    let body = lowering.value(root);
+    lowering.define_takes_index();
+    let diagnostics = lowering.report_unbound(unit.mode.warnings);
+    unit.free_names = first_mentions(lowering.free.iter().map(|(name, span)| (&**name, *span)));
     let is_refused = diagnostics.iter().any(|diagnostic| !diagnostic.is_warning);
     unit.diagnostics.extend(diagnostics);
     (!is_refused).then_some(body)
 }
 
-struct Lowerer<'a> {
+struct Lowering<'a> {
     syntax: &'a Syntax,
     program: &'a mut Program,
     /// Whether a later evaluation may assign any global.
@@ -65,7 +65,7 @@ struct Lowerer<'a> {
     built_in_escapes: bool,
 }
 
-impl Lowerer<'_> {
+impl Lowering<'_> {
     /// A call of the prelude, whose errors are reported at `id`.
     fn op(&mut self, name: &str, operands: Vec<Node>, id: ExprId) -> Node {
         self.program.op(name, operands).at(self.syntax.span(id))
@@ -97,8 +97,8 @@ impl Lowerer<'_> {
             Expr::Binary(operator, a, b) => self.binary(*operator, *a, *b, id),
             Expr::If(condition, then, otherwise) => Node::branch(
                 self.condition(*condition),
-                self.perhaps(|lowerer| lowerer.expr(*then, tail)),
-                self.perhaps(|lowerer| lowerer.expr(*otherwise, tail)),
+                self.perhaps(|lowering| lowering.expr(*then, tail)),
+                self.perhaps(|lowering| lowering.expr(*otherwise, tail)),
             ),
             Expr::Assign(target, value) => self.assign(*target, *value),
             Expr::Member(container, key) => {
@@ -127,7 +127,7 @@ impl Lowerer<'_> {
         let name = match operator {
             Operator::And | Operator::Or => {
                 let a = self.condition(a);
-                let b = self.perhaps(|lowerer| lowerer.condition(b));
+                let b = self.perhaps(|lowering| lowering.condition(b));
                 return match operator {
                     Operator::And => a.and(b),
                     _ => a.or(b),

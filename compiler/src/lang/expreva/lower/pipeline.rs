@@ -12,7 +12,7 @@
 
 use exprc_runtime::Kinds;
 
-use super::Lowerer;
+use super::Lowering;
 use super::traversals::{Consumer, Traversal, Verb};
 use crate::lang::expreva::syntax::ExprId;
 use crate::tree::{FuncId, Label, LoopLabels, Node, Prim, Steps, Var};
@@ -27,7 +27,7 @@ enum Source {
     List(Var),
 }
 
-impl Lowerer<'_> {
+impl Lowering<'_> {
     pub(super) fn traverse(&mut self, last: Traversal) -> Node {
         let (mut source, mut stages) = (last.subject, Vec::new());
         while stages.len() < MAX_QUIET_STAGES

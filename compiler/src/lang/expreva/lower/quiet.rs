@@ -6,14 +6,14 @@ use exprc_runtime::builtin::Effect;
 use exprc_runtime::lang::expreva::TABLE;
 use rustc_hash::FxHashMap;
 
-use super::Lowerer;
+use super::Lowering;
 use crate::lang::expreva::syntax::{Expr, ExprId, Text};
 use crate::tree::{FuncId, Node, Steps};
 
 /// The kinds on which no operator fails.
 const SCALAR: Kinds = Kinds::NIL.or(Kinds::BOOL).or(Kinds::FLOAT).or(Kinds::STR);
 
-impl Lowerer<'_> {
+impl Lowering<'_> {
     pub(super) fn only_calculates(&self, id: ExprId) -> bool {
         self.free_reads(id, &[]).is_some()
     }

@@ -1,6 +1,6 @@
 //! A call of `map`, `filter` or `reduce`: its operands, and whether its callback gets an index.
 
-use super::Lowerer;
+use super::Lowering;
 use super::calls::BuiltInCall;
 use crate::lang::expreva::syntax::{Expr, ExprId};
 use crate::tree::{FuncId, Function, Node, Steps, Var};
@@ -60,7 +60,7 @@ pub(super) struct Consumer {
     pub start: Var,
 }
 
-impl Lowerer<'_> {
+impl Lowering<'_> {
     pub(super) fn consumer(&mut self, last: Traversal, steps: &mut Steps) -> Consumer {
         let built_in = self.built_in(last.callback);
         let callback = match &built_in {

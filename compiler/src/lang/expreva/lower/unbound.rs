@@ -3,7 +3,7 @@
 use exprc_runtime::diagnostic::{Diagnostic, nearest};
 use exprc_runtime::lang::expreva::TABLE;
 
-use super::Lowerer;
+use super::Lowering;
 use crate::lang::MAX_ERRORS;
 use crate::lang::expreva::syntax::{ExprId, Text};
 
@@ -19,7 +19,7 @@ pub(super) fn replacement(word: &str) -> Option<&'static str> {
     })
 }
 
-impl Lowerer<'_> {
+impl Lowering<'_> {
     /// Notes a read of `name` if nothing binds it, and tells whether that is so.
     pub(super) fn note_if_unbound(&mut self, name: &Text, id: ExprId) -> bool {
         let is_unbound = self.is_unbound(name);

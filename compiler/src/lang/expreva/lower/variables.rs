@@ -10,7 +10,7 @@ use exprc_runtime::Kinds;
 use exprc_runtime::lang::expreva::TABLE;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Lowerer;
+use super::Lowering;
 use super::unbound::replacement;
 use crate::lang::expreva::syntax::{Expr, ExprId, Reach, Text};
 use crate::tree::{Node, Var};
@@ -76,7 +76,7 @@ fn is_library_function(name: &str) -> bool {
     constant(name).is_none() && TABLE.for_script(name).is_some()
 }
 
-impl Lowerer<'_> {
+impl Lowering<'_> {
     /// Lowers code that may not run, so that its assignments prove nothing afterwards.
     pub(super) fn perhaps<T>(&mut self, lower: impl FnOnce(&mut Self) -> T) -> T {
         let known = self.scopes.history.len();

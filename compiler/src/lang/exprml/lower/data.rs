@@ -3,7 +3,7 @@
 use exprc_runtime::deeper;
 use serde_json::Value as Json;
 
-use super::Lowerer;
+use super::Lowering;
 use crate::lang::exprml::syntax::Place;
 use crate::lang::exprml::yaml::{Data, Yaml};
 use crate::tree::{Node, Steps};
@@ -13,7 +13,7 @@ const MAX_BUILT_NODES: usize = 400;
 /// How deep such text may nest.
 const MAX_TEXT_HEIGHT: usize = 100;
 
-impl Lowerer<'_> {
+impl Lowering<'_> {
     /// Evaluates the values in the order given, and stores them in the order of their keys.
     pub(super) fn object(&mut self, mut entries: Vec<(&str, Node)>, place: &Place) -> Node {
         let mut steps = Steps::default();

@@ -10,7 +10,7 @@ use exprc_runtime::{Kinds, deeper};
 use rustc_hash::FxHashMap;
 
 use super::Text;
-use super::syntax::{BindingId, ExprId, Loop, MentionId, Place, Shape, Syntax};
+use super::syntax::{BindingId, ExprId, Kind, Loop, MentionId, Place, Syntax};
 use super::usage::Usage;
 use crate::lang::Unit;
 use crate::tree::{FuncId, Function, Node, Prim, Program, Steps};
@@ -23,7 +23,7 @@ pub(super) fn lower(unit: &mut Unit<'_>, mut syntax: Syntax, root: ExprId) -> No
     let (program, paths) = (&mut *unit.program, std::mem::take(&mut syntax.paths));
     let is_host =
         |name: &str| program.find_global(name).is_none() && program.has_host_function(name);
-    let mut lowerer = Lowerer {
+    let mut lowering = Lowering {
         usage: Usage::of(&syntax, is_host),
         syntax: &syntax,
         scope: program.host.has_hooks().then(Text::default),
@@ -35,17 +35,17 @@ pub(super) fn lower(unit: &mut Unit<'_>, mut syntax: Syntax, root: ExprId) -> No
         free: Vec::new(),
         declared: unit.mode.library.then(Vec::new),
     };
-    let body = lowerer.program(root);
-    unit.free_names = lowerer.free_names();
-    unit.declared = lowerer.declared.take().unwrap_or_default();
+    let body = lowering.program(root);
+    unit.free_names = lowering.free_names();
+    unit.declared = lowering.declared.take().unwrap_or_default();
     if unit.mode.warnings {
         unit.diagnostics.extend(syntax.warnings.iter().cloned());
-        unit.diagnostics.extend(lowerer.warnings());
+        unit.diagnostics.extend(lowering.warnings());
     }
     body
 }
 
-struct Lowerer<'a> {
+struct Lowering<'a> {
     syntax: &'a Syntax,
     usage: Usage,
     program: &'a mut Program,
@@ -63,7 +63,7 @@ struct Lowerer<'a> {
     declared: Option<Vec<(String, FuncId)>>,
 }
 
-impl<'a> Lowerer<'a> {
+impl<'a> Lowering<'a> {
     fn program(&mut self, root: ExprId) -> Node {
         let place = self.place(root);
         let body = match self.declared {
@@ -121,7 +121,7 @@ impl<'a> Lowerer<'a> {
     }
 
     fn expr(&mut self, id: ExprId) -> Node {
-        let value = deeper(|| self.shape(id));
+        let value = deeper(|| self.expr_without_hooks(id));
         let value = self.program.placed(value, self.place(id).span);
         let (Some(scope), place) = (self.scope.clone(), self.place(id)) else {
             return value;
@@ -134,30 +134,30 @@ impl<'a> Lowerer<'a> {
         steps.ending_with(value)
     }
 
-    fn shape(&mut self, id: ExprId) -> Node {
+    fn expr_without_hooks(&mut self, id: ExprId) -> Node {
         let place = self.place(id);
-        match &self.syntax.expressions[id].shape {
-            Shape::Bool(truth) => Node::bool(*truth),
-            Shape::Number(number) => Node::float(*number),
-            Shape::Str(text) => Node::str(text),
-            Shape::Json { data, repeats } => self.json(data, *repeats, place),
-            Shape::Array(items) => Node::list(items.iter().map(|&item| self.expr(item)).collect()),
-            Shape::Object(entries) => {
+        match &self.syntax.expressions[id].kind {
+            Kind::Bool(truth) => Node::bool(*truth),
+            Kind::Number(number) => Node::float(*number),
+            Kind::Str(text) => Node::str(text),
+            Kind::Json { data, repeats } => self.json(data, *repeats, place),
+            Kind::Array(items) => Node::list(items.iter().map(|&item| self.expr(item)).collect()),
+            Kind::Object(entries) => {
                 let entries = entries
                     .iter()
                     .map(|(key, value)| (&**key, self.expr(*value)));
                 let entries = entries.collect();
                 self.object(entries, place)
             }
-            Shape::Use(mention, arguments) => self.mention(*mention, arguments, place),
-            Shape::Eval { definitions, body } => self.with_definitions(definitions, *body),
-            Shape::Loop(iteration) => self.iteration(*iteration, place),
-            Shape::Get { position, from } => {
+            Kind::Use(mention, arguments) => self.mention(*mention, arguments, place),
+            Kind::Eval { definitions, body } => self.with_definitions(definitions, *body),
+            Kind::Loop(iteration) => self.iteration(*iteration, place),
+            Kind::Get { position, from } => {
                 let operands = vec![self.expr(*position), self.typed(*from, Type::Collection)];
                 self.op_with_path("element", operands, self.place(*position))
             }
-            Shape::Cases(cases, key) => self.cases(cases, key),
-            Shape::Operation(operator, operands, key) => {
+            Kind::Cases(cases, key) => self.cases(cases, key),
+            Kind::Operation(operator, operands, key) => {
                 self.operation(*operator, operands, key, place)
             }
         }

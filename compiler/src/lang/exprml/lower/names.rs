@@ -7,10 +7,10 @@ use exprc_runtime::diagnostic::{Diagnostic, nearest};
 use exprc_runtime::source::Span;
 use rustc_hash::FxHashMap;
 
-use super::Lowerer;
+use super::Lowering;
 use super::caches::{Cache, Caches};
 use crate::lang::exprml::Text;
-use crate::lang::exprml::syntax::{BindingId, ExprId, MentionId, Place, Role, Shape};
+use crate::lang::exprml::syntax::{BindingId, ExprId, Kind, MentionId, Place, Role};
 use crate::lang::{MAX_ERRORS, first_mentions};
 use crate::tree::{FuncId, Function, Node, Var};
 
@@ -25,7 +25,7 @@ pub(super) enum Meaning {
     Cached(FuncId, Cache),
 }
 
-impl Lowerer<'_> {
+impl Lowering<'_> {
     fn enter_scope(&mut self, binding: BindingId) {
         if let Some(scope) = &mut self.scope {
             *scope = self.paths.below(scope, &self.syntax.bindings[binding].name);
@@ -53,7 +53,7 @@ impl Lowerer<'_> {
     /// The definitions of the outermost `eval`s, used or not, without their body.
     pub(super) fn library(&mut self, mut root: ExprId) -> Node {
         let mut caches = Caches::default();
-        while let Shape::Eval { definitions, body } = &self.syntax.expressions[root].shape {
+        while let Kind::Eval { definitions, body } = &self.syntax.expressions[root].kind {
             for &id in definitions {
                 self.define(id, &mut caches, true);
                 let binding = &self.syntax.bindings[id];
@@ -75,8 +75,8 @@ impl Lowerer<'_> {
         let Role::Definition { params, body } = &binding.role else {
             unreachable!("`where` holds definitions");
         };
-        let shape = &self.syntax.expressions[*body].shape;
-        if params.is_empty() && matches!(shape, Shape::Bool(_) | Shape::Number(_) | Shape::Str(_)) {
+        let kind = &self.syntax.expressions[*body].kind;
+        if params.is_empty() && matches!(kind, Kind::Bool(_) | Kind::Number(_) | Kind::Str(_)) {
             self.meanings.insert(id, Meaning::Literal(*body));
             return;
         }

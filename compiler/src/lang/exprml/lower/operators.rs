@@ -1,7 +1,7 @@
 //! Operators. All operands are evaluated first, and only then are their types checked.
 
-use super::Lowerer;
-use crate::lang::exprml::syntax::{ExprId, Operator, Place, Shape};
+use super::Lowering;
+use crate::lang::exprml::syntax::{ExprId, Kind, Operator, Place};
 use crate::tree::{Node, Prim, Steps};
 
 /// Adding less than this to a finite number cannot overflow: it is lost in the rounding first.
@@ -49,7 +49,7 @@ fn signature(operator: Operator) -> (Option<Type>, Option<Type>) {
     }
 }
 
-impl Lowerer<'_> {
+impl Lowering<'_> {
     /// An expression, and at once the check of its type.
     pub(super) fn typed(&mut self, id: ExprId, wanted: Type) -> Node {
         let value = self.expr(id);
@@ -58,11 +58,11 @@ impl Lowerer<'_> {
 
     /// Checks `value`, which is that of `id`, unless the form of `id` tells its type.
     fn check(&mut self, value: Node, id: ExprId, wanted: Type) -> Node {
-        let evident = match &self.syntax.expressions[id].shape {
-            Shape::Bool(_) => Some(Type::Boolean),
-            Shape::Number(_) => Some(Type::Number),
-            Shape::Str(_) => Some(Type::String),
-            Shape::Operation(operator, ..) => signature(*operator).1,
+        let evident = match &self.syntax.expressions[id].kind {
+            Kind::Bool(_) => Some(Type::Boolean),
+            Kind::Number(_) => Some(Type::Number),
+            Kind::Str(_) => Some(Type::String),
+            Kind::Operation(operator, ..) => signature(*operator).1,
             _ => None,
         };
         match evident == Some(wanted) {
@@ -160,8 +160,8 @@ impl Lowerer<'_> {
     /// Every number is finite, so `n - 1` or `n / 2` needs no check of its result.
     fn may_overflow(&self, operator: Operator, ids: &[ExprId]) -> bool {
         let is_literal = |id: ExprId, harmless: fn(f64) -> bool| {
-            let shape = &self.syntax.expressions[id].shape;
-            matches!(shape, Shape::Number(n) if harmless(n.abs()))
+            let kind = &self.syntax.expressions[id].kind;
+            matches!(kind, Kind::Number(n) if harmless(n.abs()))
         };
         let others = |harmless| ids.iter().filter(|&&id| !is_literal(id, harmless)).count();
         match operator {

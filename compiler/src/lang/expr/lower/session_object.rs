@@ -11,7 +11,7 @@ use crate::lang::expr::ast::{Ast, Name};
 use crate::tree::{FuncId, Function, Node, Program, Var};
 
 #[derive(Default)]
-pub(super) struct Sessions {
+pub(super) struct SessionObject {
     /// The function that describes the program, and the one that assigns its variables.
     access: Option<[FuncId; 2]>,
     /// Every function and class, and whether it is a class.
@@ -24,8 +24,8 @@ fn lines<'a>(names: impl Iterator<Item = &'a str>) -> Node {
     Node::str(&names.join("\n"))
 }
 
-impl Sessions {
-    pub fn object(&mut self, program: &mut Program, span: Span) -> Node {
+impl SessionObject {
+    pub fn value(&mut self, program: &mut Program, span: Span) -> Node {
         let access = self.access.get_or_insert_with(|| {
             let params = [Vec::new(), vec![program.local("values")]];
             let access =
