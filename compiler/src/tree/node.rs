@@ -91,7 +91,7 @@ impl Node {
     }
 
     /// Adds to a variable that holds an integer.
-    pub fn add_to(counter: Var, amount: i64) -> Self {
+    pub fn increase(counter: Var, amount: i64) -> Self {
         let sum = Self::prim(Prim::IAdd, vec![Self::get(counter), Self::int(amount)]);
         Self::set(counter, sum)
     }

@@ -97,7 +97,7 @@ impl Lowering<'_> {
         let rounds = self.each(&stream, |_, item| {
             Node::branch(
                 is_positive(left),
-                Node::add_to(left, -1),
+                Node::increase(left, -1),
                 Node::exit(found, item),
             )
         });

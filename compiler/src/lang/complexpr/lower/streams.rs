@@ -76,13 +76,11 @@ impl Stream {
 
     /// A `take` that has had its fill pulls nothing more.
     fn stop_if_taken(&self) -> Node {
-        let stops = self
-            .adapters
-            .iter()
-            .filter_map(|(adapter, _)| match adapter {
-                &Adapter::Take(left) => Some(when(is_positive(left).not(), Node::leave(self.end))),
-                _ => None,
-            });
+        let adapters = self.adapters.iter();
+        let stops = adapters.filter_map(|(adapter, _)| match adapter {
+            &Adapter::Take(left) => Some(when(is_positive(left).not(), Node::leave(self.end))),
+            _ => None,
+        });
         Node::seq(stops.collect())
     }
 }
@@ -134,9 +132,8 @@ impl Lowering<'_> {
     }
 
     fn counted(&mut self, setup: &mut Steps, written: Range, span: Span) -> Source {
-        let [start, limit, step] = self
-            .range_parts(written)
-            .map(|it| setup.keep(self.program, it));
+        let parts = self.range_parts(written);
+        let [start, limit, step] = parts.map(|it| setup.keep(self.program, it));
         let first = match written.limit {
             Some(_) => {
                 let [start, limit, step] = [start, limit, step].map(Node::get);
@@ -238,9 +235,8 @@ impl Lowering<'_> {
     /// Fails unless the source is iterable, which the first `user` of a stream finds out.
     pub(super) fn check_source(&mut self, stream: &mut Stream, user: &str, span: Span) {
         if let (Source::Iterable { items, .. }, false) = (stream.source, stream.checked) {
-            stream
-                .setup
-                .push(self.op("check_iterable", [Node::str(user), Node::get(items)], span));
+            let check = self.op("check_iterable", [Node::str(user), Node::get(items)], span);
+            stream.setup.push(check);
             stream.checked = true;
         }
     }
@@ -254,9 +250,8 @@ impl Lowering<'_> {
     ) {
         self.check_source(stream, user, span);
         if let Callee::Unknown(f) = f {
-            stream
-                .setup
-                .push(self.op("check_function", [Node::str(user), Node::get(f)], span));
+            let check = self.op("check_function", [Node::str(user), Node::get(f)], span);
+            stream.setup.push(check);
         }
     }
 
@@ -309,9 +304,9 @@ impl Lowering<'_> {
                     let kept = self.op("truthy", [verdict], span);
                     steps.push(when(kept.not(), Node::leave(passed_over)));
                 }
-                Adapter::Take(left) => steps.push(Node::add_to(left, -1)),
+                Adapter::Take(left) => steps.push(Node::increase(left, -1)),
                 Adapter::Skip(left) => {
-                    let skip = Node::seq(vec![Node::add_to(left, -1), Node::leave(passed_over)]);
+                    let skip = Node::seq(vec![Node::increase(left, -1), Node::leave(passed_over)]);
                     steps.push(when(is_positive(left), skip));
                 }
             }
@@ -343,7 +338,7 @@ impl Lowering<'_> {
                 let next = self.op("stepped", [current, step].map(Node::get), stream.span);
                 steps.push(Node::set(current, next));
             }
-            Source::Iterable { position, .. } => steps.push(Node::add_to(position, 1)),
+            Source::Iterable { position, .. } => steps.push(Node::increase(position, 1)),
         }
         Node::seq(steps)
     }

@@ -37,7 +37,7 @@ impl Lowering<'_> {
         let passes = self.op("loop_count", vec![value], span);
         self.bind(vec![Node::int(0), passes], |this, counters| {
             let more = Node::prim(Prim::ILt, Node::get_all(counters));
-            this.repeat(more, Node::add_to(counters[0], 1), body, used)
+            this.repeat(more, Node::increase(counters[0], 1), body, used)
         })
     }
 

@@ -154,12 +154,8 @@ impl Lowering<'_> {
         let position = before.keep(self.program, Node::int(0));
         let (length, item) = match source {
             Source::Range { from, step, length } => {
-                let item = self.op(
-                    "range_item",
-                    Node::get_all(&[from, step, position]),
-                    last.id,
-                );
-                (Node::get(length), item)
+                let operands = Node::get_all(&[from, step, position]);
+                (Node::get(length), self.op("range_item", operands, last.id))
             }
             Source::List(list) => {
                 let list = Node::get(list).cast(Kinds::LIST);
@@ -180,7 +176,7 @@ impl Lowering<'_> {
         // Each stage numbers the items that reach it, so a filter starts a new count.
         let (mut item, mut index) = (body.keep(self.program, item), position);
         let mut index_now = body.keep(self.program, Node::get(index));
-        body.push(Node::add_to(index, 1));
+        body.push(Node::increase(index, 1));
         for &(stage, func) in quiet {
             let number = Node::prim(Prim::IntToFloat, Node::get_all(&[index_now]));
             let call = Node::call(func, vec![Node::get(item), number]);
@@ -192,7 +188,7 @@ impl Lowering<'_> {
             body.push(self.skip_unless(call, next, stage.id));
             index = before.keep(self.program, Node::int(0));
             index_now = body.keep(self.program, Node::get(index));
-            body.push(Node::add_to(index, 1));
+            body.push(Node::increase(index, 1));
         }
         let step = self.last_step(last, consumer, [result, item, index_now], next);
 
@@ -220,11 +216,8 @@ impl Lowering<'_> {
             let operands = Node::get_all(&[callback, indexed, result, item, index]);
             return Node::set(result, self.op("fold", operands, last.id));
         }
-        let mut value = self.op(
-            "visit",
-            Node::get_all(&[callback, indexed, item, index]),
-            last.id,
-        );
+        let operands = Node::get_all(&[callback, indexed, item, index]);
+        let mut value = self.op("visit", operands, last.id);
         if last.verb == Verb::Filter {
             value = Node::seq(vec![
                 self.skip_unless(value, next, last.id),

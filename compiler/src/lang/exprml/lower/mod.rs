@@ -218,7 +218,7 @@ impl<'a> Lowering<'a> {
         self.scope = outer;
 
         let goes_on = Node::prim(Prim::ILt, vec![Node::get(index), length]);
-        let turn = turn.ending_with(Node::add_to(index, 1));
+        let turn = turn.ending_with(Node::increase(index, 1));
         steps.push(Node::repeat_while(end, goes_on, turn));
         steps.ending_with(results)
     }
