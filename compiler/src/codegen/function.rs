@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::branches;
-use super::calls::Failures;
+use super::failures::Failures;
 use super::limits::{self, Counters};
 use super::program::{Program, register_types};
 use crate::ir::cfg::{Cfg, Dominators};

@@ -11,6 +11,7 @@ mod branches;
 mod calls;
 mod division;
 mod elementwise;
+mod failures;
 mod function;
 pub(crate) mod jit;
 pub(crate) mod kernel;

@@ -222,6 +222,15 @@ impl Translator<'_, '_> {
         self.ins().ireduce(I8, flag)
     }
 
+    /// Goes on with the block of a value that has the kind, or leaves for `no`.
+    fn block_of_kind_or(&mut self, kind: Kinds, value: Value, no: clif::Block) -> clif::Value {
+        let yes = self.new_block();
+        self.branch_on_kinds(kind, value, yes, no);
+        self.builder.switch_to_block(yes);
+        let tagged = self.register(value);
+        self.untag(tagged)
+    }
+
     pub fn branch_on_test(&mut self, test: Test, value: Value, yes: clif::Block, no: clif::Block) {
         let kinds = self.function.values[value];
         let holds = match test {
@@ -234,21 +243,13 @@ impl Translator<'_, '_> {
                 self.ins().icmp_imm_u(IntCC::Equal, tag, i64::from(wanted))
             }
             Test::Before(shape) => {
-                let is_record = self.new_block();
-                self.branch_on_kinds(Kinds::RECORD, value, is_record, no);
-                self.builder.switch_to_block(is_record);
-                let record = self.register(value);
-                let record = self.untag(record);
+                let record = self.block_of_kind_or(Kinds::RECORD, value, no);
                 let tag = self.block_tag(record);
                 let bound = i64::from(shape.as_u32() << layout::SHAPE_SHIFT);
                 self.ins().icmp_imm_u(IntCC::UnsignedLessThan, tag, bound)
             }
             Test::Accepts(count) => {
-                let is_closure = self.new_block();
-                self.branch_on_kinds(Kinds::FUNCTION, value, is_closure, no);
-                self.builder.switch_to_block(is_closure);
-                let closure = self.register(value);
-                let closure = self.untag(closure);
+                let closure = self.block_of_kind_or(Kinds::FUNCTION, value, no);
                 let arity = self.shape_code(closure, layout::SHAPE_ARITY);
                 let exact = self.ins().icmp_imm_s(IntCC::Equal, arity, i64::from(count));
                 let any = self

@@ -286,8 +286,8 @@ impl Function {
     }
 
     /// The block that defines each value.
-    pub fn homes(&self) -> cranelift_entity::SecondaryMap<Value, Block> {
-        let mut homes = cranelift_entity::SecondaryMap::with_default(Block::ENTRY);
+    pub fn homes(&self) -> SecondaryMap<Value, Block> {
+        let mut homes = SecondaryMap::with_default(Block::ENTRY);
         homes.resize(self.values.len());
         for (block, data) in self.blocks.iter() {
             data.definitions().for_each(|value| homes[value] = block);

@@ -197,7 +197,7 @@ impl Survey {
                     .iter()
                     .copied()
                     .chain(identity)
-                    .map(|var| (func, var)),
+                    .map(|var| (func, program.holder(var))),
             );
             captures.insert(func, BTreeSet::new());
         }

@@ -1,13 +1,17 @@
 //! Moves the variables of a crowded scope into records.
 //!
-//! Every block notes the values that live through it, and every call that can fail lists those to
-//! release. So thousands of locals that are alive together take quadratic time. As fields they are
-//! a few values, and the statements that assign them can be [cut out](super::split).
+//! Every block notes the values that live through it, every call that can fail lists those to
+//! release, and a closure passes on all that it captures. So thousands of locals that are alive
+//! together take quadratic time. As fields they are a few values, and the statements that assign
+//! them can be [cut out](super::split).
+//!
+//! The variables that closures share get records of their own, because a closure that is stored in
+//! a record that it has captured is a cycle, and stays until the run ends.
 
 use exprc_runtime::deeper;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::tree::{Form, Node, Program, ShapeId, Var};
+use crate::tree::{Form, Node, Program, Steps, Storage, Var};
 
 /// A scope is crowded if more of its variables than this are in use at one place.
 const CROWD: usize = 200;
@@ -16,28 +20,55 @@ const KEPT: usize = 100;
 /// The fields of one record. With its header, it fills a size class.
 const FIELDS: usize = 1023;
 
-/// Rewrites the crowded scopes of `top_level`, and of every function.
+/// Deals with the crowded scopes of `top_level`, and of every function that is new.
 pub(crate) fn run(program: &mut Program, top_level: &mut Node) {
-    let is_large = |node: &Node| matches!(&node.form, Form::Scope(vars) if vars.len() > CROWD);
-    let found: Vec<_> = (program.functions.iter())
-        .filter(|(_, function)| !function.library && function.body.walk().any(is_large))
+    let new: Vec<_> = (program.functions.iter())
+        .filter(|(_, function)| !function.library && !function.has_frames)
         .map(|(func, _)| func)
         .collect();
-    if found.is_empty() && !top_level.walk().any(is_large) {
+    let mut crowded = Vec::new();
+    for &func in &new {
+        let function = &mut program.functions[func];
+        function.has_frames = true;
+        if function.params.len() > CROWD || function.body.walk().any(may_be_crowded) {
+            crowded.push(func);
+        }
+    }
+    if crowded.is_empty() && !top_level.walk().any(may_be_crowded) {
         return;
     }
-    let bodies = program.functions.values().map(|function| &function.body);
+    let bodies = new.iter().map(|&func| &program.functions[func].body);
     let mut mover = Mover {
         shared: shared(bodies.chain([&*top_level])),
-        fields: FxHashMap::default(),
         program,
     };
     mover.node(top_level);
-    for func in found {
-        let mut body = std::mem::replace(&mut mover.program.functions[func].body, Node::nil());
+    for func in crowded {
+        let function = &mut mover.program.functions[func];
+        let body = std::mem::replace(&mut function.body, Node::nil());
+        let mut params = std::mem::take(&mut function.params);
+        let mut body = mover.with_params_as_locals(&mut params, body);
         mover.node(&mut body);
-        mover.program.functions[func].body = body;
+        let function = &mut mover.program.functions[func];
+        (function.params, function.body) = (params, body);
     }
+}
+
+fn may_be_crowded(node: &Node) -> bool {
+    matches!(&node.form, Form::Scope(vars) if vars.len() > CROWD) || has_many_operands(node)
+}
+
+/// Whether the values of a crowd of children wait for the last of them.
+fn has_many_operands(node: &Node) -> bool {
+    let takes_all = matches!(
+        node.form,
+        Form::Builtin(_) | Form::Call { .. } | Form::CallValue { .. } | Form::NewRecord(_)
+    );
+    takes_all && node.children.iter().filter(|it| !is_constant(it)).count() > CROWD
+}
+
+fn is_constant(node: &Node) -> bool {
+    matches!(node.form, Form::Const(_))
 }
 
 fn mentioned(node: &Node) -> Option<Var> {
@@ -47,7 +78,7 @@ fn mentioned(node: &Node) -> Option<Var> {
     }
 }
 
-/// The variables that more than one body declares or mentions. Closure conversion places those.
+/// The variables that more than one body declares or mentions.
 fn shared<'a>(bodies: impl Iterator<Item = &'a Node>) -> FxHashSet<Var> {
     let (mut homes, mut shared) = (FxHashMap::default(), FxHashSet::default());
     for (index, body) in bodies.enumerate() {
@@ -112,60 +143,82 @@ impl Extents {
 struct Mover<'a> {
     program: &'a mut Program,
     shared: FxHashSet<Var>,
-    /// For each variable that has moved: the one that holds its record, and its place there.
-    fields: FxHashMap<Var, (Var, ShapeId, u32)>,
 }
 
 impl Mover<'_> {
+    /// A body that first copies a crowd of parameters into a scope, from which they can move.
+    fn with_params_as_locals(&mut self, params: &mut [Var], body: Node) -> Node {
+        if params.len() <= CROWD {
+            return body;
+        }
+        let mut steps = Steps::default();
+        for param in params {
+            let local = std::mem::replace(param, self.program.local(""));
+            steps.declare(local, Node::get(*param));
+        }
+        steps.ending_with(body)
+    }
+
     fn node(&mut self, node: &mut Node) {
+        for child in &mut node.children {
+            deeper(|| self.node(child));
+        }
+        if has_many_operands(node) {
+            self.name_operands(node);
+        }
         if let Form::Scope(vars) = &mut node.form
             && vars.len() > CROWD
         {
             self.scope(vars, &mut node.children[0]);
         }
-        for child in &mut node.children {
-            deeper(|| self.node(child));
+    }
+
+    /// Makes the node a scope, in which its operands wait as variables.
+    fn name_operands(&mut self, node: &mut Node) {
+        let (mut steps, span) = (Steps::default(), node.span);
+        for operand in node.children.iter_mut().filter(|it| !is_constant(it)) {
+            let value = std::mem::replace(operand, Node::nil());
+            *operand = Node::get(steps.keep(self.program, value));
         }
-        let field = mentioned(node).and_then(|var| self.fields.get(&var));
-        let Some(&(frame, shape, index)) = field else {
-            return;
-        };
-        let held = Node::get(frame).field(shape, index);
-        let mut moved = match (&node.form, node.children.pop()) {
-            (Form::Set(_), Some(value)) => Node::get(frame).set_field(shape, index, value),
-            (_, Some(fallback)) => self.program.bind(held, |_, it| Node::get_or(it, fallback)),
-            (_, None) => held,
-        };
-        moved.span = node.span;
-        *node = moved;
+        *node = steps.ending_with(std::mem::replace(node, Node::nil()));
+        node.span = span;
     }
 
     /// If the scope is crowded, makes it start by making the records.
     fn scope(&mut self, vars: &mut Vec<Var>, body: &mut Node) {
-        let mut extents = Extents::default();
-        extents.add(body, false);
-        let mut moving = vars.clone();
-        moving.retain(|var| extents.of.contains_key(var) && !self.shared.contains(var));
-        if extents.overlap(&moving) <= CROWD {
-            return;
-        }
-        let mut kept = 0..KEPT;
-        moving.retain(|var| !extents.of[var].is_in_loop || kept.next().is_none());
+        let (shared, own): (Vec<_>, _) = vars.iter().partition(|var| self.shared.contains(var));
+        let shared = if shared.len() > CROWD {
+            &shared
+        } else {
+            &[][..]
+        };
+        let own = crowd(own, body);
         let mut steps = Vec::new();
-        for group in moving.chunks(FIELDS) {
+        for group in shared.chunks(FIELDS).chain(own.chunks(FIELDS)) {
             let names = vec![String::new(); group.len()];
-            let (frame, shape) = (
-                self.program.local(""),
-                self.program.shape("frame", names, 0),
-            );
-            let places = (0..).map(|index| (frame, shape, index));
-            self.fields.extend(group.iter().copied().zip(places));
+            let shape = self.program.shape("frame", names, 0);
+            let frame = self.program.local("");
+            for (index, &var) in (0..).zip(group) {
+                self.program.variables[var].storage = Storage::Field(frame, shape, index);
+            }
             let record = Node::record(shape, group.iter().map(|_| Node::unset()).collect());
             steps.push(Node::set(frame, record));
             vars.push(frame);
         }
-        vars.retain(|var| !self.fields.contains_key(var));
         steps.push(std::mem::replace(body, Node::nil()));
         *body = Node::seq(steps);
     }
+}
+
+/// Those of `vars`, which only `body` mentions, that must move: none, unless they are a crowd.
+fn crowd(mut vars: Vec<Var>, body: &Node) -> Vec<Var> {
+    let mut extents = Extents::default();
+    extents.add(body, false);
+    vars.retain(|var| extents.of.contains_key(var));
+    if extents.overlap(&vars) <= CROWD {
+        return Vec::new();
+    }
+    let mut kept = 0..KEPT;
+    vars.retain(|var| !extents.of[var].is_in_loop || kept.next().is_none());
+    vars
 }

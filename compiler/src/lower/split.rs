@@ -97,8 +97,8 @@ impl Splitter<'_> {
         left
     }
 
-    /// Whether a step neither leaves its sequence, nor assigns a local from outside it, nor
-    /// declares a function.
+    /// Whether a step neither leaves its sequence, nor declares a function, nor assigns a local
+    /// from outside it that is in no record.
     fn can_move(&self, step: &Node) -> bool {
         let (mut labels, mut own, mut read) = (Vec::new(), Vec::new(), Vec::new());
         let is_local = |var| self.program.variables[var].global.is_none();
@@ -110,13 +110,17 @@ impl Splitter<'_> {
                 Form::Exit(label) if !labels.contains(label) => return false,
                 Form::Return => return false,
                 form if form.is_tail_call() => return false,
-                Form::Get(var) | Form::GetOr(var) if is_local(*var) && !own.contains(&var) => {
-                    read.push(*var)
-                }
-                Form::Set(var)
-                    if !own.contains(&var) && (is_local(*var) || is_literal(&node.children[0])) =>
-                {
+                Form::Set(var) if !own.contains(&var) && is_literal(&node.children[0]) => {
                     return false;
+                }
+                Form::Get(var) | Form::GetOr(var) | Form::Set(var)
+                    if is_local(*var) && !own.contains(&var) =>
+                {
+                    let holder = self.program.holder(*var);
+                    if holder == *var && matches!(node.form, Form::Set(_)) {
+                        return false;
+                    }
+                    read.push(holder);
                 }
                 _ => {}
             }
@@ -133,7 +137,7 @@ impl Splitter<'_> {
             Runs::Often => Runs::Often,
             _ => Runs::InTopLevel { once: runs_once },
         };
-        part.body = Node::seq(steps);
+        (part.body, part.has_frames) = (Node::seq(steps), true);
         Node::call(self.program.functions.push(part), Vec::new())
     }
 

@@ -144,7 +144,7 @@ impl Inliner {
             changed = true;
         }
         let branches_out = has_loop || own_calls(&original) > 1;
-        if let Some(short) = base_case::extract(func, &original).filter(|_| branches_out) {
+        if branches_out && let Some(short) = base_case::extract(func, &original) {
             expand_all(function, &short);
             changed = true;
         }

@@ -10,7 +10,7 @@ use crate::ir::builder::Builder;
 use crate::ir::{Function, Inst, Op, Place, Slot, Value, slots};
 
 /// A larger record stays in memory: so many values alive at once would take quadratic time.
-const MAX_FIELDS: usize = 256;
+const MAX_FIELDS: usize = 200;
 
 /// The record and field that an instruction reads or writes.
 fn access(inst: &Inst) -> Option<(Value, usize)> {

@@ -75,10 +75,8 @@ impl Values {
 
 /// The owned values that are live at the start of each block, its parameters aside.
 fn liveness(function: &Function, cfg: &Cfg, values: &Values) -> SecondaryMap<Block, Vec<Value>> {
-    let mut homes = SecondaryMap::with_default(Block::ENTRY);
-    let mut uses = Vec::new();
+    let (homes, mut uses) = (function.homes(), Vec::new());
     for (block, data) in function.blocks.iter() {
-        data.definitions().for_each(|value| homes[value] = block);
         uses.extend(
             data.uses()
                 .flat_map(|used| values.owners(used))

@@ -117,6 +117,9 @@ pub(crate) struct Function {
     pub has_identity: bool,
     /// Whether it is the top level, or a part of it.
     pub runs: Runs,
+    /// Whether its crowded scopes have been given their records. That is decided only once, since
+    /// a session may hold closures that have captured their variables.
+    pub has_frames: bool,
     /// Set by closure conversion: the variable that stands for it.
     pub variable: Option<Var>,
     /// Set by closure conversion: the shape of its closures.
@@ -149,7 +152,7 @@ pub(crate) enum Arity {
 pub(crate) struct Variable {
     pub name: String,
     pub global: Option<GlobalId>,
-    /// Set by closure conversion.
+    /// Set by lowering.
     pub storage: Storage,
     /// Set by closure conversion: the function that is all it is ever assigned.
     pub function: Option<FuncId>,
@@ -165,6 +168,8 @@ pub(crate) enum Storage {
     Cell,
     /// In a cell that its first assignment makes, so that the cell is never unset.
     LateCell,
+    /// In a field of the record that another variable of its scope holds.
+    Field(Var, ShapeId, u32),
 }
 
 pub(crate) struct Global {
@@ -196,6 +201,7 @@ impl Function {
             is_piece: false,
             has_identity: false,
             runs: Runs::Often,
+            has_frames: false,
             variable: None,
             shape: None,
         }
@@ -280,6 +286,14 @@ impl Program {
     /// The global variable `name`. Inputs, and a session's variables, exist before lowering starts.
     pub fn find_global(&self, name: &str) -> Option<Var> {
         self.global_names.get(name).copied()
+    }
+
+    /// The variable through which `var` is reached: that of its record, or else itself.
+    pub fn holder(&self, var: Var) -> Var {
+        match self.variables[var].storage {
+            Storage::Field(frame, ..) => frame,
+            _ => var,
+        }
     }
 
     /// A new label, for one [`Form::Block`].

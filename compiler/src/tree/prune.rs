@@ -95,6 +95,7 @@ impl Reached {
         for &var in vars {
             if self.variables.insert(var) {
                 self.pending.extend(program.variables[var].function);
+                self.variables.insert(program.holder(var));
             }
         }
     }

@@ -64,6 +64,12 @@ support! {
         drop(unsafe { Value::from_bits(bits) });
     }
 
+    /// The same for each of the tagged values that follow a count.
+    RELEASE_ALL = fn release_all(count: *const u64) {
+        // SAFETY: generated code has stored that many values there, and owned their references.
+        unsafe { (1..=*count as usize).for_each(|index| release(*count.add(index))) }
+    }
+
     /// Gives the position of a key's entry in a map, or -1.
     FIND_KEY = fn find_key(map: &Map, key: u64) -> i64 {
         // SAFETY: generated code keeps the key alive, and its reference.

@@ -1,4 +1,4 @@
-//! Variables: in slots, in cells that closures share, or global.
+//! Variables: in slots, in cells that closures share, in records, or global.
 
 use exprc_runtime::Kinds;
 use exprc_runtime::source::Span;
@@ -44,6 +44,8 @@ impl Body<'_, '_> {
                 self.bind(var, value);
                 self.without_cell.insert(var);
             }
+            // Its record is made with every field unset.
+            Storage::Field(..) => {}
         }
     }
 
@@ -53,7 +55,10 @@ impl Body<'_, '_> {
         match (variable.global, variable.storage) {
             (Some(global), _) => Some((Place::Global(global), Vec::new())),
             (None, Storage::Value) => None,
-            (None, _) => Some((
+            (None, Storage::Field(frame, shape, index)) => {
+                Some((Place::Field(shape, index), vec![self.bound(frame)]))
+            }
+            (None, Storage::Cell | Storage::LateCell) => Some((
                 Place::Field(self.lowering.cell_shape(), 0),
                 vec![self.bound(var)],
             )),

@@ -5,11 +5,9 @@
 
 use exprc_runtime::Kinds;
 
-use super::Loop;
-use super::counter::{Counter, Finder, Offset, shifted};
+use super::counter::{Counter, Offset, for_each_counted, shifted};
 use super::gate::Approach;
 use crate::ir::cfg::{Cfg, Dominators};
-use crate::ir::loops::Loops;
 use crate::ir::{Exit, Function, Inst, Interval, Op, Prim, Value};
 
 /// Limits, steps and offsets are tested to be this small, so that no sum of them wraps.
@@ -17,27 +15,12 @@ const SMALL: i64 = 1 << 48;
 
 pub(in crate::opt) fn run(function: &mut Function) -> bool {
     let cfg = Cfg::new(function);
-    let (loops, dominators, cold) = (Loops::new(&cfg), Dominators::new(&cfg), cfg.cold(function));
-    let (original, homes) = (function.clone(), function.homes());
-    let definitions = original.definitions();
-    let mut changed = false;
-    for &header in loops
-        .headers
-        .iter()
-        .filter(|&&header| loops.is_innermost(header))
-    {
-        let this = Loop::new(&cfg, &loops, header);
-        let finder = Finder {
-            function: &original,
-            definitions: &definitions,
-            homes: &homes,
-            this: &this,
-        };
-        let Some(counter) = finder.counter() else {
-            continue;
-        };
-        let Some(mut approach) = Approach::find(&original, &this, &cfg, &dominators) else {
-            continue;
+    let (dominators, cold) = (Dominators::new(&cfg), cfg.cold(function));
+    let (original, mut changed) = (function.clone(), false);
+    for_each_counted(&original, &cfg, |finder, counter| {
+        let this = finder.this;
+        let Some(mut approach) = Approach::find(&original, this, &cfg, &dominators) else {
+            return;
         };
         let mut ends = None;
         for &block in &this.blocks {
@@ -54,7 +37,7 @@ pub(in crate::opt) fn run(function: &mut Function) -> bool {
                 op: Op::Prim(Prim::Below),
                 args,
                 ..
-            }) = definitions[condition]
+            }) = finder.definitions[condition]
                 && is_check
                 && dominators.dominates(counter.inside, block)
                 && finder.is_fixed(args[1])
@@ -66,7 +49,7 @@ pub(in crate::opt) fn run(function: &mut Function) -> bool {
                 changed = true;
             }
         }
-    }
+    });
     changed
 }
 

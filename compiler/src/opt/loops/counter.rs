@@ -5,6 +5,8 @@ use exprc_runtime::Kinds;
 
 use super::Loop;
 use crate::ir::builder::Builder;
+use crate::ir::cfg::Cfg;
+use crate::ir::loops::Loops;
 use crate::ir::{Block, Exit, Function, Inst, Op, Prim, Value};
 
 const MAX_TERMS: usize = 6;
@@ -34,10 +36,32 @@ pub(super) fn shifted(builder: &mut Builder<'_>, start: Value, offset: &Offset) 
     })
 }
 
+/// Visits each innermost loop that has a counter.
+pub(super) fn for_each_counted(
+    function: &Function,
+    cfg: &Cfg,
+    mut visit: impl FnMut(&Finder<'_>, Counter),
+) {
+    let loops = Loops::new(cfg);
+    let (definitions, homes) = (function.definitions(), function.homes());
+    for &header in loops.headers.iter().filter(|&&it| loops.is_innermost(it)) {
+        let finder = Finder {
+            function,
+            definitions: &definitions,
+            homes: &homes,
+            this: &Loop::new(cfg, &loops, header),
+        };
+        if let Some(counter) = finder.counter() {
+            visit(&finder, counter);
+        }
+    }
+}
+
+/// Answers questions about the values of one loop.
 pub(super) struct Finder<'a> {
     pub function: &'a Function,
     pub definitions: &'a SecondaryMap<Value, Option<&'a Inst>>,
-    pub homes: &'a SecondaryMap<Value, Block>,
+    homes: &'a SecondaryMap<Value, Block>,
     pub this: &'a Loop,
 }
 
@@ -70,7 +94,7 @@ impl Finder<'_> {
         Some(offset)
     }
 
-    pub fn counter(&self) -> Option<Counter> {
+    fn counter(&self) -> Option<Counter> {
         let header = &self.function.blocks[self.this.header];
         let (&Exit::Branch(condition, sides), &[entry], &[latch]) =
             (&header.exit, &self.this.entries[..], &self.this.latches[..])

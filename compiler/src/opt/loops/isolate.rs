@@ -35,10 +35,7 @@ pub(in crate::opt) fn run(function: &mut Function) -> bool {
 fn isolate(function: &mut Function, levels: usize) -> bool {
     let cfg = Cfg::new(function);
     let (loops, cold, dominators) = (Loops::new(&cfg), cfg.cold(function), Dominators::new(&cfg));
-    let headers = loops.headers.iter().filter(|&&header| {
-        let is_retry = || cfg.predecessors[header][1..].iter().all(|&from| cold[from]);
-        loops.height(header) == levels && !cold[header] && !is_retry()
-    });
+    let headers = (loops.headers.iter()).filter(|&&it| loops.height(it) == levels && !cold[it]);
     let mut chosen: Vec<_> = headers
         .map(|&header| Loop::new(&cfg, &loops, header))
         .collect();
@@ -48,6 +45,7 @@ fn isolate(function: &mut Function, levels: usize) -> bool {
             .flat_map(|data| &data.insts)
             .any(|inst| inst.op.is_call());
         this.entries.len() == 1
+            && !this.is_retry(&cold)
             && !calls
             && blocks().map(|data| data.size()).sum::<usize>() <= MAX_SIZE
     });

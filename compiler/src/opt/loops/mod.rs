@@ -14,6 +14,8 @@ mod unroll;
 mod vectorise;
 mod version;
 
+use cranelift_entity::SecondaryMap;
+
 use crate::ir::cfg::Cfg;
 use crate::ir::loops::Loops;
 use crate::ir::{Block, Function};
@@ -58,6 +60,12 @@ impl Loop {
             latches,
             entries,
         }
+    }
+
+    /// Whether it only leads from an original back into its fast copy, and so is no loop of the
+    /// program's.
+    fn is_retry(&self, cold: &SecondaryMap<Block, bool>) -> bool {
+        self.latches.iter().all(|&latch| cold[latch])
     }
 
     fn contains(&self, block: Block) -> bool {

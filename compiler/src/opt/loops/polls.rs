@@ -5,10 +5,8 @@
 
 use exprc_runtime::limits;
 
-use super::Loop;
-use super::counter::Finder;
+use super::counter::{Counter, Finder, for_each_counted};
 use crate::ir::cfg::{Cfg, Dominators};
-use crate::ir::loops::Loops;
 use crate::ir::{Const, Function, Inst, Op, Place};
 
 fn is_poll(inst: &Inst) -> bool {
@@ -20,21 +18,12 @@ pub(in crate::opt) fn run(function: &mut Function) -> bool {
         return false;
     }
     let cfg = Cfg::new(function);
-    let (loops, dominators) = (Loops::new(&cfg), Dominators::new(&cfg));
-    let (definitions, homes) = (function.definitions(), function.homes());
-    let mut spared = Vec::new();
-    for &header in loops.headers.iter().filter(|&&it| loops.is_innermost(it)) {
-        let this = &Loop::new(&cfg, &loops, header);
-        let finder = Finder {
-            function,
-            definitions: &definitions,
-            homes: &homes,
-            this,
-        };
-        if is_sweep(&finder, &dominators) {
-            spared.extend(&this.blocks);
+    let (dominators, mut spared) = (Dominators::new(&cfg), Vec::new());
+    for_each_counted(function, &cfg, |finder, counter| {
+        if is_sweep(finder, &counter, &dominators) {
+            spared.extend(&finder.this.blocks);
         }
-    }
+    });
     for &block in &spared {
         function.blocks[block].insts.retain(|inst| !is_poll(inst));
     }
@@ -42,11 +31,8 @@ pub(in crate::opt) fn run(function: &mut Function) -> bool {
 }
 
 /// Whether each pass takes a short time, and touches the next item of one list.
-fn is_sweep(finder: &Finder<'_>, dominators: &Dominators) -> bool {
+fn is_sweep(finder: &Finder<'_>, counter: &Counter, dominators: &Dominators) -> bool {
     let (function, this) = (finder.function, finder.this);
-    let Some(counter) = finder.counter() else {
-        return false;
-    };
     let step = finder.definitions[counter.step.0].map(|step| &step.op);
     let moves = matches!(step, Some(&Op::Const(Const::Int(step))) if step != 0);
     let is_quick = |inst: &Inst| match inst.op {

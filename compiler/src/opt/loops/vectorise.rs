@@ -9,49 +9,29 @@ use std::sync::Arc;
 use exprc_runtime::Kinds;
 use rustc_hash::FxHashMap;
 
-use super::Loop;
-use super::counter::{Counter, Finder, Offset, shifted};
+use super::counter::{Counter, Finder, Offset, for_each_counted, shifted};
 use crate::ir::builder::Builder;
 use crate::ir::cfg::Cfg;
 use crate::ir::elementwise::{Elementwise, Step};
-use crate::ir::loops::Loops;
 use crate::ir::{Const, Exit, Function, Inst, Op, Place, Prim, Repr, Test, Value};
 
 const MAX_STEPS: usize = 32;
 
 pub(in crate::opt) fn run(function: &mut Function) -> bool {
     let cfg = Cfg::new(function);
-    let (loops, cold) = (Loops::new(&cfg), cfg.cold(function));
-    let (definitions, homes) = (function.definitions(), function.homes());
-    let mut found = Vec::new();
-    for &header in loops
-        .headers
-        .iter()
-        .filter(|&&header| loops.is_innermost(header) && !cold[header])
-    {
-        let this = &Loop::new(&cfg, &loops, header);
-        let finder = Finder {
-            function,
-            definitions: &definitions,
-            homes: &homes,
-            this,
-        };
-        let Some(counter) = finder.counter() else {
-            continue;
-        };
-        let step = definitions[counter.step.0].map(|step| &step.op);
+    let (cold, mut found) = (cfg.cold(function), Vec::new());
+    for_each_counted(function, &cfg, |finder, counter| {
+        let (header, entry) = (finder.this.header, finder.this.entries[0]);
+        let step = finder.definitions[counter.step.0].map(|step| &step.op);
         let counts_up = counter.rises
             && !counter.is_unsigned
             && counter.step.1
             && step == Some(&Op::Const(Const::Int(1)));
-        if counts_up && function.blocks[header].params.len() == 1 {
+        if counts_up && !cold[header] && function.blocks[header].params.len() == 1 {
             let mut body = Body::default();
-            found.extend(
-                body.read(&finder, &counter)
-                    .map(|()| (this.entries[0], counter, body)),
-            );
+            found.extend(body.read(finder, &counter).map(|()| (entry, counter, body)));
         }
-    }
+    });
     let changed = !found.is_empty();
     for (entry, counter, body) in found {
         let mut builder = Builder::new(function, entry);

@@ -98,8 +98,7 @@ fn plan(function: &Function, level: Level) -> Vec<Job> {
             continue;
         }
         let this = Loop::new(&cfg, &loops, header);
-        // The loop that leads from an original back into its fast copy is no loop of the program's.
-        if this.latches.iter().all(|&latch| cold[latch]) {
+        if this.is_retry(&cold) {
             continue;
         }
         for outer in loops.around(header) {

@@ -1,0 +1,165 @@
+//! The way that an error takes out of a function.
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::{F64, I64};
+use cranelift_codegen::ir::{self as clif, InstBuilder};
+use exprc_runtime::layout;
+use exprc_runtime::support::{self, Support};
+use rustc_hash::FxHashMap;
+
+use super::function::Translator;
+use super::program::register_types;
+use crate::ir::effects::checks_stack;
+use crate::ir::{Inst, Repr, Value};
+
+/// Past its allowance of blocks, a function releases more values than this by one call.
+const FEW: usize = 4;
+
+/// The cold blocks that leave a function after an error. They are written last, and shared: those
+/// that release form a tree, in which each releases one value and goes on to the one that is older.
+#[derive(Default)]
+pub(super) struct Failures {
+    exit: Option<clif::Block>,
+    /// By what it releases, and where it goes on.
+    releases: FxHashMap<(Value, clif::Block), clif::Block>,
+    /// By where it goes on: a block that notes the site in its parameter.
+    unwinds: FxHashMap<clif::Block, clif::Block>,
+    unreachable: Option<clif::Block>,
+    pending: Vec<(clif::Block, Step, clif::Block)>,
+}
+
+enum Step {
+    Release(Value),
+    ReleaseAll(Vec<Value>),
+    Unwind,
+    Raise(Support),
+}
+
+impl Translator<'_, '_> {
+    pub fn check_stack(&mut self) {
+        if !checks_stack(self.function) {
+            return;
+        }
+        let params = self.function.params().iter().zip(&self.function.owns);
+        let holds = |(param, owns): &(&Value, &bool)| {
+            **owns && Repr::is_counted(self.function.values[**param])
+        };
+        let held: Vec<_> = params.filter(holds).map(|(&param, _)| param).collect();
+        let (overflow, cleanup) = (self.cold_block(), self.cleanup(&held));
+        self.failures
+            .pending
+            .push((overflow, Step::Raise(support::OVERFLOW), cleanup));
+        let (top, limit) = (
+            self.ins().get_stack_pointer(I64),
+            self.runtime_word(layout::STACK_LIMIT),
+        );
+        let has_room = self.ins().icmp(IntCC::UnsignedGreaterThan, top, limit);
+        self.require(has_room, overflow);
+        if self.program.module.image.limits.need_alarm() {
+            let (is_raised, next) = (self.alarm(), self.new_block());
+            self.ins().brif(is_raised, overflow, &[], next, &[]);
+            self.builder.switch_to_block(next);
+        }
+    }
+
+    pub fn unreachable(&mut self) {
+        if !self.program.words_errors {
+            let exit = self.cleanup(&[]);
+            return self.jump(exit, &[]);
+        }
+        let block = self.failures.unreachable.unwrap_or_else(|| {
+            let (block, exit) = (self.cold_block(), self.cleanup(&[]));
+            self.failures
+                .pending
+                .push((block, Step::Raise(support::UNREACHABLE), exit));
+            block
+        });
+        self.failures.unreachable = Some(block);
+        self.jump(block, &[]);
+    }
+
+    /// Leaves the function if `inst` has failed.
+    pub fn check(&mut self, inst: &Inst, failed: clif::Value) {
+        let held = self
+            .function
+            .cleanups
+            .get(&inst.result)
+            .map_or(&[][..], Vec::as_slice);
+        let (mut target, mut args) = (self.cleanup(held), Vec::new());
+        if let Some(site) = inst.site {
+            args.push(self.word(site.into()).into());
+            target = self
+                .failures
+                .unwinds
+                .get(&target)
+                .copied()
+                .unwrap_or_else(|| {
+                    let block = self.cold_block();
+                    self.builder.append_block_param(block, I64);
+                    self.failures.unwinds.insert(target, block);
+                    self.failures.pending.push((block, Step::Unwind, target));
+                    block
+                });
+        }
+        let next = self.new_block();
+        self.ins().brif(failed, target, &args, next, &[]);
+        self.builder.switch_to_block(next);
+    }
+
+    /// A block that releases `held`, the last first, and returns the failure.
+    fn cleanup(&mut self, held: &[Value]) -> clif::Block {
+        let mut next = self.failures.exit.unwrap_or_else(|| self.cold_block());
+        self.failures.exit = Some(next);
+        for (index, &value) in held.iter().enumerate() {
+            if let Some(&known) = self.failures.releases.get(&(value, next)) {
+                next = known;
+                continue;
+            }
+            let (block, rest) = (self.cold_block(), &held[index..]);
+            // Values that die in the order of their birth share nothing, and the tree is quadratic.
+            if rest.len() > FEW && self.failures.releases.len() > self.function.values.len() {
+                let step = Step::ReleaseAll(rest.to_vec());
+                self.failures.pending.push((block, step, next));
+                return block;
+            }
+            self.failures.releases.insert((value, next), block);
+            (self.failures.pending).push((block, Step::Release(value), next));
+            next = block;
+        }
+        next
+    }
+
+    pub fn write_failures(&mut self) {
+        self.is_rare = true;
+        for (block, step, next) in std::mem::take(&mut self.failures.pending) {
+            self.builder.switch_to_block(block);
+            match step {
+                Step::Release(value) => self.release(value),
+                Step::ReleaseAll(values) => {
+                    let tagged = values.iter().rev().map(|&it| self.tagged(it)).collect();
+                    let spilled = self.spill(tagged);
+                    self.support(support::RELEASE_ALL, &[spilled]);
+                }
+                Step::Unwind => {
+                    let site = self.builder.block_params(block)[0];
+                    self.support(support::UNWIND, &[self.rt, site]);
+                }
+                Step::Raise(raise) => _ = self.support(raise, &[self.rt]),
+            }
+            self.jump(next, &[]);
+        }
+        if let Some(exit) = self.failures.exit {
+            self.builder.switch_to_block(exit);
+            let types = register_types(Repr::of(self.function.result));
+            let zero = |&ty| {
+                if ty == F64 {
+                    self.ins().f64const(0.0)
+                } else {
+                    self.ins().iconst(ty, 0)
+                }
+            };
+            let nothing: Vec<_> = types.iter().map(zero).collect();
+            self.give(&nothing, true);
+        }
+    }
+}
