@@ -236,8 +236,28 @@ pub fn assert_ends_with_its_reader(mut command: std::process::Command) {
 }
 
 #[test]
+fn control_characters_in_words_and_names_are_never_passed_on() {
+    let (table, script) = ("\x1b[2J.csv", "\x1b[2J.expr");
+    let folder = Folder::new().with(table, "x\nnone\n").with(script, "1;");
+    for words in [
+        &["eval", "1", "\x1b]0;title\x07\u{9b}"][..],
+        &["eval", "1", "--timeout", "\u{9b}2J"],
+        &["table", "--keep-going", "y = x", table],
+        &["check", "--explain", script],
+        &["bench", "x // \x1b[2J", "--rows", "1", "--time", "0"],
+    ] {
+        let ran = folder.exprc(words);
+        let said = ran.stdout + &ran.stderr;
+        let is_raw = |it: char| it.is_control() && it != '\n';
+        assert!(said.contains(['␛', '\u{fffd}']), "{words:?}: {said:?}");
+        assert!(!said.contains(is_raw), "{words:?}: {said:?}");
+    }
+}
+
+#[test]
 fn a_full_disk_is_reported() {
     let folder = Folder::new().with("a.expr", "print(1);");
+    assert_reports_full_disk(folder.exprc_command(&["--help"]));
     assert_reports_full_disk(folder.exprc_command(&["a.expr"]));
     assert_reports_full_disk(folder.exprc_command(&["build", "a.expr", "--emit", "ir"]));
     let ran = folder.exprc(&["build", "a.expr", "--emit", "obj", "-o", "/dev/full"]);

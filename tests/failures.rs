@@ -4,7 +4,9 @@
 use std::fs;
 use std::io::{Read, Write};
 use std::os::unix::process::ExitStatusExt;
-use std::process::{Child, Output, Stdio};
+use std::process::{Child, Command, Stdio};
+
+use exprc_runtime::signals::is_ignored;
 
 use crate::command_line::{assert_ends_with_its_reader, assert_fails, assert_reports_full_disk};
 use crate::support::Folder;
@@ -25,13 +27,19 @@ fn assert_kept(folder: &Folder, file: &str, contents: &str, count: usize) {
     assert_eq!(folder.path().read_dir().unwrap().count(), count);
 }
 
-fn interrupt(folder: &Folder, mut child: Child) -> Output {
+/// The numbers of the signals that stop a command.
+const SIGHUP: i32 = 1;
+const SIGINT: i32 = 2;
+const SIGTERM: i32 = 15;
+
+/// Sends a signal of which the child must die, and gives its last words.
+fn stop(folder: &Folder, mut child: Child, signal: i32) -> String {
     // The end of its input would let the command finish.
     let _held_open = child.stdin.take();
-    folder.succeed("sh", &["-c", &format!("kill -s INT {}", child.id())]);
+    folder.succeed("sh", &["-c", &format!("kill -{signal} {}", child.id())]);
     let ended = child.wait_with_output().unwrap();
-    assert_eq!(ended.status.signal(), Some(2), "{ended:?}");
-    ended
+    assert_eq!(ended.status.signal(), Some(signal), "{ended:?}");
+    String::from_utf8_lossy(&ended.stderr).trim_end().into()
 }
 
 #[test]
@@ -53,19 +61,20 @@ fn a_disk_that_fills_up_leaves_the_earlier_table_whole() {
 #[test]
 fn an_interrupt_leaves_the_earlier_table_whole() {
     let folder = Folder::new().with("out.csv", "earlier");
-    let mut command = folder.exprc_command(&["table", "y = x", "-o", "out.csv"]);
-    let command = command.stdin(Stdio::piped()).stderr(Stdio::piped());
-    let mut child = command.spawn().unwrap();
-    // Once the pipe has taken all this, the first rows have been written.
-    let rows = long_table().repeat(2).replace("\nx,note", "");
-    let input = child.stdin.as_mut().unwrap();
-    input.write_all(rows.as_bytes()).unwrap();
-    let message = String::from_utf8(interrupt(&folder, child).stderr).unwrap();
-    assert_eq!(
-        message.trim_end(),
-        "error: interrupted; out.csv was left as it was"
-    );
-    assert_kept(&folder, "out.csv", "earlier", 1);
+    // Under `nohup` the tests' own children ignore a hang-up.
+    let signals = [SIGINT, SIGTERM, SIGHUP].into_iter();
+    for signal in signals.filter(|&it| it != SIGHUP || !is_ignored(it)) {
+        let mut command = folder.exprc_command(&["table", "y = x", "-o", "out.csv"]);
+        let command = command.stdin(Stdio::piped()).stderr(Stdio::piped());
+        let mut child = command.spawn().unwrap();
+        // Once the pipe has taken all this, the first rows have been written.
+        let rows = long_table().repeat(2).replace("\nx,note", "");
+        let input = child.stdin.as_mut().unwrap();
+        input.write_all(rows.as_bytes()).unwrap();
+        let message = stop(&folder, child, signal);
+        assert_eq!(message, "error: interrupted; out.csv was left as it was");
+        assert_kept(&folder, "out.csv", "earlier", 1);
+    }
 }
 
 #[test]
@@ -79,22 +88,43 @@ fn a_disk_that_fills_up_leaves_the_settings_whole() {
     assert_kept(&folder, "settings.json", settings, 2);
 }
 
-#[test]
-fn an_interrupt_leaves_the_settings_whole() {
-    // The long line gets past any buffer, and tells that the loop is about to start.
+/// A script that keeps saving a setting. Its long line gets past any buffer, and tells that the
+/// loop is about to start.
+fn saving_for_ever() -> Folder {
     let source = "long = 'a'.repeat(2e4); settings.set('name', long); print(long.repeat(4));
         while(1) { settings.set('name', long); };";
-    let folder = Folder::new()
+    Folder::new()
         .with("main.expr", source)
-        .with("settings.json", r#"{"name": ""}"#);
-    for milliseconds in 0..5 {
-        let mut command = folder.exprc_command(&["main.expr"]);
-        let mut child = command.stdout(Stdio::piped()).spawn().unwrap();
+        .with("settings.json", r#"{"name": ""}"#)
+}
+
+fn assert_interrupts_keep_the_settings(folder: &Folder, mut command: Command) {
+    let files = || folder.path().read_dir().unwrap().count();
+    let before = files();
+    command.stdout(Stdio::piped()).stderr(Stdio::piped());
+    for (pause, signal) in (0..6).zip([SIGINT, SIGTERM].into_iter().cycle()) {
+        let mut child = command.spawn().unwrap();
         let printed = child.stdout.as_mut().unwrap();
         printed.read_exact(&mut [0; 70_000]).unwrap();
-        std::thread::sleep(std::time::Duration::from_millis(3 * milliseconds));
-        interrupt(&folder, child);
+        std::thread::sleep(std::time::Duration::from_millis(3 * pause));
+        assert_eq!(stop(folder, child, signal), "error: interrupted");
         let ran = folder.exprc(&["eval", "settings.name.length()"]);
         assert_eq!((&*ran.stdout, &*ran.stderr), ("20000\n", ""));
+        assert_eq!(files(), before);
     }
+}
+
+#[test]
+fn an_interrupt_leaves_the_settings_whole() {
+    let folder = saving_for_ever();
+    assert_interrupts_keep_the_settings(&folder, folder.exprc_command(&["main.expr"]));
+}
+
+#[test]
+#[cfg(feature = "link")]
+fn an_interrupt_of_an_executable_leaves_the_settings_whole() {
+    let folder = saving_for_ever();
+    assert_eq!(folder.exprc(&["build", "main.expr"]).status, 0);
+    let executable = folder.command(folder.path().join("main"), &[]);
+    assert_interrupts_keep_the_settings(&folder, executable);
 }

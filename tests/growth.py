@@ -29,6 +29,14 @@ def lines(first: str, line: str, last: str) -> Pieces:
     return pieces
 
 
+def twice(first: str, line: str, middle: str, again: str, last: str) -> Pieces:
+    def pieces(count: int) -> Iterator[str]:
+        yield from lines(first, line, middle)(count)
+        yield from lines("", again, last)(count)
+
+    return pieces
+
+
 def nest(first: str, opening: str, middle: str, closing: str, last: str) -> Pieces:
     def pieces(depth: int) -> Iterator[str]:
         yield from (first, *repeat(opening, depth), middle, *repeat(closing, depth), last)
@@ -44,6 +52,10 @@ KINDS: list[tuple[str, str, int, Pieces]] = [
     ("Items, ExprML", "yaml", 10_000, lines("len:\n arr:\n", " - mul: [$x, @]", "")),
     ("Functions, Expr", "expr", 1_000,
      lines("t = 0;", "function F@(v) { return v > @ ? v : sin(v); } t += F@(x);", "t;")),
+    ("Locals that one closure captures", "cxpr", 1_000,
+     twice("fn f(x) {", "let v@ = x + @;", "return fn() { let t = 0;", "t += v@;",
+           "return t; }; } println(f(x)());")),
+    ("Arguments of one call", "expr", 1_000, lines("print(max(x", ", x / (x + @)", "));")),
     ("Bytes of comments, in hundreds", "expr", 60_000, lines("", "//" + "-" * 97, "x;")),
     ("Nested brackets, Expr", "expr", 990, nest("", "x + (", "x", ")", ";")),
     ("Nested brackets, complexpr", "cxpr", 990, nest("let t = ", "x + (", "x", ")", ";")),

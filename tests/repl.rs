@@ -38,6 +38,39 @@ fn a_pipe_gets_one_result_a_line_in_every_language() {
 }
 
 #[test]
+fn a_pipe_may_have_any_encoding_and_line_ends() {
+    let lines = "s = 'é'\nmax(1,\n2)\ns + s";
+    let utf16 = |text: String| text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let saved: [Vec<u8>; 3] = [
+        lines.replace('\n', "\r").into(),
+        utf16(format!("\u{feff}{}", lines.replace('\n', "\r\n"))),
+        lines.chars().map(|it| it as u8).collect(),
+    ];
+    for bytes in saved {
+        let folder = Folder::new().with("entries", bytes);
+        let entries = std::fs::File::open(folder.path().join("entries")).unwrap();
+        let ran = folder.exprc_command(&[]).stdin(entries).output().unwrap();
+        assert_eq!(
+            String::from_utf8_lossy(&ran.stdout),
+            "é\n2\néé\n",
+            "{ran:?}"
+        );
+    }
+}
+
+#[test]
+fn an_entry_without_end_is_refused() {
+    let zeros = std::fs::File::open("/dev/zero").unwrap();
+    let ran = Folder::new()
+        .exprc_command(&[])
+        .stdin(zeros)
+        .output()
+        .unwrap();
+    assert_eq!(ran.status.code(), Some(2));
+    assert!(String::from_utf8_lossy(&ran.stderr).contains("larger than 64 MiB"));
+}
+
+#[test]
 fn an_error_loses_nothing() {
     let lines = "function F() { return 1; }\nx = 2; 1 / 0\n)\n:nonsense\nx + F()\n\
                  function F() { return 5; }\nx + F()\nmax(1,";

@@ -109,6 +109,105 @@ fn crowded_locals_are_fresh_in_each_pass_and_can_be_captured() {
     assert_eq!(outcome(&source), Ok(Value::Int(3005 + 31_122 + 31_371)));
 }
 
+/// Checks that twice the size gives little more than twice the IR, and gives the smaller's outcome.
+#[track_caller]
+fn in_step(language: Language, text: impl Fn(usize) -> String) -> Result<Value, String> {
+    let source = |count| {
+        let inputs = exprc::Inputs::new().with("x", 1).unwrap();
+        Source::entry(language, text(count)).with_inputs(inputs)
+    };
+    for optimise in [false, true] {
+        let [small, large] = [250, 500].map(|count| ir(optimise, &source(count)).len());
+        assert!(large * 10 < small * 24, "{small}, {large}");
+    }
+    outcome(&source(250))
+}
+
+/// A function that gives a closure which counts up each of its locals, and sums them.
+fn with_captures(count: usize) -> String {
+    let made = repeat(count, "let vK = [x + K]; ");
+    let used = repeat(count, "vK = [vK[0] + 1]; t += vK[0]; ");
+    format!("fn make(x) {{ {made} return fn() {{ let t = 0; {used} return t; }}; }}")
+}
+
+#[test]
+fn a_closure_captures_a_crowd_by_its_records() {
+    let text = |count| with_captures(count) + "let f = make(x); make(9)(); f(); f()";
+    assert_eq!(in_step(Language::Complexpr, text), Ok(Value::Int(31_875)));
+}
+
+#[test]
+fn a_session_keeps_a_closure_that_captured_a_crowd() {
+    let mut session = Engine::new().session(Language::Complexpr);
+    session.eval(&with_captures(250)).unwrap();
+    assert_eq!(session.eval("let f = make(1); f()").unwrap(), 31_625.into());
+    assert_eq!(session.eval("make(0)(); f()").unwrap(), 31_875.into());
+    session.eval("make = nil").unwrap();
+    session.eval("fn other(a, b) (a + b)").unwrap();
+    assert_eq!(session.eval("other(f(), 0)").unwrap(), 32_125.into());
+}
+
+#[test]
+fn a_chain_of_local_functions_captures_one_record() {
+    let text = |count: usize| {
+        let link = |index: usize| format!("let g{} = fn() (g{index}() + 1); ", index + 1);
+        let chain: String = (0..count).map(link).collect();
+        format!(
+            "fn f(x) {{ let g0 = fn() (x); {chain} return [g250, fn() (g250)]; }}
+            let a = f(x); [a[0](), a[0] == a[1](), a[0] == f(x)[0]]"
+        )
+    };
+    let expected = Value::List(vec![251.into(), true.into(), false.into()]);
+    assert_eq!(in_step(Language::Complexpr, text), Ok(expected));
+}
+
+#[test]
+fn a_crowd_of_arguments_waits_in_a_record() {
+    let longest = |count| {
+        let lengths = repeat(count, ", ('a' + K / x).length()");
+        format!("max(0{lengths})")
+    };
+    assert_eq!(in_step(Language::Expr, longest), Ok(Value::Float(4.0)));
+    let passed = |count| {
+        let (names, values) = (repeat(count, "pK, "), repeat(count, "[K / x], "));
+        let sum = repeat(count, " + pK[0]");
+        format!("fn f({names} last) (last{sum}) f({values} 1)")
+    };
+    let total = in_step(Language::Complexpr, passed).unwrap();
+    assert_eq!(total.as_f64(), Some(31_126.0));
+}
+
+#[test]
+fn a_crowd_of_arguments_is_evaluated_in_order_and_fails_in_its_place() {
+    let steps = repeat(250, ", (t = t * 2 % 1001)");
+    let text = |last| format!("t = 1; max(0{steps},\n{last}); t;");
+    let doubled = (0..250).fold(1, |t, _| t * 2 % 1001);
+    let source = |last| Source::new(Language::Expr, text(last));
+    assert_eq!(outcome(&source("t")), Ok(Value::Float(doubled.into())));
+    assert!(outcome(&source("t / 0")).unwrap_err().contains(":2:3"));
+    assert!(outcome(&source("'a'")).unwrap_err().contains(":1:8"));
+}
+
+#[test]
+fn values_that_die_in_the_order_of_their_birth_are_released_after_an_error() {
+    let text = |count, last| {
+        let made = repeat(count, "set vK = 'a' + x; ");
+        let used = repeat(count, "t += vK.length() / (x - K); ");
+        format!("function F(x) {{ {made} set t = 0; {used} return t; }} print(F({last}));")
+    };
+    let blocks = |count| {
+        let source = Source::new(Language::Expr, text(count, "rand()"));
+        let built = Engine::new().build(&source, Emit::Clif, &Target::default());
+        let listing = String::from_utf8_lossy(built.unwrap().bytes()).into_owned();
+        listing.matches("\nblock").count()
+    };
+    assert!(blocks(180) * 10 < blocks(90) * 24);
+    for last in ["3", "90", "170"] {
+        let message = crate::support::diagnostic("expr", &text(180, last));
+        assert!(message.contains("division by zero"), "{message}");
+    }
+}
+
 #[test]
 fn only_so_much_of_a_nest_of_needless_branches_is_removed() {
     let nest = |depth| {

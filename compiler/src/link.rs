@@ -157,9 +157,14 @@ impl Tool {
     /// Runs `command`, and gives the contents of the file that it makes.
     fn run(&self, command: &mut Command, made: &std::path::Path) -> Result<Vec<u8>, String> {
         let (Self { role, variable, .. }, name) = (self, self.words[0].display());
+        let package = if *variable == "CC" {
+            "a C compiler"
+        } else {
+            "an archiver"
+        };
         let ran = command.output().map_err(|error| match error.kind() {
             ErrorKind::NotFound => format!(
-                "cannot link, because `{name}` was not found: install a C compiler, or name one in \
+                "cannot link, because `{name}` was not found: install {package}, or name one in \
                  {variable}"
             ),
             _ => format!("cannot start the {role} `{name}`: {error}"),

@@ -5,6 +5,8 @@ use std::io::{self, Write};
 use std::os::unix::fs::{OpenOptionsExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 
+use crate::signals::postponing_interrupts;
+
 /// The most symbolic links that are followed to find the file itself.
 const MAX_LINKS: usize = 40;
 
@@ -87,10 +89,14 @@ impl AtomicFile {
     /// Puts what was written in the place of the old file.
     pub fn commit(mut self) -> io::Result<()> {
         if !matches!(self.draft, Draft::InPlace) {
-            // Some file systems report a full disk only here. It is slow, so it comes before the
-            // draft has a name that an interrupt would leave behind.
+            // Some file systems report a full disk only here. It is slow, so it comes while an
+            // interrupt is still heeded.
             self.file.sync_data()?;
         }
+        postponing_interrupts(|| self.take_place())
+    }
+
+    fn take_place(&mut self) -> io::Result<()> {
         if let Draft::Unnamed = self.draft {
             let name = draft_name(&self.destination);
             unnamed::link(&self.file, &name)?;

@@ -10,7 +10,8 @@ use codespan_reporting::diagnostic as report;
 use codespan_reporting::term::{self, termcolor};
 
 use crate::source::{Sources, Span};
-use excerpt::{Excerpts, printable};
+use excerpt::Excerpts;
+pub use excerpt::printable;
 
 /// An error or a warning.
 #[derive(Clone, Debug)]

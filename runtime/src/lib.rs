@@ -33,7 +33,8 @@ mod wide;
 
 pub use crate::core::{
     List, MAX_ITEMS, Map, Native, NativeObject, Own, Record, Runtime, START_SYMBOL, ShapeCode, Str,
-    Value, View, abi, layout, libm, resident, rows, support, wide::routine as wide_routine,
+    Value, View, abi, layout, libm, resident, rows, signals, support,
+    wide::routine as wide_routine,
 };
 pub use error::{Error, Result};
 pub use kinds::Kinds;

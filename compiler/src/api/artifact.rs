@@ -9,7 +9,7 @@ use exprc_runtime::atomic_file::AtomicFile;
 use super::driver::Compilation;
 use super::error::contain;
 use super::library;
-use super::{Diagnostic, Engine, Error, Result, Source};
+use super::{Diagnostic, Engine, Error, Result, Source, Target};
 use crate::codegen::{self, Listing};
 
 /// What [`Engine::build`] makes.
@@ -38,13 +38,6 @@ pub enum Emit {
     Assembly,
 }
 
-/// The machine that code is made for. The default is any processor of this machine's kind.
-#[derive(Clone, Debug, Default)]
-pub struct Target {
-    triple: Option<String>,
-    cpu: Option<String>,
-}
-
 /// The result of a build.
 #[derive(Clone, Debug)]
 pub struct Artifact {
@@ -67,45 +60,6 @@ impl Emit {
             self,
             Self::SharedLibrary | Self::StaticLibrary | Self::LibraryObject
         )
-    }
-}
-
-impl Target {
-    /// Sets the architecture and system, as in `aarch64-unknown-linux-gnu`.
-    #[must_use]
-    pub fn triple(mut self, triple: impl Into<String>) -> Self {
-        self.triple = Some(triple.into());
-        self
-    }
-
-    /// Sets the least processor that the code will run on; `native` is this machine's.
-    #[must_use]
-    pub fn cpu(mut self, cpu: impl Into<String>) -> Self {
-        self.cpu = Some(cpu.into());
-        self
-    }
-
-    pub(super) fn resolve(&self) -> Result<codegen::Target> {
-        codegen::Target::new(self.triple.as_deref(), self.cpu.as_deref()).map_err(Error::usage)
-    }
-
-    /// Whether this is another system than the one that exprc has its runtime for. Only
-    /// libraries of plain numeric code can be built for it.
-    pub fn is_foreign(&self) -> bool {
-        self.foreign_triple().is_some()
-    }
-
-    /// The triple, unless the runtime that we carry was built for it.
-    pub(super) fn foreign_triple(&self) -> Option<&str> {
-        let (triple, host) = (self.triple.as_deref()?, target_lexicon::HOST);
-        let is_ours = triple.parse().is_ok_and(|parsed: target_lexicon::Triple| {
-            (
-                parsed.architecture,
-                parsed.operating_system,
-                parsed.environment,
-            ) == (host.architecture, host.operating_system, host.environment)
-        });
-        (!is_ours).then_some(triple)
     }
 }
 
@@ -225,8 +179,6 @@ impl Artifact {
             }
             files.push((header, text.as_bytes()));
         }
-        let failed =
-            |path: &Path, error| Error::system(format!("cannot write {}: {error}", path.display()));
         // Nothing is replaced until all is written.
         let mut written = Vec::new();
         for (path, bytes) in files {
@@ -238,11 +190,12 @@ impl Artifact {
             }
             let file = self
                 .write(&path, bytes)
-                .map_err(|error| failed(&path, error))?;
+                .map_err(|error| Error::unwritable(&path, &error))?;
             written.push((file, path));
         }
-        let commit =
-            |(file, path): (AtomicFile, PathBuf)| file.commit().map_err(|it| failed(&path, it));
+        let commit = |(file, path): (AtomicFile, PathBuf)| {
+            file.commit().map_err(|it| Error::unwritable(&path, &it))
+        };
         written.into_iter().try_for_each(commit)
     }
 

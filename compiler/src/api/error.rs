@@ -1,9 +1,10 @@
 //! Errors and warnings as a host sees them: finished messages that borrow nothing.
 
 use std::fmt;
-use std::io::Write;
+use std::io::{self, Write};
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::Path;
 
 use exprc_runtime::diagnostic::{self, stderr_takes_colour};
 use exprc_runtime::host::panic_message;
@@ -130,6 +131,10 @@ impl Error {
         Self::new(ErrorKind::System, message)
     }
 
+    pub(crate) fn unwritable(path: &Path, cause: &io::Error) -> Self {
+        Self::system(format!("cannot write {}: {cause}", path.display()))
+    }
+
     pub(crate) fn located(
         kind: ErrorKind,
         found: &[diagnostic::Diagnostic],
@@ -215,7 +220,7 @@ impl Diagnostic {
     /// Writes the message to standard error: in colour on a terminal, unless `NO_COLOR` is set.
     pub fn report(&self) {
         // With standard error gone there is nobody left to tell.
-        let _ = std::io::stderr().write_all(self.render(stderr_takes_colour()).as_bytes());
+        let _ = io::stderr().write_all(self.render(stderr_takes_colour()).as_bytes());
     }
 }
 

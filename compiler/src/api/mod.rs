@@ -1,4 +1,4 @@
-//! The public interface. The command line uses nothing else.
+//! The public interface. The command line uses nothing else of this crate.
 
 mod artifact;
 mod builtins;
@@ -15,8 +15,9 @@ mod limits;
 mod script;
 mod session;
 mod source;
+mod target;
 
-pub use artifact::{Artifact, Emit, Target};
+pub use artifact::{Artifact, Emit};
 pub use builtins::{Builtin, Origin};
 pub use convert::{from_value, to_value};
 pub use engine::Engine;
@@ -30,3 +31,4 @@ pub use language::Language;
 pub use script::{Run, Script};
 pub use session::Session;
 pub use source::{Ending, Source};
+pub use target::Target;

@@ -126,7 +126,7 @@ impl Run<'_> {
     /// Runs the script, and puts what it prints in a file, which is replaced only on success.
     pub fn save_output(self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
-        let failed = |error| Error::system(format!("cannot write {}: {error}", path.display()));
+        let failed = |error| Error::unwritable(path, &error);
         let file = AtomicFile::create(path).map_err(failed)?;
         self.output(file.handle().map_err(failed)?).finish()?;
         file.commit().map_err(failed)

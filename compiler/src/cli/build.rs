@@ -3,10 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
-use exprc::{Diagnostic, Emit, Error, ErrorKind, Result, Target};
+use exprc::{Diagnostic, Emit, Error, Result, Target};
 
 use crate::interrupt::Guard;
 use crate::options::Compiling;
+use crate::report::{print, usage};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -95,7 +96,7 @@ impl Build {
                 let built = build();
                 guard.finish(|| built?.save(&path))
             }
-            None => crate::print(build()?.bytes()),
+            None => print(build()?.bytes()),
         }
     }
 
@@ -111,8 +112,7 @@ impl Build {
             Some("so" | "dylib") => Ok(Emit::SharedLibrary),
             Some("a") => Ok(Emit::StaticLibrary),
             Some("o") => Ok(Emit::LibraryObject),
-            _ => Err(Error::new(
-                ErrorKind::Usage,
+            _ => Err(usage(
                 "the name of a library must end in `.so`, `.a` or `.o`, which tells its kind",
             )),
         }
@@ -133,7 +133,7 @@ impl Build {
             .file
             .file_stem()
             .filter(|_| self.file.extension().is_some());
-        let unnamed = || Error::new(ErrorKind::Usage, "name the file to be made, with `-o OUT`");
+        let unnamed = || usage("name the file to be made, with `-o OUT`");
         let mut name = stem.ok_or_else(unnamed)?.to_owned();
         match emit {
             Emit::Object | Emit::LibraryObject => name.push(".o"),

@@ -4,9 +4,10 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use exprc::{Diagnostic, Inputs, Result};
+use exprc_runtime::diagnostic::printable;
 
-use crate::conclude;
 use crate::options::Reading;
+use crate::report::{conclude, print};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -59,6 +60,7 @@ impl Check {
             1 => "1 finding".to_owned(),
             count => format!("{count} findings"),
         };
-        crate::print(format!("{}: {summary}\n", file.display()).as_bytes())
+        let name = printable(&file.to_string_lossy());
+        print(format!("{name}: {summary}\n").as_bytes())
     }
 }

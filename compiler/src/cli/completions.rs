@@ -1,8 +1,10 @@
 //! `exprc completions`
 
-use clap::{Args, CommandFactory};
+use clap::{Args, Command};
 use clap_complete::Shell;
 use exprc::Result;
+
+use crate::report::print;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -19,10 +21,10 @@ pub struct Completions {
 }
 
 impl Completions {
-    pub fn execute(self) -> Result<()> {
+    pub fn execute(self, mut exprc: Command) -> Result<()> {
         // The generator panics if a write fails, so it is kept away from pipes.
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut crate::Cli::command(), "exprc", &mut script);
-        crate::print(&script)
+        clap_complete::generate(self.shell, &mut exprc, "exprc", &mut script);
+        print(&script)
     }
 }

@@ -4,6 +4,7 @@ use std::ffi::OsString;
 
 use clap::Args;
 use exprc::{Ending, Result, Source};
+use exprc_runtime::signals::announce_interrupts;
 
 use crate::options::Running;
 
@@ -39,6 +40,7 @@ pub fn with_level_apart(words: Vec<OsString>) -> Vec<OsString> {
 
 impl Eval {
     pub fn execute(self) -> Result<()> {
+        announce_interrupts();
         let language = self.options.compiling.reading.lang.unwrap_or_default();
         let source = Source::entry(language, self.source).named("<eval>");
         let source = self.options.compiling.complete(source, Ending::Print)?;

@@ -7,9 +7,10 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use exprc::{Ending, Engine, Error, ErrorKind, Language, Result, Source};
+use exprc::{Ending, Engine, Language, Result, Source};
+use exprc_runtime::signals::announce_interrupts;
 
-use crate::{conclude, print};
+use crate::report::{conclude, print, usage};
 
 /// The version of the original that this follows.
 const VERSION: &str = "v0.0.2\n";
@@ -56,6 +57,7 @@ struct Options {
 impl Exprml {
     /// Gives the exit status, which is 2 for every kind of failure.
     pub fn execute(self) -> u8 {
+        announce_interrupts();
         let (command, words) = match self.words.split_first() {
             Some((command, words)) => (command.to_str().unwrap_or_default(), words),
             None => ("", &[][..]),
@@ -69,10 +71,6 @@ impl Exprml {
         };
         if conclude(outcome) == 0 { 0 } else { 2 }
     }
-}
-
-fn usage(message: String) -> Error {
-    Error::new(ErrorKind::Usage, message)
 }
 
 /// An empty name means the standard stream, and `-` is a file like any other.
@@ -134,7 +132,7 @@ impl Options {
                 .filter(|path| path.is_file())
         };
         if file(&self.output).is_some_and(|output| Some(output) == file(&self.input)) {
-            return Err(usage("the output file is the program itself".to_owned()));
+            return Err(usage("the output file is the program itself"));
         }
         let ending = match self.is_json {
             true => Ending::PrintJson,

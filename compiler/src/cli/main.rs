@@ -1,4 +1,4 @@
-//! The `exprc` command. Each subcommand is a file, and uses the public interface alone.
+//! The `exprc` command. Each subcommand is a file, and compiles through the public interface alone.
 
 mod bench;
 mod build;
@@ -9,17 +9,19 @@ mod exprml;
 mod interrupt;
 mod limits;
 mod options;
+mod quotes;
 mod repl;
+mod report;
 mod run;
 mod table;
 
 use std::ffi::OsString;
-use std::io::{self, Write};
 use std::path::Path;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
-use exprc::{Diagnostic, Error, ErrorKind, Result};
+use clap::{CommandFactory, Parser, Subcommand};
+
+use self::report::conclude;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -61,7 +63,11 @@ fn main() -> ExitCode {
     if words.get(1).is_some_and(|word| word == "eval") {
         words = eval::with_level_apart(words);
     }
-    let status = match Cli::parse_from(words).command {
+    let command = match Cli::try_parse_from(&words) {
+        Ok(cli) => cli.command,
+        Err(answer) => return give_answer(&answer, &words).into(),
+    };
+    let status = match command {
         Command::Run(run) => conclude(run.execute()),
         Command::Eval(eval) => conclude(eval.execute()),
         Command::Build(build) => conclude(build.execute()),
@@ -69,7 +75,7 @@ fn main() -> ExitCode {
         Command::Check(check) => check.execute(),
         Command::Table(table) => conclude(table.execute()),
         Command::Repl(repl) => repl.execute(),
-        Command::Completions(completions) => conclude(completions.execute()),
+        Command::Completions(completions) => conclude(completions.execute(Cli::command())),
         Command::Exprml(exprml) => exprml.execute(),
     };
     status.into()
@@ -91,28 +97,16 @@ fn with_implied_run(mut words: Vec<OsString>) -> Vec<OsString> {
     words
 }
 
-/// Reports a failure, and gives the exit status.
-fn conclude(outcome: Result<()>) -> u8 {
-    let Err(error) = outcome else { return 0 };
-    let status = match error.kind() {
-        ErrorKind::OutputClosed => return 0,
-        ErrorKind::Usage | ErrorKind::System => 2,
-        _ => 1,
-    };
-    error.diagnostics().iter().for_each(Diagnostic::report);
-    status
-}
-
-/// Writes to standard output. Unlike `print!`, it survives a closed pipe and a full disk.
-fn print(bytes: &[u8]) -> Result<()> {
-    let mut out = io::stdout().lock();
-    out.write_all(bytes)
-        .and_then(|()| out.flush())
-        .map_err(|error| {
-            let kind = match error.kind() {
-                io::ErrorKind::BrokenPipe => ErrorKind::OutputClosed,
-                _ => ErrorKind::System,
-            };
-            Error::new(kind, format!("cannot write to standard output: {error}"))
-        })
+/// Prints what clap says in the place of running a command, and gives the exit status.
+fn give_answer(answer: &clap::Error, words: &[OsString]) -> u8 {
+    if !answer.use_stderr() {
+        return conclude(answer.print().map_err(report::output_failed));
+    }
+    // It quotes the words as they are, among its own colours.
+    let is_plain = |word: &OsString| !word.to_string_lossy().contains(char::is_control);
+    match words.iter().all(is_plain) {
+        true => drop(answer.print()),
+        false => report::remark(answer.render().to_string().trim_end()),
+    }
+    2
 }

@@ -4,9 +4,10 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use exprc::{Ending, Engine, Error, ErrorKind, Inputs, Language, Result, Source};
+use exprc::{Ending, Engine, Inputs, Language, Result, Source};
 
 use crate::limits::Limits;
+use crate::report::usage;
 
 /// How a program is read.
 #[derive(Args)]
@@ -98,7 +99,7 @@ impl Reading {
         let is_stdin = |path: &Path| path == Path::new("-");
         if is_stdin(file) && self.input.iter().any(|input| is_stdin(input)) {
             let message = "standard input cannot hold both the script and its `--input`";
-            return Err(Error::new(ErrorKind::Usage, message));
+            return Err(usage(message));
         }
         let source = Source::read(file)?;
         let language = self.lang.unwrap_or(source.language());

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use clap::Args;
 use exprc::Result;
+use exprc_runtime::{resident, signals};
 
 use crate::options::Running;
 
@@ -29,12 +30,13 @@ pub struct Run {
 
 impl Run {
     pub fn execute(self) -> Result<()> {
+        signals::announce_interrupts();
         let source = self.options.compiling.script(Path::new(&self.words[0]))?;
         let arguments = self.words[1..].iter().map(|word| word.to_string_lossy());
         let script = self.options.engine().compile(&source)?;
         // A debugger's breakpoints would go with the pages that hold them.
         if !cfg!(debug_assertions) {
-            exprc_runtime::resident::shed();
+            resident::shed();
         }
         script.run().arguments(arguments).finish()
     }

@@ -129,7 +129,7 @@ impl Runtime {
         let strings = image.strings.iter().map(|text| self.string(text));
         self.strings = strings.collect::<Result<_>>()?;
         if image.uses_ascii && self.ascii.is_empty() {
-            let text = |code: u8| self.string(char::from(code).encode_utf8(&mut [0; 4]));
+            let text = |code: u8| self.char_string(code.into());
             self.ascii = (0..128).map(text).collect::<Result<_>>()?;
         }
         for global in image.globals.iter().skip(self.globals.len()) {

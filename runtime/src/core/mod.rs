@@ -19,6 +19,7 @@ mod native;
 mod record;
 pub mod resident;
 pub mod rows;
+pub mod signals;
 mod start;
 mod string;
 pub mod support;

@@ -3,7 +3,7 @@
 use std::ffi::{CStr, c_char, c_int};
 use std::sync::Arc;
 
-use super::Runtime;
+use super::{Runtime, signals};
 use crate::image::Image;
 use crate::{Error, Output, standalone};
 
@@ -32,6 +32,7 @@ unsafe extern "C" fn start(
         let arguments = (0..count as usize).map(word).collect();
         (arguments, std::slice::from_raw_parts(image, image_size))
     };
+    signals::announce_interrupts();
     let mut rt = Runtime::new(Output::stdout(), Runtime::checking_requested());
     let image = Image::from_bytes(image).ok_or_else(|| Error::new("this executable is damaged"));
     // SAFETY: the table is part of the executable, and the runtime holds no values yet.

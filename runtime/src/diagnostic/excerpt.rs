@@ -179,7 +179,7 @@ fn picture(character: char) -> char {
 }
 
 /// A message, note or name as it is shown.
-pub(super) fn printable(text: &str) -> String {
+pub fn printable(text: &str) -> String {
     let mut characters = text.chars();
     let mut shown: String = characters.by_ref().take(MAX_MESSAGE).map(picture).collect();
     shown.extend(characters.next().map(|_| '…'));

@@ -1,6 +1,8 @@
 //! `exprc bench`
 
+mod comparison;
 mod formulas;
+mod layout;
 mod script;
 mod timing;
 mod variables;
@@ -9,12 +11,15 @@ use std::path::Path;
 use std::time::Duration;
 
 use clap::Args;
-use exprc::{Error, ErrorKind, Language, Result};
+use exprc::{Engine, Language, Result, Source};
+use serde_json::Value as Json;
 
+use self::formulas::Data;
 use self::timing::Clock;
 use self::variables::Variable;
 use crate::limits::Limits;
 use crate::options::Reading;
+use crate::report::{print, usage};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -69,14 +74,58 @@ impl Bench {
             [file] if names_file(file) && self.variables.is_empty() => {
                 script::measure(&engine, &self.reading, Path::new(file), clock)?
             }
-            _ => formulas::measure(&engine, &self, clock)?,
+            _ => compare(&engine, &self, clock)?,
         };
         let output = if self.json {
             format!("{data:#}\n")
         } else {
             text
         };
-        crate::print(output.as_bytes())
+        print(output.as_bytes())
+    }
+}
+
+/// The results for formulas, as text and as data.
+fn compare(engine: &Engine, bench: &Bench, clock: Clock) -> Result<(String, Json)> {
+    let (reading, subjects) = (&bench.reading, &bench.subjects);
+    let inputs = reading.inputs()?;
+    let source = |subject: &String| {
+        let source = match names_file(subject) {
+            true => reading.read(Path::new(subject))?,
+            false => Source::new(reading.lang.unwrap_or_default(), subject).named("<formula>"),
+        };
+        Ok(source.with_inputs(inputs.clone()))
+    };
+    let sources = subjects.iter().map(source).collect::<Result<Vec<_>>>()?;
+    let data = Data::new(variables(engine, bench, &sources)?, bench.rows as usize);
+    let compile = |source| engine.formula(source, &data.names());
+    let formulas = sources.iter().map(compile).collect::<Result<Vec<_>>>()?;
+    let time = |(source, formula)| data.measure(engine, source, formula, clock);
+    let measured = sources.iter().zip(formulas).map(time);
+    let measured = measured.collect::<Result<Vec<_>>>()?;
+    Ok((
+        data.text(subjects, &measured),
+        data.json(subjects, &measured),
+    ))
+}
+
+/// Those that were given. If none were, those that the formulas read: a name that is then missing
+/// among given ones is more likely a slip.
+fn variables(engine: &Engine, bench: &Bench, sources: &[Source]) -> Result<Vec<Variable>> {
+    let mut all = bench.variables.clone();
+    for source in sources.iter().filter(|_| bench.variables.is_empty()) {
+        for name in engine.free_variables(source)? {
+            if all.iter().all(|known| known.name != name) {
+                all.push(Variable::with_default_range(name));
+            }
+        }
+    }
+    const MAX_NUMBERS: usize = 1 << 28;
+    match (all.len() + sources.len()) * bench.rows as usize {
+        ..=MAX_NUMBERS => Ok(all),
+        _ => Err(usage(
+            "the columns would take over 2 GiB; give fewer `--rows`",
+        )),
     }
 }
 
@@ -85,25 +134,4 @@ fn names_file(subject: &str) -> bool {
     let path = Path::new(subject);
     let is_bare_name = subject.chars().all(|it| it.is_alphanumeric() || it == '_');
     subject == "-" || Language::of_path(path).is_some() || path.is_file() && !is_bare_name
-}
-
-fn usage(message: String) -> Error {
-    Error::new(ErrorKind::Usage, message)
-}
-
-/// Lays cells out in columns: the first to the left, and the others to the right.
-fn table(rows: &[Vec<String>]) -> String {
-    let width = |column: usize| {
-        let cells = rows.iter().filter_map(|row| row.get(column));
-        cells.map(|cell| cell.chars().count()).max().unwrap_or(0)
-    };
-    let line = |row: &Vec<String>| {
-        let cell = |(column, cell)| match (column, width(column)) {
-            (0, width) => format!("{cell:<width$}"),
-            (_, width) => format!("   {cell:>width$}"),
-        };
-        let cells: String = row.iter().enumerate().map(cell).collect();
-        format!("{}\n", cells.trim_end())
-    };
-    rows.iter().map(line).collect()
 }

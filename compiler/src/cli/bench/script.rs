@@ -5,7 +5,7 @@ use std::path::Path;
 use exprc::{Engine, Result};
 use serde_json::{Value as Json, json};
 
-use super::table;
+use super::layout::table;
 use super::timing::Clock;
 use crate::options::Reading;
 

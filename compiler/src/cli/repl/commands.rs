@@ -3,11 +3,12 @@
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
-use exprc::{Emit, Ending, Error, ErrorKind, Language, Result, Source};
+use exprc::{Emit, Ending, Language, Result, Source};
 use exprc_runtime::diagnostic::nearest;
 
 use super::shell::Shell;
 use super::{help, variables};
+use crate::report::{print, usage};
 
 /// Each command's name, argument and effect.
 pub const COMMANDS: [[&str; 3]; 8] = [
@@ -49,7 +50,7 @@ pub fn obey(shell: &mut Shell, command: &str) -> Result<ControlFlow<()>> {
         ("lang", name) => shell.switch(name.parse()?),
         ("load", "" | "-") => Err(usage("name the file, as in `:load holes.expr`")),
         ("load", file) => load(shell, &path(file)),
-        ("vars", "") => crate::print(variables::list(shell.session()).as_bytes()),
+        ("vars", "") => print(variables::list(shell.session()).as_bytes()),
         ("time", "") => {
             shell.times_entries ^= true;
             say(if shell.times_entries {
@@ -125,9 +126,5 @@ fn list(shell: &mut Shell, entry: &str, emit: Emit) -> Result<()> {
 }
 
 fn say(text: &str) -> Result<()> {
-    crate::print(format!("{text}\n").as_bytes())
-}
-
-fn usage(message: impl Into<String>) -> Error {
-    Error::new(ErrorKind::Usage, message)
+    print(format!("{text}\n").as_bytes())
 }

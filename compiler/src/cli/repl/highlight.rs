@@ -3,6 +3,8 @@
 
 use exprc::{Builtin, Language};
 
+use crate::quotes::string_length;
+
 const COMMENT: &str = "90";
 const STRING: &str = "32";
 const NUMBER: &str = "33";
@@ -73,16 +75,5 @@ fn word_colour(word: &str, language: Language, library: &[Builtin]) -> Option<&'
             .iter()
             .any(|builtin| builtin.name == word)
             .then_some(LIBRARY),
-    }
-}
-
-fn string_length(text: &str, quote: char) -> Option<usize> {
-    let mut characters = text.char_indices().skip(1);
-    loop {
-        match characters.next()? {
-            (_, '\\') => drop(characters.next()),
-            (at, character) if character == quote => return Some(at + 1),
-            _ => {}
-        }
     }
 }

@@ -5,21 +5,22 @@ mod complete;
 mod entry;
 mod help;
 mod highlight;
+mod pipe;
 mod shell;
-mod signals;
 mod terminal;
 mod variables;
 
-use std::io::{self, BufRead, IsTerminal};
-use std::ops::ControlFlow;
+use std::io::{self, IsTerminal};
 
 use clap::Args;
-use exprc::{Engine, Error, ErrorKind, Result};
-use exprc_runtime::text_file;
+use exprc::{Engine, Result};
+use exprc_runtime::signals::announce_interrupts;
 
 use self::shell::Shell;
+use crate::interrupt;
 use crate::limits::Limits;
 use crate::options::Reading;
+use crate::report::conclude;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -48,7 +49,7 @@ impl Repl {
         } else {
             self.on_pipe()
         };
-        outcome.unwrap_or_else(|error| crate::conclude(Err(error)))
+        outcome.unwrap_or_else(|error| conclude(Err(error)))
     }
 
     fn engine(&self) -> Engine {
@@ -56,9 +57,7 @@ impl Repl {
     }
 
     fn at_terminal(&self) -> Result<u8> {
-        let interrupt = signals::interrupt_on_ctrl_c().map_err(|error| {
-            Error::new(ErrorKind::System, format!("cannot catch signals: {error}"))
-        })?;
+        let interrupt = interrupt::on_ctrl_c()?;
         let mut shell = Shell::new(self.engine().interrupt(&interrupt), &self.reading)?;
         terminal::converse(&mut shell, &interrupt)?;
         shell.close().map(|()| 0)
@@ -66,37 +65,9 @@ impl Repl {
 
     fn on_pipe(&self) -> Result<u8> {
         let mut shell = Shell::new(self.engine(), &self.reading)?;
-        read_pipe(&mut shell)?;
+        announce_interrupts();
+        pipe::converse(&mut shell)?;
         let status = u8::from(shell.has_failed);
         shell.close().map(|()| status)
-    }
-}
-
-fn read_pipe(shell: &mut Shell) -> Result<()> {
-    let mut pending = String::new();
-    loop {
-        // The lock is not kept, because an entry may read the lines that follow it.
-        let mut line = Vec::new();
-        let count = io::stdin()
-            .lock()
-            .read_until(b'\n', &mut line)
-            .map_err(|error| {
-                Error::new(
-                    ErrorKind::System,
-                    format!("cannot read standard input: {error}"),
-                )
-            })?;
-        match text_file::decode(line) {
-            Ok(line) => pending.push_str(&line),
-            Err(error) => shell.fail(Error::new(ErrorKind::Compile, error.message())),
-        }
-        let text = pending.strip_suffix('\n').unwrap_or(&pending);
-        if count > 0 && !entry::is_complete(&shell.engine, shell.language, text) {
-            continue;
-        }
-        if shell.enter(text)? == ControlFlow::Break(()) || count == 0 {
-            return Ok(());
-        }
-        pending.clear();
     }
 }

@@ -1,7 +1,6 @@
 //! The state of a conversation: a session for each language that it has used.
 
 use std::collections::HashMap;
-use std::io::{self, Write};
 use std::ops::ControlFlow;
 use std::time::Instant;
 
@@ -11,6 +10,7 @@ use exprc::{
 
 use super::commands;
 use crate::options::Reading;
+use crate::report::remark;
 
 pub struct Shell {
     pub engine: Engine,
@@ -105,7 +105,7 @@ impl Shell {
         let start = Instant::now();
         let outcome = self.session().run(source);
         if is_timed {
-            let _ = writeln!(io::stderr(), "{:.2?} to compile and run", start.elapsed());
+            remark(&format!("{:.2?} to compile and run", start.elapsed()));
         }
         outcome
     }

@@ -2,10 +2,10 @@
 
 use std::borrow::Cow;
 use std::env;
-use std::io::{self, Write};
+use std::io;
 use std::path::PathBuf;
 
-use exprc::{Engine, Error, ErrorKind, Interrupt, Result};
+use exprc::{Engine, Interrupt, Result};
 use rustyline::completion::{Completer, FilenameCompleter};
 use rustyline::error::ReadlineError;
 use rustyline::highlight::{CmdKind, Highlighter};
@@ -17,6 +17,7 @@ use rustyline::{Behavior, ColorMode, CompletionType, Config, Context, Editor, He
 use super::complete::Vocabulary;
 use super::shell::Shell;
 use super::{entry, highlight};
+use crate::report::{cannot, remark};
 
 const HISTORY_LENGTH: usize = 1000;
 
@@ -26,23 +27,15 @@ struct Assistant {
 }
 
 pub fn converse(shell: &mut Shell, interrupt: &Interrupt) -> Result<()> {
-    let failed = |error| {
-        Error::new(
-            ErrorKind::System,
-            format!("cannot use the terminal: {error}"),
-        )
-    };
+    let failed = |error| cannot("use the terminal", error);
     let mut editor = editor().map_err(failed)?;
     let mut history = history_file();
     if let Some(file) = &history {
         // There is none before the first entry.
         let _ = editor.load_history(file);
     }
-    let _ = writeln!(
-        io::stderr(),
-        "exprc {}. Type :help for help.",
-        env!("CARGO_PKG_VERSION")
-    );
+    let version = env!("CARGO_PKG_VERSION");
+    remark(&format!("exprc {version}. Type :help for help."));
     loop {
         editor.set_helper(Some(Assistant::new(shell)));
         let text = match editor.readline(&format!("{}> ", shell.language)) {
@@ -57,11 +50,10 @@ pub fn converse(shell: &mut Shell, interrupt: &Interrupt) -> Result<()> {
         if let (Ok(true), Some(file)) = (editor.add_history_entry(text.trim_end()), &history) {
             let _ = file.parent().map(std::fs::create_dir_all);
             if let Err(error) = editor.append_history(file) {
-                let _ = writeln!(
-                    io::stderr(),
+                remark(&format!(
                     "warning: cannot write {}: {error}",
                     file.display()
-                );
+                ));
                 history = None;
             }
         }

@@ -1,6 +1,9 @@
 //! `NAME = FORMULA`, as it is written on the command line.
 
-use exprc::{Engine, Error, ErrorKind, Inputs, Language, Result, Source};
+use exprc::{Engine, Inputs, Language, Result, Source};
+
+use crate::quotes::string_length;
+use crate::report::usage;
 
 pub struct Assignment {
     /// The header of the column that it fills.
@@ -18,7 +21,7 @@ impl Assignment {
     pub fn parse(text: &str, language: Language, inputs: &Inputs, engine: &Engine) -> Result<Self> {
         let (target, formula) = split(text).ok_or_else(|| {
             let message = format!("`{text}` names no column; write it as `NAME = FORMULA`");
-            Error::new(ErrorKind::Usage, message)
+            usage(message)
         })?;
         let mut scan = Scan::default();
         match language {
@@ -72,7 +75,7 @@ impl Scan {
                 continue;
             }
             let (token, after) = rest.split_at(match first {
-                '"' | '\'' => string_length(rest, first),
+                '"' | '\'' => string_length(rest, first).unwrap_or(rest.len()),
                 _ if is_word(first) => rest.find(|it| !is_word(it)).unwrap_or(rest.len()),
                 _ => first.len_utf8(),
             });
@@ -99,16 +102,4 @@ impl Scan {
         self.text.push_str(&variable);
         self.quoted.push((variable, header.into()));
     }
-}
-
-fn string_length(text: &str, quote: char) -> usize {
-    let mut characters = text.char_indices().skip(1);
-    while let Some((at, character)) = characters.next() {
-        match character {
-            '\\' => drop(characters.next()),
-            _ if character == quote => return at + 1,
-            _ => {}
-        }
-    }
-    text.len()
 }

@@ -2,10 +2,9 @@
 
 use exprc::{Columns, Error, Result, Value};
 
-use super::excerpt;
 use super::numbers::{Notation, Unreadable};
 use super::plan::{Plan, Step};
-use super::records::Row;
+use super::records::{Row, excerpt};
 use super::writer::Cell;
 
 /// Why a row lacks a result.
@@ -18,8 +17,19 @@ pub struct Fault {
     pub error: Option<Error>,
 }
 
+impl Fault {
+    fn new(row: usize, column: Option<usize>, cause: String) -> Self {
+        Self {
+            row,
+            column,
+            cause,
+            error: None,
+        }
+    }
+}
+
 /// How cells are read.
-pub struct Reading<'a> {
+pub struct CellFormat<'a> {
     pub notation: Notation,
     /// What stands for an empty cell.
     pub missing: &'a [String],
@@ -28,7 +38,7 @@ pub struct Reading<'a> {
 /// The columns of one batch, as far as formulas have read or made them.
 pub struct Sheet<'a> {
     rows: &'a [Row<'a>],
-    reading: &'a Reading<'a>,
+    format: &'a CellFormat<'a>,
     columns: Vec<Option<Vec<Cell>>>,
     is_result: Vec<bool>,
     /// The rows whose cells cannot be told to their columns.
@@ -38,12 +48,12 @@ pub struct Sheet<'a> {
 }
 
 impl<'a> Sheet<'a> {
-    pub fn evaluate(plan: &Plan, rows: &'a [Row<'a>], reading: &'a Reading<'a>) -> Result<Self> {
+    pub fn evaluate(plan: &Plan, rows: &'a [Row<'a>], format: &'a CellFormat<'a>) -> Result<Self> {
         let overflows =
             |row: &Row<'_>| row.contents().skip(plan.old_width).any(|it| !it.is_empty());
         let mut sheet = Self {
             rows,
-            reading,
+            format,
             columns: vec![None; plan.headers.len()],
             is_result: vec![false; plan.headers.len()],
             is_overfull: rows
@@ -59,12 +69,7 @@ impl<'a> Sheet<'a> {
                 rows[row].width(),
                 plan.old_width
             );
-            sheet.faults.push(Fault {
-                row,
-                column: None,
-                cause,
-                error: None,
-            });
+            sheet.faults.push(Fault::new(row, None, cause));
         }
         for step in &plan.steps {
             sheet.run(step)?;
@@ -134,12 +139,7 @@ impl<'a> Sheet<'a> {
             rows.retain(|&row| {
                 if let Cell::Text(text) = &cells[row] {
                     let cause = format!("a later formula needs a number, not {}", excerpt(text));
-                    self.faults.push(Fault {
-                        row,
-                        column: Some(column),
-                        cause,
-                        error: None,
-                    });
+                    self.faults.push(Fault::new(row, Some(column), cause));
                 }
                 matches!(cells[row], Cell::Number(_))
             });
@@ -158,7 +158,7 @@ impl<'a> Sheet<'a> {
     }
 
     fn read(&mut self, column: usize) -> Vec<Cell> {
-        let Reading { notation, missing } = self.reading;
+        let CellFormat { notation, missing } = self.format;
         let read = |(row, cells): (usize, &Row<'_>)| {
             let text = cells.content(column);
             if text.is_empty() || self.is_overfull[row] || missing.iter().any(|it| *it == text) {
@@ -169,12 +169,7 @@ impl<'a> Sheet<'a> {
                 .map(Cell::Number)
                 .unwrap_or_else(|why| {
                     let cause = explain(&text, why);
-                    self.faults.push(Fault {
-                        row,
-                        column: Some(column),
-                        cause,
-                        error: None,
-                    });
+                    self.faults.push(Fault::new(row, Some(column), cause));
                     Cell::Empty
                 })
         };

@@ -2,6 +2,7 @@
 
 mod assignment;
 mod evaluate;
+mod input;
 mod names;
 mod numbers;
 mod plan;
@@ -12,16 +13,14 @@ mod transfer;
 mod writer;
 
 use std::ffi::OsString;
-use std::fs::File;
-use std::io::{self, IsTerminal, Read, Write};
+use std::io::{self, IsTerminal, Write};
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use exprc::{Error, ErrorKind, Result};
+use exprc::Result;
 use exprc_runtime::atomic_file::AtomicFile;
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use self::assignment::Assignment;
 use self::numbers::Mark;
@@ -32,6 +31,7 @@ use self::transfer::{Remarks, Transfer};
 use crate::interrupt::Guard;
 use crate::limits::Limits;
 use crate::options::Reading;
+use crate::report::{cannot, print};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -134,7 +134,7 @@ impl Table {
             mark: self.decimal,
             names: request.expected_names(),
         };
-        let reader = Reader::new(&name, open(file, &name, shows_progress)?, &hints)?;
+        let reader = Reader::new(&name, input::open(file, &name, shows_progress)?, &hints)?;
         let mut transfer = Transfer {
             name: &name,
             request: &request,
@@ -144,7 +144,7 @@ impl Table {
         };
         let outcome = match output {
             Some(path) => save(&mut transfer, reader, path),
-            None => transfer.run(reader, crate::print),
+            None => transfer.run(reader, print),
         };
         transfer.remarks.report();
         outcome
@@ -180,71 +180,10 @@ impl Table {
     }
 }
 
-/// The bar draws only on a terminal, and is cleared when the input is dropped.
-fn open(file: Option<&Path>, name: &str, shows_progress: bool) -> Result<Box<dyn Read>> {
-    let (input, length): (Box<dyn Read>, _) = match file {
-        Some(path) => {
-            let file = File::open(path).map_err(|error| unreadable(name, &error))?;
-            let length = file
-                .metadata()
-                .ok()
-                .filter(|it| it.is_file())
-                .map(|it| it.len());
-            (Box::new(file), length)
-        }
-        None if io::stdin().is_terminal() => {
-            let message = "name a table after the formulas, or pipe one in";
-            return Err(Error::new(ErrorKind::Usage, message));
-        }
-        None => (Box::new(io::stdin()), None),
-    };
-    if !shows_progress {
-        return Ok(input);
-    }
-    let (bar, template) = match length {
-        Some(length) => (
-            ProgressBar::new(length),
-            "{wide_bar} {bytes} of {total_bytes}, {eta} left",
-        ),
-        None => (ProgressBar::no_length(), "{spinner} {bytes} read"),
-    };
-    let style =
-        ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
-    Ok(Box::new(
-        bar.with_style(style)
-            .with_finish(ProgressFinish::AndClear)
-            .wrap_read(input),
-    ))
-}
-
 fn save(transfer: &mut Transfer<'_>, reader: Reader, path: &Path) -> Result<()> {
-    let failed = |error: io::Error| {
-        Error::new(
-            ErrorKind::System,
-            format!("cannot write {}: {error}", path.display()),
-        )
-    };
+    let failed = |error| cannot(format!("write {}", path.display()), error);
     let guard = Guard::new(path)?;
     let mut file = AtomicFile::create(path).map_err(failed)?;
     let outcome = transfer.run(reader, |bytes| file.write_all(bytes).map_err(failed));
     guard.finish(|| outcome.and_then(|()| file.commit().map_err(failed)))
-}
-
-fn unreadable(name: &str, error: &io::Error) -> Error {
-    Error::new(ErrorKind::System, format!("cannot read {name}: {error}"))
-}
-
-/// A cell for a message: short, and with nothing that a terminal would obey.
-fn excerpt(cell: &str) -> String {
-    const MAX_SHOWN: usize = 40;
-    let shown = cell
-        .chars()
-        .take(MAX_SHOWN)
-        .map(|it| if it.is_control() { ' ' } else { it });
-    let more = if cell.chars().nth(MAX_SHOWN).is_some() {
-        "..."
-    } else {
-        ""
-    };
-    format!("`{}{more}`", shown.collect::<String>())
 }

@@ -5,6 +5,7 @@ use exprc_runtime::diagnostic::nearest;
 
 use super::assignment::Assignment;
 use super::names::{self, Likeness};
+use super::records::excerpt;
 
 /// The most headers that a message lists.
 const MAX_LISTED: usize = 12;
@@ -177,7 +178,7 @@ fn missing(name: &str, headers: &[String]) -> String {
     let listed = headers
         .iter()
         .take(MAX_LISTED)
-        .map(|header| super::excerpt(header));
+        .map(|header| excerpt(header));
     let more = if headers.len() > MAX_LISTED {
         " and more"
     } else {

@@ -7,6 +7,7 @@ use exprc_runtime::text_file::Encoding;
 
 use super::records::{Records, Row};
 use super::sniff::{Dialect, Hints, detect_encoding, sniff};
+use crate::report::cannot;
 
 /// The bytes that are read at a time. The first such piece decides the dialect.
 const PIECE: usize = 256 << 10;
@@ -44,7 +45,7 @@ impl Source {
         let count = (&mut self.input)
             .take(amount as u64)
             .read_to_end(&mut self.bytes);
-        let count = count.map_err(|error| super::unreadable(&self.name, &error))?;
+        let count = count.map_err(|error| cannot(format!("read {}", self.name), error))?;
         self.has_ended = count < amount;
         Ok(())
     }

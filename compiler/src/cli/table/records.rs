@@ -125,3 +125,18 @@ fn trim(text: &str) -> &str {
         it.is_whitespace() || matches!(it, '\u{200b}' | '\u{feff}' | '\x1a')
     })
 }
+
+/// A cell for a message: short, and with nothing that a terminal would obey.
+pub fn excerpt(cell: &str) -> String {
+    const MAX_SHOWN: usize = 40;
+    let shown = cell
+        .chars()
+        .take(MAX_SHOWN)
+        .map(|it| if it.is_control() { ' ' } else { it });
+    let more = if cell.chars().nth(MAX_SHOWN).is_some() {
+        "..."
+    } else {
+        ""
+    };
+    format!("`{}{more}`", shown.collect::<String>())
+}

@@ -1,15 +1,13 @@
 //! Takes a table from its reader, through the formulas, to its destination.
 
-use std::io::{self, Write};
-
 use exprc::{Diagnostic, Error, ErrorKind, Result};
 
-use super::evaluate::{Fault, Reading, Sheet};
-use super::excerpt;
+use super::evaluate::{CellFormat, Fault, Sheet};
 use super::plan::{Plan, Request};
 use super::reader::Reader;
-use super::records::Row;
+use super::records::{Row, excerpt};
 use super::writer::{Cell, Writer};
+use crate::report::remark;
 
 /// The most faults that `--keep-going` describes. It only counts the others.
 const MAX_WARNINGS: usize = 10;
@@ -40,7 +38,7 @@ impl Transfer<'_> {
         mut write: impl FnMut(&[u8]) -> Result<()>,
     ) -> Result<()> {
         let dialect = reader.dialect;
-        let reading = Reading {
+        let format = CellFormat {
             notation: dialect.notation,
             missing: self.missing,
         };
@@ -57,7 +55,7 @@ impl Transfer<'_> {
                 rows = below;
             }
             if let Some(plan) = &plan {
-                let sheet = Sheet::evaluate(plan, rows, &reading)?;
+                let sheet = Sheet::evaluate(plan, rows, &format)?;
                 let first_row = batch.offset + batch.rows.len() - rows.len() + 1;
                 for fault in &sheet.faults {
                     self.report(fault, first_row, plan)?;
@@ -135,7 +133,7 @@ impl Remarks {
         let rest = self.faults - self.warnings.len();
         let summary = (rest > 0).then(|| format!("{rest} more faults are not shown"));
         for warning in self.warnings.into_iter().chain(summary) {
-            let _ = writeln!(io::stderr(), "warning: {warning}");
+            remark(&format!("warning: {warning}"));
         }
         self.error
             .iter()
