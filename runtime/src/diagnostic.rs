@@ -77,6 +77,15 @@ impl Diagnostic {
         self
     }
 
+    /// Adds a guess, if there is one.
+    #[must_use]
+    pub fn with_optional_hint(self, hint: Option<impl std::fmt::Display>) -> Self {
+        match hint {
+            Some(hint) => self.with_hint(hint),
+            None => self,
+        }
+    }
+
     /// The message with its source lines, as a terminal shows it.
     pub fn render(&self, sources: &Sources, colour: bool) -> String {
         let spans: Vec<_> = self.labels.iter().map(|(span, _)| *span).collect();

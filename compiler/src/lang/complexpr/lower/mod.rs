@@ -101,8 +101,7 @@ impl Lowering<'_> {
     fn warn(&mut self, span: Span, message: &str, hint: Option<&str>) {
         if self.mode.warnings && self.warnings.len() < MAX_ERRORS {
             let warning = Diagnostic::warning(message).at(span);
-            let warning = hint.into_iter().fold(warning, Diagnostic::with_hint);
-            self.warnings.push(warning);
+            self.warnings.push(warning.with_optional_hint(hint));
         }
     }
 

@@ -121,10 +121,7 @@ impl<'a> Parser<'a> {
         if *self.token() == Token::Invalid || swallowed {
             return Reported;
         }
-        let error = match self.slip() {
-            Some(hint) => error.with_hint(hint),
-            None => error,
-        };
+        let error = error.with_optional_hint(self.slip());
         self.report(error)
     }
 

@@ -141,7 +141,7 @@ impl<'a> Parser<'a> {
             return Ok(statement);
         }
         let hint = self.is("{").then_some("a struct is made by `T~{..}`");
-        Err(self.refuse(hint.into_iter().fold(error.at(next), Diagnostic::with_hint)))
+        Err(self.refuse(error.at(next).with_optional_hint(hint)))
     }
 
     pub(super) fn block(&mut self) -> Parsed<StmtId> {

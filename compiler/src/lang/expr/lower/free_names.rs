@@ -41,8 +41,7 @@ impl Mentions {
     /// Notes an operation that fails whenever it is reached.
     pub fn doomed(&mut self, message: &str, hint: Option<&str>, span: Span) {
         let warning = Diagnostic::warning(message).with_label(span, "this fails if it is reached");
-        self.warnings
-            .push(hint.into_iter().fold(warning, Diagnostic::with_hint));
+        self.warnings.push(warning.with_optional_hint(hint));
     }
 
     /// Fills in the unit's free names and warnings. Its first `known_globals` came from outside.
@@ -90,9 +89,7 @@ impl Mentions {
                 "to call the built-in function, write `{name}(...)`"
             ));
         }
-        match nearest(name, candidates) {
-            Some(guess) => warning.with_hint(format!("did you mean `{guess}`?")),
-            None => warning,
-        }
+        let guess = nearest(name, candidates);
+        warning.with_optional_hint(guess.map(|guess| format!("did you mean `{guess}`?")))
     }
 }

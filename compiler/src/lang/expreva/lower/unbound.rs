@@ -78,11 +78,7 @@ impl Lowering<'_> {
             None if warn => {
                 let message = format!("`{name}` is never assigned, so it is nil");
                 let warning = Diagnostic::warning(message).at(span);
-                Some(
-                    self.near_miss(name)
-                        .into_iter()
-                        .fold(warning, Diagnostic::with_hint),
-                )
+                Some(warning.with_optional_hint(self.near_miss(name)))
             }
             None => None,
         };
