@@ -20,6 +20,7 @@ use std::sync::Arc;
 
 use cranelift_entity::{PrimaryMap, entity_impl};
 use exprc_runtime::host::Host;
+use exprc_runtime::layout::MAX_SHAPES;
 use exprc_runtime::source::{FileId, Span};
 use exprc_runtime::{Kinds, image};
 use rustc_hash::FxHashMap;
@@ -316,6 +317,11 @@ impl Program {
             label,
             rebuilt: false,
         };
-        self.shapes.push(Shape { image, text: None })
+        let shape = self.shapes.push(Shape { image, text: None });
+        assert!(
+            (shape.0 as usize) < MAX_SHAPES,
+            "the program has more than {MAX_SHAPES} functions, classes and structs"
+        );
+        shape
     }
 }

@@ -61,6 +61,8 @@ pub const KIND_MASK: u32 = 0xF;
 pub(super) const CLASS_SHIFT: u32 = 4;
 /// How far the shape is shifted left in a block's tag.
 pub const SHAPE_SHIFT: u32 = 10;
+/// How many shapes a block's tag can tell apart.
+pub const MAX_SHAPES: usize = 1 << (u32::BITS - SHAPE_SHIFT);
 /// The most fields that a record can have.
 pub const MAX_FIELDS: usize = class_words(CLASSES - 1) - 1;
 
