@@ -79,6 +79,21 @@ fn a_source_without_an_end_is_refused() {
 }
 
 #[test]
+fn an_input_that_is_too_large_is_refused_unread() {
+    let folder = Folder::new();
+    let sparse = std::fs::File::create(folder.path().join("settings.json")).unwrap();
+    sparse.set_len(1024 * MIB as u64 + 1).unwrap();
+    let refusal = "settings.json: it is larger than 1024 MiB";
+    let as_input = ["eval", "--input", "settings.json", "1"];
+    assert_fails(folder.exprc_within(CAPS, &as_input), 2, refusal);
+    assert_fails(
+        folder.exprc_within(CAPS, &["eval", "settings.a"]),
+        1,
+        refusal,
+    );
+}
+
+#[test]
 fn nesting() {
     let refusal = "nested more than 10000";
     for (file, open, close, end) in [
@@ -180,6 +195,14 @@ fn the_nesting_of_a_hosts_value() {
 
 mod full_size {
     use super::*;
+
+    #[test]
+    #[ignore = "takes a gigabyte"]
+    fn an_input_without_an_end_is_refused() {
+        let arguments = ["eval", "--input", "/dev/zero", "1"];
+        let ran = Folder::new().exprc_within(&["-v 4194304", "-t 30"], &arguments);
+        assert_fails(ran, 2, "larger than 1024 MiB");
+    }
 
     #[test]
     #[ignore = "for a release build; takes a gigabyte"]

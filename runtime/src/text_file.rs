@@ -1,10 +1,14 @@
 //! The one decoder for the text files that people hand us: scripts, includes, inputs, settings and
 //! tables. A general encoding crate would add more to every executable than the whole runtime.
 
+use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
 use crate::{Error, Result};
+
+/// The most that [`read`] takes, so that a file without an end cannot use up the memory.
+const MAX_BYTES: usize = 1 << 30;
 
 /// How characters are stored as bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -156,30 +160,39 @@ fn decode_utf16(
 
 /// The text of a file; `-` is standard input.
 pub fn read(path: &Path) -> Result<String> {
-    read_at_most(path, usize::MAX)
+    read_at_most(path, MAX_BYTES)
 }
 
-/// The bytes of `reader`, unless there are more than `most`, a whole number of MiB.
-pub fn bytes_at_most(reader: impl Read, most: usize) -> std::io::Result<Vec<u8>> {
+/// The bytes of `file`, unless there are more than `most`, a whole number of MiB.
+pub fn bytes_at_most(file: File, most: usize) -> std::io::Result<Vec<u8>> {
+    let is_too_large = |about: std::fs::Metadata| about.is_file() && about.len() > most as u64;
+    match file.metadata().is_ok_and(is_too_large) {
+        true => Err(too_large(most)),
+        false => stream_at_most(file, most),
+    }
+}
+
+fn stream_at_most(reader: impl Read, most: usize) -> std::io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     reader
         .take((most as u64).saturating_add(1))
         .read_to_end(&mut bytes)?;
     if bytes.len() > most {
-        return Err(std::io::Error::other(format!(
-            "it is larger than {} MiB",
-            most >> 20
-        )));
+        return Err(too_large(most));
     }
     Ok(bytes)
+}
+
+fn too_large(most: usize) -> std::io::Error {
+    std::io::Error::other(format!("it is larger than {} MiB", most >> 20))
 }
 
 /// As [`read`], for a file that must not be larger than `most` bytes.
 pub fn read_at_most(path: &Path, most: usize) -> Result<String> {
     let bytes = if path == Path::new("-") {
-        bytes_at_most(std::io::stdin(), most)
+        stream_at_most(std::io::stdin(), most)
     } else {
-        std::fs::File::open(path).and_then(|file| bytes_at_most(file, most))
+        File::open(path).and_then(|file| bytes_at_most(file, most))
     };
     let fail = |cause: String| Error::new(format!("cannot read {}: {cause}", path.display()));
     decode(bytes.map_err(|error| fail(error.to_string()))?).map_err(|e| fail(e.message().into()))
