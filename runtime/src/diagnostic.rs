@@ -2,7 +2,7 @@
 //! them out, for the compiler and for executables alike.
 
 mod excerpt;
-mod pasted;
+pub mod pasted;
 
 use std::io::IsTerminal;
 
@@ -12,6 +12,7 @@ use codespan_reporting::term::{self, termcolor};
 use crate::source::{Sources, Span};
 use excerpt::Excerpts;
 pub use excerpt::printable;
+use pasted::Suspect;
 
 /// An error or a warning.
 #[derive(Clone, Debug)]
@@ -26,6 +27,8 @@ pub struct Diagnostic {
     pub labels: Vec<(Span, String)>,
     /// Lines that follow the source.
     pub notes: Vec<String>,
+    /// Where a pasted character could have caused the fault.
+    pub suspect: Suspect,
 }
 
 impl Diagnostic {
@@ -37,6 +40,7 @@ impl Diagnostic {
             message: message.into(),
             labels: Vec::new(),
             notes: Vec::new(),
+            suspect: Suspect::Word,
         }
     }
 
@@ -55,6 +59,12 @@ impl Diagnostic {
             is_unfinished,
             ..self
         }
+    }
+
+    /// Sets [`suspect`](Self::suspect).
+    #[must_use]
+    pub fn suspecting(self, suspect: Suspect) -> Self {
+        Self { suspect, ..self }
     }
 
     /// Adds a place.
@@ -99,7 +109,11 @@ impl Diagnostic {
             report::Label::new(style, file, range).with_message(printable(words))
         };
         let labels = self.labels.iter().enumerate().map(label).collect();
-        let pasted = spans.first().and_then(|span| pasted::hint(sources, *span));
+        let pasted = spans.first().and_then(|span| {
+            let text = &sources.get(span.file).text;
+            let hint = pasted::hint(text, span.range(), self.suspect)?;
+            Some(format!("hint: {hint}"))
+        });
         let notes = pasted.iter().chain(&self.notes).map(|note| printable(note));
         let message = printable(&self.message);
         let report = match self.is_warning {

@@ -6,6 +6,7 @@ use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
 use serde_json::Value as Json;
 
+use crate::diagnostic::pasted::{self, Suspect};
 use crate::dialect::Dialect;
 use crate::{Error, Kinds, Result, Runtime};
 
@@ -44,23 +45,37 @@ pub fn read_settings(path: &std::path::Path) -> Result<Vec<(String, Json)>> {
         Ok(Json::Object(entries)) => Ok(entries.into_iter().collect()),
         Ok(_) => Err(Error::new(format!("{name} must hold a JSON object"))
             .with_hint("each of its keys names a variable")),
-        Err(error) => {
-            // The parser counts bytes, and people count characters.
-            let line = text
-                .split('\n')
-                .nth(error.line().saturating_sub(1))
-                .unwrap_or_default();
-            let (before, rest) = line.split_at(line.floor_char_boundary(error.column().max(1) - 1));
-            let place = format!("{name}:{}:{}", error.line(), before.chars().count() + 1);
-            let cause = error.to_string();
-            let cause = cause.split(" at line ").next().unwrap_or_default();
-            let error = Error::new(format!("{place}: malformed JSON: {cause}"));
-            Err(match likely_slip(rest) {
-                Some(hint) => error.with_hint(hint),
-                None => error,
-            })
-        }
+        Err(error) => Err(refusal(&name.to_string(), &text, &error)),
     }
+}
+
+/// The parser's `error` in the file `name`, with its place and any hint.
+fn refusal(name: &str, text: &str, error: &serde_json::Error) -> Error {
+    let lines_before = text
+        .split_inclusive('\n')
+        .take(error.line().saturating_sub(1));
+    let line_start: usize = lines_before.map(str::len).sum();
+    // The parser counts bytes, and people count characters.
+    let at = text.floor_char_boundary(line_start + error.column().saturating_sub(1));
+    let column = text[line_start..at].chars().count() + 1;
+    let cause = cause(error);
+    let refusal = Error::new(format!("{name}:{}:{column}: {cause}", error.line()));
+    // An escape is inside a string, where any character may follow it.
+    if cause.contains("escape") {
+        return refusal;
+    }
+    let slip = likely_slip(&text[at..]).map(str::to_owned);
+    match slip.or_else(|| pasted::hint(text, at..at, Suspect::JsonQuotes)) {
+        Some(hint) => refusal.with_hint(hint),
+        None => refusal,
+    }
+}
+
+/// What the parser's `error` says, without its place.
+fn cause(error: &serde_json::Error) -> String {
+    let message = error.to_string();
+    let cause = message.split(" at line ").next().unwrap_or_default();
+    format!("malformed JSON: {cause}")
 }
 
 /// What the writer of malformed JSON that goes on with `rest` may not know.
@@ -68,7 +83,7 @@ fn likely_slip(rest: &str) -> Option<&'static str> {
     match rest.chars().next()? {
         'N' | 'I' => Some("JSON has no NaN or Infinity, and its missing value is `null`"),
         '/' | '#' => Some("JSON has no comments"),
-        '\'' | '‘' | '“' | '„' => Some("JSON's strings and keys stand in plain `\"` quotes"),
+        '\'' => Some("JSON's strings and keys stand in plain `\"` quotes"),
         '`' => Some("remove the lines of backticks around the JSON"),
         _ => None,
     }

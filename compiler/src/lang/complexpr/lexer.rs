@@ -3,6 +3,7 @@
 use std::num::IntErrorKind;
 
 use exprc_runtime::diagnostic::Diagnostic;
+use exprc_runtime::diagnostic::pasted::Suspect;
 use exprc_runtime::source::{FileId, Span};
 
 use crate::lang::MAX_ERRORS;
@@ -72,9 +73,9 @@ impl<'a> Lexer<'a> {
     }
 
     /// Reports an opening mark that nothing closes, and gives up the rest of the file.
-    fn unclosed(&mut self, start: usize, opening: &str, message: &str) -> Token<'a> {
+    fn unclosed(&mut self, start: usize, opening: &str, error: Diagnostic) -> Token<'a> {
         self.cursor.at = start + opening.len();
-        let token = self.fault(start, Diagnostic::error(message).unfinished(true));
+        let token = self.fault(start, error.unfinished(true));
         self.cursor.skip_rest();
         token
     }
@@ -100,7 +101,10 @@ impl<'a> Lexer<'a> {
     fn token(&mut self, first: char) -> Token<'a> {
         let start = self.cursor.at;
         match first {
-            '#' => self.unclosed(start, "#{", "this comment has no closing `}#`"),
+            '#' => {
+                let error = Diagnostic::error("this comment has no closing `}#`");
+                self.unclosed(start, "#{", error)
+            }
             '0'..='9' => self.number(),
             '"' => self.string(),
             '\'' => self.character(),
@@ -178,7 +182,10 @@ impl<'a> Lexer<'a> {
                 Some('\\') if self.cursor.eat("\n") => {}
                 Some('\\') => text.push(self.escape()),
                 Some(character) => text.push(character),
-                None => return self.unclosed(start, "\"", "this string has no closing `\"`"),
+                None => {
+                    let error = Diagnostic::error("this string has no closing `\"`");
+                    return self.unclosed(start, "\"", error.suspecting(Suspect::Quotes));
+                }
             }
         }
     }
@@ -198,7 +205,8 @@ impl<'a> Lexer<'a> {
             self.cursor.take_while(|c| !matches!(c, '\'' | '\n'));
         }
         self.cursor.eat("'");
-        let error = Diagnostic::error("a Char is exactly one character between `'`");
+        let error = Diagnostic::error("a Char is exactly one character between `'`")
+            .suspecting(Suspect::Quotes);
         self.fault(start, error.with_hint("a String stands between `\"`"))
     }
 

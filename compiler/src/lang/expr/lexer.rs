@@ -1,6 +1,7 @@
 //! Turns text into tokens. A fault is reported, leaves an invalid token, and stops nothing.
 
 use exprc_runtime::diagnostic::Diagnostic;
+use exprc_runtime::diagnostic::pasted::Suspect;
 use exprc_runtime::source::{FileId, Span};
 
 use super::token::{Spanned, Token};
@@ -88,13 +89,12 @@ impl<'a> Lexer<'a> {
         match first {
             '0'..='9' => self.number(),
             '.' if rest[1..].starts_with(is_digit) => self.number(),
-            '"' if self.cursor.eat(RAW_QUOTES) => {
-                match self.cursor.take_through(RAW_QUOTES) {
-                    Some(text) => Ok(Token::Text(text.into())),
-                    None => Err(Diagnostic::error("this raw string has no closing `\"\"\"`")
-                        .unfinished(true)),
-                }
-            }
+            '"' if self.cursor.eat(RAW_QUOTES) => match self.cursor.take_through(RAW_QUOTES) {
+                Some(text) => Ok(Token::Text(text.into())),
+                None => Err(Diagnostic::error("this raw string has no closing `\"\"\"`")
+                    .suspecting(Suspect::Quotes)
+                    .unfinished(true)),
+            },
             '\'' | '"' | '`' => self.string(first),
             '#' => self.hash_variable(),
             '/' if self.cursor.eat("/*") => {
@@ -191,7 +191,8 @@ impl<'a> Lexer<'a> {
                 return Ok(Token::Text(text.into()));
             }
             if !self.cursor.eat("\\") {
-                let error = Diagnostic::error("this string is not closed on its line");
+                let error = Diagnostic::error("this string is not closed on its line")
+                    .suspecting(Suspect::Quotes);
                 return Err(error.with_hint("only a `\"\"\"` string may span lines"));
             }
             text.push(match self.cursor.peek() {

@@ -1,6 +1,7 @@
 //! Source text to tokens.
 
 use exprc_runtime::diagnostic::Diagnostic;
+use exprc_runtime::diagnostic::pasted::Suspect;
 use exprc_runtime::source::{FileId, Span};
 
 use super::syntax::{Text, is_name_character};
@@ -168,7 +169,7 @@ impl<'a> Lexer<'a> {
                 Some(character) => text.push(character),
                 None => {
                     let error = Diagnostic::error("this string is never closed").unfinished(true);
-                    self.report(start..start + 1, error);
+                    self.report(start..start + 1, error.suspecting(Suspect::Quotes));
                     break;
                 }
             }

@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::rc::Rc;
 
 use exprc_runtime::deeper;
+use exprc_runtime::diagnostic::pasted::Suspect;
 use exprc_runtime::diagnostic::{Diagnostic, nearest};
 use exprc_runtime::source::Span;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -58,7 +59,9 @@ impl Parser {
         // Errors beyond the limit are dropped, and spelling a deep path takes time.
         let is_wanted = self.errors.len() < MAX_ERRORS;
         let path = self.syntax.paths.spell(if is_wanted { path } else { "" });
-        Diagnostic::error(format!("syntax error at {path}: {cause}")).at(span)
+        Diagnostic::error(format!("syntax error at {path}: {cause}"))
+            .at(span)
+            .suspecting(Suspect::Layout)
     }
 
     fn expected(&self, node: &Yaml, path: &str, wanted: impl Display) -> Diagnostic {

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use exprc_runtime::diagnostic::Diagnostic;
+use exprc_runtime::diagnostic::pasted::Suspect;
 use exprc_runtime::lang::exprml::scalar::Plain;
 use exprc_runtime::number::Digits;
 use exprc_runtime::source::{FileId, Span};
@@ -202,14 +203,20 @@ impl Decoder<'_> {
         if rest.starts_with('`') && !rest.starts_with("```") {
             return Diagnostic::error("in YAML a plain scalar cannot begin with a backtick")
                 .at(span)
+                .suspecting(Suspect::Quotes)
                 .with_hint("quote the string literal: \"`text`\"");
         }
         let is_unfinished = rest.trim().is_empty()
             || ["unclosed", "end of stream"]
                 .iter()
                 .any(|words| error.info().contains(words));
+        let suspect = match error.info().contains("quoted scalar") {
+            true => Suspect::Quotes,
+            false => Suspect::Layout,
+        };
         Diagnostic::error(format!("malformed YAML: {}", error.info()))
             .at(span)
+            .suspecting(suspect)
             .unfinished(is_unfinished)
     }
 

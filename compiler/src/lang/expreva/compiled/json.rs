@@ -2,6 +2,7 @@
 
 use exprc_runtime::deeper;
 use exprc_runtime::diagnostic::Diagnostic;
+use exprc_runtime::diagnostic::pasted::Suspect;
 use exprc_runtime::source::{FileId, Span};
 
 pub(super) struct Json {
@@ -71,7 +72,12 @@ impl Reader<'_> {
     }
 
     fn malformed(&self, cause: &str) -> Diagnostic {
-        Diagnostic::error(format!("malformed JSON: {cause}")).at(self.here())
+        let rest = &self.text[self.at..];
+        let length = rest.find([' ', '\t', '\n', ',', '[', ']', '"']);
+        let word = Span::new(self.file, self.at..self.at + length.unwrap_or(rest.len()));
+        Diagnostic::error(format!("malformed JSON: {cause}"))
+            .at(if length == Some(0) { self.here() } else { word })
+            .suspecting(Suspect::JsonQuotes)
     }
 
     fn value(&mut self) -> Result<Json, Diagnostic> {
