@@ -116,7 +116,19 @@ fn nesting_in_yaml() {
     let block = |n| format!("len:\n json:\n  {}", nested("- ", "", n - 2));
     assert_limit_of_text("main.yaml", 10_000, "nested more than 10000", block);
     let flow = |n| format!("len:\n json: {}", nested("[", "]", n));
-    assert_limit_of_text("main.yaml", 255, "recursion limit", flow);
+    assert_limit_of_text("main.yaml", 255, "nested more than 255 deep", flow);
+}
+
+#[test]
+fn nesting_in_an_input() {
+    let run = |depth: usize| {
+        let json = format!("{{\"a\": {}}}", nested("[", "]", depth - 1));
+        let folder = Folder::new().with("in.json", json);
+        folder.exprc_within(CAPS, &["eval", "--input", "in.json", "a.size()"])
+    };
+    assert_prints(run(127), "1\n");
+    let refusal = "in.json:1:133: arrays and objects are nested more than 127 deep";
+    assert_fails(run(128), 2, refusal);
 }
 
 #[test]

@@ -10,6 +10,9 @@ use crate::diagnostic::pasted::{self, Suspect};
 use crate::dialect::Dialect;
 use crate::{Error, Kinds, Result, Runtime};
 
+/// How deep `serde_json` lets arrays and objects nest.
+const MAX_NESTING: usize = 127;
+
 /// A variable that comes from outside.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Input {
@@ -74,8 +77,12 @@ fn refusal(name: &str, text: &str, error: &serde_json::Error) -> Error {
 /// What the parser's `error` says, without its place.
 fn cause(error: &serde_json::Error) -> String {
     let message = error.to_string();
-    let cause = message.split(" at line ").next().unwrap_or_default();
-    format!("malformed JSON: {cause}")
+    match message.split(" at line ").next().unwrap_or_default() {
+        "recursion limit exceeded" => {
+            format!("arrays and objects are nested more than {MAX_NESTING} deep")
+        }
+        cause => format!("malformed JSON: {cause}"),
+    }
 }
 
 /// What the writer of malformed JSON that goes on with `rest` may not know.
@@ -131,7 +138,7 @@ pub fn supply(rt: &Runtime, settings: &[(String, Json)]) -> Result<()> {
         let about = |cause: &str| Error::new(format!("input `{}`: {cause}", input.name));
         let json = match given {
             Some(json) => Cow::Borrowed(json),
-            None => serde_json::from_str(&input.default).map_err(|e| about(&e.to_string()))?,
+            None => serde_json::from_str(&input.default).map_err(|e| about(&cause(&e)))?,
         };
         let value = match (json.as_f64(), input.kinds) {
             (Some(number), Kinds::FLOAT) => number.into(),

@@ -18,6 +18,8 @@ const MAX_EXPANSION: Size = Size {
     nodes: 1_000_000,
     bytes: 1 << 28,
 };
+/// How deep the parser lets `[ ]` and `{ }` nest.
+const MAX_FLOW_NESTING: u8 = u8::MAX;
 const CORE_TAGS: &str = "tag:yaml.org,2002:";
 
 /// A node of a document. An alias shares the node of its anchor.
@@ -199,6 +201,12 @@ impl Decoder<'_> {
 
     fn malformed(&self, error: &ScanError) -> Diagnostic {
         let span = self.span(*error.marker(), *error.marker());
+        if error.info() == "recursion limit exceeded" {
+            let message = format!("`[ ]` and `{{ }}` are nested more than {MAX_FLOW_NESTING} deep");
+            let hint =
+                format!("collections that are written by indentation may nest {MAX_NESTING} deep");
+            return Diagnostic::error(message).at(span).with_hint(hint);
+        }
         let rest = &self.text[span.range().start..];
         if rest.starts_with('`') && !rest.starts_with("```") {
             return Diagnostic::error("in YAML a plain scalar cannot begin with a backtick")
