@@ -9,6 +9,8 @@ use crate::support::{Folder, ir, on_small_stack, output};
 const MIB: usize = 1 << 20;
 /// 1 GiB of address space, and seconds that leave room for a debug build.
 const CAPS: &[&str] = &["-v 1048576", "-t 30"];
+/// The same with 4 GiB.
+const WIDE_CAPS: &[&str] = &["-v 4194304", "-t 30"];
 
 fn value_for_host(folder: &Folder, file: &str) -> exprc::Result<Value> {
     let engine = Engine::new().allow(Permission::Includes);
@@ -108,6 +110,21 @@ fn nesting() {
     for (open, close) in [("(", ")"), ("- ", "")] {
         let text = |n| format!("let x = {}; assert(x == 1);", nested(open, close, n));
         assert_limit_of_text("main.cxpr", 10_000, refusal, text);
+    }
+}
+
+#[test]
+fn chains_to_the_right_have_no_limit() {
+    for (language, open, close, end) in [
+        ("expr", "1?1:", "", ";"),
+        ("expr", "1**", "", ";"),
+        ("complexpr", "2^-", "", ";"),
+        ("expreva", "1?1:", "", ""),
+        ("expreva-tree", r#"["+",1,"#, "]", ""),
+    ] {
+        let folder = Folder::new().with("chain", nested(open, close, 200_000) + end);
+        let checked = folder.exprc_within(WIDE_CAPS, &["check", "--lang", language, "chain"]);
+        assert_prints(checked, "");
     }
 }
 
@@ -212,15 +229,14 @@ mod full_size {
     #[ignore = "takes a gigabyte"]
     fn an_input_without_an_end_is_refused() {
         let arguments = ["eval", "--input", "/dev/zero", "1"];
-        let ran = Folder::new().exprc_within(&["-v 4194304", "-t 30"], &arguments);
+        let ran = Folder::new().exprc_within(WIDE_CAPS, &arguments);
         assert_fails(ran, 2, "larger than 1024 MiB");
     }
 
     #[test]
     #[ignore = "for a release build; takes a gigabyte"]
     fn the_length_of_a_string() {
-        let length =
-            |source| Folder::new().exprc_within(&["-v 4194304", "-t 30"], &["eval", source]);
+        let length = |source| Folder::new().exprc_within(WIDE_CAPS, &["eval", source]);
         assert_prints(length("'a'.repeat(2 ** 30).length()"), "1073741824\n");
         assert_fails(length("'a'.repeat(2 ** 30 + 1)"), 1, "more than 1073741824");
     }
