@@ -148,17 +148,17 @@ fn a_session_keeps_a_closure_that_captured_a_crowd() {
 }
 
 #[test]
-fn a_chain_of_local_functions_captures_one_record() {
+fn a_chain_of_local_functions_captures_one_record_and_keeps_its_identity() {
     let text = |count: usize| {
-        let link = |index: usize| format!("let g{} = fn() (g{index}() + 1); ", index + 1);
+        let link = |index: usize| format!("local.g{} = () => g{index}() + 1; ", index + 1);
         let chain: String = (0..count).map(link).collect();
         format!(
-            "fn f(x) {{ let g0 = fn() (x); {chain} return [g250, fn() (g250)]; }}
-            let a = f(x); [a[0](), a[0] == a[1](), a[0] == f(x)[0]]"
+            "f = x => (local.g0 = () => x; {chain} [g250, () => g250]);
+            a = f(x); [a.0(), a.0 == a.1(), a.0 == f(x).0]"
         )
     };
-    let expected = Value::List(vec![251.into(), true.into(), false.into()]);
-    assert_eq!(in_step(Language::Complexpr, text), Ok(expected));
+    let expected = Value::List(vec![251.0.into(), true.into(), false.into()]);
+    assert_eq!(in_step(Language::Expreva, text), Ok(expected));
 }
 
 #[test]

@@ -288,3 +288,14 @@ fn a_terminal_shows_the_progress() {
     terminal.expect("8 B of 8 B");
     assert_eq!(terminal.finish(), 0);
 }
+
+#[test]
+fn a_pasted_minus_that_reads_as_a_name_is_pointed_out() {
+    let folder = Folder::new().with("t.csv", "w,h\n3,2\n");
+    let ran = folder.exprc(&["table", "--lang", "expreva", "r = w − h", "t.csv"]);
+    assert_eq!(ran.status, 1);
+    assert!(
+        ran.stderr.contains("(U+2212); replace it with `-`"),
+        "{ran:?}"
+    );
+}

@@ -1,5 +1,6 @@
 //! Compiling ahead of time: executables, objects and listings.
 
+use std::fs::File;
 use std::io::{self, Write};
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
@@ -171,7 +172,7 @@ impl Artifact {
         let mut files = vec![(path.as_ref().to_owned(), &self.bytes[..])];
         if let Some(text) = &self.header {
             let header = path.as_ref().with_extension("h");
-            let is_foreign = std::fs::read(&header).is_ok_and(|old| !library::is_ours(&old));
+            let is_foreign = File::open(&header).is_ok_and(|old| !library::is_ours(old));
             if is_foreign || header == path.as_ref() {
                 let name = header.display();
                 let message = format!("{name} is not exprc's header, and will not be overwritten");

@@ -38,7 +38,7 @@ fn look_alike(character: char) -> Option<(&'static str, &'static str)> {
 }
 
 /// A hint, if pasting may be the cause of the fault at the bytes `fault` of `text`.
-pub(crate) fn hint(text: &str, fault: Range<usize>, suspect: Suspect) -> Option<String> {
+pub fn hint(text: &str, fault: Range<usize>, suspect: Suspect) -> Option<String> {
     let start = fault.start;
     if text[line_start(text.get(..start)?)..].starts_with("```") {
         return Some("remove the lines of backticks around the program".to_owned());

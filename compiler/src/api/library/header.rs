@@ -1,6 +1,7 @@
 //! The names that a library has in C, and its header.
 
 use std::fmt::Write;
+use std::io::Read;
 
 use exprc_runtime::libm;
 
@@ -72,8 +73,9 @@ fn is_reserved(name: &str) -> bool {
 }
 
 /// Whether a file is a header that an earlier build wrote.
-pub(in crate::api) fn is_ours(contents: &[u8]) -> bool {
-    contents.starts_with(MARK.as_bytes())
+pub(in crate::api) fn is_ours(mut file: impl Read) -> bool {
+    let mut start = [0; MARK.len()];
+    file.read_exact(&mut start).is_ok() && start == MARK.as_bytes()
 }
 
 pub(in crate::api) fn write(source: &str, prototypes: &[Prototype], uses_runtime: bool) -> String {

@@ -1,7 +1,7 @@
 //! Binds each formula's variables to columns, and compiles it.
 
 use exprc::{Engine, Error, ErrorKind, Formula, Result};
-use exprc_runtime::diagnostic::nearest;
+use exprc_runtime::diagnostic::{nearest, pasted};
 
 use super::assignment::Assignment;
 use super::names::{self, Likeness};
@@ -165,6 +165,9 @@ fn find(
 }
 
 fn missing(name: &str, headers: &[String]) -> String {
+    if let Some(hint) = pasted::hint(name, 0..name.len(), pasted::Suspect::Word) {
+        return format!("there is no column `{name}`: {hint}");
+    }
     let spellings = |header: &String| {
         [
             names::identifier(header),

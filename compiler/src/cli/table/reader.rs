@@ -92,7 +92,7 @@ impl Reader {
                 (true, 0) => return Ok(None),
                 (true, _) => return Err(self.fault("a quote opens a cell, and nothing closes it")),
                 (_, MAX_ROW..) => {
-                    return Err(self.fault("it is over 16 MB; is a quote not closed?"));
+                    return Err(self.fault("it is over 16 MiB; is a quote not closed?"));
                 }
                 // A long row is split again from its start, so the pieces must grow with it.
                 (_, held) => self.source.read(PIECE.max(held))?,
