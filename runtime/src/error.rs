@@ -22,8 +22,17 @@ struct Details {
     trace: Vec<Site>,
     /// How many sites are left out of the middle of the trace.
     skipped: usize,
-    quiet: bool,
-    stop: Option<Stop>,
+    cause: Cause,
+}
+
+/// What callers tell errors apart by.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum Cause {
+    #[default]
+    Fault,
+    ClosedPipe,
+    StackFull,
+    Stopped(Stop),
 }
 
 impl Error {
@@ -40,20 +49,22 @@ impl Error {
     /// The end of a program whose reader has gone away, which is nothing to report.
     #[cold]
     pub(crate) fn closed_pipe() -> Self {
-        let mut error = Self::new("standard output was closed");
-        error.0.quiet = true;
-        error
+        Self::new("standard output was closed").caused_by(Cause::ClosedPipe)
     }
 
     pub(crate) fn stopped(cause: Stop, message: String) -> Self {
-        let mut error = Self::new(message);
-        error.0.stop = Some(cause);
-        error
+        Self::new(message).caused_by(Cause::Stopped(cause))
     }
 
     pub(crate) fn stack_full() -> Self {
         Self::new("calls are nested too deeply: the stack is full")
             .with_hint("look for a recursion that never reaches its end")
+            .caused_by(Cause::StackFull)
+    }
+
+    fn caused_by(mut self, cause: Cause) -> Self {
+        self.0.cause = cause;
+        self
     }
 
     /// Adds a guess at what would help.
@@ -70,16 +81,19 @@ impl Error {
 
     /// Whether the program should end without a word, and with success.
     pub fn is_quiet(&self) -> bool {
-        self.0.quiet
+        self.0.cause == Cause::ClosedPipe
     }
 
     pub(crate) fn is_stack_full(&self) -> bool {
-        self.message() == Self::stack_full().message()
+        self.0.cause == Cause::StackFull
     }
 
     /// The limit or interruption that raised it, if one did.
     pub fn stop(&self) -> Option<Stop> {
-        self.0.stop
+        match self.0.cause {
+            Cause::Stopped(stop) => Some(stop),
+            _ => None,
+        }
     }
 
     /// Notes one more frame, which may have been inlined into the next.
