@@ -1,5 +1,7 @@
 //! Writes values as JSON, on one line. Each language says what stands for the rest of its values.
 
+use std::borrow::Cow;
+
 use crate::nested::{Sink, Trail};
 use crate::number::Digits;
 use crate::{Own, Result, Runtime, Str, Value, View};
@@ -56,7 +58,7 @@ impl Sink for Writer<'_> {
     const SEPARATOR: &'static str = ",";
 
     fn put(&mut self, text: &str) -> Result<()> {
-        self.text.push_str(text)
+        self.text.put(text)
     }
 }
 
@@ -73,7 +75,7 @@ impl Writer<'_> {
     }
 
     pub fn string(&mut self, text: &str) -> Result<()> {
-        self.put(&serde_json::Value::from(text).to_string())
+        self.quoted("\"", text, escape)
     }
 
     /// An object with these fields.
@@ -123,4 +125,19 @@ impl Writer<'_> {
         self.put(":")?;
         self.value(value)
     }
+}
+
+#[inline]
+fn escape(character: char) -> Option<Cow<'static, str>> {
+    Some(match character {
+        '"' => r#"\""#.into(),
+        '\\' => r"\\".into(),
+        ' '.. => return None,
+        '\x08' => r"\b".into(),
+        '\x0c' => r"\f".into(),
+        '\n' => r"\n".into(),
+        '\r' => r"\r".into(),
+        '\t' => r"\t".into(),
+        _ => format!(r"\u{:04x}", character as u32).into(),
+    })
 }

@@ -3,32 +3,32 @@
 //! Generated code tests for them only if it was compiled to, by the four built-ins here, whose
 //! usual path it has inline. Whatever happens elsewhere (a timer, another thread, a new chunk of
 //! memory) raises one flag, the *alarm*, so that a loop has one byte to look at. A built-in that
-//! may take long looks for itself, through [`Runtime::spend`].
+//! may take long looks for itself, through [`Runtime::spend`]: one call does at most about one
+//! sweep over memory that the script holds before it looks.
 
 mod alarm;
 mod memory;
+mod reading;
+mod sorting;
+mod work;
 
 use std::cell::Cell;
-use std::cmp::Ordering;
-use std::os::fd::BorrowedFd;
 use std::rc::Rc;
 use std::sync::Arc;
 use std::time::Duration;
 
-use rustix::event::{PollFd, PollFlags, Timespec};
 use serde::{Deserialize, Serialize};
 
 pub use self::alarm::Interrupt;
 use self::alarm::{Alarm, Timer};
-pub(crate) use self::memory::{Charge, Memory};
+pub(crate) use self::memory::{Charge, Counted, KeptText, Memory, OBJECT_BYTES};
+pub(crate) use self::work::{LONG_BYTES, SHORT_BYTES, search};
 use crate::{Error, Result, Runtime};
 
 /// How long a built-in that waits may go without looking at the alarm.
 pub(crate) const LONGEST_NAP: Duration = Duration::from_millis(10);
 /// A large allocation costs a step for this many bytes, since something will fill it.
 const BYTES_PER_STEP: usize = 64;
-/// A sort that can be stopped works on runs of this length, and then merges them.
-const SORTED_AT_ONCE: usize = 1 << 15;
 
 /// The bounds that a program was compiled for. The default is none.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -185,42 +185,9 @@ impl Runtime {
         self.watch().limits.get().need_alarm()
     }
 
-    /// Waits, if the alarm may end the wait, until `input` can be read without blocking.
-    pub(crate) fn await_input(&self, input: BorrowedFd<'_>) -> Result<()> {
-        let nap = Timespec::try_from(LONGEST_NAP).ok();
-        while self.has_alarm() {
-            self.watch().check()?;
-            match rustix::event::poll(&mut [PollFd::new(&input, PollFlags::IN)], nap.as_ref()) {
-                Ok(0) | Err(rustix::io::Errno::INTR) => {}
-                _ => break,
-            }
-        }
-        Ok(())
-    }
-
-    /// Sorts stably. Under limits it does so in pieces, between which it can be stopped.
-    pub(crate) fn sort<T>(
-        &self,
-        items: &mut [T],
-        order: impl Fn(&T, &T) -> Ordering,
-    ) -> Result<()> {
-        let is_limited = self.watch().limits.get() != Limits::default();
-        let mut width = if is_limited {
-            SORTED_AT_ONCE
-        } else {
-            usize::MAX
-        };
-        loop {
-            for run in items.chunks_mut(width) {
-                self.spend(run.len())?;
-                // The standard sort finds the runs that are in order already, and merges them.
-                run.sort_by(&order);
-            }
-            if width >= items.len() {
-                return Ok(());
-            }
-            width *= 4;
-        }
+    /// Whether this run has any limit.
+    pub(crate) fn is_limited(&self) -> bool {
+        self.watch().limits.get() != Limits::default()
     }
 }
 

@@ -1,10 +1,11 @@
 //! Walking nested values, which may be very deep and may contain themselves, and writing them out.
 
+use std::borrow::Cow;
 use std::cell::{Cell, RefCell};
 
 use foldhash::HashSet;
 
-use crate::{Own, Result, Str, Value, deeper};
+use crate::{Own, Result, Str, Value};
 
 /// How many levels a [`Trail::lazy`] goes down before it remembers any.
 const LAZY_DEPTH: usize = 32;
@@ -50,7 +51,7 @@ impl Trail {
             return Ok(None);
         }
         self.depth.set(depth + 1);
-        let outcome = deeper(work);
+        let outcome = containers[0].descend(work);
         self.depth.set(depth);
         if is_watched && let Some(inside) = &mut *self.inside.borrow_mut() {
             inside.remove(&place);
@@ -70,7 +71,28 @@ pub(crate) trait Sink: Sized {
     /// What stands between the parts of a series.
     const SEPARATOR: &str = ", ";
 
+    /// Writes `text`, unless the run must stop: a list can hold one long string many times.
     fn put(&mut self, text: &str) -> Result<()>;
+
+    /// Writes `text` between quotes, with what `escape` gives in the place of a character.
+    fn quoted(
+        &mut self,
+        quote: &str,
+        text: &str,
+        escape: impl Fn(char) -> Option<Cow<'static, str>>,
+    ) -> Result<()> {
+        self.put(quote)?;
+        let mut written = 0;
+        for (offset, character) in text.char_indices() {
+            if let Some(escaped) = escape(character) {
+                self.put(&text[written..offset])?;
+                self.put(&escaped)?;
+                written = offset + character.len_utf8();
+            }
+        }
+        self.put(&text[written..])?;
+        self.put(quote)
+    }
 
     /// Writes `parts` between brackets.
     fn series<T>(
@@ -91,7 +113,9 @@ pub(crate) trait Sink: Sized {
 }
 
 impl Sink for Own<Str> {
+    #[inline]
     fn put(&mut self, text: &str) -> Result<()> {
+        self.watch().check()?;
         self.push_str(text)
     }
 }

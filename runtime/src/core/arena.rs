@@ -11,7 +11,7 @@ use std::rc::Rc;
 use foldhash::{HashMap, HashSet};
 
 use super::Value;
-use super::block::{Header, block_of};
+use super::block::{Block, Header, Own, block_of};
 use super::layout::{CLASSES, class_words, size_class};
 use super::native::NativeObject;
 use super::valgrind;
@@ -298,12 +298,20 @@ impl Arena {
 }
 
 impl Value {
-    /// Counts a step of a walk into this container. Shared parts are walked each time that they are
-    /// met, so a walk over a small value can take for ever.
-    pub(crate) fn visit(&self) -> Result<()> {
+    /// The limits of the run that this value belongs to, if it is a block.
+    #[inline]
+    pub(crate) fn watch(&self) -> Option<&Watch> {
         // SAFETY: a value's block is live.
         let header = block_of(self.identity()).map(|block| unsafe { block.as_ref() });
-        header.map_or(Ok(()), |header| Arena::of(header).watch.spend(1))
+        header.map(|header| &Arena::of(header).watch)
+    }
+}
+
+impl<T: Block> Own<T> {
+    /// The limits of the run that this block belongs to.
+    #[inline]
+    pub(crate) fn watch(&self) -> &Watch {
+        &Arena::of(self.header()).watch
     }
 }
 

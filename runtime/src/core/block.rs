@@ -9,6 +9,7 @@ use super::arena::Arena;
 use super::layout::{BLOCK_TAG, CLASS_SHIFT, KIND_MASK, PAYLOAD_MASK, SHAPE_SHIFT};
 use super::layout::{TAG_SHIFT, block_tag};
 use super::{List, Map, Record, Str};
+use crate::limits::OBJECT_BYTES;
 use crate::{Kinds, deeper};
 
 /// Freeing recurses this deep, which is fastest for trees; the rest waits in a queue.
@@ -194,6 +195,7 @@ fn plain_start(values: &[u64]) -> usize {
 fn drop_native(arena: &Arena, block: NonNull<Header>) {
     // The object may hold other objects, so the table must not be borrowed while it drops.
     let object = arena.natives.borrow_mut().remove(&block);
+    arena.watch.memory.remove(OBJECT_BYTES);
     deeper(|| drop(object));
 }
 

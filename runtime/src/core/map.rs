@@ -30,7 +30,8 @@ struct Slot {
 
 /// A map. Two keys are the same if they have one kind and are equal: numbers and strings by value,
 /// lists item by item, closures by shape, and other objects by identity. A list used as a key must
-/// not be cyclic, and must not change afterwards.
+/// not be cyclic, and must not change afterwards. The search for one gives up if the run must stop,
+/// so whoever misses a list must ask [`Runtime::spend`] before believing it.
 #[repr(C)]
 pub struct Map {
     header: Header,
@@ -157,6 +158,9 @@ impl Map {
     pub fn insert(&self, key: &Value, value: Value) -> Result<Option<Value>> {
         if let Some(position) = self.position(key) {
             return Ok(Some(self.swap(position, 1, value.into_bits())));
+        }
+        if key.as_list().is_some() {
+            Arena::of(&self.header).watch.spend(0)?;
         }
         self.insert_new(key.clone(), value).map(|()| None)
     }
@@ -326,7 +330,8 @@ fn same_key(a: &Value, b: &Value) -> bool {
         (View::Str(a), View::Str(b)) => a.as_str() == b.as_str(),
         (View::Function(a), View::Function(b)) => a.shape() == b.shape(),
         (View::List(a), View::List(b)) => {
-            a.len() == b.len() && deeper(|| a.iter().zip(b.iter()).all(|(a, b)| same_key(&a, &b)))
+            let same_item = |(a, b): (Value, Value)| a.sweep_texts(&b).is_ok() && same_key(&a, &b);
+            a.len() == b.len() && deeper(|| a.iter().zip(b.iter()).all(same_item))
         }
         _ => a.is_same(b),
     }
@@ -342,7 +347,7 @@ impl Runtime {
     pub fn copy_map(&self, map: &Map) -> Result<Own<Map>> {
         let copy = self.map();
         for (key, value) in map.iter() {
-            copy.insert(&key, value)?;
+            copy.insert_new(key, value)?;
         }
         Ok(copy)
     }

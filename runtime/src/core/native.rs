@@ -8,6 +8,7 @@ use super::block::{Block, Header};
 use super::layout::size_class;
 use super::{Own, Runtime};
 use crate::Kinds;
+use crate::limits::OBJECT_BYTES;
 
 /// A Rust type that scripts can hold. Its `Drop` runs with the last reference, or with the arena.
 pub trait NativeObject: Any {
@@ -56,6 +57,7 @@ impl Runtime {
             object: NonNull::from(&*object),
         };
         self.arena.natives.borrow_mut().insert(memory, object);
+        self.watch().memory.add(OBJECT_BYTES);
         // SAFETY: the block is fresh and of a class that holds a `Native`.
         unsafe { Own::init(memory, native) }
     }

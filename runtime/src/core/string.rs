@@ -216,7 +216,7 @@ impl Own<Str> {
         let at_once = REPEATED_AT_ONCE.div_ceil(piece.len()).min(times);
         let block = piece.repeat(at_once);
         for done in (0..times).step_by(at_once) {
-            Arena::of(self.header()).watch.check()?;
+            self.watch().check()?;
             let copies = at_once.min(times - done);
             self.push_counted(&block[..copies * piece.len()], copies * length)?;
         }

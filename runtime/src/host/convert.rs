@@ -4,6 +4,7 @@ use num_complex::Complex64;
 use num_integer::Integer;
 
 use super::{Data, object};
+use crate::limits::Stop;
 use crate::{Error, Result, Runtime, Value, View, deeper};
 
 /// How deep data may nest on its way to or from a host, whose own code will recurse over it.
@@ -11,6 +12,7 @@ pub const MAX_DEPTH: usize = 256;
 /// How many more items than the arena could hold a copy may have. Shared parts are copied at each
 /// mention, so a few lists can stand for more data than there is memory.
 const MAX_REPEATED_ITEMS: usize = 1 << 24;
+const TOO_REPETITIVE: &str = "this value repeats its parts too often to pass to the host";
 
 fn too_deep() -> Error {
     Error::new(format!(
@@ -21,18 +23,34 @@ fn too_deep() -> Error {
 /// A copy of `value` for the host.
 pub fn export(rt: &Runtime, value: &Value) -> Result<Data> {
     let items_left = rt.memory_used() / size_of::<Value>() + MAX_REPEATED_ITEMS;
-    Export { rt, items_left }.copy(value, 0)
+    // A session's variables are read outside any run, so this asks the program for its limit.
+    let limit = rt.image().limits.memory.unwrap_or(usize::MAX);
+    let unshared = rt.memory_used() / size_of::<Value>() * size_of::<Data>();
+    let bytes_left = limit.saturating_add(unshared);
+    Export {
+        rt,
+        items_left,
+        bytes_left,
+    }
+    .copy(value, 0)
 }
 
 struct Export<'a> {
     rt: &'a Runtime,
     items_left: usize,
+    /// What the limit on memory leaves for the copy.
+    bytes_left: usize,
 }
 
 impl Export<'_> {
     fn copy(&mut self, value: &Value, depth: usize) -> Result<Data> {
-        let too_large = || Error::new("this value repeats its parts too often to pass to the host");
-        self.items_left = self.items_left.checked_sub(1).ok_or_else(too_large)?;
+        let text_bytes = value.as_str().map_or(0, |text| text.len());
+        let items_left = self.items_left.checked_sub(1);
+        let bytes_left = self.bytes_left.checked_sub(size_of::<Data>() + text_bytes);
+        self.items_left = items_left.ok_or_else(|| Error::new(TOO_REPETITIVE))?;
+        self.bytes_left =
+            bytes_left.ok_or_else(|| Error::stopped(Stop::Memory, TOO_REPETITIVE.into()))?;
+        value.sweep_text()?;
         if depth > MAX_DEPTH {
             return Err(too_deep());
         }

@@ -29,6 +29,9 @@ impl Alarm {
     #[inline]
     pub fn cause(&self) -> Option<Stop> {
         let raised = self.0.load(Ordering::Relaxed);
+        if raised == 0 {
+            return None;
+        }
         let causes = [Stop::Time, Stop::Memory, Stop::Interrupt];
         causes.into_iter().find(|&cause| cause as u8 == raised)
     }

@@ -4,11 +4,16 @@
 //! that passes the limit raises the alarm instead.
 
 use std::cell::Cell;
+use std::fmt;
+use std::ops::Deref;
 use std::rc::Rc;
 use std::sync::Arc;
 
 use super::{Alarm, Stop};
-use crate::{Error, Result};
+use crate::{Error, Result, Runtime};
+
+/// About what a small Rust object takes, with its place in whatever holds it.
+pub(crate) const OBJECT_BYTES: usize = 256;
 
 pub(crate) struct Memory {
     used: Cell<usize>,
@@ -45,7 +50,7 @@ impl Memory {
     }
 
     /// How many more bytes the limit allows.
-    pub fn left(&self) -> usize {
+    fn left(&self) -> usize {
         self.limit.get().saturating_sub(self.counted())
     }
 
@@ -113,5 +118,51 @@ impl Charge {
 impl Drop for Charge {
     fn drop(&mut self) {
         self.memory.remove(self.bytes.get());
+    }
+}
+
+/// Something of a fixed size that the library keeps for a script, outside the arena.
+#[derive(Default)]
+pub(crate) struct Counted<T> {
+    value: T,
+    _charge: Option<Charge>,
+}
+
+/// The library's copy of a string. Its clones share it.
+pub(crate) type KeptText = Rc<Counted<String>>;
+
+impl<T> Counted<T> {
+    pub fn into_inner(self) -> T {
+        self.value
+    }
+}
+
+impl<T> Deref for Counted<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        &self.value
+    }
+}
+
+impl<T: fmt::Display> fmt::Display for Counted<T> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.value.fmt(out)
+    }
+}
+
+impl Runtime {
+    /// Makes something that holds `bytes`, unless the limit has no room for it.
+    pub(crate) fn counted<T>(&self, bytes: usize, make: impl FnOnce() -> T) -> Result<Counted<T>> {
+        let (memory, bytes) = (&self.watch().memory, bytes + OBJECT_BYTES);
+        memory.afford(bytes)?;
+        Ok(Counted {
+            value: make(),
+            _charge: Some(Charge::new(memory, bytes)),
+        })
+    }
+
+    pub(crate) fn keep_text(&self, text: &str) -> Result<KeptText> {
+        self.counted(text.len(), || text.to_owned()).map(Rc::new)
     }
 }

@@ -162,7 +162,10 @@ builtins!(
     fn remove(rt: &Runtime, container: &Value, key: &Value) -> Result<Value> {
         match container.view() {
             View::List(_) => remove_item(rt, container, key),
-            View::Map(map) => keys::check(rt, key).map(|()| map.remove(key).unwrap_or(Value::NIL)),
+            View::Map(map) => {
+                keys::check(rt, key)?;
+                Ok(keys::confirmed(rt, map.remove(key))?.unwrap_or(Value::NIL))
+            }
             _ => Err(expected(rt, "remove", "a List or a Map", container)),
         }
     }

@@ -9,7 +9,7 @@ use super::types::Type;
 use super::{keys, label};
 use crate::builtin::Flow::Arg;
 use crate::nested::Trail;
-use crate::{Error, List, Result, Runtime, Value, View};
+use crate::{Error, List, Map, Result, Runtime, Value, View};
 
 fn inside<T>(
     trail: &Trail,
@@ -34,6 +34,18 @@ fn all_equal(
     Ok(true)
 }
 
+/// Whether each entry of the first map is in the second.
+fn same_entries(rt: &Runtime, first: &Map, second: &Map, trail: &Trail) -> Result<bool> {
+    for (key, item) in first.iter() {
+        key.sweep_text()?;
+        match keys::confirmed(rt, second.get(&key))? {
+            Some(other) if !keys::is_lost(&key) && equal(rt, &item, &other, trail)? => {}
+            _ => return Ok(false),
+        }
+    }
+    Ok(true)
+}
+
 fn equal(rt: &Runtime, a: &Value, b: &Value, trail: &Trail) -> Result<bool> {
     if let Some(pair) = Pair::of(a, b) {
         return Ok(match pair {
@@ -51,15 +63,12 @@ fn equal(rt: &Runtime, a: &Value, b: &Value, trail: &Trail) -> Result<bool> {
         }
         (View::Native(_), _) => Ok(same && a.as_native::<Type>().is_some()),
         _ if same => Ok(true),
-        (View::Str(a), View::Str(b)) => Ok(a.as_str() == b.as_str()),
+        (View::Str(x), View::Str(y)) => a.sweep_texts(b).map(|()| x.as_str() == y.as_str()),
         (View::List(xs), View::List(ys)) if xs.len() == ys.len() => inside(trail, [a, b], || {
             all_equal(rt, xs.iter().zip(ys.iter()), trail)
         }),
         (View::Map(xs), View::Map(ys)) if xs.len() == ys.len() => {
-            // Unset equals no value, so a missing key makes the maps differ.
-            let find = |key| ys.get(&key).filter(|_| !keys::is_lost(&key));
-            let pair = |(key, x)| (x, find(key).unwrap_or(Value::UNSET));
-            inside(trail, [a, b], || all_equal(rt, xs.iter().map(pair), trail))
+            inside(trail, [a, b], || same_entries(rt, xs, ys, trail))
         }
         (View::Record(x), View::Record(y)) if x.shape() == y.shape() => {
             let fields = (0..rt.shape(x).fields.len()).map(|at| (x.field(at), y.field(at)));
@@ -79,7 +88,7 @@ fn order(rt: &Runtime, a: &Value, b: &Value, trail: &Trail) -> Result<Ordering> 
             ordering.ok_or_else(|| Error::new("cannot order NaN"))
         }
         (_, View::Char(a), View::Char(b)) => Ok(a.cmp(&b)),
-        (_, View::Str(a), View::Str(b)) => Ok(a.as_str().cmp(b)),
+        (_, View::Str(x), View::Str(y)) => a.sweep_texts(b).map(|()| x.as_str().cmp(y)),
         (_, View::List(xs), View::List(ys)) if !a.is_same(b) => inside(trail, [a, b], || {
             for (x, y) in xs.iter().zip(ys.iter()) {
                 match order(rt, &x, &y, trail)? {

@@ -2,17 +2,18 @@
 
 use std::cell::{Cell, RefCell};
 use std::fs::{self, OpenOptions};
-use std::io::{self, BufRead, Read, Write};
+use std::io::{self, BufRead, Write};
 use std::os::fd::AsFd;
 use std::time::UNIX_EPOCH;
 
 use super::faults::{expected, string};
 use crate::builtin::Flow::{Is, NewList};
+use crate::limits::KeptText;
 use crate::permissions::Permission;
 use crate::{Error, Kinds, List, Native, NativeObject, Own, Result, Runtime, Str, Value};
 
 struct File {
-    path: String,
+    path: KeptText,
     mode: Mode,
     /// `None` once it is closed.
     handle: RefCell<Option<fs::File>>,
@@ -111,7 +112,6 @@ fn read_line(rt: &Runtime, waiting: &LineWaiting) -> Result<String> {
     let mut stdin = io::stdin().lock();
     let mut line = Vec::new();
     while !line.ends_with(b"\n") {
-        rt.watch().memory.afford(line.len())?;
         if !waiting.0.get() {
             rt.await_input(stdin.as_fd())?;
         }
@@ -122,7 +122,7 @@ fn read_line(rt: &Runtime, waiting: &LineWaiting) -> Result<String> {
             Err(error) => return Err(fault(error)),
         };
         let end = memchr::memchr(b'\n', buffered).map_or(buffered.len(), |at| at + 1);
-        line.extend_from_slice(&buffered[..end]);
+        rt.gather(&mut line, &buffered[..end])?;
         waiting.0.set(buffered[end..].contains(&b'\n'));
         stdin.consume(end);
     }
@@ -160,7 +160,7 @@ builtins!(
             }
         })?;
         Ok(rt.native(File {
-            path: path.to_string(),
+            path: rt.keep_text(path)?,
             mode,
             handle: RefCell::new(Some(handle)),
         }))
@@ -170,10 +170,13 @@ builtins!(
     #[builtin(acts, published("read(f)"))]
     fn read(rt: &Runtime, file: &Value) -> Result<Own<Str>> {
         let file = File::needed(rt, "read", file)?;
-        // No string is longer, and a device may have no end.
-        let most = rt.watch().memory.left().min(u32::MAX as usize) as u64 + 1;
-        let read = |handle: &mut fs::File| io::read_to_string(handle.take(most));
-        rt.string(&file.with("read", file.mode.reads, read)?)
+        let read = |handle: &mut fs::File| match rt.read_to_end(handle) {
+            Ok(contents) => String::from_utf8(contents?)
+                .map(Ok)
+                .map_err(|_| io::Error::other("stream did not contain valid UTF-8")),
+            Err(stopped) => Ok(Err(stopped)),
+        };
+        rt.string(&file.with("read", file.mode.reads, read)??)
     }
 
     /// Writes a String, which other readers see at once.

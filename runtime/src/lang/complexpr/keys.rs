@@ -44,16 +44,28 @@ pub(super) fn check(rt: &Runtime, key: &Value) -> Result<()> {
     }
 }
 
+/// The outcome of a search in a map, unless it missed because the run must stop.
+#[inline]
+pub(super) fn confirmed<T>(rt: &Runtime, found: Option<T>) -> Result<Option<T>> {
+    if found.is_none() {
+        rt.spend(0)?;
+    }
+    Ok(found)
+}
+
 /// A valid key as a map keeps it: lists are copied, and functions that equal nothing replaced.
 fn frozen(rt: &Runtime, key: &Value) -> Result<Value> {
     Ok(match key.view() {
         View::List(list) => {
+            // Shared parts are copied each time, and small blocks are never refused.
+            rt.watch().check()?;
             let copy = rt.empty_list(list.len())?;
             let freeze = |item| copy.push(frozen(rt, &item)?);
-            deeper(|| list.iter().try_for_each(freeze))?;
+            key.descend(|| list.iter().try_for_each(freeze))?;
             copy.into()
         }
         View::Function(closure) if rt.shape(closure).label != label::LIBRARY => {
+            rt.watch().check()?;
             rt.native(LostKey(text::function(rt, closure))).into()
         }
         _ => key.clone(),
@@ -83,7 +95,7 @@ builtins!(
     #[builtin(reads, gives(&[Items(0)]))]
     pub(super) fn look_up(rt: &Runtime, map: &Map, key: &Value) -> Result<Value> {
         check(rt, key)?;
-        map.get(key).ok_or_else(|| match text::repr_form(rt, key) {
+        confirmed(rt, map.get(key))?.ok_or_else(|| match text::repr_form(rt, key) {
             Ok(key) => Error::new(format!("the Map has no key {key:.80}"))
                 .with_hint("test with `has(map, key)` first; keys of two types always differ"),
             Err(error) => error,
@@ -94,7 +106,11 @@ builtins!(
     #[builtin(reads)]
     pub(super) fn has_key(rt: &Runtime, map: &Map, key: &Value) -> Result<bool> {
         check(rt, key)?;
-        Ok(map.contains(key))
+        let found = map.contains(key);
+        match is_plain(key) {
+            true => Ok(found),
+            false => Ok(confirmed(rt, found.then_some(()))?.is_some()),
+        }
     }
 
     /// `map[key] = value`

@@ -69,6 +69,7 @@ impl Sink for Printer<'_> {
         if self.out.len() > MAX_ITEMS {
             return Err(Error::new("this value is too large to print"));
         }
+        self.rt.watch().extend(self.out.len(), text.len())?;
         self.out.push_str(text);
         Ok(())
     }
@@ -87,7 +88,7 @@ impl Printer<'_> {
             View::Rational(top, 1) => self.show(top),
             View::Rational(top, bottom) => self.show(format_args!("{top}/{bottom}")),
             View::Char(character) => self.out.push(character),
-            View::Str(text) => self.out.push_str(text),
+            View::Str(text) => self.put(text)?,
             _ => self.repr(value, &Trail::lazy())?,
         }
         Ok(())
@@ -103,8 +104,8 @@ impl Printer<'_> {
             View::Complex(z) if z.im < 0.0 => self.show(format_args!("{}-{}i", z.re, -z.im)),
             View::Complex(z) => self.show(format_args!("{}+{}i", z.re, z.im)),
             View::Char('\\') => self.show(r"'\\'"),
-            View::Char(character) => self.quoted('\'', character.encode_utf8(&mut [0; 4])),
-            View::Str(text) => self.quoted('"', text),
+            View::Char(character) => self.literal("'", character.encode_utf8(&mut [0; 4]))?,
+            View::Str(text) => self.literal("\"", text)?,
             View::Function(closure) => self.show(function(self.rt, closure)),
             View::Native(native) => match (native.downcast(), native.downcast()) {
                 (Some(Type { name, .. }), _) => self.show(format_args!("<type {name}>")),
@@ -134,23 +135,19 @@ impl Printer<'_> {
         Ok(())
     }
 
-    fn quoted(&mut self, quote: char, text: &str) {
-        self.show(quote);
-        for character in text.chars() {
-            match character {
-                '\0' => self.show(r"\0"),
-                '\t' => self.show(r"\t"),
-                '\n' => self.show(r"\n"),
-                '\r' => self.show(r"\r"),
-                '\x1b' => self.show(r"\e"),
-                _ if character == quote => self.show(format_args!("\\{quote}")),
-                _ if character.is_control() => {
-                    self.show(format_args!("\\x{:02x}", character as u32));
-                }
-                _ => self.out.push(character),
-            }
-        }
-        self.show(quote);
+    fn literal(&mut self, quote: &str, text: &str) -> Result<()> {
+        self.quoted(quote, text, |character| {
+            Some(match character {
+                '\0' => r"\0".into(),
+                '\t' => r"\t".into(),
+                '\n' => r"\n".into(),
+                '\r' => r"\r".into(),
+                '\x1b' => r"\e".into(),
+                '"' | '\'' if quote.starts_with(character) => format!("\\{quote}").into(),
+                _ if character.is_control() => format!("\\x{:02x}", character as u32).into(),
+                _ => return None,
+            })
+        })
     }
 }
 

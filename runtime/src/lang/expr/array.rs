@@ -7,6 +7,8 @@ use super::operators::equal;
 use super::text::push_text;
 use crate::builtin::Flow::{self, Arg, Is, Items, NewList};
 use crate::builtin::Store::Item;
+use crate::limits::search;
+use crate::nested::Sink;
 use crate::{Error, Kinds, List, Own, Result, Runtime, Str, Value};
 
 const ITEM_OR_NONE: &[Flow] = &[Items(0), Is(Kinds::NIL)];
@@ -106,7 +108,7 @@ builtins!(
         let mut text = rt.empty_string(32)?;
         for (position, item) in items.iter().enumerate() {
             if position > 0 {
-                text.push_str(separator)?;
+                text.put(separator)?;
             }
             push_text(rt, &mut text, &item)?;
         }
@@ -152,15 +154,15 @@ builtins!(
 
     /// The position of the first item that equals `v`, or -1.
     #[builtin(reads, own("array.index_of(v)"))]
-    fn array_index_of(rt: &Runtime, items: &List, v: &Value) -> i64 {
-        let found = items.iter().position(|item| equal(rt, &item, v));
-        found.map_or(-1, |at| at as i64)
+    fn array_index_of(rt: &Runtime, items: &List, v: &Value) -> Result<i64> {
+        let found = search(items.iter().enumerate(), v, |item| equal(rt, item, v))?;
+        Ok(found.map_or(-1, |at| at as i64))
     }
 
     /// Whether an item equals `v`.
     #[builtin(reads, own("array.contains(v)"))]
-    fn array_contains(rt: &Runtime, items: &List, v: &Value) -> bool {
-        array_index_of(rt, items, v) >= 0
+    fn array_contains(rt: &Runtime, items: &List, v: &Value) -> Result<bool> {
+        Ok(array_index_of(rt, items, v)? >= 0)
     }
 
     /// A new array of the items from `start` up to `end`. A negative bound counts from the end.
@@ -181,13 +183,14 @@ builtins!(
     fn array_sort(rt: &Runtime, items: &List) -> Result<Own<List>> {
         let mut sorted: Vec<_> = items.iter().collect();
         check_sortable(&sorted)?;
-        rt.sort(&mut sorted, |a, b| match (a.as_float(), b.as_float()) {
-            (Some(a), Some(b)) => a.partial_cmp(&b).unwrap_or(Ordering::Equal),
-            _ => a
-                .as_str()
-                .map(Str::as_str)
-                .cmp(&b.as_str().map(Str::as_str)),
-        })?;
+        let by_number = |a: &Value, b: &Value| {
+            let ordering = a.as_float().partial_cmp(&b.as_float());
+            ordering.unwrap_or(Ordering::Equal)
+        };
+        match sorted.first().and_then(Value::as_str) {
+            Some(_) => rt.sort_texts(&mut sorted)?,
+            None => rt.sort(&mut sorted, by_number)?,
+        }
         for (at, item) in sorted.into_iter().enumerate() {
             items.replace(at, item);
         }

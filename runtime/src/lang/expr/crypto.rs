@@ -16,50 +16,49 @@ enum Algorithm {
     Crc16,
 }
 
-/// The digest of all that `input` has; a checksum is big-endian. Only its reading can fail.
+/// Hands each piece of some data to the function that it is given.
+type Feed<'a> = &'a dyn Fn(&mut dyn FnMut(&[u8])) -> Result<()>;
+
+/// The digest of all that `feed` has; a checksum is big-endian.
 #[cfg(feature = "digests")]
-fn digest(algorithm: Algorithm, input: &mut dyn std::io::Read) -> Result<std::io::Result<Vec<u8>>> {
-    use std::io::{Read, Result};
-
-    fn feed(input: &mut dyn Read, mut update: impl FnMut(&[u8])) -> Result<()> {
-        let mut piece = [0; 8 << 10];
-        while let size @ 1.. = input.read(&mut piece)? {
-            update(&piece[..size]);
-        }
-        Ok(())
-    }
-
-    fn hash<D: sha2::Digest>(input: &mut dyn Read) -> Result<Vec<u8>> {
+fn digest(algorithm: Algorithm, feed: Feed<'_>) -> Result<Vec<u8>> {
+    fn hash<D: sha2::Digest>(feed: Feed<'_>) -> Result<Vec<u8>> {
         let mut state = D::new();
-        feed(input, |piece| state.update(piece))?;
+        feed(&mut |piece| state.update(piece))?;
         Ok(state.finalize().to_vec())
     }
 
     static CRC_32: crc::Crc<u32> = crc::Crc::<u32>::new(&crc::CRC_32_ISO_HDLC);
     static CRC_16: crc::Crc<u16> = crc::Crc::<u16>::new(&crc::CRC_16_MODBUS);
-    Ok(match algorithm {
-        Algorithm::Md5 => hash::<md5::Md5>(input),
-        Algorithm::Sha1 => hash::<sha1::Sha1>(input),
-        Algorithm::Sha256 => hash::<sha2::Sha256>(input),
+    match algorithm {
+        Algorithm::Md5 => hash::<md5::Md5>(feed),
+        Algorithm::Sha1 => hash::<sha1::Sha1>(feed),
+        Algorithm::Sha256 => hash::<sha2::Sha256>(feed),
         Algorithm::Crc32 => {
             let mut state = CRC_32.digest();
-            feed(input, |piece| state.update(piece)).map(|()| state.finalize().to_be_bytes().into())
+            feed(&mut |piece| state.update(piece))?;
+            Ok(state.finalize().to_be_bytes().into())
         }
         Algorithm::Crc16 => {
             let mut state = CRC_16.digest();
-            feed(input, |piece| state.update(piece)).map(|()| state.finalize().to_be_bytes().into())
+            feed(&mut |piece| state.update(piece))?;
+            Ok(state.finalize().to_be_bytes().into())
         }
-    })
+    }
 }
 
 #[cfg(not(feature = "digests"))]
-fn digest(_: Algorithm, _: &mut dyn std::io::Read) -> Result<std::io::Result<Vec<u8>>> {
+fn digest(_: Algorithm, _: Feed<'_>) -> Result<Vec<u8>> {
     Err(super::missing_feature("digests"))
 }
 
 fn of_data(algorithm: Algorithm, data: &Value) -> Result<Vec<u8>> {
-    let read = with_data(data, |mut bytes| digest(algorithm, &mut bytes))?;
-    read.map_err(|cause| Error::new(cause.to_string()))
+    with_data(data, |bytes| {
+        digest(algorithm, &|take| {
+            take(bytes);
+            Ok(())
+        })
+    })
 }
 
 fn checksum(algorithm: Algorithm, data: &Value) -> Result<i64> {
@@ -71,8 +70,9 @@ fn of_file(rt: &Runtime, algorithm: Algorithm, path: &Value) -> Result<Own<Str>>
     rt.require(Permission::Files, "crypto")?;
     let path = file_argument(rt, path)?;
     let unreadable = |cause| Error::new(format!("cannot read {}: {cause}", path.display()));
-    let mut file = File::open(&path).map_err(unreadable)?;
-    hexadecimal(rt, &digest(algorithm, &mut file)?.map_err(unreadable)?)
+    let file = File::open(&path).map_err(unreadable)?;
+    let feed: Feed<'_> = &|take| rt.read_through(&file, take)?.map_err(unreadable);
+    hexadecimal(rt, &digest(algorithm, feed)?)
 }
 
 builtins!(

@@ -70,6 +70,8 @@ impl<'a> Directive<'a> {
     fn write(&self, rt: &Runtime, out: &mut Own<Str>, value: &Value) -> Result<()> {
         let what = "the value of a numeric conversion";
         let decimals = self.precision.unwrap_or(DEFAULT_DECIMALS);
+        let exact = decimals.min(EXACT_DECIMALS);
+        let (mut zeros, mut exponent) = (0, String::new());
         let digits = match self.conversion {
             's' => {
                 let text = text::str(rt, std::slice::from_ref(value))?;
@@ -81,8 +83,16 @@ impl<'a> Directive<'a> {
             'b' => format!("{:b}", wrapped(value, what)?),
             _ => match number(value, what)? {
                 other if !other.is_finite() => return self.pad(out, not_finite(other)),
-                finite if self.conversion == 'f' => fixed(finite, decimals),
-                finite => scientific(finite, decimals),
+                finite if self.conversion == 'f' => {
+                    zeros = decimals - exact;
+                    fixed(finite, exact)
+                }
+                finite => {
+                    let digits;
+                    (digits, exponent) = scientific(finite, exact);
+                    zeros = decimals - exact;
+                    digits
+                }
             },
         };
         let wants_plus = self.flags.contains('+') && matches!(self.conversion, 'd' | 'f' | 'e');
@@ -90,12 +100,21 @@ impl<'a> Directive<'a> {
             Some(digits) => ("-", digits),
             None => (if wants_plus { "+" } else { "" }, digits.as_str()),
         };
-        if !self.flags.contains('0') || self.flags.contains('-') {
-            return self.pad(out, &[sign, digits].concat());
-        }
+        let size = sign.len() + digits.len() + zeros + exponent.len();
+        let missing = self.width.saturating_sub(size);
+        let (before, leading_zeros, after) =
+            match (self.flags.contains('-'), self.flags.contains('0')) {
+                (true, _) => (0, 0, missing),
+                (false, true) => (0, missing, 0),
+                (false, false) => (missing, 0, 0),
+            };
+        out.push_repeated(" ", before)?;
         out.push_str(sign)?;
-        out.push_repeated("0", self.width.saturating_sub(sign.len() + digits.len()))?;
-        out.push_str(digits)
+        out.push_repeated("0", leading_zeros)?;
+        out.push_str(digits)?;
+        out.push_repeated("0", zeros)?;
+        out.push_str(&exponent)?;
+        out.push_repeated(" ", after)
     }
 
     fn pad(&self, out: &mut Own<Str>, text: &str) -> Result<()> {
@@ -109,20 +128,19 @@ impl<'a> Directive<'a> {
 
 /// A finite number in fixed point. Nothing but zeros has no sign, as G-code wants it.
 fn fixed(number: f64, decimals: usize) -> String {
-    let exact = decimals.min(EXACT_DECIMALS);
-    let mut text = format!("{number:.exact$}");
+    let mut text = format!("{number:.decimals$}");
     if text.bytes().all(|byte| matches!(byte, b'-' | b'0' | b'.')) {
         text.retain(|c| c != '-');
     }
-    text + &"0".repeat(decimals - exact)
+    text
 }
 
-fn scientific(number: f64, decimals: usize) -> String {
-    let exact = decimals.min(EXACT_DECIMALS);
-    let text = format!("{number:.exact$e}");
+/// The digits of a finite number, and its exponent.
+fn scientific(number: f64, decimals: usize) -> (String, String) {
+    let text = format!("{number:.decimals$e}");
     let (digits, exponent) = text.split_once('e').unwrap_or_default();
     let exponent: i32 = exponent.parse().unwrap_or_default();
-    format!("{digits}{}e{exponent:+03}", "0".repeat(decimals - exact))
+    (digits.to_owned(), format!("e{exponent:+03}"))
 }
 
 fn formatted(rt: &Runtime, mut format: &str, values: &[Value]) -> Result<Own<Str>> {

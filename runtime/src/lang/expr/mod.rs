@@ -18,6 +18,8 @@ mod outside;
 mod packed;
 mod parse;
 mod pattern;
+#[cfg(feature = "regex")]
+mod pattern_cache;
 mod string;
 mod text;
 mod value;

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::arguments::string;
 use super::string::{STRINGS, string_list};
+use crate::nested::Sink;
 use crate::{List, Own, Result, Runtime, Str, Value};
 
 /// The whole match and then each group, as ranges of bytes. A group that took no part is empty.
@@ -19,53 +20,13 @@ enum Search {
 
 #[cfg(feature = "regex")]
 mod engine {
-    use std::cell::RefCell;
-    use std::rc::Rc;
-
-    use foldhash::HashMap;
-    use regex::Regex;
-
     use super::{Groups, Search};
-    use crate::{Error, Result, Runtime};
-
-    /// A program that builds ever new patterns starts its cache afresh after this many.
-    const MAX_CACHED: usize = 256;
-
-    /// Compiled patterns: those that search, and those that match a whole string.
-    #[derive(Default)]
-    struct Cache([RefCell<HashMap<String, Rc<Regex>>>; 2]);
-
-    fn compile(pattern: &str, whole: bool) -> Result<Regex, regex::Error> {
-        // On its own first, since `a)(b` would be valid within a group.
-        let plain = Regex::new(pattern)?;
-        match whole {
-            // The second form ends a comment of `(?x)`, which would swallow the bracket.
-            true => Regex::new(&format!("^(?:{pattern})$"))
-                .or_else(|_| Regex::new(&format!("^(?:{pattern}\n)$"))),
-            false => Ok(plain),
-        }
-    }
-
-    fn compiled(rt: &Runtime, pattern: &str, search: Search) -> Result<Rc<Regex>> {
-        let (cache, whole) = (rt.state::<Cache>(), search == Search::Whole);
-        let mut cache = cache.0[usize::from(whole)].borrow_mut();
-        if let Some(known) = cache.get(pattern) {
-            return Ok(known.clone());
-        }
-        let regex = Rc::new(compile(pattern, whole).map_err(|error| {
-            let report = error.to_string();
-            let cause = report.rsplit("error: ").next().unwrap_or_default();
-            Error::new(format!("the pattern `{pattern}` is invalid: {cause}"))
-        })?);
-        if cache.len() == MAX_CACHED {
-            cache.clear();
-        }
-        cache.insert(pattern.to_owned(), regex.clone());
-        Ok(regex)
-    }
+    use crate::lang::expr::pattern_cache::compiled;
+    use crate::limits::LONG_BYTES;
+    use crate::{Result, Runtime};
 
     pub fn is_found(rt: &Runtime, pattern: &str, text: &str, search: Search) -> Result<bool> {
-        Ok(compiled(rt, pattern, search)?.is_match(text))
+        Ok(compiled(rt, pattern, search == Search::Whole)?.is_match(text))
     }
 
     pub fn each_match(
@@ -75,9 +36,11 @@ mod engine {
         search: Search,
         mut visit: impl FnMut(Groups) -> Result<()>,
     ) -> Result<()> {
-        let regex = compiled(rt, pattern, search)?;
+        let regex = compiled(rt, pattern, search == Search::Whole)?;
         let most = if search == Search::All { usize::MAX } else { 1 };
         regex.captures_iter(text).take(most).try_for_each(|found| {
+            // Each search may have gone on to the end of the text, though few do.
+            rt.spend((text.len() - found.get_match().start()) / LONG_BYTES)?;
             let groups = found
                 .iter()
                 .map(|group| group.map_or(0..0, |group| group.range()));
@@ -122,7 +85,7 @@ fn expand(out: &mut Own<Str>, mut with: &str, text: &str, groups: &Groups) -> Re
             }
             next => ("$", usize::from(next == Some(b'$'))),
         };
-        out.push_str(piece)?;
+        out.put(piece)?;
         with = &rest[used..];
     }
     out.push_str(with)
@@ -170,6 +133,7 @@ builtins!(
         engine::each_match(rt, pattern(p)?, text, Search::All, |groups| {
             out.push_str(&text[done..groups[0].start])?;
             done = groups[0].end;
+            rt.sweep(with.len())?;
             expand(&mut out, with, text, &groups)
         })?;
         out.push_str(&text[done..])?;

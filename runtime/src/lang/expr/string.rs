@@ -1,7 +1,10 @@
 //! The methods of strings that search, slice, pad and trim. Positions count characters.
 
+use foldhash::HashSet;
+
 use super::arguments::{count, count_or, given, index, integer, slice_bounds, string};
 use crate::builtin::Flow::{self, Is, NewList};
+use crate::limits::SHORT_BYTES;
 use crate::{Error, Kinds, List, Own, Result, Runtime, Str, Value, View};
 
 /// What trimming and parsing take for whitespace.
@@ -15,6 +18,8 @@ pub(super) fn string_list<S: AsRef<str>>(
 ) -> Result<Own<List>> {
     let list = rt.empty_list(0)?;
     for piece in pieces {
+        // Small blocks are never refused, so only the alarm tells that they are too many.
+        rt.watch().check()?;
         list.push(rt.string(piece.as_ref())?.into())?;
     }
     Ok(list)
@@ -60,7 +65,21 @@ fn trimmed_set(chars: &Value) -> Result<impl Fn(char) -> bool> {
     let set = given(chars)
         .map(|set| string(set, "the characters"))
         .transpose()?;
-    Ok(move |c| set.map_or_else(|| WHITESPACE.contains(&c), |set| set.contains(c)))
+    // Searching a long set for each character would be quadratic.
+    let long_set = set.filter(|set| set.len() > SHORT_BYTES);
+    let table = long_set.map(|set| {
+        // `collect` would make room for every repetition.
+        let mut table = HashSet::default();
+        for character in set.chars() {
+            table.insert(character);
+        }
+        table
+    });
+    Ok(move |c| match (&table, set) {
+        (Some(table), _) => table.contains(&c),
+        (None, Some(set)) => set.contains(c),
+        (None, None) => WHITESPACE.contains(&c),
+    })
 }
 
 builtins!(
@@ -150,6 +169,7 @@ builtins!(
         let mut replaced = rt.empty_string(text.len())?;
         for (position, piece) in text.split(old).enumerate() {
             if position > 0 {
+                rt.sweep(new.len())?;
                 replaced.push(new)?;
             }
             replaced.push_str(piece)?;

@@ -4,6 +4,7 @@ use super::convert::{push_joined, to_position, to_text};
 use super::operators::equal;
 use crate::builtin::Flow::{Is, Items, NewList};
 use crate::builtin::{Builtin, Store};
+use crate::limits::search;
 use crate::nested::Trail;
 use crate::number::Digits;
 use crate::{Kinds, List, Map, Own, Result, Runtime, Str, Value};
@@ -89,6 +90,7 @@ builtins!(
     fn indexes(rt: &Runtime, list: &List) -> Result<Own<List>> {
         let keys = rt.empty_list(list.len())?;
         for index in 0..list.len() as i64 {
+            rt.watch().check()?;
             keys.push(rt.string(Digits::default().integer(index))?.into())?;
         }
         Ok(keys)
@@ -129,9 +131,11 @@ builtins!(
 
     /// The index of the first item that equals `wanted`, or -1.
     #[builtin(reads)]
-    fn search_list(rt: &Runtime, list: &List, wanted: &Value) -> f64 {
-        let found = list.iter().position(|item| equal(rt, &item, wanted));
-        found.map_or(-1.0, |index| index as f64)
+    fn search_list(rt: &Runtime, list: &List, wanted: &Value) -> Result<f64> {
+        let found = search(list.iter().enumerate(), wanted, |item| {
+            equal(rt, item, wanted)
+        })?;
+        Ok(found.map_or(-1.0, |index| index as f64))
     }
 
     /// The index where `wanted`, as text, first occurs, or -1.
@@ -143,11 +147,11 @@ builtins!(
 
     /// The first key whose value equals `wanted`, or nil.
     #[builtin(reads, gives(&[Is(Kinds::STR.or(Kinds::NIL))]))]
-    fn search_object(rt: &Runtime, object: &Map, wanted: &Value) -> Value {
-        let found = object.iter().find(|(_, value)| equal(rt, value, wanted));
-        let key = found.map(|(key, _)| key);
-        key.filter(|key| key.as_str().is_some())
-            .unwrap_or(Value::NIL)
+    fn search_object(rt: &Runtime, object: &Map, wanted: &Value) -> Result<Value> {
+        let key = search(object.iter(), wanted, |value| equal(rt, value, wanted))?;
+        Ok(key
+            .filter(|key| key.as_str().is_some())
+            .unwrap_or(Value::NIL))
     }
 
     /// The items as text, with `separator` between them.

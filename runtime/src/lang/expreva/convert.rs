@@ -1,6 +1,6 @@
 //! What a value means as a truth, a number, text, a key or an index.
 
-use crate::nested::Trail;
+use crate::nested::{Sink, Trail};
 use crate::number::Digits;
 use crate::{Error, List, Own, Result, Runtime, Str, Value, View};
 
@@ -95,7 +95,7 @@ pub(super) fn push_joined(
 ) -> Result<()> {
     for (index, item) in items.iter().enumerate() {
         if index > 0 {
-            out.push_str(separator)?;
+            out.put(separator)?;
         }
         if !item.is_nil() {
             push_nested(out, &item, trail)?;

@@ -38,7 +38,7 @@ fn write_line(rt: &Runtime, values: impl IntoIterator<Item = Value>) -> Result<(
     let mut line = rt.empty_string(64)?;
     for (index, value) in values.into_iter().enumerate() {
         if index > 0 {
-            line.push_str(" ")?;
+            line.put(" ")?;
         }
         match value.as_str() {
             Some(text) => line.push(text)?,
@@ -81,17 +81,12 @@ fn display(out: &mut Own<Str>, value: &Value, trail: &Trail) -> Result<()> {
 }
 
 fn quote(out: &mut Own<Str>, text: &str) -> Result<()> {
-    out.push_str("'")?;
-    for character in text.chars() {
-        let mut buffer = [0; 4];
-        out.push_str(match character {
-            '\\' => "\\\\",
-            '\'' => "\\'",
-            '\n' => "\\n",
-            '\r' => "\\r",
-            '\t' => "\\t",
-            other => other.encode_utf8(&mut buffer),
-        })?;
-    }
-    out.push_str("'")
+    out.quoted("'", text, |character| match character {
+        '\\' => Some(r"\\".into()),
+        '\'' => Some(r"\'".into()),
+        '\n' => Some(r"\n".into()),
+        '\r' => Some(r"\r".into()),
+        '\t' => Some(r"\t".into()),
+        _ => None,
+    })
 }

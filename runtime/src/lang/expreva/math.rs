@@ -164,7 +164,10 @@ builtins!(
 fn extreme(name: &str, arguments: &List, beats: impl Fn(f64, f64) -> bool) -> Result<f64> {
     let only = arguments.get(0).filter(|_| arguments.len() == 1);
     let values = only.as_ref().and_then(Value::as_list).unwrap_or(arguments);
-    let mut numbers = values.iter().map(|value| to_number(&value));
+    let mut numbers = values.iter().map(|value| {
+        value.sweep_text()?;
+        to_number(&value)
+    });
     let empty = || Error::new(format!("`{name}` needs at least one value"));
     let first = numbers.next().ok_or_else(empty)??;
     numbers.try_fold(first, |best, next| {

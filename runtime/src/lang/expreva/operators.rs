@@ -157,6 +157,7 @@ builtins!(
     fn characters(rt: &Runtime, text: &Str) -> Result<Own<List>> {
         let list = rt.empty_list(text.length())?;
         for character in text.chars() {
+            rt.watch().check()?;
             list.push(rt.char_string(character)?.into())?;
         }
         Ok(list)

@@ -6,7 +6,7 @@ use super::fault::{fault, type_name, unexpected};
 use crate::builtin::Builtin;
 use crate::builtin::Flow::{Is, Items, Keys, NewMap};
 use crate::number::Digits;
-use crate::{Error, Kinds, Map, Own, Result, Runtime, Str, Value, View, deeper};
+use crate::{Error, Kinds, Map, Own, Result, Runtime, Str, Value, View};
 
 /// How many of an object's keys the error for a missing one lists.
 const MAX_LISTED_KEYS: usize = 12;
@@ -72,8 +72,8 @@ pub(super) static IN_PRELUDE: &[Builtin] = &[
 builtins!(
     /// Deep equality.
     #[builtin(reads)]
-    fn equal(rt: &Runtime, a: &Value, b: &Value) -> Result<bool> {
-        is_equal(rt, a, b)
+    fn equal(_rt: &Runtime, a: &Value, b: &Value) -> Result<bool> {
+        is_equal(a, b)
     }
 
     /// -1, 0 or 1.
@@ -127,38 +127,44 @@ pub(super) fn key_text(key: &Value) -> &str {
     key.as_str().map_or("", Str::as_str)
 }
 
-fn is_equal(rt: &Runtime, a: &Value, b: &Value) -> Result<bool> {
+fn is_equal(a: &Value, b: &Value) -> Result<bool> {
     match (a.view(), b.view()) {
-        (View::Float(a), View::Float(b)) => Ok(a == b),
+        (View::Float(x), View::Float(y)) => Ok(x == y),
         _ if a.identity() == b.identity() => Ok(true),
-        (View::Str(a), View::Str(b)) => Ok(a.as_str() == b.as_str()),
-        (View::List(a), View::List(b)) if a.len() == b.len() => {
-            all_equal(rt, a.iter().zip(b.iter()))
+        (View::Str(x), View::Str(y)) => a.sweep_texts(b).map(|()| x.as_str() == y.as_str()),
+        (View::List(xs), View::List(ys)) if xs.len() == ys.len() => {
+            all_equal(a, xs.iter().zip(ys.iter()))
         }
-        (View::Map(a), View::Map(b)) if a.len() == b.len() => {
-            let entries = a.iter().zip(b.iter());
-            all_equal(rt, entries.flat_map(|((a, x), (b, y))| [(a, b), (x, y)]))
+        (View::Map(xs), View::Map(ys)) if xs.len() == ys.len() => {
+            let entries = xs.iter().zip(ys.iter());
+            all_equal(a, entries.flat_map(|((a, x), (b, y))| [(a, b), (x, y)]))
         }
         _ => Ok(false),
     }
 }
 
-fn all_equal(rt: &Runtime, pairs: impl Iterator<Item = (Value, Value)>) -> Result<bool> {
-    rt.spend(1)?;
-    let mut verdicts = pairs.map(|(a, b)| is_equal(rt, &a, &b));
-    deeper(|| verdicts.find(|same| !matches!(same, Ok(true)))).unwrap_or(Ok(true))
+fn all_equal(container: &Value, pairs: impl Iterator<Item = (Value, Value)>) -> Result<bool> {
+    container.visit()?;
+    let mut verdicts = pairs.map(|(a, b)| is_equal(&a, &b));
+    container.descend(|| {
+        let decided = verdicts.find(|same| !matches!(same, Ok(true)));
+        decided.unwrap_or(Ok(true))
+    })
 }
 
 fn order(rt: &Runtime, a: &Value, b: &Value, path: &Str) -> Result<Ordering> {
     match (a.view(), b.view()) {
         (View::Float(a), View::Float(b)) => Ok(a.partial_cmp(&b).unwrap_or(Ordering::Equal)),
         (View::Bool(a), View::Bool(b)) => Ok(a.cmp(&b)),
-        (View::Str(a), View::Str(b)) => Ok(a.as_str().cmp(b.as_str())),
-        (View::List(a), View::List(b)) => deeper(|| {
-            rt.spend(1)?;
-            let mut orders = a.iter().zip(b.iter()).map(|(a, b)| order(rt, &a, &b, path));
+        (View::Str(x), View::Str(y)) => a.sweep_texts(b).map(|()| x.as_str().cmp(y)),
+        (View::List(xs), View::List(ys)) => a.descend(|| {
+            a.visit()?;
+            let mut orders = xs
+                .iter()
+                .zip(ys.iter())
+                .map(|(x, y)| order(rt, &x, &y, path));
             let decided = orders.find(|order| !matches!(order, Ok(Ordering::Equal)));
-            decided.unwrap_or(Ok(a.len().cmp(&b.len())))
+            decided.unwrap_or(Ok(xs.len().cmp(&ys.len())))
         }),
         _ => {
             let (a, b) = (type_name(a), type_name(b));

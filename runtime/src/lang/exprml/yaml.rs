@@ -1,8 +1,11 @@
 //! Writing a value as block YAML, in the layout of `exprml-cli`.
 
+use std::borrow::Cow;
+
 use super::operators::key_text;
 use super::scalar::Plain;
-use crate::{Own, Result, Runtime, Str, Value, View, deeper};
+use crate::nested::Sink;
+use crate::{Own, Result, Runtime, Str, Value, View};
 
 /// YAML limits a key that has no `?` before it to 1,024 characters.
 const MAX_IMPLICIT_KEY: usize = 1000;
@@ -22,7 +25,7 @@ struct Writer(Own<Str>);
 
 impl Writer {
     fn new_line(&mut self, indent: usize) -> Result<()> {
-        self.0.push_str(&format!("\n{}", " ".repeat(indent)))
+        self.0.put(&format!("\n{}", " ".repeat(indent)))
     }
 
     /// Writes `value` from where the line stands; its further lines get `indent` spaces.
@@ -32,22 +35,25 @@ impl Writer {
             View::Bool(truth) => self.0.push_str(&truth.to_string()),
             View::Float(number) => self.0.push_str(&spell_number(number)),
             View::Str(text) if fits_block(text) => self.block(text, indent.max(2)),
-            View::Str(text) => self.0.push_str(&spell_string(text)),
+            View::Str(text) => self.string(text),
             View::List(items) if items.is_empty() => self.0.push_str("[]"),
             View::Map(object) if object.is_empty() => self.0.push_str("{}"),
-            View::List(items) => self.lines(items.iter(), indent, |writer, item| {
+            View::List(items) => self.lines(value, items.iter(), indent, |writer, item| {
                 writer.0.push_str("- ")?;
                 writer.value(&item, indent + 2)
             }),
-            View::Map(object) => self.lines(object.iter(), indent, |writer, (key, value)| {
-                writer.entry(key_text(&key), &value, indent)
-            }),
+            View::Map(object) => {
+                self.lines(value, object.iter(), indent, |writer, (key, value)| {
+                    writer.entry(key_text(&key), &value, indent)
+                })
+            }
             _ => self.0.push_str("null"),
         }
     }
 
     fn lines<T>(
         &mut self,
+        container: &Value,
         parts: impl Iterator<Item = T>,
         indent: usize,
         write: impl Fn(&mut Self, T) -> Result<()>,
@@ -56,18 +62,19 @@ impl Writer {
             if index > 0 {
                 self.new_line(indent)?;
             }
-            deeper(|| write(self, part))?;
+            container.descend(|| write(self, part))?;
         }
         Ok(())
     }
 
     fn entry(&mut self, key: &str, value: &Value, indent: usize) -> Result<()> {
-        let key = spell_string(key);
-        if key.len() > MAX_IMPLICIT_KEY {
-            self.0.push_str(&format!("? {key}"))?;
+        let is_explicit = key.len() > MAX_IMPLICIT_KEY || spelled_size(key) > MAX_IMPLICIT_KEY;
+        if is_explicit {
+            self.0.push_str("? ")?;
+        }
+        self.string(key)?;
+        if is_explicit {
             self.new_line(indent)?;
-        } else {
-            self.0.push_str(&key)?;
         }
         let inner = match value.view() {
             View::List(items) if !items.is_empty() => indent,
@@ -80,6 +87,14 @@ impl Writer {
         self.0.push_str(":")?;
         self.new_line(inner)?;
         self.value(value, inner)
+    }
+
+    /// Writes a string on one line.
+    fn string(&mut self, text: &str) -> Result<()> {
+        match is_plain(text) {
+            true => self.0.put(text),
+            false => self.0.quoted("\"", text, escape),
+        }
     }
 
     fn block(&mut self, text: &str, indent: usize) -> Result<()> {
@@ -154,21 +169,26 @@ fn is_old_number(text: &str) -> bool {
         && Plain::of(&digits.replace(['_', ':'], "")) != Plain::Text
 }
 
-/// A string on one line.
-fn spell_string(text: &str) -> String {
-    if !text.contains('\n') && !needs_quotes(text) {
-        return text.to_owned();
+fn is_plain(text: &str) -> bool {
+    !text.contains('\n') && !needs_quotes(text)
+}
+
+/// The bytes that a string takes on one line.
+fn spelled_size(text: &str) -> usize {
+    let size = |character| escape(character).map_or(character.len_utf8(), |escaped| escaped.len());
+    match is_plain(text) {
+        true => text.len(),
+        false => text.chars().map(size).sum::<usize>() + 2,
     }
-    let mut quoted = String::from('"');
-    for character in text.chars() {
-        match character {
-            '"' | '\\' => quoted.extend(['\\', character]),
-            '\n' => quoted.push_str("\\n"),
-            '\r' => quoted.push_str("\\r"),
-            '\t' => quoted.push_str("\\t"),
-            _ if needs_escape(character) => quoted += &format!("\\u{:04x}", character as u32),
-            _ => quoted.push(character),
-        }
-    }
-    quoted + "\""
+}
+
+fn escape(character: char) -> Option<Cow<'static, str>> {
+    Some(match character {
+        '"' | '\\' => format!("\\{character}").into(),
+        '\n' => r"\n".into(),
+        '\r' => r"\r".into(),
+        '\t' => r"\t".into(),
+        _ if needs_escape(character) => format!("\\u{:04x}", character as u32).into(),
+        _ => return None,
+    })
 }

@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use std::process::{Command, Stdio};
 
 use crate::lang::expr::text;
+use crate::limits::KeptText;
 use crate::{Error, Own, Permission, Result, Runtime, Str, Value};
 
 const COPIERS: [&[&str]; 3] = [
@@ -21,7 +22,7 @@ const PASTERS: [&[&str]; 3] = [
 const EMPTY_REPORTS: [&str; 3] = ["Nothing is copied", "No selection", "not available"];
 
 #[derive(Default)]
-struct Private(RefCell<String>);
+struct Private(RefCell<KeptText>);
 
 fn uses_system() -> bool {
     std::env::var_os("EXPRC_CLIPBOARD").is_some_and(|choice| choice == "system")
@@ -83,7 +84,7 @@ builtins!(
         let text = text::str(rt, std::slice::from_ref(v))?;
         match uses_system() {
             true => with_tool(rt, COPIERS, |tool| copy(tool, &text))?,
-            false => _ = rt.state::<Private>().0.replace(text.as_str().to_owned()),
+            false => _ = rt.state::<Private>().0.replace(rt.keep_text(&text)?),
         }
         Ok(1.0)
     }

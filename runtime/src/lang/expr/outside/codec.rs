@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use crate::Result;
+use crate::{Result, Runtime};
 
 /// Rows from top to bottom, with one byte for each of 1 to 4 interleaved channels.
 #[derive(Clone, Default)]
@@ -33,9 +33,9 @@ fn unsupported(format: &str) -> String {
     format!("the format is {format}, and only PNG, JPEG and BMP are supported")
 }
 
-pub(super) fn decode(file: &[u8]) -> Result<Result<Pixels, String>> {
+pub(super) fn decode(rt: &Runtime, file: &[u8]) -> Result<Result<Pixels, String>> {
     match format_of(file).unwrap_or("unknown") {
-        format if SUPPORTED.contains(&format) => library::decode(file),
+        format if SUPPORTED.contains(&format) => library::decode(rt, file),
         format => Ok(Err(unsupported(format))),
     }
 }
@@ -54,12 +54,26 @@ pub(super) fn encode(pixels: &Pixels, extension: &str) -> Result<Result<Vec<u8>,
 mod library {
     use std::io::Cursor;
 
-    use image::{ColorType, ImageFormat};
+    use image::{ColorType, ImageDecoder, ImageFormat, ImageReader};
 
     use super::Pixels;
-    use crate::Result;
+    use crate::{Result, Runtime};
 
-    pub fn decode(file: &[u8]) -> Result<Result<Pixels, String>> {
+    /// The size of the pixels, as the file's header gives it.
+    fn decoded_bytes(file: &[u8]) -> Option<usize> {
+        let reader = ImageReader::new(Cursor::new(file))
+            .with_guessed_format()
+            .ok()?;
+        let bytes = reader.into_decoder().ok()?.total_bytes();
+        Some(bytes.min(u32::MAX.into()) as usize)
+    }
+
+    pub fn decode(rt: &Runtime, file: &[u8]) -> Result<Result<Pixels, String>> {
+        // A small file can stand for a huge image.
+        if rt.is_limited() {
+            rt.watch()
+                .extend(file.len(), decoded_bytes(file).unwrap_or(0))?;
+        }
         let decoded = image::load_from_memory(file).map_err(|cause| cause.to_string());
         Ok(decoded.map(|image| {
             let (width, height, channels) =
@@ -104,10 +118,10 @@ mod library {
 #[cfg(not(feature = "images"))]
 mod library {
     use super::Pixels;
-    use crate::Result;
     use crate::lang::expr::missing_feature;
+    use crate::{Result, Runtime};
 
-    pub fn decode(_: &[u8]) -> Result<Result<Pixels, String>> {
+    pub fn decode(_: &Runtime, _: &[u8]) -> Result<Result<Pixels, String>> {
         Err(missing_feature("images"))
     }
 

@@ -8,6 +8,7 @@ use rustix::termios::{LocalModes, OptionalActions, Termios, tcgetattr, tcsetattr
 
 use super::events;
 use crate::lang::expr::text;
+use crate::limits::{LONG_BYTES, Stop};
 use crate::{Error, Result, Runtime, Value};
 
 /// Writes to standard error, after all that the script has printed.
@@ -21,13 +22,22 @@ fn tell_line(rt: &Runtime, values: &[Value]) -> Result<()> {
     tell(rt, &format!("{}\n", *text::str(rt, values)?))
 }
 
+fn add_to_answer(rt: &Runtime, line: &mut Vec<u8>, byte: [u8; 1]) -> Result<()> {
+    // At a byte for each read, a line without end would take minutes to reach the limit itself.
+    if line.len() == LONG_BYTES && rt.image().limits.memory.is_some() {
+        let message = "this answer is too long for a run with a memory limit";
+        return Err(Error::stopped(Stop::Memory, message.into()));
+    }
+    rt.gather(line, &byte)
+}
+
 /// The next line of standard input, or `None` at its end. Callbacks run while it waits.
 pub(super) fn read_line(rt: &Runtime) -> Result<Option<String>> {
     let (stdin, mut line, mut byte) = (io::stdin(), Vec::new(), [0]);
     // Byte by byte, because `poll` could not see what a buffer had taken.
     while events::wait(rt, Some(stdin.as_fd()), None)? {
         match rustix::io::read(&stdin, &mut byte) {
-            Ok(1) if byte != *b"\n" => line.extend(byte),
+            Ok(1) if byte != *b"\n" => add_to_answer(rt, &mut line, byte)?,
             Ok(1) => break,
             Err(Errno::INTR | Errno::AGAIN) => {}
             _ if line.is_empty() => return Ok(None),

@@ -13,6 +13,7 @@ use crate::builtin::Flow::{Is, NewList};
 use crate::lang::expr::arguments::{string, this};
 use crate::lang::expr::operators::truth;
 use crate::lang::expr::string::string_list;
+use crate::limits::KeptText;
 use crate::{Kinds, List, Native, NativeObject, Own, Result, Runtime, Str, Value};
 
 #[derive(Default)]
@@ -95,14 +96,13 @@ fn configure(object: &Native, change: impl FnOnce(&mut Question)) -> Result<Own<
 }
 
 fn set_text(
+    rt: &Runtime,
     object: &Native,
     text: &Value,
-    field: fn(&mut Question) -> &mut String,
+    field: fn(&mut Question) -> &mut KeptText,
 ) -> Result<Own<Native>> {
-    let text = string(text, "the text")?;
-    configure(object, |question| {
-        *field(question) = text.as_str().to_owned()
-    })
+    let text = rt.keep_text(string(text, "the text")?)?;
+    configure(object, |question| *field(question) = text)
 }
 
 fn click(rt: &Runtime, object: &Native, action: Action) -> Result<bool> {
@@ -244,15 +244,14 @@ builtins!(
     /// Adds a kind of file to those that the prompt lists, with a pattern such as `*.nc;*.txt`.
     #[builtin(acts, published("file_dialog.add_filter(name, pattern)"))]
     fn dialog_add_filter(
-        _rt: &Runtime,
+        rt: &Runtime,
         object: &Native,
         name: &Value,
         pattern: &Value,
     ) -> Result<Own<Native>> {
-        let filter = [string(name, "the name")?, string(pattern, "the pattern")?];
-        configure(object, |question| {
-            question.filters.push(filter.map(Str::to_string))
-        })
+        let (name, pattern) = (string(name, "the name")?, string(pattern, "the pattern")?);
+        let filter = [rt.keep_text(name)?, rt.keep_text(pattern)?];
+        configure(object, |question| question.filters.push(filter))
     }
 
     /// The filters, each as an array of its name and its pattern.
@@ -260,7 +259,7 @@ builtins!(
     fn dialog_filters(rt: &Runtime, object: &Native) -> Result<Own<List>> {
         let filters = rt.empty_list(0)?;
         for filter in &question(object)?.filters {
-            filters.push(string_list(rt, filter)?.into())?;
+            filters.push(string_list(rt, filter.iter().map(|text| text.as_str()))?.into())?;
         }
         Ok(filters)
     }
@@ -283,8 +282,8 @@ pub(in crate::lang::expr) mod texts {
                         $type, ".", stringify!($field), "(", stringify!($parameter), ")"
                     ))
                 )]
-                fn $setter(_rt: &Runtime, object: &Native, text: &Value) -> Result<Own<Native>> {
-                    set_text(object, text, |question| &mut question.$field)
+                fn $setter(rt: &Runtime, object: &Native, text: &Value) -> Result<Own<Native>> {
+                    set_text(rt, object, text, |question| &mut question.$field)
                 }
 
                 /// What the method of this name has set, or `''`.

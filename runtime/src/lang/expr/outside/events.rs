@@ -6,15 +6,18 @@ use std::os::fd::{AsFd, BorrowedFd};
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
+use foldhash::HashSet;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 
 use crate::lang::expr::arguments::{number, wrong_type};
 use crate::lang::expr::members::function_call;
-use crate::limits::LONGEST_NAP;
+use crate::limits::{Charge, LONGEST_NAP, OBJECT_BYTES};
 use crate::{Error, Own, Record, Result, Runtime, Value, View};
 
 /// A century, in milliseconds: longer waits are cut to this, which any clock can add.
 const LONGEST_WAIT: f64 = 3.2e12;
+/// A queue up to this long is pruned at each addition, and a longer one when it has doubled.
+const SHORT_QUEUE: usize = 32;
 
 /// Something that has work to do at a later time.
 pub(super) trait Source {
@@ -33,10 +36,36 @@ struct Entry {
     source: Rc<dyn Source>,
     /// Its callback is running, and is not entered again if it waits.
     firing: Cell<bool>,
+    /// The source may outlive the object that the script held.
+    _charge: Charge,
 }
 
 #[derive(Default)]
-struct Queue(RefCell<Vec<Rc<Entry>>>);
+struct Queue {
+    entries: Vec<Rc<Entry>>,
+    /// The addresses of the entries' sources.
+    sources: HashSet<*const ()>,
+    /// How many entries the last pruning left.
+    pruned_length: usize,
+}
+
+impl Queue {
+    /// Drops the entries that await nothing, and shows the triggers of those that are not firing.
+    fn prune(&mut self, mut visit: impl FnMut(Trigger, &Rc<Entry>)) {
+        self.entries.retain(|entry| {
+            match entry.source.awaits() {
+                _ if entry.firing.get() => {}
+                Some(trigger) => visit(trigger, entry),
+                None => {
+                    self.sources.remove(&Rc::as_ptr(&entry.source).cast());
+                    return false;
+                }
+            }
+            true
+        });
+        self.pruned_length = self.entries.len();
+    }
+}
 
 /// A script's function of one argument. The compiler turns a callable instance into one.
 #[derive(Clone)]
@@ -71,15 +100,18 @@ pub(super) fn milliseconds(value: &Value) -> Result<Duration> {
 
 /// Puts a source on the queue, which keeps it alive for as long as it awaits something.
 pub(super) fn watch(rt: &Runtime, source: Rc<dyn Source>) {
-    let queue = rt.state::<Queue>();
-    let mut entries = queue.0.borrow_mut();
-    entries.retain(|entry| entry.firing.get() || entry.source.awaits().is_some());
-    if !entries
-        .iter()
-        .any(|entry| Rc::ptr_eq(&entry.source, &source))
-    {
-        let firing = Cell::new(false);
-        entries.push(Rc::new(Entry { source, firing }));
+    let queue = rt.state::<RefCell<Queue>>();
+    let mut queue = queue.borrow_mut();
+    let length = queue.entries.len();
+    if length <= SHORT_QUEUE || length >= 2 * queue.pruned_length {
+        queue.prune(|_, _| {});
+    }
+    if queue.sources.insert(Rc::as_ptr(&source).cast()) {
+        queue.entries.push(Rc::new(Entry {
+            source,
+            firing: Cell::new(false),
+            _charge: Charge::new(&rt.watch().memory, OBJECT_BYTES),
+        }));
     }
 }
 
@@ -108,22 +140,15 @@ struct Agenda {
 impl Agenda {
     fn of(rt: &Runtime) -> Self {
         let mut agenda = Self::default();
-        rt.state::<Queue>().0.borrow_mut().retain(|entry| {
-            match entry.source.awaits() {
-                _ if entry.firing.get() => {}
-                Some(Trigger::Input(input)) => agenda.inputs.push((input, entry.clone())),
-                Some(Trigger::Time(due)) => {
-                    if agenda
-                        .earliest
-                        .as_ref()
-                        .is_none_or(|(first, _)| due < *first)
-                    {
-                        agenda.earliest = Some((due, entry.clone()));
-                    }
+        let queue = rt.state::<RefCell<Queue>>();
+        queue.borrow_mut().prune(|trigger, entry| match trigger {
+            Trigger::Input(input) => agenda.inputs.push((input, entry.clone())),
+            Trigger::Time(due) => {
+                let earliest = agenda.earliest.as_ref();
+                if earliest.is_none_or(|(first, _)| due < *first) {
+                    agenda.earliest = Some((due, entry.clone()));
                 }
-                None => return false,
             }
-            true
         });
         agenda
     }

@@ -1,20 +1,23 @@
 //! `image_data`. A file or pixels that will not do raise nothing: `valid` and `error` tell.
 
 use std::cell::{Ref, RefCell};
+use std::fs::File;
 use std::path::Path;
+use std::rc::Rc;
 
 use super::codec::{self, Pixels};
 use super::paths::file_argument;
 use crate::lang::expr::arguments::{count, this, wrong_type};
 use crate::lang::expr::bytes::Bytes;
+use crate::limits::{Counted, KeptText};
 use crate::{Native, NativeObject, Own, Permission, Result, Runtime, Str, Value, atomic_file};
 
 #[derive(Clone, Default)]
 pub(super) struct Image {
     /// Empty unless the image is valid.
-    pixels: Pixels,
+    pixels: Rc<Counted<Pixels>>,
     format: Option<&'static str>,
-    error: String,
+    error: KeptText,
 }
 
 impl NativeObject for RefCell<Image> {
@@ -24,22 +27,32 @@ impl NativeObject for RefCell<Image> {
 }
 
 impl Image {
-    fn new(pixels: Result<Pixels, String>, format: Option<&'static str>) -> Self {
-        Self {
-            error: pixels.as_ref().err().cloned().unwrap_or_default(),
-            pixels: pixels.unwrap_or_default(),
+    fn new(
+        rt: &Runtime,
+        pixels: Result<Pixels, String>,
+        format: Option<&'static str>,
+    ) -> Result<Self> {
+        let error = rt.keep_text(pixels.as_ref().err().map_or("", String::as_str))?;
+        let pixels = pixels.unwrap_or_default();
+        Ok(Self {
+            pixels: rt.counted(pixels.data.len(), || pixels)?.into(),
             format,
-        }
+            error,
+        })
     }
 
     pub fn load(rt: &Runtime, path: &Path) -> Result<Self> {
         rt.require(Permission::Files, "image_data")?;
-        let (pixels, format) = match std::fs::read(path) {
-            Ok(file) => (codec::decode(&file)?, codec::format_of(&file)),
+        let contents = match File::open(path) {
+            Ok(file) => rt.read_to_end(&file)?,
+            Err(cause) => Err(cause),
+        };
+        let (pixels, format) = match contents {
+            Ok(file) => (codec::decode(rt, &file)?, codec::format_of(&file)),
             Err(cause) => (Err(cause.to_string()), None),
         };
         let about = |cause| format!("cannot load {}: {cause}", path.display());
-        Ok(Self::new(pixels.map_err(about), format))
+        Self::new(rt, pixels.map_err(about), format)
     }
 
     pub fn is_valid(&self) -> bool {
@@ -111,14 +124,14 @@ builtins!(
         );
         let failure = image.save(&path)?.err();
         let about = |cause| format!("cannot save {}: {cause}", path.display());
-        image.error = failure.map(about).unwrap_or_default();
+        image.error = rt.keep_text(&failure.map(about).unwrap_or_default())?;
         Ok(image.error.is_empty())
     }
 
     /// Takes raw pixels, in rows from the top with 1 to 4 channels, and gives the image.
     #[builtin(acts, published("image_data.create(width, height, channels, data)"))]
     fn image_create(
-        _rt: &Runtime,
+        rt: &Runtime,
         object: &Native,
         width: &Value,
         height: &Value,
@@ -133,7 +146,7 @@ builtins!(
         let bytes = data
             .as_native()
             .ok_or_else(|| wrong_type(data, "the data", "`bytes`"))?;
-        replace(object, Image::new(raw_pixels(sizes, bytes), None))
+        replace(object, Image::new(rt, raw_pixels(sizes, bytes), None)?)
     }
 
     /// Empties it, and gives the image.

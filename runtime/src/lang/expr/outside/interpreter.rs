@@ -43,6 +43,10 @@ impl Interpreter {
         spawn().map_err(|cause| format!("cannot start {}: {cause}", program.display()))
     }
 
+    pub fn received_bytes(&self) -> usize {
+        self.received.len()
+    }
+
     /// Reads once from the channel, which must be ready, and gives the reply if that is all of it.
     pub fn receive(&mut self) -> Option<Reply> {
         let mut piece = [0; 16 << 10];

@@ -6,15 +6,14 @@ use std::os::unix::net::UnixStream;
 use std::rc::Rc;
 use std::time::Duration;
 
-use serde_json::Value as Json;
-
 use super::events::{self, Source, Trigger};
 use super::interpreter::{Interpreter, Reply};
 use super::{global, paths};
 use crate::builtin::Flow::{self, Is};
 use crate::lang::expr::arguments::{given, string, this, wrong_type};
 use crate::lang::expr::{DIALECT, text};
-use crate::{Error, Kinds, Native, NativeObject, Own, Permission, Result, Runtime, Value};
+use crate::limits::Charge;
+use crate::{Error, Kinds, Native, NativeObject, Own, Permission, Result, Runtime, Str, Value};
 
 /// What JSON becomes.
 const DATA: &[Flow] = &[Is(Kinds::NIL
@@ -24,7 +23,9 @@ const DATA: &[Flow] = &[Is(Kinds::NIL
     .or(Kinds::MAP))];
 
 struct Task {
-    request: String,
+    request: Own<Str>,
+    /// For the reply.
+    charge: Charge,
     state: RefCell<State>,
 }
 
@@ -58,8 +59,14 @@ impl Task {
             Some(other) => return Err(wrong_type(other, "the parameters", "a map")),
             None => rt.string("{}")?,
         };
+        let mut request = rt.string(&format!("[\"{kind}\","))?;
+        request.push(&*text::plain_json(rt, &rt.string(source)?.into())?)?;
+        for part in [",", &params, "]\n"] {
+            request.push_str(part)?;
+        }
         Ok(Rc::new(Self {
-            request: format!("[\"{kind}\",{},{}]\n", Json::from(source), *params),
+            request,
+            charge: Charge::new(&rt.watch().memory, 0),
             state: RefCell::new(State::New),
         }))
     }
@@ -94,9 +101,12 @@ impl Task {
         while let State::Running(interpreter) = &mut *state
             && events::first_ready(&[interpreter.channel.as_fd()], Some(Duration::ZERO))?.is_some()
         {
-            if let Some(reply) = interpreter.receive() {
+            let reply = interpreter.receive();
+            let received = interpreter.received_bytes();
+            if let Some(reply) = reply {
                 *state = State::Done(reply);
             }
+            self.charge.set(received)?;
         }
         Ok(())
     }

@@ -2,7 +2,7 @@
 
 use super::console::{read_line, tell};
 use super::paths::resolve;
-use crate::lang::expr::string::string_list;
+use crate::limits::KeptText;
 use crate::{Result, Runtime, Value};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -28,15 +28,15 @@ pub(super) enum Action {
 #[derive(Clone, Default)]
 pub(super) struct Question {
     pub form: Form,
-    pub title: String,
-    pub message: String,
+    pub title: KeptText,
+    pub message: KeptText,
     pub hides_buttons: bool,
-    pub password_label: String,
-    pub password: String,
-    pub directory: String,
-    pub file: String,
+    pub password_label: KeptText,
+    pub password: KeptText,
+    pub directory: KeptText,
+    pub file: KeptText,
     /// Names, and their patterns.
-    pub filters: Vec<[String; 2]>,
+    pub filters: Vec<[KeptText; 2]>,
     pub multi_select: bool,
 }
 
@@ -47,7 +47,7 @@ impl Question {
     }
 
     pub fn present(&self, rt: &Runtime) -> Result<()> {
-        let mut lines = vec![self.title.clone(), self.message.clone()];
+        let mut lines = vec![self.title.to_string(), self.message.to_string()];
         if matches!(self.form, Form::FileOpen | Form::FileSave) {
             lines.push(format!(
                 "Folder: {}",
@@ -95,16 +95,16 @@ impl Question {
     }
 
     fn chosen_files(&self, rt: &Runtime) -> Result<Value> {
-        let (folder, mut files) = (resolve(rt, &self.directory)?, Vec::new());
+        let (folder, files) = (resolve(rt, &self.directory)?, rt.empty_list(0)?);
         while (self.multi_select || files.is_empty())
             && let Some(name) = read_line(rt)?.filter(|line| !line.is_empty())
         {
             let file = resolve(rt, &folder.join(name).to_string_lossy())?;
-            files.push(file.to_string_lossy().into_owned());
+            files.push(rt.string(&file.to_string_lossy())?.into())?;
         }
         Ok(match files.is_empty() {
             true => Value::NIL,
-            false => string_list(rt, files)?.into(),
+            false => files.into(),
         })
     }
 }

@@ -17,6 +17,8 @@ const DEFAULT_BAUD: usize = 115_200;
 /// What one read takes by default, and about what the system holds for a port.
 const CHUNK_BYTES: usize = 4096;
 const MAX_CHUNK_BYTES: usize = 1 << 16;
+/// No system opens a longer path, and the port keeps the message that quotes it.
+const MAX_PATH_CHARS: usize = 4096;
 const BITS_PER_BYTE: usize = 10;
 /// How long a write waits, beyond the time that it takes to send what the system holds.
 const STALL_SECONDS: usize = 5;
@@ -105,7 +107,9 @@ builtins!(
         serial.close();
         serial.baud.set(baud);
         serial.last_error.take();
-        let about = |cause| io::Error::other(format!("cannot open {}: {cause}", device.display()));
+        let shown = device.to_string_lossy();
+        let about =
+            |cause| io::Error::other(format!("cannot open {shown:.MAX_PATH_CHARS$}: {cause}"));
         let opened = serial.noting(port::open(&device, baud as u32)?.map_err(about));
         serial.port.replace(opened.map(Rc::new));
         serial_is_open(rt, object)

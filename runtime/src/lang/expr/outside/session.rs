@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 
 use super::global;
 use crate::lang::expr::arguments::string;
+use crate::limits::{Counted, KeptText, OBJECT_BYTES};
 use crate::{Error, Native, Own, Record, Result, Runtime, Str, Value};
 
 /// The positions in the list that the describing function gives. The first five are names, one a
@@ -29,9 +30,9 @@ type Variables = BTreeMap<String, Value>;
 struct Sessions {
     /// The describing function, and the assigning one.
     access: RefCell<Option<[Own<Record>; 2]>>,
-    current: RefCell<String>,
+    current: RefCell<KeptText>,
     /// Every session but the current one.
-    others: RefCell<BTreeMap<String, Variables>>,
+    others: RefCell<BTreeMap<String, Counted<Variables>>>,
 }
 
 impl Sessions {
@@ -65,16 +66,24 @@ impl Sessions {
         self.call(rt, 1, Some(values.into())).map(drop)
     }
 
+    fn is_current(&self, name: &str) -> bool {
+        self.current.borrow().as_str() == name
+    }
+
     fn exists(&self, name: &str) -> bool {
-        *self.current.borrow() == name || self.others.borrow().contains_key(name)
+        self.is_current(name) || self.others.borrow().contains_key(name)
     }
 
     /// Makes `name` the current session, which is empty if it is new.
     fn switch(&self, rt: &Runtime, name: &str) -> Result<f64> {
-        let (kept, left) = (self.variables(rt)?, self.current.replace(name.to_owned()));
+        let (kept, name_kept) = (self.variables(rt)?, rt.keep_text(name)?);
+        let bytes = self.current.borrow().len() + kept.len() * OBJECT_BYTES;
+        let kept = rt.counted(bytes, || kept)?;
+        let left = self.current.replace(name_kept).to_string();
         self.others.borrow_mut().insert(left, kept);
         let entered = self.others.borrow_mut().remove(name);
-        self.assign(rt, entered.unwrap_or_default()).map(|()| 1.0)
+        self.assign(rt, entered.unwrap_or_default().into_inner())
+            .map(|()| 1.0)
     }
 }
 
@@ -111,7 +120,7 @@ builtins!(
     fn session_list(rt: &Runtime, _session: &Native) -> Result<Own<Str>> {
         let sessions = rt.state::<Sessions>();
         let mut all: Vec<_> = sessions.others.borrow().keys().cloned().collect();
-        all.push(sessions.current.borrow().clone());
+        all.push(sessions.current.borrow().to_string());
         all.retain(|name| !name.is_empty());
         all.sort();
         rt.string(&all.join("\n"))
@@ -181,7 +190,7 @@ builtins!(
         if name.is_empty() {
             return Err(Error::new("the fallback session cannot be deleted"));
         }
-        if *sessions.current.borrow() == name {
+        if sessions.is_current(name) {
             sessions.switch(rt, "")?;
         }
         let deleted = sessions.others.borrow_mut().remove(name);
@@ -206,7 +215,7 @@ builtins!(
     ) -> Result<bool> {
         let (sessions, name, variable) =
             (rt.state::<Sessions>(), name_of(name)?, name_of(variable)?);
-        if *sessions.current.borrow() == name {
+        if sessions.is_current(name) {
             return Ok(sessions.variables(rt)?.contains_key(variable));
         }
         let others = sessions.others.borrow();

@@ -10,6 +10,7 @@ use wildmatch::WildMatch;
 use super::image::Image;
 use super::paths::file_argument;
 use crate::lang::expr::arguments::{given, string, this, wrong_type};
+use crate::limits::Counted;
 use crate::{Native, NativeObject, Own, Permission, Result, Runtime, Str, Value};
 
 const FRAMES_PER_SECOND: u32 = 25;
@@ -21,7 +22,7 @@ enum Frame {
 
 #[derive(Default)]
 struct Stream {
-    frames: Vec<Frame>,
+    frames: Vec<Counted<Frame>>,
     /// The frame after the one that is showing; 0 while none is.
     next: usize,
     /// How many frames have been shown.
@@ -49,20 +50,20 @@ fn stream(object: &Native) -> Result<RefMut<'_, Stream>> {
 }
 
 /// The files whose names match one of the patterns between semicolons, in the order of the names.
-fn matching_files(folder: &Path, filter: &str) -> Vec<PathBuf> {
-    let patterns = filter.split(';').map(str::trim);
-    let patterns: Vec<_> = patterns.map(WildMatch::new_case_insensitive).collect();
+fn matching_files(rt: &Runtime, folder: &Path, filter: &str) -> Result<Vec<PathBuf>> {
     let entries = folder.read_dir().into_iter().flatten().flatten();
-    let matching = entries.filter(|entry| {
-        let name = entry.file_name();
-        patterns
-            .iter()
-            .any(|pattern| pattern.matches(&name.to_string_lossy()))
-    });
-    let mut files: Vec<_> = matching.map(|entry| entry.path()).collect();
+    let mut unmatched: Vec<_> = entries.map(|entry| entry.file_name()).collect();
+    let mut files = Vec::new();
+    for pattern in filter.split(';').map(str::trim) {
+        rt.watch().check()?;
+        rt.sweep(pattern.len())?;
+        let pattern = WildMatch::new_case_insensitive(pattern);
+        let matching = unmatched.extract_if(.., |name| pattern.matches(&name.to_string_lossy()));
+        files.extend(matching.map(|name| folder.join(name)));
+    }
     files.retain(|path| path.is_file());
     files.sort();
-    files
+    Ok(files)
 }
 
 builtins!(
@@ -74,7 +75,7 @@ builtins!(
 
     /// Adds a copy of an image and shows it; gives 0 if the image is not valid.
     #[builtin(acts, published("image_stream.push(image)"))]
-    fn stream_push(_rt: &Runtime, object: &Native, image: &Value) -> Result<bool> {
+    fn stream_push(rt: &Runtime, object: &Native, image: &Value) -> Result<bool> {
         let wrong = || wrong_type(image, "the frame", "an `image_data`");
         let image = image
             .as_native::<RefCell<Image>>()
@@ -82,7 +83,8 @@ builtins!(
             .borrow();
         if image.is_valid() {
             let mut stream = stream(object)?;
-            stream.frames.push(Frame::Pushed(image.clone()));
+            let frame = rt.counted(0, || Frame::Pushed(image.clone()))?;
+            stream.frames.push(frame);
             stream.next = stream.frames.len();
             stream.sequence += 1;
         }
@@ -100,10 +102,12 @@ builtins!(
         rt.require(Permission::Files, "image_stream")?;
         let filter = given(filter).map(|filter| string(filter, "the filter"));
         let filter = filter.transpose()?.map_or("*.jpg", Str::as_str);
-        let files = matching_files(&file_argument(rt, folder)?, filter);
+        let files = matching_files(rt, &file_argument(rt, folder)?, filter)?;
+        let frame = |path: PathBuf| rt.counted(path.as_os_str().len(), || Frame::File(path));
+        let frames = files.into_iter().map(frame).collect::<Result<_>>()?;
         let mut stream = stream(object)?;
         *stream = Stream {
-            frames: files.into_iter().map(Frame::File).collect(),
+            frames,
             ..Stream::default()
         };
         Ok(!stream.frames.is_empty())
@@ -137,13 +141,12 @@ builtins!(
     #[builtin(acts, own("image_stream.frame()"))]
     fn stream_frame(rt: &Runtime, object: &Native) -> Result<Own<Native>> {
         let stream = stream(object)?;
-        Ok(
-            rt.native(RefCell::new(match stream.frames[..stream.next].last() {
-                Some(Frame::Pushed(image)) => image.clone(),
-                Some(Frame::File(path)) => Image::load(rt, path)?,
-                None => Image::default(),
-            })),
-        )
+        let showing = stream.frames[..stream.next].last();
+        Ok(rt.native(RefCell::new(match showing.map(|frame| &**frame) {
+            Some(Frame::Pushed(image)) => image.clone(),
+            Some(Frame::File(path)) => Image::load(rt, path)?,
+            None => Image::default(),
+        })))
     }
 
     /// Whether a frame is showing.
