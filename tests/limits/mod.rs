@@ -1,11 +1,13 @@
 //! Time, memory, steps, depth and interruption: each stops every way of running on and on.
 
+mod built_ins;
+
 use std::process::Stdio;
 use std::time::Duration;
 
 use exprc::{Engine, ErrorKind, Interrupt, Language, Source, Value};
 
-use crate::support::{Folder, Ran, finish};
+use crate::support::{Folder, Ran};
 
 /// Programs that never end, and need little memory.
 const ENDLESS: &[(&str, &str)] = &[
@@ -96,28 +98,6 @@ fn memory_runs_out() {
 }
 
 #[test]
-fn long_built_ins_are_stopped_midway() {
-    for (language, source) in [
-        ("expr", "'x'.repeat(1e9).size();"),
-        ("complexpr", "len([0, 1] * 500000000);"),
-        ("complexpr", "len([0] * 1000000000);"),
-    ] {
-        assert_stopped(&eval(language, source, &["--timeout=0.02"]), "time limit");
-    }
-    let sorting = "a = '3,1,2'.repeat(1000).split(','); print('made'); a.sort();";
-    let ran = eval("expr", sorting, &["--max-steps=2000"]);
-    assert_stopped(&ran, "steps");
-    assert_eq!(ran.stdout, "made\n");
-}
-
-#[test]
-fn a_sort_in_pieces_is_still_a_sort() {
-    let source = "let a = list(0..70000 |: fn(i) (i * 7919 % 70000)); sort(a) == list(0..70000)";
-    let ran = eval("complexpr", source, &["--timeout=600"]);
-    assert_eq!(ran.stdout, "true\n");
-}
-
-#[test]
 fn waiting_for_input_is_stopped() {
     let folder = Folder::new();
     let mut command =
@@ -191,7 +171,7 @@ fn a_wrong_limit_is_a_wrong_call() {
 fn an_executable_keeps_its_limits() {
     let folder = Folder::new().with("main.expr", "while(1) { };");
     folder.exprc(&["build", "--timeout=0.1", "main.expr"]);
-    let ran = finish(&mut folder.command(folder.path().join("main"), &[]), "");
+    let ran = crate::support::finish(&mut folder.command(folder.path().join("main"), &[]), "");
     assert_stopped(&ran, "time limit");
 }
 
@@ -280,11 +260,4 @@ fn a_benchmark_obeys_the_limits() {
         let ran = folder.exprc(&["bench", "--rows=10", "--max-steps=100", subject]);
         assert_stopped(&ran, "100 steps");
     }
-}
-
-#[test]
-fn the_json_of_lists_that_share_their_items_counts_as_memory() {
-    let source = "let a = [\"a\" * 1000]; for i: 0..60 { a = [a, a]; } a";
-    let ran = eval("complexpr", source, &["--json", "--max-memory=2M"]);
-    assert_stopped(&ran, "memory limit");
 }
