@@ -214,6 +214,18 @@ fn an_append_that_is_refused_leaves_the_string() {
 }
 
 #[test]
+fn a_failure_between_two_appends_leaves_the_string() {
+    let mut session = Engine::new().session(Language::Expr);
+    session.eval("s = 'a' + 1; t = 'c'").unwrap();
+    for failing in ["t.replace('', 'x')", "t.repeat(2e9)"] {
+        session
+            .eval(&format!("s = s + 'x' + {failing}"))
+            .unwrap_err();
+        assert_eq!(session.get("s").unwrap().as_str(), Some("a1"), "{failing}");
+    }
+}
+
+#[test]
 fn another_thread_interrupts_a_run_that_is_under_way() {
     let (handle, (started, has_started)) = (Interrupt::new(), std::sync::mpsc::channel());
     let engine = Engine::new().interrupt(&handle);

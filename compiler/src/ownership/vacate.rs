@@ -6,7 +6,7 @@
 
 use cranelift_entity::SecondaryMap;
 use exprc_runtime::Kinds;
-use exprc_runtime::builtin::Effect;
+use exprc_runtime::builtin::{Effect, Passing};
 
 use super::{Signatures, consumes};
 use crate::ir::cfg::{Cfg, Dominators};
@@ -208,7 +208,7 @@ impl<'a> Search<'a> {
         // Appending to a string fails only when memory does.
         let only_appends = matches!(inst.op, Op::Builtin(builtin)
             if builtin.effect == Effect::Pure && builtin.result == Kinds::STR
-                && builtin.parameters.first().is_some_and(|first| first.kinds == Kinds::STR));
+                && builtin.parameters.first().is_some_and(|first| first.passing == Passing::Owned));
         let summary = self.effects.of(inst);
         summary.may_read(place)
             || summary.may_write(place)
