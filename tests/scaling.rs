@@ -168,13 +168,6 @@ fn a_crowd_of_arguments_waits_in_a_record() {
         format!("max(0{lengths})")
     };
     assert_eq!(in_step(Language::Expr, longest), Ok(Value::Float(4.0)));
-    let passed = |count| {
-        let (names, values) = (repeat(count, "pK, "), repeat(count, "[K / x], "));
-        let sum = repeat(count, " + pK[0]");
-        format!("fn f({names} last) (last{sum}) f({values} 1)")
-    };
-    let total = in_step(Language::Complexpr, passed).unwrap();
-    assert_eq!(total.as_f64(), Some(31_126.0));
 }
 
 #[test]

@@ -14,6 +14,8 @@ use crate::ir::{Inst, Repr, Value};
 
 /// Past its allowance of blocks, a function releases more values than this by one call.
 const FEW: usize = 4;
+/// The most ways into a shared block. The allocator for huge functions is quadratic in them.
+const MAX_WAYS_IN: usize = 64;
 
 /// The cold blocks that leave a function after an error. They are written last, and shared: those
 /// that release form a tree, in which each releases one value and goes on to the one that is older.
@@ -23,9 +25,24 @@ pub(super) struct Failures {
     /// By what it releases, and where it goes on.
     releases: FxHashMap<(Value, clif::Block), clif::Block>,
     /// By where it goes on: a block that notes the site in its parameter.
-    unwinds: FxHashMap<clif::Block, clif::Block>,
-    unreachable: Option<clif::Block>,
+    unwinds: FxHashMap<clif::Block, Shared>,
+    unreachable: Shared,
     pending: Vec<(clif::Block, Step, clif::Block)>,
+}
+
+/// A block that many places go to, until it has enough of them.
+#[derive(Default)]
+struct Shared {
+    block: Option<clif::Block>,
+    ways_in: usize,
+}
+
+impl Shared {
+    fn take_place(&mut self) -> Option<clif::Block> {
+        self.ways_in += 1;
+        self.block
+            .filter(|_| !self.ways_in.is_multiple_of(MAX_WAYS_IN))
+    }
 }
 
 enum Step {
@@ -67,14 +84,14 @@ impl Translator<'_, '_> {
             let exit = self.cleanup(&[]);
             return self.jump(exit, &[]);
         }
-        let block = self.failures.unreachable.unwrap_or_else(|| {
+        let block = self.failures.unreachable.take_place().unwrap_or_else(|| {
             let (block, exit) = (self.cold_block(), self.cleanup(&[]));
             self.failures
                 .pending
                 .push((block, Step::Raise(support::UNREACHABLE), exit));
             block
         });
-        self.failures.unreachable = Some(block);
+        self.failures.unreachable.block = Some(block);
         self.jump(block, &[]);
     }
 
@@ -88,22 +105,23 @@ impl Translator<'_, '_> {
         let (mut target, mut args) = (self.cleanup(held), Vec::new());
         if let Some(site) = inst.site {
             args.push(self.word(site.into()).into());
-            target = self
-                .failures
-                .unwinds
-                .get(&target)
-                .copied()
-                .unwrap_or_else(|| {
-                    let block = self.cold_block();
-                    self.builder.append_block_param(block, I64);
-                    self.failures.unwinds.insert(target, block);
-                    self.failures.pending.push((block, Step::Unwind, target));
-                    block
-                });
+            target = self.unwind_before(target);
         }
         let next = self.new_block();
         self.ins().brif(failed, target, &args, next, &[]);
         self.builder.switch_to_block(next);
+    }
+
+    /// A block that notes the site in its parameter, and goes on to `next`.
+    fn unwind_before(&mut self, next: clif::Block) -> clif::Block {
+        if let Some(known) = self.failures.unwinds.entry(next).or_default().take_place() {
+            return known;
+        }
+        let block = self.cold_block();
+        self.builder.append_block_param(block, I64);
+        self.failures.unwinds.entry(next).or_default().block = Some(block);
+        self.failures.pending.push((block, Step::Unwind, next));
+        block
     }
 
     /// A block that releases `held`, the last first, and returns the failure.

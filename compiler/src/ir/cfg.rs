@@ -114,22 +114,23 @@ impl Dominators {
     /// Control flow is always reducible, so one pass that ignores back edges is enough.
     pub fn new(cfg: &Cfg) -> Self {
         let mut parent = table::<Block, Option<Block>>(cfg.order.len());
+        let mut passed = table::<Block, Option<Block>>(cfg.order.len());
         let mut children = table::<_, SmallVec<_>>(cfg.order.len());
         for &block in &cfg.order[1..] {
             let forward = cfg.predecessors[block]
                 .iter()
                 .filter(|&&p| !cfg.is_back_edge(p, block));
-            // Latest first: the common ancestor then climbs a long chain only once.
-            let ancestor = forward.rev().copied().reduce(|mut a, mut b| {
-                while a != b {
-                    let later = if cfg.position(a) > cfg.position(b) {
-                        &mut a
-                    } else {
-                        &mut b
+            let ancestor = forward.copied().reduce(|mut ancestor, mut other| {
+                // What an earlier climb has passed is below the ancestor, so none is made twice.
+                while ancestor != other && passed[other] != Some(block) {
+                    let later = match cfg.position(ancestor) > cfg.position(other) {
+                        true => &mut ancestor,
+                        false => &mut other,
                     };
+                    passed[*later] = Some(block);
                     *later = parent[*later].unwrap_or(Block::ENTRY);
                 }
-                a
+                ancestor
             });
             parent[block] = ancestor;
             children[ancestor.unwrap_or(Block::ENTRY)].push(block);

@@ -30,7 +30,7 @@ pub(crate) fn run(program: &mut Program, top_level: &mut Node) {
     for &func in &new {
         let function = &mut program.functions[func];
         function.has_frames = true;
-        if function.params.len() > CROWD || function.body.walk().any(may_be_crowded) {
+        if function.body.walk().any(may_be_crowded) {
             crowded.push(func);
         }
     }
@@ -44,13 +44,9 @@ pub(crate) fn run(program: &mut Program, top_level: &mut Node) {
     };
     mover.node(top_level);
     for func in crowded {
-        let function = &mut mover.program.functions[func];
-        let body = std::mem::replace(&mut function.body, Node::nil());
-        let mut params = std::mem::take(&mut function.params);
-        let mut body = mover.with_params_as_locals(&mut params, body);
+        let mut body = std::mem::replace(&mut mover.program.functions[func].body, Node::nil());
         mover.node(&mut body);
-        let function = &mut mover.program.functions[func];
-        (function.params, function.body) = (params, body);
+        mover.program.functions[func].body = body;
     }
 }
 
@@ -58,13 +54,11 @@ fn may_be_crowded(node: &Node) -> bool {
     matches!(&node.form, Form::Scope(vars) if vars.len() > CROWD) || has_many_operands(node)
 }
 
-/// Whether the values of a crowd of children wait for the last of them.
+/// Whether it calls a built-in with a crowd of values, which all wait for the last. A function would
+/// gain nothing: its parameters are alive together in any case.
 fn has_many_operands(node: &Node) -> bool {
-    let takes_all = matches!(
-        node.form,
-        Form::Builtin(_) | Form::Call { .. } | Form::CallValue { .. } | Form::NewRecord(_)
-    );
-    takes_all && node.children.iter().filter(|it| !is_constant(it)).count() > CROWD
+    let computed = node.children.iter().filter(|it| !is_constant(it));
+    matches!(node.form, Form::Builtin(_)) && computed.count() > CROWD
 }
 
 fn is_constant(node: &Node) -> bool {
@@ -146,19 +140,6 @@ struct Mover<'a> {
 }
 
 impl Mover<'_> {
-    /// A body that first copies a crowd of parameters into a scope, from which they can move.
-    fn with_params_as_locals(&mut self, params: &mut [Var], body: Node) -> Node {
-        if params.len() <= CROWD {
-            return body;
-        }
-        let mut steps = Steps::default();
-        for param in params {
-            let local = std::mem::replace(param, self.program.local(""));
-            steps.declare(local, Node::get(*param));
-        }
-        steps.ending_with(body)
-    }
-
     fn node(&mut self, node: &mut Node) {
         for child in &mut node.children {
             deeper(|| self.node(child));
