@@ -8,6 +8,7 @@ pub(crate) mod flatten;
 mod globals;
 mod inline;
 mod loops;
+mod part_failures;
 mod retype;
 mod scalars;
 mod select;
@@ -168,7 +169,7 @@ impl<'a> Passes<'a> {
         self.run("selects", |_, function| select::run(function));
         self.run("rotation", |_, function| loops::rotate(function));
         self.run("parting of failures", |_, function| {
-            sink::part_failures(function)
+            part_failures::run(function)
         });
         self.run("sinking", |_, function| sink::run(function));
         self.run("isolation", |_, f| loops::isolate(f));

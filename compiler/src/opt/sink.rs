@@ -5,28 +5,9 @@
 
 use cranelift_entity::SecondaryMap;
 
-use super::copy::{Copies, absorb_copy_of_target, prepend};
+use super::copy::{Copies, prepend};
 use crate::ir::cfg::Cfg;
-use crate::ir::{Exit, Function, Inst, Op, Prim, Value};
-
-/// The most instructions of a failure that are copied.
-const MAX_FAILURE: usize = 12;
-
-/// Gives each way into a block that must fail its own copy of the block. Its operands then need not
-/// outlive the releases on the way, which are calls.
-pub(super) fn part_failures(function: &mut Function) -> bool {
-    let mut changed = false;
-    for block in function.blocks.keys().rev() {
-        if let Exit::Jump(target, _) = function.blocks[block].exit
-            && function.blocks[target].exit == Exit::Unreachable
-            && function.blocks[target].size() <= MAX_FAILURE
-        {
-            absorb_copy_of_target(function, block);
-            changed = true;
-        }
-    }
-    changed
-}
+use crate::ir::{Function, Inst, Op, Prim, Value};
 
 pub(super) fn run(function: &mut Function) -> bool {
     let cold = Cfg::new(function).cold(function);
