@@ -28,10 +28,7 @@ pub(in crate::opt) fn run(function: &mut Function) -> bool {
                 continue;
             };
             // A check that some passes skip may be skipped just because it would fail.
-            let always_runs = this
-                .latches
-                .iter()
-                .all(|&latch| dominators.dominates(block, latch));
+            let always_runs = this.always_runs(block, &dominators);
             let is_check = cold[failed] && !this.contains(failed) && always_runs;
             if let Some(Inst {
                 op: Op::Prim(Prim::Below),

@@ -62,21 +62,12 @@ struct Hoister<'a> {
 
 impl Hoister<'_> {
     fn hoist(&mut self, this: &Loop, cfg: &Cfg, dominators: &Dominators) {
-        let blocks = || {
-            this.blocks
-                .iter()
-                .map(|&block| &self.function.blocks[block])
-        };
         let [entry] = this.entries[..] else { return };
-        if blocks().map(|data| data.size()).sum::<usize>() > MAX_SIZE {
+        if this.size(self.function) > MAX_SIZE {
             return;
         }
         let writes = |inst: &&Inst| !inst.op.is_removable();
-        let writers: Vec<_> = blocks()
-            .flat_map(|data| &data.insts)
-            .filter(writes)
-            .cloned()
-            .collect();
+        let writers: Vec<_> = this.insts(self.function).filter(writes).cloned().collect();
         let mut approach = Approach::find(self.function, this, cfg, dominators);
         for &block in this
             .blocks
@@ -95,10 +86,7 @@ impl Hoister<'_> {
                     self.function.blocks[block].insts.push(inst);
                 }
             }
-            let always_runs = this
-                .latches
-                .iter()
-                .all(|&latch| dominators.dominates(block, latch));
+            let always_runs = this.always_runs(block, dominators);
             if let Some(approach) = approach.as_mut().filter(|_| always_runs) {
                 self.hoist_test(this, block, approach);
             }

@@ -40,14 +40,11 @@ fn isolate(function: &mut Function, levels: usize) -> bool {
         .map(|&header| Loop::new(&cfg, &loops, header))
         .collect();
     chosen.retain(|this| {
-        let blocks = || this.blocks.iter().map(|&block| &function.blocks[block]);
-        let calls = blocks()
-            .flat_map(|data| &data.insts)
-            .any(|inst| inst.op.is_call());
+        let calls = this.insts(function).any(|inst| inst.op.is_call());
         this.entries.len() == 1
             && !this.is_retry(&cold)
             && !calls
-            && blocks().map(|data| data.size()).sum::<usize>() <= MAX_SIZE
+            && this.size(function) <= MAX_SIZE
     });
     if chosen.is_empty() {
         return false;

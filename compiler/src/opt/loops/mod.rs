@@ -16,9 +16,9 @@ mod version;
 
 use cranelift_entity::SecondaryMap;
 
-use crate::ir::cfg::Cfg;
+use crate::ir::cfg::{Cfg, Dominators};
 use crate::ir::loops::Loops;
-use crate::ir::{Block, Function};
+use crate::ir::{Block, Function, Inst};
 pub(super) use bounds::run as hoist_bounds;
 pub(super) use gate::open_gates;
 pub(super) use hoist::run as hoist;
@@ -66,6 +66,22 @@ impl Loop {
     /// program's.
     fn is_retry(&self, cold: &SecondaryMap<Block, bool>) -> bool {
         self.latches.iter().all(|&latch| cold[latch])
+    }
+
+    /// Whether every pass that goes round again has been through `block`.
+    fn always_runs(&self, block: Block, dominators: &Dominators) -> bool {
+        let mut latches = self.latches.iter();
+        latches.all(|&latch| dominators.dominates(block, latch))
+    }
+
+    fn size(&self, function: &Function) -> usize {
+        let blocks = self.blocks.iter();
+        blocks.map(|&block| function.blocks[block].size()).sum()
+    }
+
+    fn insts<'a>(&self, function: &'a Function) -> impl Iterator<Item = &'a Inst> {
+        let blocks = self.blocks.iter();
+        blocks.flat_map(|&block| &function.blocks[block].insts)
     }
 
     fn contains(&self, block: Block) -> bool {

@@ -46,8 +46,8 @@ fn is_sweep(finder: &Finder<'_>, counter: &Counter, dominators: &Dominators) -> 
             && finder.offset(inst.args[2], counter.param).is_some()
     };
     let insts = |&block: &_| &function.blocks[block].insts;
-    let always_runs = |block: &&_| dominators.dominates(**block, this.latches[0]);
+    let always_runs = |block: &&_| this.always_runs(**block, dominators);
     moves
-        && this.blocks.iter().flat_map(insts).all(is_quick)
+        && this.insts(function).all(is_quick)
         && (this.blocks.iter().filter(always_runs).flat_map(insts)).any(follows_counter)
 }

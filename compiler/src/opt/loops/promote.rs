@@ -22,11 +22,7 @@ pub(in crate::opt) fn run(function: &mut Function, effects: &Effects) -> bool {
         .filter(|&&header| loops.is_innermost(header) && !cold[header])
     {
         let this = Loop::new(&cfg, &loops, header);
-        let insts = this
-            .blocks
-            .iter()
-            .flat_map(|&block| &function.blocks[block].insts);
-        let insts: Vec<_> = insts.take(MAX_SIZE + 1).cloned().collect();
+        let insts: Vec<_> = this.insts(function).take(MAX_SIZE + 1).cloned().collect();
         if insts.len() > MAX_SIZE || this.entries.len() != 1 {
             continue;
         }

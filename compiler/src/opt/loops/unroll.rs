@@ -32,11 +32,7 @@ pub(in crate::opt) fn run(function: &mut Function) -> bool {
         .filter(|&&header| is_nested(header) && !cold[header])
     {
         let this = Loop::new(&cfg, &loops, header);
-        let size: usize = this
-            .blocks
-            .iter()
-            .map(|&block| function.blocks[block].size())
-            .sum();
+        let size = this.size(function);
         let passes = count_passes(function, &definitions, &this);
         if let Some(passes) = passes.filter(|passes| passes * size <= MAX_SIZE && total < FULL) {
             total += passes * size;

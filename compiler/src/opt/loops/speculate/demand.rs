@@ -30,11 +30,7 @@ pub(super) fn ranges(survey: &Survey<'_>, this: &Loop, hot: &[Block]) -> BTreeMa
             .flat_map(|&block| &survey.function.blocks[block].insts)
     };
     insts().for_each(|inst| demand.by(inst));
-    let inner = this
-        .blocks
-        .iter()
-        .flat_map(|&block| &survey.function.blocks[block].insts);
-    inner
+    this.insts(survey.function)
         .filter(|inst| matches!(inst.op, Op::Within(_)))
         .for_each(|inst| demand.by(inst));
     let params = survey.function.blocks[this.header].params.iter();
