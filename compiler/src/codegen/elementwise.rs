@@ -2,16 +2,15 @@
 
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::{F64X2, I64};
-use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData};
+use cranelift_codegen::ir::{self as clif, InstBuilder};
 
 use super::function::Translator;
+use super::vectors::{self, UNALIGNED};
+use crate::ir::Value;
 use crate::ir::elementwise::{Elementwise, Step};
-use crate::ir::{Prim, Value};
 
 /// Each turn does two vectors of two items.
 const ITEMS: i64 = 4;
-/// Items are aligned as words, not as vectors.
-const UNALIGNED: MemFlagsData = MemFlagsData::new().with_notrap();
 
 impl Translator<'_, '_> {
     pub fn elementwise(&mut self, plan: &Elementwise, args: &[Value]) -> clif::Value {
@@ -103,13 +102,10 @@ impl Translator<'_, '_> {
             values.push(match *step {
                 Step::Load(list) => self.ins().load(F64X2, UNALIGNED, places[list], at),
                 Step::Scalar(scalar) => scalars[scalar],
-                Step::Prim(Prim::FAdd, a, b) => self.ins().fadd(values[a], values[b]),
-                Step::Prim(Prim::FSub, a, b) => self.ins().fsub(values[a], values[b]),
-                Step::Prim(Prim::FMul, a, b) => self.ins().fmul(values[a], values[b]),
-                Step::Prim(Prim::FDiv, a, b) => self.ins().fdiv(values[a], values[b]),
-                Step::Prim(Prim::FNeg, a, _) => self.ins().fneg(values[a]),
-                Step::Prim(Prim::FAbs, a, _) => self.ins().fabs(values[a]),
-                Step::Prim(_, a, _) => self.ins().sqrt(values[a]),
+                Step::Prim(prim, a, b) => {
+                    let args = [values[a], values[b]];
+                    vectors::prim(&mut self.builder, prim, &args, self.program.can_fuse)
+                }
             });
         }
         values[steps.len() - 1]

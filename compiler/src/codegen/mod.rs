@@ -25,6 +25,7 @@ mod program;
 mod stubs;
 mod target;
 mod values;
+mod vectors;
 
 pub(crate) use object::{Listing, listing};
 pub(crate) use target::Target;

@@ -12,10 +12,10 @@ use cranelift_module::{FuncId, Linkage};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::vectors::{self, UNALIGNED};
-use super::{Writer, call, call_libm, count};
+use super::{Writer, call, call_libm, count, vector_step};
 use crate::codegen::memory::TRUSTED;
 use crate::codegen::program::Program;
+use crate::codegen::vectors::{self, UNALIGNED};
 use crate::ir::Libm;
 use crate::numeric::Lanes;
 use crate::numeric::lanes::{Action, StepId};
@@ -223,7 +223,7 @@ impl Loops<'_, '_> {
             let step = &self.lanes.steps[id];
             let operand = |&arg| self.operand(builder, &mut values, arg, place, offset);
             let args: SmallVec<[_; 3]> = step.args.iter().map(operand).collect();
-            let value = vectors::step(builder, step.action, &args, self.program.can_fuse);
+            let value = vector_step(builder, step.action, &args, self.program.can_fuse);
             values.insert(id, value);
         }
         values

@@ -2,7 +2,6 @@
 //!
 //! | File | Writes |
 //! |---|---|
-//! | [`vectors`] | the steps of fast code, on `f64x2` |
 //! | [`one`] | the function for one value |
 //! | [`fast`] | the vector loops over columns |
 //! | [`rows`] | the loop that drives those, and gives doubtful rows to the careful code |
@@ -13,7 +12,6 @@ pub(crate) mod library;
 pub(crate) mod native;
 mod one;
 mod rows;
-mod vectors;
 
 use cranelift_codegen::Context;
 use cranelift_codegen::ir::types::F64;
@@ -21,8 +19,8 @@ use cranelift_codegen::ir::{self as clif, InstBuilder};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_module::{FuncId, Linkage};
 
-use super::function;
 use super::program::{Program, describe, signature};
+use super::{function, vectors};
 use crate::ir::{Libm, Repr};
 use crate::numeric::lanes::Action;
 use crate::numeric::{Kernel, Lanes};
@@ -77,6 +75,21 @@ impl<'a, 'p> Writer<'a, 'p> {
         defined.map_err(describe)?;
         self.careful = Some(id);
         Ok(id)
+    }
+}
+
+/// Any step of fast code but an input or a call.
+fn vector_step(
+    builder: &mut FunctionBuilder<'_>,
+    action: Action,
+    args: &[clif::Value],
+    can_fuse: bool,
+) -> clif::Value {
+    match action {
+        Action::Bits(bits) => vectors::constant(builder, bits),
+        Action::Select => builder.ins().bitselect(args[0], args[1], args[2]),
+        Action::Prim(prim) => vectors::prim(builder, prim, args, can_fuse),
+        Action::Input(_) | Action::Call(_) => unreachable!("the caller has these"),
     }
 }
 

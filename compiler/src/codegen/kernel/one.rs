@@ -11,9 +11,10 @@ use cranelift_frontend::FunctionBuilder;
 use cranelift_module::{FuncId, Linkage};
 use smallvec::SmallVec;
 
-use super::{Writer, call_careful, call_libm, vectors};
+use super::{Writer, call_careful, call_libm, vector_step};
 use crate::codegen::memory::TRUSTED;
 use crate::codegen::program::Program;
+use crate::codegen::vectors;
 use crate::ir::Libm;
 use crate::numeric::Lanes;
 use crate::numeric::lanes::{Action, StepId};
@@ -94,7 +95,7 @@ fn one_row(
                 builder.switch_to_block(end);
                 builder.append_block_param(end, F64X2)
             }
-            action => vectors::step(builder, action, &args, program.can_fuse),
+            action => vector_step(builder, action, &args, program.can_fuse),
         });
     }
     let result = values[lanes.result].expect("the result is needed");

@@ -5,9 +5,9 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_module::{FuncId, Linkage};
 
-use super::vectors::UNALIGNED;
 use super::{Writer, call, call_careful, count};
 use crate::codegen::memory::TRUSTED;
+use crate::codegen::vectors::UNALIGNED;
 
 impl Writer<'_, '_> {
     /// `size_t (const double **columns, double *out, size_t rows, size_t *failed)`, which gives the

@@ -1,4 +1,5 @@
-//! The steps of fast code as instructions. Doubles and masks alike have the type `f64x2`.
+//! Operations on two doubles at once, for kernels and for vectorised loops. Doubles and masks alike
+//! have the type `f64x2`.
 
 use cranelift_codegen::ir::condcodes::FloatCC;
 use cranelift_codegen::ir::types::{F64X2, I64X2};
@@ -6,9 +7,8 @@ use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData};
 use cranelift_frontend::FunctionBuilder;
 
 use crate::ir::Prim;
-use crate::numeric::lanes::Action;
 
-/// For columns, which are valid and need not be aligned to a vector.
+/// For columns and the items of lists, which are aligned as words, not as vectors.
 pub(super) const UNALIGNED: MemFlagsData = MemFlagsData::new().with_notrap();
 
 pub(super) fn constant(builder: &mut FunctionBuilder<'_>, bits: u64) -> clif::Value {
@@ -21,19 +21,12 @@ pub(super) fn constant(builder: &mut FunctionBuilder<'_>, bits: u64) -> clif::Va
     builder.ins().vconst(F64X2, pooled)
 }
 
-/// Any step but an input or a call.
-pub(super) fn step(
+pub(super) fn prim(
     builder: &mut FunctionBuilder<'_>,
-    action: Action,
+    prim: Prim,
     args: &[clif::Value],
     can_fuse: bool,
 ) -> clif::Value {
-    let prim = match action {
-        Action::Bits(bits) => return constant(builder, bits),
-        Action::Select => return builder.ins().bitselect(args[0], args[1], args[2]),
-        Action::Prim(prim) => prim,
-        Action::Input(_) | Action::Call(_) => unreachable!("the caller has these"),
-    };
     let (a, b) = (args[0], args[args.len().min(2) - 1]);
     match prim {
         Prim::FAdd => builder.ins().fadd(a, b),
