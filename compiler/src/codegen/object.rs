@@ -13,7 +13,7 @@ use crate::ir::Module;
 /// A stage of Cranelift's work, as text.
 #[derive(Clone, Copy)]
 pub(crate) enum Listing {
-    /// Its IR, after its own optimisations.
+    /// Its IR.
     Clif,
     /// Machine instructions.
     Asm,
