@@ -23,6 +23,18 @@ fn a_product_and_a_remainder_keep_their_negative_zero() {
 }
 
 #[test]
+fn a_packed_nan_has_the_same_bytes_however_it_was_made() {
+    let source = "big = 1e308 * x; all = array(big - big, -(big - big), -big % 2, -nan());
+        for(i = 0; i < 4; i++) {
+            b = bytes(); v = all.get(i);
+            b.add_double(v); b.add_float(v); b.set_double(12, v); b.set_float(20, v);
+            print(b.to_hex());
+        };";
+    let line = "000000000000f87f0000c07f".repeat(2) + "\n";
+    assert_eq!(with_x("10", source), line.repeat(4));
+}
+
+#[test]
 fn a_loop_goes_on_when_its_counter_stops_being_whole() {
     let source =
         "a = array(1, 2, 4, 8); t = 0; i = 0; loop(4) { t += a.get(i); i += x; }; print(t);";

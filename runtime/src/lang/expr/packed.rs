@@ -22,6 +22,12 @@ fn read<const N: usize>(object: &Native, i: &Value, big: &Value) -> Result<Optio
     Ok(found.map(|_| bytes))
 }
 
+/// A number to be written. The sign of a NaN depends on the processor and on the optimiser, so it
+/// must not show.
+fn real(value: &Value, what: &str) -> Result<f64> {
+    number(value, what).map(|x| if x.is_nan() { f64::NAN } else { x })
+}
+
 macro_rules! packed {
     ($($name:literal: $type:ty = $argument:ident, $get:ident, $set:ident, $add:ident;)*) => {
         builtins!($(
@@ -64,6 +70,6 @@ packed! {
     "uint16": u16 = wrapped, get_uint16, set_uint16, add_uint16;
     "int32": i32 = wrapped, get_int32, set_int32, add_int32;
     "uint32": u32 = wrapped, get_uint32, set_uint32, add_uint32;
-    "float": f32 = number, get_float, set_float, add_float;
-    "double": f64 = number, get_double, set_double, add_double;
+    "float": f32 = real, get_float, set_float, add_float;
+    "double": f64 = real, get_double, set_double, add_double;
 }
