@@ -35,6 +35,13 @@ fn a_packed_nan_has_the_same_bytes_however_it_was_made() {
 }
 
 #[test]
+fn the_sign_of_a_nan_chooses_no_branch_of_a_complex_function() {
+    let source = "let big = 10.0^308 * 10; let n = big - big;
+        for v: [n, -n] { println([sqrt(v + 0i), sqrt(-(v + 0i))]); }";
+    assert_eq!(output("cxpr", source), "[NaN+0i, NaN+-0i]\n".repeat(2));
+}
+
+#[test]
 fn a_loop_goes_on_when_its_counter_stops_being_whole() {
     let source =
         "a = array(1, 2, 4, 8); t = 0; i = 0; loop(4) { t += a.get(i); i += x; }; print(t);";

@@ -35,6 +35,7 @@ pub use native::{Native, NativeObject};
 pub use record::Record;
 pub use start::START_SYMBOL;
 pub use string::Str;
+pub(crate) use value::with_plain_nan;
 pub use value::{Value, View};
 
 /// The most items of a list or map, and the most characters of a string.

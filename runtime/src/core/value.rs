@@ -50,6 +50,13 @@ pub enum View<'a> {
     Native(&'a Native),
 }
 
+/// The number, with one NaN for all. The sign of a NaN depends on the processor and on the
+/// optimiser, so whatever could show it must look at this instead.
+#[inline]
+pub(crate) fn with_plain_nan(number: f64) -> f64 {
+    if number.is_nan() { f64::NAN } else { number }
+}
+
 impl Value {
     /// The content of a variable before its first assignment.
     pub const UNSET: Self = Self(UNSET, PhantomData);
@@ -59,8 +66,7 @@ impl Value {
     /// A double. Any NaN becomes the plain one, so that its payload cannot pass for a tag.
     #[inline]
     pub fn float(number: f64) -> Self {
-        let number = if number.is_nan() { f64::NAN } else { number };
-        Self(number.to_bits(), PhantomData)
+        Self(with_plain_nan(number).to_bits(), PhantomData)
     }
 
     /// Takes over a tagged value from generated code or from a slot.
@@ -148,7 +154,7 @@ impl Value {
                 Kinds::INT => View::Int(parts()[0] as i64),
                 Kinds::RATIONAL => View::Rational(parts()[0] as i64, parts()[1] as i64),
                 Kinds::COMPLEX => {
-                    let [re, im] = parts().map(f64::from_bits);
+                    let [re, im] = parts().map(f64::from_bits).map(with_plain_nan);
                     View::Complex(Complex64::new(re, im))
                 }
                 _ => unreachable!("a value was used after its block was freed"),

@@ -3,6 +3,7 @@
 use super::arguments::{count, given, index, number, this, wrapped};
 use super::bytes::Bytes;
 use crate::builtin::Flow::Is;
+use crate::core::with_plain_nan;
 use crate::{Kinds, Native, Result, Runtime, Value};
 
 /// Turns little-endian bytes into the order asked for, or back.
@@ -22,10 +23,8 @@ fn read<const N: usize>(object: &Native, i: &Value, big: &Value) -> Result<Optio
     Ok(found.map(|_| bytes))
 }
 
-/// A number to be written. The sign of a NaN depends on the processor and on the optimiser, so it
-/// must not show.
 fn real(value: &Value, what: &str) -> Result<f64> {
-    number(value, what).map(|x| if x.is_nan() { f64::NAN } else { x })
+    number(value, what).map(with_plain_nan)
 }
 
 macro_rules! packed {
