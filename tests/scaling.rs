@@ -212,3 +212,58 @@ fn only_so_much_of_a_nest_of_needless_branches_is_removed() {
     assert!(ir(true, &nest(1000)).contains("branch"));
     assert_eq!(outcome(&nest(1000)), Ok(Value::Float(7.0)));
 }
+
+fn long_function(first: &str) -> String {
+    let steps = repeat(1000, "g += x + K; ");
+    format!("function F(x) {{ loop(2) {{ {first} {steps} }}; return g; }}")
+}
+
+#[test]
+fn a_long_method_is_cut_as_a_function_is() {
+    let text = format!("g = 0; class C() {{ {} }} C().F(1);", long_function(""));
+    let source = Source::new(Language::Expr, text);
+    assert!(ir(false, &source).matches("function C.F.").count() > 1);
+    assert_eq!(outcome(&source), Ok(Value::Float(1_001_000.0)));
+}
+
+#[test]
+fn a_call_trace_does_not_show_a_cut() {
+    let items = repeat(1000, ", [x + K]");
+    for (extension, text) in [
+        ("expr", format!("g = 0; {} F(0);", long_function("1 / x;"))),
+        ("cxpr", format!("fn F(x) ([[1 / x]{items}]) F(0);")),
+    ] {
+        let message = crate::support::diagnostic(extension, &text);
+        assert_eq!(message.matches("in `F`").count(), 1, "{extension}");
+    }
+}
+
+#[test]
+fn limits_do_not_count_a_cut() {
+    let text = format!("g = 0; {} F(1);", long_function(""));
+    let source = Source::new(Language::Expr, text);
+    for optimise in [false, true] {
+        let engine = Engine::new().optimise(optimise);
+        let script = engine.max_call_depth(1).max_steps(3).compile(&source);
+        assert_eq!(script.unwrap().run().value().unwrap(), 1_001_000.0.into());
+    }
+}
+
+#[test]
+fn a_later_evaluation_cuts_no_more_and_so_keeps_the_layout_of_a_closure() {
+    // What follows the last part is just too short to be one, until the calls of the parts join it.
+    let (fixed, movable) = ("local.a = 1; ".repeat(2100), "t = 1; ".repeat(6492));
+    let text = format!(
+        "t = 0; f = x => (local.g = () => x; local.a = 0; {fixed} {movable} t = [g]; t.0); h = f(1)"
+    );
+    let entry = |text: &str| Source::entry(Language::Expreva, text);
+    let captures = |listing: String| {
+        let closure = listing.lines().find(|line| line.contains("= new g "));
+        closure.unwrap().split(',').count()
+    };
+    let mut session = Engine::new().optimise(false).session(Language::Expreva);
+    session.run(&entry(&text)).unwrap();
+    let later = session.listing(&entry("h()"), Emit::Ir).unwrap();
+    assert_eq!(captures(later), captures(ir(false, &entry(&text))));
+    assert_eq!(session.eval("h()").unwrap(), 1.0.into());
+}

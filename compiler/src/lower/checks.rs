@@ -10,30 +10,48 @@ use crate::ir::Role;
 use crate::ir::builder::Builder;
 
 #[derive(Clone, Copy)]
-pub(super) struct Checks(pub Limits);
+pub(super) struct Checks {
+    pub limits: Limits,
+    /// Whether the user wrote this function, so that entering it counts as a call.
+    pub is_users: bool,
+}
 
 impl Checks {
     pub fn at_entry(self, builder: &mut Builder<'_>) {
-        let is_users = builder.function.role == Role::User;
-        call_if(builder, is_users && self.0.steps.is_some(), "take_step");
-        call_if(builder, is_users && self.0.depth.is_some(), "enter_call");
+        call_if(
+            builder,
+            self.is_users && self.limits.steps.is_some(),
+            "take_step",
+        );
+        call_if(
+            builder,
+            self.is_users && self.limits.depth.is_some(),
+            "enter_call",
+        );
     }
 
     pub fn at_end_of_pass(self, builder: &mut Builder<'_>) {
-        call_if(builder, self.0.steps.is_some(), "take_step");
-        call_if(builder, self.0.need_alarm(), "poll");
+        call_if(builder, self.limits.steps.is_some(), "take_step");
+        call_if(builder, self.limits.need_alarm(), "poll");
     }
 
     pub fn before_return(self, builder: &mut Builder<'_>) {
-        let is_users = builder.function.role == Role::User;
-        call_if(builder, is_users && self.0.depth.is_some(), "leave_call");
+        call_if(
+            builder,
+            self.is_users && self.limits.depth.is_some(),
+            "leave_call",
+        );
     }
 
     pub fn before_tail_call(self, builder: &mut Builder<'_>) {
         // The user's functions have counted a step on entry.
         let is_library = builder.function.role == Role::Library;
-        call_if(builder, is_library && self.0.steps.is_some(), "take_step");
-        call_if(builder, self.0.need_alarm(), "poll");
+        call_if(
+            builder,
+            is_library && self.limits.steps.is_some(),
+            "take_step",
+        );
+        call_if(builder, self.limits.need_alarm(), "poll");
         self.before_return(builder);
     }
 }

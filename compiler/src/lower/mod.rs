@@ -43,7 +43,7 @@ pub(crate) fn lower(
         .chain(texts)
         .collect();
     search::run(program);
-    split::run(program, &roots);
+    split::run(program);
     let captures = closures::convert(program, &roots, open);
 
     let module = Module {

@@ -1,11 +1,11 @@
 //! Cuts very long code into parts, each a function of its own.
 //!
 //! Liveness and register allocation cost about the number of values times the number of blocks, so
-//! one huge function would take quadratic time. A part has its function's name and is called from
-//! no site, so a call trace does not show the cut.
+//! one huge function would take quadratic time. A part has its function's name, is called from no
+//! site and counts as no call, so neither a call trace nor a limit shows the cut.
 
 use exprc_runtime::deeper;
-use rustc_hash::FxHashSet;
+use exprc_runtime::source::Span;
 
 use crate::ir::Op;
 use crate::ir::builder::common_builtin;
@@ -20,11 +20,11 @@ const MAX_LOOPS: usize = 16;
 /// The most variables of its function that a part may read.
 const MAX_CAPTURES: usize = 8;
 
-/// Cuts the functions that `roots` reach.
-pub(super) fn run(program: &mut Program, roots: &[FuncId]) {
-    let (mut pending, mut seen) = (roots.to_vec(), FxHashSet::default());
-    while let Some(func) = pending.pop() {
-        if !seen.insert(func) || program.functions[func].library {
+/// Cuts every function that is new.
+pub(super) fn run(program: &mut Program) {
+    for func in program.functions.keys() {
+        let function = &mut program.functions[func];
+        if function.library || std::mem::replace(&mut function.is_cut, true) {
             continue;
         }
         let mut body = std::mem::replace(&mut program.functions[func].body, Node::nil());
@@ -33,7 +33,7 @@ pub(super) fn run(program: &mut Program, roots: &[FuncId]) {
             program,
             func,
             loops: 0,
-            mentioned: &mut pending,
+            span: None,
         }
         .node(&mut body, runs_once);
         program.functions[func].body = body;
@@ -45,21 +45,22 @@ struct Splitter<'a> {
     func: FuncId,
     /// How many loops are around the node at hand.
     loops: usize,
-    mentioned: &'a mut Vec<FuncId>,
+    /// The innermost place around it, which is that of any step without its own.
+    span: Option<Span>,
 }
 
 impl Splitter<'_> {
     /// Gives the number of nodes that are left.
     fn node(&mut self, node: &mut Node, runs_once: bool) -> usize {
-        match node.form {
-            Form::Call { func, .. } | Form::Closure(func) => self.mentioned.push(func),
-            Form::NewRecord(shape) => self.mentioned.extend(self.program.shapes[shape].text),
-            Form::NewList if node.children.len() > Op::MAX_NEW_LIST => self.long_list(node),
-            _ => {}
+        if matches!(node.form, Form::NewList) && node.children.len() > Op::MAX_NEW_LIST {
+            self.long_list(node);
         }
         let is_loop = matches!(node.form, Form::Loop);
         self.loops += usize::from(is_loop);
+        let outer = self.span;
+        self.span = node.span.or(outer);
         let size = self.children(node, runs_once && !is_loop);
+        self.span = outer;
         self.loops -= usize::from(is_loop);
         // Each loop keeps its counter alive through all the loops inside it.
         if self.loops > MAX_LOOPS && (PART..LONG).contains(&size) && self.can_move(node) {
@@ -137,7 +138,9 @@ impl Splitter<'_> {
             Runs::Often => Runs::Often,
             _ => Runs::InTopLevel { once: runs_once },
         };
-        (part.body, part.has_frames) = (Node::seq(steps), true);
+        part.body = Node::seq(steps);
+        part.body.span = part.body.span.or(self.span);
+        (part.is_piece, part.has_frames, part.is_cut) = (true, true, true);
         Node::call(self.program.functions.push(part), Vec::new())
     }
 

@@ -112,7 +112,7 @@ pub(crate) struct Function {
     /// has no spans and no frame in a trace: its errors are reported at the user's call. It must
     /// not use globals.
     pub library: bool,
-    /// Whether lowering cut it out of a library function, so that no front end knows of it.
+    /// Whether lowering cut it out of another function, so that no front end knows of it.
     pub is_piece: bool,
     /// Whether scripts can tell two closures of it apart, with `same_function`.
     pub has_identity: bool,
@@ -121,6 +121,9 @@ pub(crate) struct Function {
     /// Whether its crowded scopes have been given their records. That is decided only once, since
     /// a session may hold closures that have captured their variables.
     pub has_frames: bool,
+    /// Whether its long sequences have been cut out. That too is done only once, since a cut can
+    /// change how a variable is captured.
+    pub is_cut: bool,
     /// Set by closure conversion: the variable that stands for it.
     pub variable: Option<Var>,
     /// Set by closure conversion: the shape of its closures.
@@ -203,6 +206,7 @@ impl Function {
             has_identity: false,
             runs: Runs::Often,
             has_frames: false,
+            is_cut: false,
             variable: None,
             shape: None,
         }

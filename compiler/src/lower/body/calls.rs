@@ -54,7 +54,12 @@ impl Body<'_, '_> {
         ));
         let tail = tail && self.may_leave() && !self.lowering.is_leaf(id);
         let func = self.lowering.func(id);
-        self.push_call(Op::Call { func, tail }, &all)
+        // A piece notes the site of an error itself, as the function that it is from.
+        let site = self.builder.site;
+        self.builder.site = site.filter(|_| !self.lowering.program.functions[id].is_piece);
+        let result = self.push_call(Op::Call { func, tail }, &all);
+        self.builder.site = site;
+        result
     }
 
     pub(super) fn call_indirectly(

@@ -24,7 +24,10 @@ pub(super) fn lower(lowering: &mut Lowering<'_>, id: FuncId) -> Function {
     let kinds = vec![Kinds::ALL; captures.len() + params.len()];
     let mut function = Function::new(name, role, &kinds, Kinds::ALL);
     let values = function.params().to_vec();
-    let checks = Checks(lowering.module.image.limits);
+    let checks = Checks {
+        limits: lowering.module.image.limits,
+        is_users: role == Role::User && !source.is_piece,
+    };
     let mut lowerer = Body {
         checks,
         name: (role != Role::Library).then(|| lowering.function_name(id)),

@@ -84,5 +84,8 @@ impl SessionObject {
         let stores = variables.values().zip(0..).map(store);
         program.functions[assign].body = Node::seq(stores.chain([Node::nil()]).collect());
         program.functions[describe].body = Node::list(parts);
+        for rewritten in [describe, assign] {
+            program.functions[rewritten].is_cut = false;
+        }
     }
 }
