@@ -108,9 +108,9 @@ fn is_indirect(op: &Op) -> bool {
 fn recursive_functions(module: &Module) -> SecondaryMap<Func, bool> {
     let mut recursive = SecondaryMap::new();
     for group in calls::components(module, module.entries()) {
-        let calls_itself = calls::callees(&module.functions[group[0]]).any(|to| to == group[0]);
+        let is_recursive = calls::is_recursive(module, &group);
         for &func in &group {
-            recursive[func] = calls_itself || group.len() > 1;
+            recursive[func] = is_recursive;
         }
     }
     recursive

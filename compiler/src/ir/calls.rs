@@ -57,12 +57,15 @@ pub(crate) fn components(module: &Module, roots: impl Iterator<Item = Func>) -> 
     search.components
 }
 
+/// Whether the functions of one of the [`components`] can call themselves.
+pub(crate) fn is_recursive(module: &Module, group: &[Func]) -> bool {
+    group.len() > 1 || callees(&module.functions[group[0]]).any(|func| func == group[0])
+}
+
 /// Whether a program may both recurse and act on the world. It then cannot be tried on a small
 /// stack first, and run again if that was too small.
 pub(crate) fn needs_own_stack(module: &Module) -> bool {
-    let is_cycle = |group: &Vec<Func>| {
-        group.len() > 1 || callees(&module.functions[group[0]]).any(|func| func == group[0])
-    };
+    let is_cycle = |group: &Vec<Func>| is_recursive(module, group);
     let may_recurse =
         module.entries().count() > 1 || components(module, module.entries()).iter().any(is_cycle);
     let mut insts = module.functions.values().flat_map(Function::insts);

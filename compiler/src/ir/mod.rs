@@ -238,6 +238,14 @@ impl BlockData {
         let last = self.insts.last()?;
         (last.op.is_tail_call() && self.exit == Exit::Return(last.result)).then_some(last)
     }
+
+    pub fn size(&self) -> usize {
+        let real = self
+            .insts
+            .iter()
+            .filter(|inst| !matches!(inst.op, Op::Const(_)));
+        real.count() + usize::from(matches!(self.exit, Exit::Branch(..)))
+    }
 }
 
 impl Function {
@@ -298,16 +306,6 @@ impl Function {
     /// A measure of the code that it would become.
     pub fn size(&self) -> usize {
         self.blocks.values().map(BlockData::size).sum()
-    }
-}
-
-impl BlockData {
-    pub fn size(&self) -> usize {
-        let real = self
-            .insts
-            .iter()
-            .filter(|inst| !matches!(inst.op, Op::Const(_)));
-        real.count() + usize::from(matches!(self.exit, Exit::Branch(..)))
     }
 }
 

@@ -233,14 +233,7 @@ mod tests {
         let mut function = Function::new("f", Role::User, &[Kinds::FLOAT], Kinds::FLOAT);
         let param = function.params()[0];
         build(&mut Builder::new(&mut function, Block::ENTRY), param);
-        let module = Module {
-            functions: Default::default(),
-            main: Func::from_u32(0),
-            shapes: Default::default(),
-            globals: Default::default(),
-            image: Default::default(),
-            optimise: true,
-        };
+        let module = Module::empty();
         check(&module, module.main, &function, Stage::Typed).unwrap_err()
     }
 

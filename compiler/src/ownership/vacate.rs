@@ -136,11 +136,8 @@ impl<'a> Search<'a> {
             };
             match self.homes[value] {
                 (block, None) if block != Block::ENTRY && !self.cfg.is_loop_header(block) => {
-                    let params = &self.function.blocks[block].params;
-                    let index = params.iter().position(|&param| param == value).unwrap_or(0);
-                    let passed =
-                        |&from: &Block| (self.function.blocks[from].exit.args()[index], later);
-                    pending.extend(self.cfg.predecessors[block].iter().map(passed));
+                    let passed = self.cfg.passed_to(self.function, block, value);
+                    pending.extend(passed.map(|(_, value)| (value, later)));
                 }
                 (block, Some(index)) if self.inst((block, index)).op == Op::Cast => {
                     pending.push((self.inst((block, index)).args[0], later));
@@ -205,7 +202,8 @@ impl<'a> Search<'a> {
     }
 
     fn sees(&self, inst: &Inst, place: Place) -> bool {
-        // Appending to a string fails only when memory does.
+        // Appending fails only past the longest string, or when the system has no memory. A session
+        // then loses the variable: to keep it, every append would have to copy.
         let only_appends = matches!(inst.op, Op::Builtin(builtin)
             if builtin.effect == Effect::Pure && builtin.result == Kinds::STR
                 && builtin.parameters.first().is_some_and(|first| first.passing == Passing::Owned));
