@@ -18,16 +18,10 @@ pub(super) struct Checks {
 
 impl Checks {
     pub fn at_entry(self, builder: &mut Builder<'_>) {
-        call_if(
-            builder,
-            self.is_users && self.limits.steps.is_some(),
-            "take_step",
-        );
-        call_if(
-            builder,
-            self.is_users && self.limits.depth.is_some(),
-            "enter_call",
-        );
+        if self.is_users {
+            call_if(builder, self.limits.steps.is_some(), "take_step");
+            call_if(builder, self.limits.depth.is_some(), "enter_call");
+        }
     }
 
     pub fn at_end_of_pass(self, builder: &mut Builder<'_>) {
@@ -36,21 +30,16 @@ impl Checks {
     }
 
     pub fn before_return(self, builder: &mut Builder<'_>) {
-        call_if(
-            builder,
-            self.is_users && self.limits.depth.is_some(),
-            "leave_call",
-        );
+        if self.is_users {
+            call_if(builder, self.limits.depth.is_some(), "leave_call");
+        }
     }
 
     pub fn before_tail_call(self, builder: &mut Builder<'_>) {
         // The user's functions have counted a step on entry.
-        let is_library = builder.function.role == Role::Library;
-        call_if(
-            builder,
-            is_library && self.limits.steps.is_some(),
-            "take_step",
-        );
+        if builder.function.role == Role::Library {
+            call_if(builder, self.limits.steps.is_some(), "take_step");
+        }
         call_if(builder, self.limits.need_alarm(), "poll");
         self.before_return(builder);
     }

@@ -114,7 +114,7 @@ pub(crate) struct Function {
     pub library: bool,
     /// Whether lowering cut it out of another function, so that no front end knows of it.
     pub is_piece: bool,
-    /// Whether scripts can tell two closures of it apart, with `same_function`.
+    /// Whether scripts can tell two closures of it apart.
     pub has_identity: bool,
     /// Whether it is the top level, or a part of it.
     pub runs: Runs,
