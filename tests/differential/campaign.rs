@@ -7,8 +7,11 @@ use std::time::{Duration, Instant};
 
 use crate::grammar::{Grammar, Tree};
 use crate::trial::{Trial, Verdict, Way};
-use crate::worker::Worker;
+use crate::worker::{PATIENCE, Worker};
 use crate::{FOLDER, Options, shrink};
+
+/// Many a smaller program has lost what ended its loop.
+const SHRINKING_PATIENCE: Duration = Duration::from_secs(1);
 
 pub struct Campaign<'a> {
     language: &'static str,
@@ -86,7 +89,7 @@ impl<'a> Campaign<'a> {
             text: tree.text(),
             way: self.way(seed),
         };
-        let verdict = worker.judge(&trial);
+        let verdict = worker.judge(&trial, PATIENCE);
         if self.options.show {
             println!("=== {language} seed {seed}: {verdict:?}\n{}", trial.text);
         }
@@ -119,7 +122,7 @@ impl<'a> Campaign<'a> {
                 text: text.into(),
                 ..trial.clone()
             };
-            match worker.judge(&smaller) {
+            match worker.judge(&smaller, SHRINKING_PATIENCE) {
                 Verdict::Fault(summary, told) if summary == fault => story = told,
                 _ => return false,
             }

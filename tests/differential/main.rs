@@ -18,7 +18,7 @@ use exprc::Language;
 
 use campaign::Campaign;
 use trial::{Trial, Verdict, Way};
-use worker::Worker;
+use worker::{PATIENCE, Worker};
 
 const LANGUAGES: [&str; 4] = ["expr", "complexpr", "expreva", "exprml"];
 const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../tests/differential");
@@ -101,7 +101,7 @@ fn retry_found(worker: &mut Worker) -> usize {
             text: std::fs::read_to_string(&path).unwrap(),
             way: Way::Optimised,
         };
-        if let Verdict::Fault(summary, story) = worker.judge(&trial) {
+        if let Verdict::Fault(summary, story) = worker.judge(&trial, PATIENCE) {
             println!("FAULT in {}: {summary}\n{story}\n", path.display());
             faults += 1;
         }

@@ -10,7 +10,7 @@ use crate::trial::{Trial, Verdict};
 /// The argument that makes this program a worker.
 pub const SERVE: &str = "--serve";
 /// Far more than any generated program needs, on a busy machine too.
-const PATIENCE: Duration = Duration::from_secs(60);
+pub const PATIENCE: Duration = Duration::from_secs(60);
 
 pub struct Worker {
     child: Child,
@@ -42,11 +42,11 @@ impl Worker {
         Self { child, replies }
     }
 
-    pub fn judge(&mut self, trial: &Trial) -> Verdict {
+    pub fn judge(&mut self, trial: &Trial, patience: Duration) -> Verdict {
         let request = serde_json::to_string(trial).unwrap() + "\n";
         let pipe = self.child.stdin.as_mut().unwrap();
         pipe.write_all(request.as_bytes()).unwrap();
-        let summary = match self.replies.recv_timeout(PATIENCE) {
+        let summary = match self.replies.recv_timeout(patience) {
             Ok(reply) => return serde_json::from_str(&reply).unwrap(),
             Err(RecvTimeoutError::Timeout) => "hangs".into(),
             Err(RecvTimeoutError::Disconnected) => self.child.wait().unwrap().to_string(),

@@ -3,7 +3,7 @@
 use super::{Level, Loop};
 use crate::ir::builder::Builder;
 use crate::ir::cfg::{Cfg, Dominators};
-use crate::ir::{Block, Exit, Function, Op, Value};
+use crate::ir::{Block, BlockData, Exit, Function, Inst, Op, Value};
 use crate::opt::copy::second_way_into;
 
 pub(super) struct Approach {
@@ -34,13 +34,11 @@ impl Approach {
             if cfg.predecessors[block].len() != 1 || !is_pure {
                 return None;
             }
-            block = dominators.parent(block)?;
-            let data = &function.blocks[block];
-            if let Exit::Branch(_, [_, slow_way]) = data.exit
-                && data.insts.iter().any(|inst| inst.op == Op::Gate)
-            {
-                return Some(Self { last, slow_way });
+            let parent = dominators.parent(block)?;
+            if let Some([fast_way, slow_way]) = gate_sides(&function.blocks[parent]) {
+                return (fast_way == block).then_some(Self { last, slow_way });
             }
+            block = parent;
         }
     }
 
@@ -75,17 +73,24 @@ impl Approach {
 pub(in crate::opt) fn open_gates(function: &mut Function, level: Level) -> bool {
     for block in function.blocks.keys() {
         let data = &mut function.blocks[block];
-        let Some(index) = data.insts.iter().position(|inst| inst.op == Op::Gate) else {
-            continue;
-        };
-        match (&data.exit, level) {
-            (&Exit::Branch(_, [_, slow]), Level::Outer) => function.blocks[slow].cold = false,
-            (&Exit::Branch(_, [fast, _]), Level::Innermost) => {
-                data.insts.remove(index);
+        match (gate_sides(data), level) {
+            (Some([_, slow]), Level::Outer) => function.blocks[slow].cold = false,
+            (Some([fast, _]), Level::Innermost) => {
+                data.insts.retain(|inst| inst.op != Op::Gate);
                 data.exit = Exit::Jump(fast, Default::default());
             }
-            _ => _ = data.insts.remove(index),
+            (None, _) => {}
         }
     }
     true
+}
+
+/// The fast and the slow side of the gate that ends a block, if one does. A gate whose two sides
+/// came to do the same has lost its branch, and the one that now follows it is the program's.
+fn gate_sides(data: &BlockData) -> Option<[Block; 2]> {
+    let Exit::Branch(condition, sides) = data.exit else {
+        return None;
+    };
+    let is_gate = |inst: &Inst| inst.op == Op::Gate && inst.result == condition;
+    data.insts.iter().any(is_gate).then_some(sides)
 }
