@@ -24,6 +24,7 @@ pub struct Campaign<'a> {
 struct Totals {
     ended: usize,
     raised: usize,
+    too_large: usize,
     built: usize,
     /// How often each summary was given.
     faults: BTreeMap<String, usize>,
@@ -64,8 +65,9 @@ impl<'a> Campaign<'a> {
         let (ended, raised, built) = (totals.ended, totals.raised, totals.built);
         println!(
             "{language}: {} programs, {ended} ended, {raised} raised, {faults} faults; \
-             {built} built; {:.1} s",
+             {built} built; {} left out; {:.1} s",
             ended + raised + faults,
+            totals.too_large,
             totals.time.as_secs_f64(),
         );
     }
@@ -98,6 +100,7 @@ impl<'a> Campaign<'a> {
         match verdict {
             Verdict::Ended => totals.ended += 1,
             Verdict::Raised(_) => totals.raised += 1,
+            Verdict::TooLarge => totals.too_large += 1,
             Verdict::Fault(summary, _) => {
                 let seen = totals.faults.entry(summary.clone()).or_default();
                 *seen += 1;

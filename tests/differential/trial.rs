@@ -24,6 +24,10 @@ const INPUTS: &[&str] = &[
     "given=[3,1,2]",
 ];
 
+/// A few programs keep doubling a string or a list, and would take minutes to compare.
+const MAX_MEMORY: usize = 128 << 20;
+const MAX_STEPS: u64 = 20_000_000;
+
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Trial {
     pub language: String,
@@ -50,6 +54,8 @@ pub enum Verdict {
     Ended,
     /// All ways printed the same, and raised this error at the same place.
     Raised(String),
+    /// It needs too much memory or time, and nothing was compared.
+    TooLarge,
     /// A few words that stay the same while the program is shrunk, and the whole story.
     Fault(String, String),
 }
@@ -91,7 +97,11 @@ impl Trial {
         } else {
             run
         };
-        let plain = start(&Engine::new().optimise(false), &source).map_err(fault("-O0"))?;
+        let oracle = Engine::new().optimise(false).max_memory(MAX_MEMORY);
+        let plain = start(&oracle.max_steps(MAX_STEPS), &source).map_err(fault("-O0"))?;
+        if plain.diagnostic.contains(" was reached") {
+            return Ok(Verdict::TooLarge);
+        }
         let other = match self.way {
             Way::Optimised | Way::Session => start(&Engine::new(), &source),
             Way::Built => build(&source),
