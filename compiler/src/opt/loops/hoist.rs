@@ -161,7 +161,7 @@ impl Hoister<'_> {
                             Op::Is(Test::Shape(_)) if outcome => {
                                 from & (Kinds::RECORD | Kinds::FUNCTION)
                             }
-                            _ => from,
+                            _ => return false,
                         };
                         test.args[0] == args[0] && left.within(kinds)
                     })
