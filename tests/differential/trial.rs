@@ -26,7 +26,7 @@ const INPUTS: &[&str] = &[
 
 /// A few programs keep doubling a string or a list, and would take minutes to compare.
 const MAX_MEMORY: usize = 128 << 20;
-const MAX_STEPS: u64 = 20_000_000;
+const MAX_TIME: Duration = Duration::from_secs(3);
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Trial {
@@ -98,7 +98,7 @@ impl Trial {
             run
         };
         let oracle = Engine::new().optimise(false).max_memory(MAX_MEMORY);
-        let plain = start(&oracle.max_steps(MAX_STEPS), &source).map_err(fault("-O0"))?;
+        let plain = start(&oracle.timeout(MAX_TIME), &source).map_err(fault("-O0"))?;
         if plain.diagnostic.contains(" was reached") {
             return Ok(Verdict::TooLarge);
         }
