@@ -118,7 +118,7 @@ fn kernels(races: &[Race], suffix: &str) -> [Option<Verdict>; 5] {
             over_jit(&LANGUAGES),
         ),
         worst(
-            "Worst peak memory, over 1.25 times LuaJIT's or 16 MB",
+            "Worst peak memory, over the greater of 16 MB and 1.25 times LuaJIT's",
             1.0,
             memory,
         ),
