@@ -99,7 +99,9 @@ impl Trial {
         };
         let oracle = Engine::new().optimise(false).max_memory(MAX_MEMORY);
         let plain = start(&oracle.timeout(MAX_TIME), &source).map_err(fault("-O0"))?;
-        if plain.diagnostic.contains(" was reached") {
+        // Where a stack fills up depends on the size of frames, and so on the optimiser.
+        let causes = [" was reached", "the stack is full"];
+        if causes.iter().any(|cause| plain.diagnostic.contains(cause)) {
             return Ok(Verdict::TooLarge);
         }
         let other = match self.way {

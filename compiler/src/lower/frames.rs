@@ -54,8 +54,8 @@ fn may_be_crowded(node: &Node) -> bool {
     matches!(&node.form, Form::Scope(vars) if vars.len() > CROWD) || has_many_operands(node)
 }
 
-/// Whether it calls a built-in with a crowd of values, which all wait for the last. A function would
-/// gain nothing: its parameters are alive together in any case.
+/// Whether it calls a built-in with a crowd of values, which all wait for the last. A function
+/// would gain nothing: its parameters are alive together in any case.
 fn has_many_operands(node: &Node) -> bool {
     let computed = node.children.iter().filter(|it| !is_constant(it));
     matches!(node.form, Form::Builtin(_)) && computed.count() > CROWD
