@@ -101,10 +101,13 @@ fn retry_found(worker: &mut Worker) -> usize {
             text: std::fs::read_to_string(&path).unwrap(),
             way: Way::Optimised,
         };
-        if let Verdict::Fault(summary, story) = worker.judge(&trial, PATIENCE) {
-            println!("FAULT in {}: {summary}\n{story}\n", path.display());
-            faults += 1;
-        }
+        let complaint = match worker.judge(&trial, PATIENCE) {
+            Verdict::Ended | Verdict::Raised(_) => continue,
+            Verdict::TooLarge => "it reached a limit at -O0, and was not compared".to_owned(),
+            Verdict::Fault(summary, story) => format!("{summary}\n{story}"),
+        };
+        println!("FAULT in {}: {complaint}\n", path.display());
+        faults += 1;
     }
     faults
 }
