@@ -181,7 +181,10 @@ fn listings_go_to_standard_output_or_to_a_file() {
             ran.stdout
         );
     }
-    assert_prints(folder.exprc(&["build", "a.expr", "--emit", "obj"]), "");
+    assert_prints(
+        folder.exprc(&["build", "a.expr", "--set=x=1", "--emit=obj"]),
+        "",
+    );
     assert!(
         fs::read(folder.path().join("a.o"))
             .unwrap()

@@ -70,11 +70,12 @@ impl Folder {
         ran.stdout
     }
 
-    /// Runs a script with and without optimisation, which must agree in everything.
+    /// Runs a script with and without optimisation, which must agree in everything. Warnings have
+    /// tests of their own, and are left out.
     pub fn run(&self, options_and_file: &[&str], stdin: &str) -> Ran {
         let [optimised, plain] = [&["run"][..], &["run", "-O0"]].map(|run| {
             finish(
-                &mut self.exprc_command(&[run, options_and_file].concat()),
+                &mut self.exprc_command(&[run, &["--allow=all"], options_and_file].concat()),
                 stdin,
             )
         });
@@ -140,12 +141,22 @@ pub fn diagnostics(extension: &str, sources: &[&str]) -> String {
     sources.iter().map(entry).collect()
 }
 
+/// `source` with the edits of a fix made.
+pub fn fixed(source: &str, fix: &exprc::Fix) -> String {
+    let mut text = source.to_owned();
+    for edit in fix.edits.iter().rev() {
+        text.replace_range(edit.place.bytes.clone(), &edit.replacement);
+    }
+    text
+}
+
 /// The optimised IR of a program.
 pub fn ir(extension: &str, source: &str) -> String {
     let file = format!("main.{extension}");
-    let ran = Folder::new()
-        .with(&file, source)
-        .exprc(&["build", &file, "--emit", "ir"]);
+    let ran =
+        Folder::new()
+            .with(&file, source)
+            .exprc(&["build", &file, "--emit", "ir", "--allow=all"]);
     assert_eq!((ran.status, ran.stderr.as_str()), (0, ""), "{source}");
     ran.stdout
 }

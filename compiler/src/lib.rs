@@ -25,6 +25,7 @@ mod ir;
 mod lang;
 #[cfg(feature = "link")]
 mod link;
+mod lint;
 mod lower;
 mod numeric;
 mod opt;

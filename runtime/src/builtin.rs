@@ -40,6 +40,8 @@ pub struct Builtin {
     pub may_keep: bool,
     /// Whether, in changing a list or map, it may drop a value that was there.
     pub releases: bool,
+    /// Whether it gives the program its command-line arguments.
+    pub reads_command_line: bool,
     /// Where its result comes from, if that is declared.
     pub gives: Option<&'static [Flow]>,
     /// What it puts into its arguments.
@@ -153,6 +155,7 @@ impl Builtin {
             effect: Effect::Calls,
             may_keep: true,
             releases: true,
+            reads_command_line: false,
             gives: None,
             stores: &[],
             script: None,
@@ -222,6 +225,14 @@ impl Builtin {
     pub const fn only_grows(self) -> Self {
         Self {
             releases: false,
+            ..self
+        }
+    }
+
+    /// Declares that it gives the program its command-line arguments.
+    pub const fn reads_command_line(self) -> Self {
+        Self {
+            reads_command_line: true,
             ..self
         }
     }

@@ -2,9 +2,12 @@
 //! them out, for the compiler and for executables alike.
 
 mod excerpt;
+mod fix;
+pub mod lint;
 pub mod pasted;
+mod spelling;
 
-use std::io::IsTerminal;
+use std::io::{IsTerminal, Write};
 
 use codespan_reporting::diagnostic as report;
 use codespan_reporting::term::{self, termcolor};
@@ -12,20 +15,29 @@ use codespan_reporting::term::{self, termcolor};
 use crate::source::{Sources, Span};
 use excerpt::Excerpts;
 pub use excerpt::printable;
+pub use fix::Fix;
+use lint::Lint;
 use pasted::Suspect;
+pub use spelling::nearest;
 
 /// An error or a warning.
 #[derive(Clone, Debug)]
 pub struct Diagnostic {
     /// Whether the program can run regardless.
     pub is_warning: bool,
+    /// The kind of warning that it is, or was before it was made an error.
+    pub lint: Option<&'static Lint>,
     /// Whether the fault is only that the source stops too soon, so that a prompt can ask for more.
     pub is_unfinished: bool,
     /// The cause, in lower case and without a full stop.
     pub message: String,
     /// The places, each with its own words. The first is where the fault is.
     pub labels: Vec<(Span, String)>,
-    /// Lines that follow the source.
+    /// Guesses at what would help.
+    pub hints: Vec<String>,
+    /// The changes that the hints propose, as alternatives, the likeliest first.
+    pub fixes: Vec<Fix>,
+    /// Lines that follow the hints.
     pub notes: Vec<String>,
     /// Where a pasted character could have caused the fault.
     pub suspect: Suspect,
@@ -36,18 +48,22 @@ impl Diagnostic {
     pub fn error(message: impl Into<String>) -> Self {
         Self {
             is_warning: false,
+            lint: None,
             is_unfinished: false,
             message: message.into(),
             labels: Vec::new(),
+            hints: Vec::new(),
+            fixes: Vec::new(),
             notes: Vec::new(),
             suspect: Suspect::Word,
         }
     }
 
     /// A warning that has no place yet.
-    pub fn warning(message: impl Into<String>) -> Self {
+    pub fn warning(lint: &'static Lint, message: impl Into<String>) -> Self {
         Self {
             is_warning: true,
+            lint: Some(lint),
             ..Self::error(message)
         }
     }
@@ -83,7 +99,7 @@ impl Diagnostic {
     /// Adds a guess at what would help.
     #[must_use]
     pub fn with_hint(mut self, hint: impl std::fmt::Display) -> Self {
-        self.notes.push(format!("hint: {hint}"));
+        self.hints.push(hint.to_string());
         self
     }
 
@@ -94,6 +110,21 @@ impl Diagnostic {
             Some(hint) => self.with_hint(hint),
             None => self,
         }
+    }
+
+    /// Adds a change that a hint proposes.
+    #[must_use]
+    pub fn with_fix(mut self, fix: Fix) -> Self {
+        self.fixes.push(fix);
+        self
+    }
+
+    /// Its hints, after the one about a pasted character if that may be the cause.
+    pub fn all_hints(&self, sources: &Sources) -> Vec<String> {
+        let pasted = self.labels.first().and_then(|(span, _)| {
+            pasted::hint(&sources.get(span.file).text, span.range(), self.suspect)
+        });
+        pasted.into_iter().chain(self.hints.clone()).collect()
     }
 
     /// The message with its source lines, as a terminal shows it.
@@ -109,13 +140,13 @@ impl Diagnostic {
             report::Label::new(style, file, range).with_message(printable(words))
         };
         let labels = self.labels.iter().enumerate().map(label).collect();
-        let pasted = spans.first().and_then(|span| {
-            let text = &sources.get(span.file).text;
-            let hint = pasted::hint(text, span.range(), self.suspect)?;
-            Some(format!("hint: {hint}"))
-        });
-        let notes = pasted.iter().chain(&self.notes).map(|note| printable(note));
-        let message = printable(&self.message);
+        let hints = self.all_hints(sources).into_iter();
+        let notes = hints.map(|hint| format!("hint: {hint}"));
+        let notes = notes.chain(self.notes.clone()).map(|note| printable(&note));
+        let message = match self.lint {
+            Some(lint) => printable(&format!("{} [{}]", self.message, lint.name)),
+            None => printable(&self.message),
+        };
         let report = match self.is_warning {
             true => report::Diagnostic::warning(),
             false => report::Diagnostic::error(),
@@ -131,26 +162,19 @@ impl Diagnostic {
             Err(_) => format!("error: {message}\n"),
         }
     }
+
+    /// Writes the message to standard error.
+    pub fn report(&self, sources: &Sources) {
+        let text = self.render(sources, stderr_takes_colour());
+        // With standard error gone there is nobody left to tell.
+        let _ = std::io::stderr().write_all(text.as_bytes());
+    }
 }
 
 /// Whether diagnostics on standard error should have colour.
 pub fn stderr_takes_colour() -> bool {
     let refused = std::env::var_os("NO_COLOR").is_some_and(|setting| !setting.is_empty());
     !refused && std::io::stderr().is_terminal()
-}
-
-/// The candidate that `name` is most likely a slip for, if any is close enough.
-pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    let lower = name.to_lowercase();
-    let allowed = (name.chars().count() / 3).min(3);
-    let distance = |candidate: &str| strsim::osa_distance(&lower, &candidate.to_lowercase());
-    let near = |candidate: &&str| *candidate != name && candidate.len().abs_diff(name.len()) <= 3;
-    let scored = candidates
-        .into_iter()
-        .filter(near)
-        .map(|near| (distance(near), near));
-    let (distance, best) = scored.min()?;
-    (distance <= allowed).then_some(best)
 }
 
 #[cfg(test)]

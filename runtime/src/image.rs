@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::Permissions;
+use crate::diagnostic::lint::Level;
 use crate::input::Input;
 use crate::limits::Limits;
 use crate::source::{Sources, Span};
@@ -30,6 +31,8 @@ pub struct Image {
     pub permissions: Permissions,
     /// The limits that the code tests.
     pub limits: Limits,
+    /// What becomes of the warning about arguments. It is allowed if the program can read them.
+    pub unread_arguments: Level,
 }
 
 /// A place in the source, as one frame of a call trace.

@@ -9,6 +9,7 @@
 #[macro_use]
 mod core;
 
+pub mod arguments;
 pub mod atomic_file;
 pub mod builtin;
 pub mod common;

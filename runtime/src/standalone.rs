@@ -1,11 +1,10 @@
 //! The `main` of a built executable.
 
-use std::io::Write;
 use std::path::Path;
 
 use serde_json::Value as Json;
 
-use crate::diagnostic::stderr_takes_colour;
+use crate::arguments::{self, Launcher};
 use crate::image::Image;
 use crate::{Error, Result, Runtime, input};
 
@@ -21,6 +20,12 @@ pub(crate) fn run(mut rt: Box<Runtime>, arguments: Vec<String>) -> i32 {
         report(&error, rt.image());
         return 2;
     }
+    if let Some(unread) = arguments::check(rt.image(), &rt.arguments, Launcher::Executable) {
+        unread.report(&rt.image().sources);
+        if !unread.is_warning {
+            return 2;
+        }
+    }
     let outcome = rt.run().map(drop);
     let flushed = rt.output().flush();
     let status = match outcome.and(flushed) {
@@ -33,11 +38,7 @@ pub(crate) fn run(mut rt: Box<Runtime>, arguments: Vec<String>) -> i32 {
 
 /// Prints `error`, and gives the status for a fault in the script.
 pub(crate) fn report(error: &Error, image: &Image) -> i32 {
-    let text = error
-        .diagnostic(image)
-        .render(&image.sources, stderr_takes_colour());
-    // With standard error gone there is nobody left to tell.
-    let _ = std::io::stderr().write_all(text.as_bytes());
+    error.diagnostic(image).report(&image.sources);
     1
 }
 

@@ -99,12 +99,13 @@ impl Engine {
             if emit.is_library() {
                 let library = library::build(&engine, source, emit, target)?;
                 (artifact.bytes, artifact.header) = (library.bytes, Some(library.header));
-                artifact.warnings = library.left_out;
+                artifact.warnings = library.warnings;
                 artifact.ingredients.extend(library.included);
                 return Ok(artifact);
             }
             let mut compilation = Compilation::of(&engine, source)?;
-            artifact.bytes = generate(&mut compilation, source, emit, &resolved, self.keep_names)?;
+            (artifact.bytes, artifact.warnings) =
+                generate(&mut compilation, source, emit, &resolved, self.keep_names)?;
             if emit.is_text() && !artifact.bytes.ends_with(b"\n") {
                 artifact.bytes.push(b'\n');
             }
@@ -120,21 +121,26 @@ fn generate(
     emit: Emit,
     target: &codegen::Target,
     keep_names: bool,
-) -> Result<Vec<u8>> {
-    let mut module = || compilation.lower(source).map(|top| compilation.module(top));
+) -> Result<(Vec<u8>, Vec<Diagnostic>)> {
+    if emit == Emit::Tree {
+        let (tree, warnings) = compilation.tree(source)?;
+        return Ok((tree.into(), warnings));
+    }
+    let (top_level, warnings) = compilation.lower_program(source)?;
+    let module = compilation.module(top_level);
     let object = |module| codegen::object::compile(module, target).map_err(Error::system);
     let listing = |module, kind| codegen::listing(module, target, kind).map_err(Error::system);
-    Ok(match emit {
-        Emit::Executable => link(&object(module()?)?, keep_names)?,
-        Emit::Object => object(module()?)?,
-        Emit::Ir => module()?.to_string().into(),
-        Emit::Clif => listing(module()?, Listing::Clif)?.into(),
-        Emit::Assembly => listing(module()?, Listing::Asm)?.into(),
-        Emit::Tree => compilation.tree(source)?.into(),
-        Emit::SharedLibrary | Emit::StaticLibrary | Emit::LibraryObject => {
-            unreachable!("a library is no whole program")
+    let bytes = match emit {
+        Emit::Executable => link(&object(module)?, keep_names)?,
+        Emit::Object => object(module)?,
+        Emit::Ir => module.to_string().into(),
+        Emit::Clif => listing(module, Listing::Clif)?.into(),
+        Emit::Assembly => listing(module, Listing::Asm)?.into(),
+        Emit::Tree | Emit::SharedLibrary | Emit::StaticLibrary | Emit::LibraryObject => {
+            unreachable!("this is not made from a whole program's IR")
         }
-    })
+    };
+    Ok((bytes, warnings))
 }
 
 #[cfg(feature = "link")]
@@ -160,7 +166,7 @@ impl Artifact {
         self.header.as_deref()
     }
 
-    /// For a library, each function that was left out, with the reason.
+    /// The likely mistakes in its source and, for a library, each function that was left out.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.warnings
     }

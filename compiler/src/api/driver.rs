@@ -4,7 +4,8 @@ use std::any::Any;
 use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 
-use exprc_runtime::diagnostic::Diagnostic;
+use exprc_runtime::arguments::UNREAD_ARGUMENTS;
+use exprc_runtime::diagnostic::lint::{Level, Levels};
 use exprc_runtime::input::Input;
 use exprc_runtime::source::{Sources, Span};
 use exprc_runtime::{Kinds, Output, Permission, Permissions, Runtime, text_file};
@@ -12,8 +13,9 @@ use exprc_runtime::{Kinds, Output, Permission, Permissions, Runtime, text_file};
 use super::source::MAX_SOURCE_BYTES;
 use super::{Ending, Engine, Error, ErrorKind, Inputs, Language, Result, Source};
 use crate::lang::{FrontEnd, Loader, Mode, Unit};
+use crate::lint::{self, Linter};
 use crate::tree::{FuncId, Node, Program};
-use crate::{ir, pipeline};
+use crate::{api, ir, pipeline};
 
 /// A program on its way to code. A session keeps one, and adds a source at each evaluation.
 pub(super) struct Compilation {
@@ -21,13 +23,12 @@ pub(super) struct Compilation {
     pub sources: Sources,
     pub mode: Mode,
     pub options: pipeline::Options,
-    /// The warnings about the last source.
-    pub warnings: Vec<Diagnostic>,
+    /// What has been found in the last source, and the names that all of them have assigned.
+    pub linter: Linter,
+    levels: Levels,
     /// The front end's own.
     pub memory: Option<Box<dyn Any>>,
-    /// The names that the last source reads and never assigns.
-    pub free_names: Vec<(String, Span)>,
-    /// The functions of its top level that no variable holds.
+    /// The functions of the last source's top level that no variable holds.
     pub declared: Vec<(String, FuncId)>,
     /// The last line of the last source.
     pub end: Option<Span>,
@@ -75,9 +76,9 @@ impl Compilation {
                 fast_math: engine.fast_math,
                 ..pipeline::Options::default()
             },
-            warnings: Vec::new(),
+            linter: Linter::new(&front_end.vocabulary),
+            levels: engine.levels.clone(),
             memory: None,
-            free_names: Vec::new(),
             declared: Vec::new(),
             end: None,
             front_end,
@@ -98,6 +99,7 @@ impl Compilation {
 
     /// The slot of the global `name`, which is made if it is new.
     pub fn global(&mut self, name: &str) -> crate::tree::GlobalId {
+        self.linter.names.supply(name);
         let var = self.program.global(name, self.front_end.globals_start_nil);
         let global = self.program.variables[var].global;
         global.expect("a global variable has a slot")
@@ -144,6 +146,7 @@ impl Compilation {
             return Err(Error::new(ErrorKind::Compile, message));
         }
         self.loader.read.take();
+        self.linter.begin();
         let file = self.sources.add(&source.name, &source.text);
         let mut unit = Unit {
             program: &mut self.program,
@@ -157,15 +160,15 @@ impl Compilation {
             },
             memory: &mut self.memory,
             diagnostics: Vec::new(),
-            free_names: Vec::new(),
+            linter: &mut self.linter,
             declared: Vec::new(),
         };
         let result = stage(&mut unit);
         let found = unit.diagnostics;
-        (self.free_names, self.declared) = (unit.free_names, unit.declared);
+        self.declared = unit.declared;
         let result =
             result.ok_or_else(|| Error::located(ErrorKind::Compile, &found, &self.sources))?;
-        self.warnings = found;
+        self.linter.check_names();
         Ok((result, Span::new(file, last_line(&source.text))))
     }
 
@@ -173,6 +176,11 @@ impl Compilation {
     pub fn lower(&mut self, source: &Source) -> Result<Node> {
         let (value, end) = self.read(source, source.language.front_end().lower)?;
         self.end = Some(end);
+        if self.mode.open {
+            self.linter
+                .names
+                .supply(&self.front_end.dialect.full_name("_"));
+        }
         let program = &mut self.program;
         let print = |program: &mut Program, value| program.op("show_value", vec![value]).at(end);
         Ok(match source.ending {
@@ -205,20 +213,43 @@ impl Compilation {
         })
     }
 
-    /// The language's own compiled form of `source` if it has one, or else the core tree.
-    pub fn tree(&mut self, source: &Source) -> Result<String> {
-        if let Some(compiled_form) = self.front_end.compiled_form {
-            return Ok(self.read(source, compiled_form)?.0);
-        }
+    /// The top level of `source` as a whole program, and the warnings about it and its inputs.
+    pub fn lower_program(&mut self, source: &Source) -> Result<(Node, Vec<api::Diagnostic>)> {
         let top_level = self.lower(source)?;
-        Ok(crate::tree::print(&self.program, &top_level))
+        let dialect = self.front_end.dialect;
+        let inputs = source
+            .inputs
+            .names()
+            .map(|(name, origin)| (dialect.full_name(name), origin));
+        self.linter
+            .check_inputs(&self.program, &top_level, inputs.collect());
+        Ok((top_level, self.warnings()?))
+    }
+
+    /// The warnings about the last source that the engine reports. It fails if one is denied.
+    pub fn warnings(&self) -> Result<Vec<api::Diagnostic>> {
+        Error::unless_denied(&self.linter.warnings(), &self.levels, &self.sources)
+    }
+
+    /// The language's own compiled form of `source` if it has one, or else the core tree.
+    pub fn tree(&mut self, source: &Source) -> Result<(String, Vec<api::Diagnostic>)> {
+        if let Some(compiled_form) = self.front_end.compiled_form {
+            return Ok((self.read(source, compiled_form)?.0, self.warnings()?));
+        }
+        let (top_level, warnings) = self.lower_program(source)?;
+        Ok((crate::tree::print(&self.program, &top_level), warnings))
     }
 
     /// The IR of a lowered top level, ready for the back end.
     pub fn module(&mut self, top_level: Node) -> ir::Module {
+        let unread_arguments = match lint::reads_command_line(&self.program, &top_level) {
+            true => Level::Allow,
+            false => self.levels.of(&UNREAD_ARGUMENTS),
+        };
         let mut module = pipeline::compile(&mut self.program, top_level, &self.options);
         module.image.sources = self.sources.clone();
         module.image.inputs = std::mem::take(&mut self.inputs);
+        module.image.unread_arguments = unread_arguments;
         module.image.permissions = self.loader.permissions;
         module
     }

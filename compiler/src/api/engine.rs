@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
+use exprc_runtime::diagnostic::lint::Levels;
 use exprc_runtime::host::{Function, Host, Visit};
 use exprc_runtime::limits::{Interrupt, Limits};
 use exprc_runtime::{Output, Permissions, Runtime};
@@ -31,6 +32,7 @@ pub struct Engine {
     pub(super) permissions: Permissions,
     pub(super) host: Host,
     pub(super) limits: Limits,
+    pub(super) levels: Levels,
     pub(super) interrupt: Option<Interrupt>,
 }
 
@@ -46,6 +48,7 @@ impl Engine {
             permissions: Permissions::default(),
             host: Host::default(),
             limits: Limits::default(),
+            levels: Levels::default(),
             interrupt: None,
         }
     }

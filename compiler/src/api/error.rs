@@ -1,16 +1,17 @@
-//! Errors and warnings as a host sees them: finished messages that borrow nothing.
+//! Failures, as a host sees them.
 
 use std::fmt;
-use std::io::{self, Write};
-use std::ops::Range;
+use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 
-use exprc_runtime::diagnostic::{self, stderr_takes_colour};
+use exprc_runtime::diagnostic::{self, lint::Levels};
 use exprc_runtime::host::panic_message;
 use exprc_runtime::image::Image;
 use exprc_runtime::limits::Stop;
 use exprc_runtime::source::Sources;
+
+use super::{Diagnostic, Place};
 
 /// The result of anything here that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -54,31 +55,6 @@ pub enum ErrorKind {
     Internal,
 }
 
-/// One error or warning.
-#[derive(Clone, Debug)]
-pub struct Diagnostic {
-    is_warning: bool,
-    is_unfinished: bool,
-    message: String,
-    place: Option<Place>,
-    plain: String,
-    coloured: String,
-}
-
-/// A place in a source file. It displays as `FILE:LINE:COLUMN`.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Place {
-    /// The name of the file.
-    pub file: String,
-    /// The line, from 1.
-    pub line: usize,
-    /// The character in that line, from 1.
-    pub column: usize,
-    /// The bytes at fault, in the decoded text, whose lines all end in LF.
-    pub bytes: Range<usize>,
-}
-
 impl Error {
     /// An error that has no place in any source.
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
@@ -120,7 +96,7 @@ impl Error {
     }
 
     fn first(&self) -> Option<&Diagnostic> {
-        self.diagnostics.iter().find(|found| !found.is_warning)
+        self.diagnostics.iter().find(|found| !found.is_warning())
     }
 
     pub(crate) fn usage(message: impl Into<String>) -> Self {
@@ -142,6 +118,20 @@ impl Error {
     ) -> Self {
         let diagnostics = Diagnostic::all(found, sources);
         Self { kind, diagnostics }
+    }
+
+    /// The `warnings` that are to be reported at their `levels`. It fails if one is denied.
+    pub(crate) fn unless_denied(
+        warnings: &[diagnostic::Diagnostic],
+        levels: &Levels,
+        sources: &Sources,
+    ) -> Result<Vec<Diagnostic>> {
+        let kept = warnings.iter().filter_map(|it| levels.apply(it.clone()));
+        let kept: Vec<_> = kept.collect();
+        match kept.iter().all(|kept| kept.is_warning) {
+            true => Ok(Diagnostic::all(&kept, sources)),
+            false => Err(Self::located(ErrorKind::Compile, &kept, sources)),
+        }
     }
 
     /// An error of the runtime that arose outside any program.
@@ -172,73 +162,13 @@ pub(super) fn contain<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
     })
 }
 
-impl Diagnostic {
-    pub(super) fn all(found: &[diagnostic::Diagnostic], sources: &Sources) -> Vec<Self> {
-        found.iter().map(|one| Self::new(one, sources)).collect()
-    }
-
-    fn new(found: &diagnostic::Diagnostic, sources: &Sources) -> Self {
-        let place = found.labels.first().map(|&(span, _)| {
-            let (line, column) = sources.line_and_column(span);
-            Place {
-                file: sources.get(span.file).name.clone(),
-                line,
-                column,
-                bytes: span.range(),
-            }
-        });
-        Self {
-            is_warning: found.is_warning,
-            is_unfinished: found.is_unfinished,
-            message: found.message.clone(),
-            place,
-            plain: found.render(sources, false),
-            coloured: found.render(sources, true),
-        }
-    }
-
-    /// Whether the program can run regardless.
-    pub fn is_warning(&self) -> bool {
-        self.is_warning
-    }
-
-    /// The cause, without its place.
-    pub fn message(&self) -> &str {
-        &self.message
-    }
-
-    /// Where the fault is, if it is in a source.
-    pub fn place(&self) -> Option<&Place> {
-        self.place.as_ref()
-    }
-
-    /// The message with its source lines, hints and call trace, and with ANSI colours if asked.
-    pub fn render(&self, colour: bool) -> &str {
-        if colour { &self.coloured } else { &self.plain }
-    }
-
-    /// Writes the message to standard error: in colour on a terminal, unless `NO_COLOR` is set.
-    pub fn report(&self) {
-        // With standard error gone there is nobody left to tell.
-        let _ = io::stderr().write_all(self.render(stderr_takes_colour()).as_bytes());
-    }
-}
-
-impl fmt::Display for Diagnostic {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str(self.plain.trim_end())
-    }
-}
-
-impl fmt::Display for Place {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{}:{}:{}", self.file, self.line, self.column)
-    }
-}
-
 impl fmt::Display for Error {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let all: String = self.diagnostics.iter().map(|one| &*one.plain).collect();
+        let all: String = self
+            .diagnostics
+            .iter()
+            .map(|one| one.render(false))
+            .collect();
         out.write_str(all.trim_end())
     }
 }

@@ -1,5 +1,7 @@
 //! Tells a script's author what keeps it slow.
 
+use exprc_runtime::diagnostic::{self, lint::Level};
+
 use super::driver::Compilation;
 use super::error::contain;
 use super::{Diagnostic, Engine, Result, Source};
@@ -33,6 +35,12 @@ impl Engine {
             let optimised = compilation.module(top_level);
             let terms = &source.language.front_end().terms;
             let findings = explain::explain(&typed, &optimised, terms);
+            let is_wanted = |finding: &diagnostic::Diagnostic| {
+                finding
+                    .lint
+                    .is_none_or(|lint| self.levels.of(lint) != Level::Allow)
+            };
+            let findings: Vec<_> = findings.into_iter().filter(is_wanted).collect();
             Ok(Diagnostic::all(&findings, &compilation.sources))
         })
     }

@@ -1,11 +1,13 @@
 //! Variables that a program is given from outside.
 
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use exprc_runtime::{deeper, input};
 use serde_json::Value as Json;
 
 use super::{Error, ErrorKind, Result, Value};
+use crate::lint::Given;
 
 /// Named values of the kinds that JSON has. Of two with one name, the later counts.
 ///
@@ -15,6 +17,8 @@ pub struct Inputs {
     pub(super) settings: Vec<(String, Json)>,
     /// The files that they came from.
     pub(super) files: Vec<PathBuf>,
+    /// The positions in `settings` of the keys of each file.
+    keys: Vec<Range<usize>>,
 }
 
 impl Inputs {
@@ -41,11 +45,23 @@ impl Inputs {
 
     /// Adds a variable for each key of the JSON object in a file, or on standard input for `-`.
     pub fn with_file(mut self, path: impl AsRef<Path>) -> Result<Self> {
-        let read = input::read_settings(path.as_ref());
+        let (read, first) = (input::read_settings(path.as_ref()), self.settings.len());
         self.settings
             .extend(read.map_err(|e| Error::unplaced(ErrorKind::System, &e))?);
         self.files.push(path.as_ref().to_owned());
+        self.keys.push(first..self.settings.len());
         Ok(self)
+    }
+
+    /// The name of each variable, and how it was given.
+    pub(super) fn names(&self) -> impl Iterator<Item = (&str, Given)> {
+        let settings = self.settings.iter().enumerate();
+        settings.map(|(position, (name, _))| {
+            match self.keys.iter().any(|keys| keys.contains(&position)) {
+                true => (name.as_str(), Given::InFile),
+                false => (name.as_str(), Given::ByName),
+            }
+        })
     }
 }
 

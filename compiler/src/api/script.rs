@@ -5,6 +5,7 @@ use std::io::Write;
 use std::path::Path;
 use std::sync::Arc;
 
+use exprc_runtime::arguments::{self, Launcher};
 use exprc_runtime::atomic_file::AtomicFile;
 use exprc_runtime::host::{self, Host};
 use exprc_runtime::{Output, Runtime};
@@ -33,6 +34,7 @@ pub struct Script {
     host: Arc<Host>,
     name: String,
     file: Option<std::path::PathBuf>,
+    warnings: Vec<Diagnostic>,
 }
 
 /// A run of a [`Script`] that is about to start.
@@ -48,7 +50,7 @@ impl Engine {
     pub fn compile(&self, source: &Source) -> Result<Script> {
         contain(|| {
             let mut compilation = Compilation::of(self, source)?;
-            let top_level = compilation.lower(source)?;
+            let (top_level, warnings) = compilation.lower_program(source)?;
             let compile = match self.perf_map {
                 true => jit::compile_for_perf,
                 false => jit::compile,
@@ -64,22 +66,23 @@ impl Engine {
                 host: compilation.program.host.clone(),
                 name: name.unwrap_or_else(|| source.name.clone()),
                 file: source.path.clone(),
+                warnings,
             })
         })
     }
 
     /// Looks for faults without making any code, and gives the warnings.
     pub fn check(&self, source: &Source) -> Result<Vec<Diagnostic>> {
-        contain(|| {
-            let mut compilation = Compilation::of(self, source)?;
-            compilation.mode.warnings = true;
-            compilation.lower(source)?;
-            Ok(Diagnostic::all(&compilation.warnings, &compilation.sources))
-        })
+        contain(|| Ok(Compilation::of(self, source)?.lower_program(source)?.1))
     }
 }
 
 impl Script {
+    /// The likely mistakes in its source.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
     /// Prepares a run.
     pub fn run(&self) -> Run<'_> {
         let mut rt = self.engine.runtime(self.host.clone());
@@ -105,6 +108,17 @@ impl Run<'_> {
             .arguments
             .extend(arguments.into_iter().map(Into::into));
         self
+    }
+
+    /// The warnings about this run: that it has arguments which the script cannot read. It fails if
+    /// the engine denies them.
+    pub fn warnings(&self) -> Result<Vec<Diagnostic>> {
+        let image = self.script.code.image();
+        let found = Vec::from_iter(arguments::check(image, &self.rt.arguments, Launcher::Run));
+        match found.iter().all(|found| found.is_warning) {
+            true => Ok(Diagnostic::all(&found, &image.sources)),
+            false => Err(Error::located(ErrorKind::Usage, &found, &image.sources)),
+        }
     }
 
     /// Sends what the script prints to `sink`, instead of standard output.

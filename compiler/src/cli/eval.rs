@@ -7,6 +7,7 @@ use exprc::{Ending, Result, Source};
 use exprc_runtime::signals::announce_interrupts;
 
 use crate::options::Running;
+use crate::warnings::EntryWarnings;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -44,6 +45,13 @@ impl Eval {
         let language = self.options.compiling.reading.lang.unwrap_or_default();
         let source = Source::entry(language, self.source).named("<eval>");
         let source = self.options.compiling.complete(source, Ending::Print)?;
-        self.options.engine().compile(&source)?.run().finish()
+        let (script, warnings) = (
+            self.options.engine().compile(&source)?,
+            EntryWarnings::default(),
+        );
+        for warning in script.warnings() {
+            warnings.before_run(warning);
+        }
+        warnings.after_run(script.run().finish())
     }
 }

@@ -14,6 +14,7 @@ mod repl;
 mod report;
 mod run;
 mod table;
+mod warnings;
 
 use std::ffi::OsString;
 use std::path::Path;

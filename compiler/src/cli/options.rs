@@ -8,6 +8,7 @@ use exprc::{Ending, Engine, Inputs, Language, Result, Source};
 
 use crate::limits::Limits;
 use crate::report::usage;
+use crate::warnings::Warnings;
 
 /// How a program is read.
 #[derive(Args)]
@@ -31,6 +32,9 @@ pub struct Reading {
     /// Refuse the script all files, includes, processes and devices
     #[arg(long)]
     sandbox: bool,
+
+    #[command(flatten)]
+    pub warnings: Warnings,
 }
 
 /// How a program is read and compiled.
@@ -75,7 +79,7 @@ pub fn language() -> impl TypedValueParser<Value = Language> {
 
 impl Reading {
     pub fn engine(&self) -> Engine {
-        let engine = Engine::new().compat(self.compat);
+        let engine = self.warnings.apply(Engine::new().compat(self.compat));
         if self.sandbox {
             engine
         } else {

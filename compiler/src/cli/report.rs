@@ -9,13 +9,19 @@ use exprc_runtime::diagnostic::printable;
 /// Reports a failure, and gives the exit status.
 pub fn conclude(outcome: Result<()>) -> u8 {
     let Err(error) = outcome else { return 0 };
-    let status = match error.kind() {
-        ErrorKind::OutputClosed => return 0,
+    if error.kind() != ErrorKind::OutputClosed {
+        error.diagnostics().iter().for_each(Diagnostic::report);
+    }
+    status(&error)
+}
+
+/// The exit status after a failure.
+pub fn status(error: &Error) -> u8 {
+    match error.kind() {
+        ErrorKind::OutputClosed => 0,
         ErrorKind::Usage | ErrorKind::System => 2,
         _ => 1,
-    };
-    error.diagnostics().iter().for_each(Diagnostic::report);
-    status
+    }
 }
 
 /// Writes to standard output. Unlike `print!`, it survives a closed pipe and a full disk.

@@ -8,6 +8,7 @@ use exprc::Result;
 use exprc_runtime::{resident, signals};
 
 use crate::options::Running;
+use crate::warnings;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -34,10 +35,13 @@ impl Run {
         let source = self.options.compiling.script(Path::new(&self.words[0]))?;
         let arguments = self.words[1..].iter().map(|word| word.to_string_lossy());
         let script = self.options.engine().compile(&source)?;
+        let run = script.run().arguments(arguments);
+        warnings::show(&run.warnings()?);
+        warnings::show(script.warnings());
         // A debugger's breakpoints would go with the pages that hold them.
         if !cfg!(debug_assertions) {
             resident::shed();
         }
-        script.run().arguments(arguments).finish()
+        run.finish()
     }
 }

@@ -126,7 +126,7 @@ fn report(span: Span, cost: Cost, terms: &Terms) -> Diagnostic {
             )
         }
     };
-    Diagnostic::warning(message)
+    Diagnostic::warning(&super::ALLOCATION_IN_LOOP, message)
         .with_label(span, label)
         .with_hint(hint)
 }

@@ -146,8 +146,11 @@ fn report(
         Subject::Item(None) => "an item".to_owned(),
         Subject::Unnamed => "a value".to_owned(),
     };
-    let mut finding = Diagnostic::warning(format!("{name} may be {}", terms.describe(kinds)))
-        .with_label(spans[0], "its type is tested here each time");
+    let mut finding = Diagnostic::warning(
+        &super::DYNAMIC_TYPE,
+        format!("{name} may be {}", terms.describe(kinds)),
+    )
+    .with_label(spans[0], "its type is tested here each time");
     for &span in &spans[1..] {
         finding = finding.with_label(span, "and here");
     }

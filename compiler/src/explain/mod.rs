@@ -13,10 +13,29 @@ mod origins;
 mod terms;
 
 use exprc_runtime::diagnostic::Diagnostic;
+use exprc_runtime::diagnostic::lint::Lint;
 use exprc_runtime::source::Span;
 
 use crate::ir::{Inst, Module};
 pub(crate) use terms::Terms;
+
+pub(crate) static LINTS: &[&Lint] = &[&DYNAMIC_TYPE, &ALLOCATION_IN_LOOP];
+
+static DYNAMIC_TYPE: Lint = Lint::new(
+    "dynamic-type",
+    "A value in a loop may have several types, so each iteration tests it. Only \
+     `check --explain` reports this, and it is never an error.",
+    &[
+        "echo \"x = 'start'; for(i = 0; i < 99; i++) { if(x == i) { print(i); }; x = i; };\" | exprc check --explain -",
+    ],
+);
+
+static ALLOCATION_IN_LOOP: Lint = Lint::new(
+    "allocation-in-loop",
+    "Each iteration of a loop makes a new object. Only `check --explain` reports this, and it is \
+     never an error.",
+    &["echo 'for(i = 0; i < 99; i++) { print(array(i, i).join()); };' | exprc check --explain -"],
+);
 
 /// The findings about two forms of one program, in the order of its source.
 pub(crate) fn explain(typed: &Module, optimised: &Module, terms: &Terms) -> Vec<Diagnostic> {

@@ -10,11 +10,12 @@ use std::any::Any;
 use std::path::{Path, PathBuf};
 
 use exprc_runtime::diagnostic::Diagnostic;
+use exprc_runtime::diagnostic::lint::Lint;
 use exprc_runtime::dialect::Dialect;
-use exprc_runtime::source::{FileId, Sources, Span};
-use rustc_hash::FxHashSet;
+use exprc_runtime::source::{FileId, Sources};
 
 use crate::explain::Terms;
+use crate::lint::{Linter, Vocabulary};
 use crate::tree::prelude::Prelude;
 use crate::tree::{FuncId, Node, Program};
 
@@ -42,6 +43,10 @@ pub(crate) struct FrontEnd {
     pub run_shows_value: bool,
     /// What its users call its types.
     pub terms: Terms,
+    /// What the search for unassigned names needs to know of it.
+    pub vocabulary: Vocabulary,
+    /// The warnings that no other language has.
+    pub lints: &'static [&'static Lint],
     /// The names that a session has defined other than as variables, given the names of its
     /// assigned globals and the front end's [memory](Unit::memory).
     pub definitions: fn(&[&str], Option<&dyn Any>) -> Vec<String>,
@@ -62,10 +67,10 @@ pub(crate) struct Unit<'a> {
     /// is in [`Program::remembered_files`] and [`Program::remembered_functions`]. Anything else may
     /// be pruned.
     pub memory: &'a mut Option<Box<dyn Any>>,
+    /// The errors.
     pub diagnostics: Vec<Diagnostic>,
-    /// Filled by the front end: each variable that the program reads but never assigns, with the
-    /// place of its first use, in source order.
-    pub free_names: Vec<(String, Span)>,
+    /// Takes the warnings, and what the file does with its global names.
+    pub linter: &'a mut Linter,
     /// Filled by the front end: the functions of the top level that no variable holds, by name.
     pub declared: Vec<(String, FuncId)>,
 }
@@ -78,8 +83,6 @@ pub(crate) struct Mode {
     /// The source was typed as an entry, for `eval` or a prompt: its last `;` is optional, and a
     /// final expression statement gives the program's value even in a language that has none.
     pub entry: bool,
-    /// Report warnings too.
-    pub warnings: bool,
     /// This is one evaluation of a session: later ones may assign any global, or add definitions.
     pub open: bool,
     /// Any function of the top level may be called afterwards, and its own value is unused.
@@ -90,15 +93,6 @@ pub(crate) struct Mode {
 pub(crate) trait Loader {
     /// The canonical path and the decoded text of a file, or the reason why it cannot be had.
     fn load(&self, path: &Path) -> Result<(PathBuf, String), String>;
-}
-
-/// Each name once, with its first place, in source order: the form of [`Unit::free_names`].
-fn first_mentions<'a>(mentions: impl IntoIterator<Item = (&'a str, Span)>) -> Vec<(String, Span)> {
-    let mut mentions = Vec::from_iter(mentions);
-    mentions.sort_by_key(|(_, span)| (span.file.0, span.start));
-    let mut seen = FxHashSet::default();
-    let first = mentions.into_iter().filter(|(name, _)| seen.insert(*name));
-    first.map(|(name, span)| (name.to_owned(), span)).collect()
 }
 
 #[cfg(test)]

@@ -10,7 +10,7 @@ use std::sync::OnceLock;
 use self::general::General;
 pub(super) use self::reading::Reading;
 use super::error::contain;
-use super::{Engine, Error, Result, Source, Value};
+use super::{Diagnostic, Engine, Error, Result, Source, Value};
 use crate::codegen::kernel::native::{One, Rows};
 use crate::numeric::Kernel;
 pub use columns::Columns;
@@ -41,13 +41,15 @@ pub struct Formula {
     source: Source,
     variables: Vec<String>,
     is_read: Vec<bool>,
+    warnings: Vec<Diagnostic>,
 }
 
 impl Engine {
     /// Compiles a formula, whose value is that of its last expression. Its last `;` is optional.
     ///
-    /// Reading a name that is none of `variables`, and that nothing assigns, is an error here, as
-    /// is all else that [`check`](Self::check) warns of. An ExprML name may leave out its `$`.
+    /// Reading a name that is none of `variables`, and that nothing assigns, is an error here. So
+    /// are the warnings `failing-operation` and `misspelt-where`; for the others, see
+    /// [`Formula::warnings`]. An ExprML name may leave out its `$`.
     ///
     /// ```
     /// use exprc::{Engine, Language, Source};
@@ -60,6 +62,7 @@ impl Engine {
         let variables: Vec<_> = variables.iter().map(|it| it.as_ref().to_owned()).collect();
         contain(|| {
             let reading = Reading::checked(self, source, &variables)?;
+            let warnings = reading.compilation.warnings()?;
             let is_read = reading.variables_read();
             let kernel = self.optimise.then(|| reading.kernel().ok()).flatten();
             // One that never gives a number, but text say, is all in the general form.
@@ -74,6 +77,7 @@ impl Engine {
                 source: source.clone(),
                 variables,
                 is_read,
+                warnings,
             };
             if formula.needs_runtime() {
                 formula.general()?;
@@ -124,6 +128,11 @@ impl Formula {
     pub fn value(&self, numbers: &[f64]) -> Result<Value> {
         self.check_count(numbers)?;
         self.general()?.value(numbers)
+    }
+
+    /// The likely mistakes in its source.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
     }
 
     /// The variables that it was compiled with, in order.

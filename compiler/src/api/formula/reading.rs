@@ -1,14 +1,14 @@
 //! A formula after its front end: a program whose first globals are the variables.
 
 use exprc_runtime::Kinds;
-use exprc_runtime::diagnostic::{Diagnostic, nearest};
-use exprc_runtime::source::Span;
+use exprc_runtime::diagnostic::Diagnostic;
+use exprc_runtime::diagnostic::lint::Level;
 
 use crate::api::driver::Compilation;
 use crate::api::{Ending, Engine, Error, ErrorKind, Result, Source};
 use crate::numeric::{Kernel, NeedsRuntime};
 use crate::tree::{Const, Form, Node};
-use crate::{ir, pipeline};
+use crate::{ir, lint, pipeline};
 
 pub(in crate::api) struct Reading {
     pub compilation: Compilation,
@@ -19,8 +19,7 @@ pub(in crate::api) struct Reading {
 
 impl Reading {
     pub fn new(engine: &Engine, source: &Source, variables: &[String]) -> Result<Self> {
-        let mut compilation = Compilation::new(engine, source.language);
-        compilation.mode.warnings = true;
+        let compilation = Compilation::new(engine, source.language);
         Self::in_compilation(compilation, source, variables)
     }
 
@@ -66,15 +65,16 @@ impl Reading {
         })
     }
 
-    /// The same, if it reads no unknown name and gives no warning.
+    /// The same, if it reads no unknown name and has no warning that a formula must not have.
     pub fn checked(engine: &Engine, source: &Source, variables: &[String]) -> Result<Self> {
-        let reading = Self::new(engine, source, variables)?;
-        let unknown = reading.unknown_names();
-        let mut faults: Vec<_> = unknown.map(|name| reading.refusal(name)).collect();
+        let mut reading = Self::new(engine, source, variables)?;
+        let linter = &mut reading.compilation.linter;
+        let mut faults = linter.names.unknown_variables();
         if faults.is_empty() {
-            faults.clone_from(&reading.compilation.warnings);
+            let is_refused = |warning: &Diagnostic| warning.lint.is_some_and(lint::refuses_formula);
+            let refused = linter.warnings().into_iter().filter(is_refused);
+            faults.extend(refused.filter_map(|warning| Level::Deny.apply(warning)));
         }
-        faults.iter_mut().for_each(|fault| fault.is_warning = false);
         match faults.is_empty() {
             true => Ok(reading),
             false => {
@@ -84,42 +84,11 @@ impl Reading {
         }
     }
 
-    fn unknown_names(&self) -> impl Iterator<Item = &(String, Span)> {
-        let program = &self.compilation.program;
-        let is_supplied = |name: &str| {
-            let global = program.variables[program.find_global(name)?].global?;
-            program.globals[global].supplied
-        };
-        let free = self.compilation.free_names.iter();
-        free.filter(move |(name, _)| is_supplied(name).is_none())
-    }
-
-    fn refusal(&self, (name, span): &(String, Span)) -> Diagnostic {
-        const MAX_LISTED: usize = 12;
-        let globals = self.compilation.program.globals.values();
-        let supplied = globals.filter(|global| global.supplied.is_some());
-        let known: Vec<_> = supplied.map(|global| global.name.as_str()).collect();
-        let mut error = Diagnostic::error(format!("there is no variable `{name}`")).at(*span);
-        if let Some(guess) = nearest(name, known.iter().copied()) {
-            return error.with_hint(format!("did you mean `{guess}`?"));
-        }
-        // The front end knows the formula's own names, and those of the library.
-        let mut warnings = self.compilation.warnings.iter();
-        let own = warnings.find(|it| it.labels.first().is_some_and(|(at, _)| at == span));
-        let notes = own.into_iter().flat_map(|warning| &warning.notes);
-        error.notes = notes.filter(|it| !it.contains("--set")).cloned().collect();
-        match known.len() {
-            1..=MAX_LISTED if error.notes.is_empty() => {
-                error.with_hint(format!("the variables are {}", known.join(", ")))
-            }
-            _ => error,
-        }
-    }
-
     pub fn free_variables(&self) -> Vec<String> {
         let is_sigil = |character| Some(character) == self.sigil;
-        let bare = |(name, _): &(String, _)| name.trim_start_matches(is_sigil).to_owned();
-        self.unknown_names().map(bare).collect()
+        let free = self.compilation.linter.names.free_variables().into_iter();
+        free.map(|(name, _)| name.trim_start_matches(is_sigil).to_owned())
+            .collect()
     }
 
     /// For each variable, whether any code reads it.

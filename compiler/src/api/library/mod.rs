@@ -7,19 +7,28 @@ use std::path::PathBuf;
 use exprc_runtime::diagnostic;
 
 use super::formula::Reading;
-use super::{Diagnostic, Emit, Engine, Error, ErrorKind, Result, Source, Target};
+use super::{Diagnostic, Emit, Engine, Error, ErrorKind, Lint, Result, Source, Target};
 use crate::codegen::kernel::library::{self, Code, Function};
 use crate::numeric::NeedsRuntime;
 use crate::tree::exports::{Export, Statements};
 use crate::tree::{Arity, Node};
 pub(super) use header::is_ours;
 
+pub(super) static LEFT_OUT_FUNCTION: Lint = Lint::new(
+    "left-out-function",
+    "A function of the top level is not in the C library that `--emit lib` makes, which holds \
+     only those that map a fixed count of numbers to a number.",
+    &[
+        "echo \"half = x => x / 2; unit = x => 'mm'\" > a.expreva; exprc build a.expreva --emit lib -o a.o",
+    ],
+);
+
 /// A library as it is built.
 pub(super) struct Library {
     pub bytes: Vec<u8>,
     pub header: String,
-    /// A warning for each function that is not in it.
-    pub left_out: Vec<Diagnostic>,
+    /// Those about its source, and one for each function that is not in it.
+    pub warnings: Vec<Diagnostic>,
     pub included: Vec<PathBuf>,
 }
 
@@ -54,7 +63,7 @@ pub(super) fn build(
     let mut reading = Reading::of_library(engine, source, 0)?;
     let (exports, program) = (reading.take_exports().1, &reading.compilation.program);
     let (mut functions, mut prototypes) = (Vec::new(), Vec::new());
-    let (mut left_out, mut refusals) = (Vec::new(), Vec::new());
+    let (mut warnings, mut refusals) = (reading.compilation.linter.warnings(), Vec::new());
     for (index, export) in exports.iter().enumerate() {
         let function = &program.functions[export.func];
         let names = function
@@ -81,7 +90,7 @@ pub(super) fn build(
             }
             Err(reason) => {
                 let message = format!("`{}` is left out of the library: {reason}", export.name);
-                left_out.push(diagnostic::Diagnostic::warning(message));
+                warnings.push(diagnostic::Diagnostic::warning(&LEFT_OUT_FUNCTION, message));
             }
         }
     }
@@ -95,9 +104,13 @@ pub(super) fn build(
     }
     let sources = &reading.compilation.sources;
     if !refusals.is_empty() {
-        left_out.append(&mut refusals);
-        return Err(Error::located(ErrorKind::Compile, &left_out, sources));
+        let reported = warnings
+            .into_iter()
+            .filter_map(|it| engine.levels.apply(it));
+        let faults: Vec<_> = reported.chain(refusals).collect();
+        return Err(Error::located(ErrorKind::Compile, &faults, sources));
     }
+    let warnings = Error::unless_denied(&warnings, &engine.levels, sources)?;
     let has_runtime = builder.without_runtime.is_none();
     let is_program = |function: &Function| matches!(function.code, Code::Program(_));
     let uses_runtime = has_runtime && (engine.fast_math || functions.iter().any(is_program));
@@ -105,7 +118,7 @@ pub(super) fn build(
     Ok(Library {
         bytes: link(object.map_err(Error::system)?, emit, uses_runtime, target)?,
         header: header::write(&source.name, &prototypes, uses_runtime),
-        left_out: Diagnostic::all(&left_out, sources),
+        warnings,
         included: reading.compilation.included(),
     })
 }

@@ -11,7 +11,7 @@ use exprc_runtime::{Output, host};
 use self::calls::Calls;
 use self::state::State;
 use super::script::Take;
-use super::{Emit, Engine, Error, Language, Result, Source, Value};
+use super::{Diagnostic, Emit, Engine, Error, Language, Result, Source, Value};
 
 /// A series of evaluations in one language, whose variables and functions last from each to the
 /// next. An error loses nothing but the rest of that evaluation.
@@ -33,6 +33,8 @@ pub struct Session {
     language: Language,
     state: State,
     calls: Calls,
+    warnings: Vec<Diagnostic>,
+    on_warning: Box<dyn FnMut(&Diagnostic)>,
 }
 
 impl Engine {
@@ -42,6 +44,8 @@ impl Engine {
             language,
             state: State::new(self, language),
             calls: Calls::default(),
+            warnings: Vec::new(),
+            on_warning: Box::new(|_| ()),
         }
     }
 }
@@ -62,6 +66,16 @@ impl Session {
         self.evaluate(source, |_, _| Ok(()))
     }
 
+    /// The likely mistakes in the source of the latest [`eval`](Self::eval) or [`run`](Self::run).
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
+    /// Has `report` called with each warning of later evaluations, before their code runs.
+    pub fn on_warning(&mut self, report: impl FnMut(&Diagnostic) + 'static) {
+        self.on_warning = Box::new(report);
+    }
+
     /// The code that `source` would run as, given the present variables, without running it.
     /// `emit` is [`Emit::Ir`], [`Emit::Clif`] or [`Emit::Assembly`].
     pub fn listing(&mut self, source: &Source, emit: Emit) -> Result<String> {
@@ -70,8 +84,11 @@ impl Session {
     }
 
     fn evaluate<T>(&mut self, source: &Source, take: Take<T>) -> Result<T> {
+        self.warnings.clear();
         self.admit(source)?;
         let code = self.state.compile(source)?;
+        self.warnings = self.state.warnings()?;
+        self.warnings.iter().for_each(&mut self.on_warning);
         self.state.execute(&code, take)
     }
 

@@ -53,7 +53,12 @@ impl State {
         contain(|| jit::compile(self.module(source)?).map_err(Error::system))
     }
 
-    /// The same as text, for this processor.
+    /// The warnings about the source that was compiled last. It fails if one is denied.
+    pub fn warnings(&self) -> Result<Vec<crate::Diagnostic>> {
+        self.compilation.warnings()
+    }
+
+    /// The code of `source` as text, for this processor.
     pub fn listing(&mut self, source: &Source, emit: Emit) -> Result<String> {
         let stage = match emit {
             Emit::Ir => return contain(|| Ok(self.module(source)?.to_string())),

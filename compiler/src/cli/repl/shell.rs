@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::ops::ControlFlow;
+use std::rc::Rc;
 use std::time::Instant;
 
 use exprc::{
@@ -11,6 +12,7 @@ use exprc::{
 use super::commands;
 use crate::options::Reading;
 use crate::report::remark;
+use crate::warnings::EntryWarnings;
 
 pub struct Shell {
     pub engine: Engine,
@@ -22,6 +24,7 @@ pub struct Shell {
     pub times_entries: bool,
     pub has_failed: bool,
     entries: usize,
+    warnings: Rc<EntryWarnings>,
 }
 
 impl Shell {
@@ -35,6 +38,7 @@ impl Shell {
             times_entries: false,
             has_failed: false,
             entries: 0,
+            warnings: Rc::default(),
         };
         shell.switch(reading.lang.unwrap_or_default())?;
         Ok(shell)
@@ -103,7 +107,11 @@ impl Shell {
 
     pub fn run(&mut self, source: &Source, is_timed: bool) -> Result<()> {
         let start = Instant::now();
-        let outcome = self.session().run(source);
+        let warnings = self.warnings.clone();
+        let session = self.session();
+        session.on_warning(move |warning| warnings.before_run(warning));
+        let outcome = session.run(source);
+        let outcome = self.warnings.after_run(outcome);
         if is_timed {
             remark(&format!("{:.2?} to compile and run", start.elapsed()));
         }

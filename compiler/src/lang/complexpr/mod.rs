@@ -42,6 +42,8 @@ pub(crate) static COMPLEXPR: FrontEnd = FrontEnd {
         map: "a map",
         record: "a struct",
     },
+    vocabulary: lower::VOCABULARY,
+    lints: &[],
     definitions: |_, _| Vec::new(),
 };
 

@@ -34,5 +34,7 @@ pub(crate) static EXPR: FrontEnd = FrontEnd {
         map: "a map",
         record: "an object",
     },
+    vocabulary: lower::VOCABULARY,
+    lints: &[],
     definitions: lower::definitions,
 };

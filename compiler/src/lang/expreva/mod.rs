@@ -48,6 +48,8 @@ pub(crate) static EXPREVA: FrontEnd = FrontEnd {
         map: "an object",
         record: "an object",
     },
+    vocabulary: lower::VOCABULARY,
+    lints: &[],
     definitions: |_, _| Vec::new(),
 };
 

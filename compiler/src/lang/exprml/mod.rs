@@ -4,6 +4,7 @@
 //! names, `usage` decides which definitions are worth caching, and `lower` makes core tree.
 
 mod keys;
+mod lints;
 mod lower;
 mod parser;
 mod session;
@@ -44,6 +45,8 @@ pub(crate) static EXPRML: FrontEnd = FrontEnd {
         map: "an object",
         record: "an object",
     },
+    vocabulary: lower::VOCABULARY,
+    lints: lints::LINTS,
     definitions: |_, memory| {
         memory
             .and_then(<dyn Any>::downcast_ref)

@@ -9,6 +9,7 @@ use exprc_runtime::diagnostic::{Diagnostic, nearest};
 use exprc_runtime::source::Span;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::lints::MISSPELT_WHERE;
 use super::syntax::{
     Binding, BindingId, Expr, ExprId, Kind, Loop, Mention, Operands, Operator, Place, Role, Syntax,
 };
@@ -316,7 +317,10 @@ impl Parser {
         let (items, list_path) = list.transpose()?.unwrap_or_default();
         let mut entries = node.entries().iter();
         if let Some(slip) = entries.find(|entry| nearest(&entry.key, ["where"]).is_some()) {
-            let warning = Diagnostic::warning(format!("the key `{}` is ignored", slip.key));
+            let warning = Diagnostic::warning(
+                &MISSPELT_WHERE,
+                format!("the key `{}` is ignored", slip.key),
+            );
             let warning = warning.at(slip.key_span).with_hint("did you mean `where`?");
             self.syntax.warnings.push(warning);
         }

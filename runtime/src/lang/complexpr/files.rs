@@ -211,7 +211,7 @@ builtins!(
     }
 
     /// The script's name and arguments.
-    #[builtin(reads, gives(&[NewList(&[Is(Kinds::STR)])]))]
+    #[builtin(reads, reads_command_line, gives(&[NewList(&[Is(Kinds::STR)])]))]
     fn arguments(rt: &Runtime) -> Result<Own<List>> {
         let list = rt.empty_list(rt.arguments.len())?;
         for word in &rt.arguments {

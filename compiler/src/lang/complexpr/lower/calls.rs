@@ -87,7 +87,7 @@ impl Lowering<'_> {
             let wanted = row.parameters.len();
             let plural = if wanted == 1 { "" } else { "s" };
             let message = format!("`{name}` takes {wanted} argument{plural}, but gets {given}");
-            self.warn(span, &message, None);
+            self.linter.will_fail(span, &message, None);
         }
     }
 

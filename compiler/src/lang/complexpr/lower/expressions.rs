@@ -119,7 +119,8 @@ impl Lowering<'_> {
         let is_range = |id| matches!(self.syntax.expr(id), Expr::Range(_));
         if operator.level >= Level::Sum && (is_range(left) || is_range(right)) {
             let hint = "`..` binds tighter than arithmetic: write `0..(n+1)`, not `0..n+1`";
-            self.warn(span, "arithmetic on a range always fails", Some(hint));
+            self.linter
+                .will_fail(span, "arithmetic on a range always fails", Some(hint));
         }
         let operands = [self.value(left), self.value(right)];
         self.op(operator.name, operands, span)

@@ -1,7 +1,7 @@
 //! The syntax tree to the core tree.
 //!
 //! Nothing here fails: an unknown name, or a `break` outside a loop, becomes code that raises the
-//! error if it is reached, and a warning for those who ask.
+//! error if it is reached, and a warning.
 
 mod calls;
 mod consumers;
@@ -14,13 +14,14 @@ mod streams;
 mod structs;
 
 use cranelift_entity::PrimaryMap;
-use exprc_runtime::diagnostic::Diagnostic;
 use exprc_runtime::source::Span;
 use rustc_hash::FxHashMap;
 
 use super::syntax::{Stmt, StructId, Syntax};
-use crate::lang::{MAX_ERRORS, Mode, Unit, first_mentions};
+use crate::lang::{Mode, Unit};
+use crate::lint::Linter;
 use crate::tree::{FuncId, LoopLabels, Node, Program, ShapeId};
+pub(super) use names::VOCABULARY;
 use scopes::Scopes;
 use structs::Structs;
 
@@ -41,11 +42,7 @@ struct Lowering<'a> {
     scopes: Scopes<'a>,
     /// The innermost loop of the current function.
     innermost: Option<LoopLabels>,
-    /// The names that are bound nowhere, each with a guess at what was meant.
-    unknown: FxHashMap<&'a str, Option<String>>,
-    /// The names that are read where nothing binds them, each with its first place.
-    free: FxHashMap<&'a str, Span>,
-    warnings: Vec<Diagnostic>,
+    linter: &'a mut Linter,
 }
 
 /// The body of the top level.
@@ -62,13 +59,9 @@ pub(super) fn program(unit: &mut Unit<'_>, syntax: &Syntax<'_>) -> Node {
         shapes,
         scopes: Scopes::default(),
         innermost: None,
-        unknown: FxHashMap::default(),
-        free: FxHashMap::default(),
-        warnings: Vec::new(),
+        linter: unit.linter,
     };
     let body = lowering.top_level();
-    unit.diagnostics.append(&mut lowering.warnings);
-    unit.free_names = first_mentions(lowering.free);
     memory.structs.define_dispatchers(unit.program);
     *unit.memory = Some(memory);
     body
@@ -98,16 +91,9 @@ impl Lowering<'_> {
         self.program.op(name, arguments.into()).at(span)
     }
 
-    fn warn(&mut self, span: Span, message: &str, hint: Option<&str>) {
-        if self.mode.warnings && self.warnings.len() < MAX_ERRORS {
-            let warning = Diagnostic::warning(message).at(span);
-            self.warnings.push(warning.with_optional_hint(hint));
-        }
-    }
-
     /// Code that fails whenever it is reached, which is worth a warning.
     fn doomed(&mut self, span: Span, message: &str, hint: Option<&str>) -> Node {
-        self.warn(span, message, hint);
+        self.linter.will_fail(span, message, hint);
         self.program.raise(message, hint, Some(span))
     }
 }

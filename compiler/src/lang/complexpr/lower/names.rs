@@ -9,11 +9,21 @@ use exprc_runtime::lang::complexpr::{TABLE, TYPES, label};
 use exprc_runtime::source::Span;
 use rustc_hash::FxHashMap;
 
-use super::super::syntax::{StmtId, StructId};
+use super::super::syntax::{Stmt, StmtId, StructId};
 use super::Lowering;
 use super::scopes::{Binding, Declared};
-use crate::lang::MAX_ERRORS;
+use crate::lint::{Advice, Use, Vocabulary};
 use crate::tree::{Node, Var};
+
+pub(in crate::lang::complexpr) const VOCABULARY: Vocabulary = Vocabulary {
+    missing: None,
+    library: &TABLE,
+    advice: |name, _| {
+        let literal = || nearest(name, ["true", "false", "nil"]).map(Advice::spelling);
+        advice(name).map(Advice::hint).or_else(literal)
+    },
+    default_hint: |name| format!("an input is declared already: remove the program's own `{name}`"),
+};
 
 /// What to write in place of names that other languages have.
 fn advice(name: &str) -> Option<&'static str> {
@@ -77,6 +87,12 @@ impl<'a> Lowering<'a> {
                 depth: 0,
             };
             self.scopes.bind(name, binding);
+            self.linter.names.declare(name);
+        }
+        for &statement in &self.syntax.top_level {
+            if let Stmt::Let(name, Some(value)) = self.syntax.statements[statement] {
+                self.linter.names.assign(name, self.syntax.span(value));
+            }
         }
     }
 
@@ -110,6 +126,7 @@ impl<'a> Lowering<'a> {
                 depth,
             };
             self.scopes.bind(name, binding);
+            self.linter.names.declare(name);
             var
         };
         let vars = names.iter().map(bind).collect();
@@ -170,6 +187,10 @@ impl<'a> Lowering<'a> {
 
     /// The value of a name that is called. It is a bare read, by which the optimiser knows callees.
     pub(super) fn read_callee(&mut self, name: &'a str, span: Span) -> Node {
+        self.look_up(name, span, Use::Call)
+    }
+
+    fn look_up(&mut self, name: &'a str, span: Span, how: Use) -> Node {
         let mut candidates = self.candidates(name);
         let last = match candidates.pop_if(|last| last.declared == Declared::Yes) {
             Some(certain) => Node::get(self.scopes.item(certain.var).unwrap_or(certain.var)),
@@ -178,7 +199,7 @@ impl<'a> Lowering<'a> {
                 .or_else(|| self.library_value(name))
             {
                 Some(value) => value,
-                None => self.undeclared(name, span, candidates.is_empty(), None),
+                None => self.not_found(name, span, how, candidates.is_empty()),
             },
         };
         Node::get_first(candidates.iter().map(|binding| binding.var), last)
@@ -190,11 +211,7 @@ impl<'a> Lowering<'a> {
             let is_outer = last.depth < self.scopes.depth || last.depth == 0;
             last.declared == Declared::Yes && is_outer
         });
-        let is_bound = self.scopes.knows(name) || self.syntax.assigned.contains(name);
-        if !is_bound && !self.is_predefined(name) {
-            self.free.entry(name).or_insert(span);
-        }
-        let value = self.read_callee(name, span);
+        let value = self.look_up(name, span, Use::Read);
         if is_shared {
             value.cast(Kinds::ANY)
         } else {
@@ -211,6 +228,10 @@ impl<'a> Lowering<'a> {
         span: Span,
     ) -> Node {
         let mut candidates = self.candidates(name);
+        let is_global = |it: &Binding| self.program.variables[it.var].global.is_some();
+        if self.linter.names.is_supplied(name) && candidates.first().is_some_and(is_global) {
+            self.linter.names.assign(name, span);
+        }
         let exists = was_read || self.is_predefined(name);
         let certain = candidates.pop_if(|last| exists || last.declared == Declared::Yes);
         if let (Some(only), []) = (certain, &candidates[..]) {
@@ -222,7 +243,7 @@ impl<'a> Lowering<'a> {
             None if was_read => Node::nil(),
             None => {
                 let hint = format!("declare it: `let {name} = ..;`");
-                self.undeclared(name, span, candidates.is_empty(), Some(&hint))
+                self.undeclared(name, span, Use::Read, candidates.is_empty(), Some(&hint))
             }
         };
         let chain = Node::set_first(candidates.iter().map(|binding| binding.var), held, last);
@@ -240,31 +261,40 @@ impl<'a> Lowering<'a> {
         Some(self.wrapper(row.name, row.parameters.len(), name, label::LIBRARY))
     }
 
-    /// The failure for a name that has no variable, which may be `always` so.
-    fn undeclared(&mut self, name: &'a str, span: Span, always: bool, hint: Option<&str>) -> Node {
-        let (message, guess) = match self.scopes.knows(name) {
+    /// The failure for a use of a name that has no variable, which may be `always` so.
+    fn not_found(&mut self, name: &'a str, span: Span, how: Use, always: bool) -> Node {
+        let is_free = !self.scopes.knows(name) && !self.syntax.assigned.contains(name);
+        if is_free {
+            let can_wait = self.mode.open && self.scopes.depth > 0;
+            self.linter.names.mention(name, span, how, can_wait);
+        }
+        // The warning about a free name is the linter's.
+        self.undeclared(name, span, how, always && !is_free, None)
+    }
+
+    /// Code that fails for want of a declaration. It `warns` if it cannot do otherwise.
+    fn undeclared(
+        &mut self,
+        name: &str,
+        span: Span,
+        how: Use,
+        warns: bool,
+        hint: Option<&str>,
+    ) -> Node {
+        let (message, advice) = match self.scopes.knows(name) {
             true => (format!("`{name}` has not been declared yet"), None),
-            false => (format!("`{name}` is not declared"), self.guess(name)),
+            false if self.linter.names.is_supplied(name) => {
+                (format!("`{name}` is not declared"), None)
+            }
+            false => (
+                format!("`{name}` is not declared"),
+                self.linter.names.advice(name, how),
+            ),
         };
-        let hint = guess.as_deref().or(hint);
-        match always {
+        let hint = advice.as_ref().map(|advice| &*advice.hint).or(hint);
+        match warns {
             true => self.doomed(span, &message, hint),
             false => self.program.raise(&message, hint, Some(span)),
         }
-    }
-
-    fn guess(&mut self, name: &'a str) -> Option<String> {
-        // Each search goes through every name, so only the first few get one.
-        if !self.unknown.contains_key(name) && self.unknown.len() < MAX_ERRORS {
-            let library = TABLE.iter().filter_map(|row| row.script);
-            let globals = self.program.globals.values().map(|it| it.name.as_str());
-            let mut known: Vec<&str> = self.scopes.names().collect();
-            known.extend(library.chain(["true", "false", "nil"]).map(|it| it as &str));
-            known.extend(globals.filter(|it| !self.unknown.contains_key(it)));
-            let near = || Some(format!("did you mean `{}`?", nearest(name, known)?));
-            let guess = advice(name).map(str::to_owned).or_else(near);
-            self.unknown.insert(name, guess);
-        }
-        self.unknown.get(name).cloned().flatten()
     }
 }

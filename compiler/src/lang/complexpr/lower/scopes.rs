@@ -131,10 +131,4 @@ impl<'a> Scopes<'a> {
     pub fn knows(&self, name: &str) -> bool {
         self.outermost(name).is_some()
     }
-
-    /// The names that the open scopes declare.
-    pub fn names(&self) -> impl Iterator<Item = &'a str> {
-        let names = self.bindings.keys().copied();
-        names.filter(|name| self.knows(name))
-    }
 }

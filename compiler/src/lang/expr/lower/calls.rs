@@ -2,13 +2,13 @@
 
 use exprc_runtime::Kinds;
 use exprc_runtime::builtin::Builtin;
-use exprc_runtime::diagnostic::nearest;
 use exprc_runtime::lang::expr::wrong_count;
 use exprc_runtime::source::Span;
 
 use super::dispatch::Request;
 use super::{Definition, Lowering, library};
 use crate::lang::expr::ast::{ExprId, Name, Path, Place, qualified};
+use crate::lint::{Advice, Use};
 use crate::tree::{FuncId, Node, Var};
 
 /// The user functions that a name may stand for.
@@ -51,7 +51,24 @@ impl Lowering<'_> {
 
     pub(super) fn qualified_reference(&mut self, path: &Path, span: Span) -> Node {
         let targets = self.targets(path.namespace.as_ref(), &path.name);
-        targets.reference(|| self.undefined(path, Vec::new(), span))
+        let is_muted = self.is_defined(&targets) || self.can_wait();
+        targets.reference(|| self.muted_if(is_muted, |this| this.undefined(path, Vec::new(), span)))
+    }
+
+    /// Whether this program, or an earlier evaluation, has declared one of `targets`.
+    pub(super) fn is_defined(&self, targets: &Targets) -> bool {
+        let is_set = |&var: &Var| {
+            let global = self.program.variables[var].global;
+            global.is_some_and(|global| self.program.globals[global].supplied.is_some())
+        };
+        targets.declared.is_some() || targets.possible.iter().any(is_set)
+    }
+
+    fn muted_if(&mut self, is_muted: bool, lower: impl FnOnce(&mut Self) -> Node) -> Node {
+        self.linter.is_muted = is_muted;
+        let node = lower(self);
+        self.linter.is_muted = false;
+        node
     }
 
     pub(super) fn call(
@@ -62,7 +79,10 @@ impl Lowering<'_> {
         span: Span,
     ) -> Node {
         let arguments = self.values(arguments);
-        let Targets { possible, declared } = self.targets(path.namespace.as_ref(), &path.name);
+        let targets = self.targets(path.namespace.as_ref(), &path.name);
+        let is_awaited = path.namespace.is_some() && self.can_wait();
+        let is_muted = self.is_defined(&targets) || is_awaited;
+        let Targets { possible, declared } = targets;
         let known = |this: &mut Self, arguments| match declared {
             Some(definition) => match definition.variable {
                 Some(variable) => this.call_value(variable, arguments, span),
@@ -75,7 +95,7 @@ impl Lowering<'_> {
             return known(self, arguments);
         }
         self.bind(arguments, |this, held| {
-            let last = known(this, Node::get_all(held));
+            let last = this.muted_if(is_muted, |this| known(this, Node::get_all(held)));
             possible.iter().rfold(last, |rest, &variable| {
                 let call = this.call_value(variable, Node::get_all(held), span);
                 Node::branch(Node::get(variable).is(Kinds::UNSET), rest, call)
@@ -101,7 +121,7 @@ impl Lowering<'_> {
         {
             return self.call_function(method.func, Some(this), given, span);
         }
-        self.mentions.call(span);
+        self.callee = Some(span);
         let callee = self.read(place, span);
         let operands = [callee].into_iter().chain(given).collect();
         self.bind(operands, |this, held| {
@@ -168,14 +188,14 @@ impl Lowering<'_> {
         })
     }
 
-    fn undefined_message(&self, path: &Path) -> (String, Option<String>) {
+    fn undefined_message(&mut self, path: &Path) -> (String, Option<String>) {
         let name = qualified(path.namespace.as_ref(), &path.name);
-        let declared = || self.definitions.keys().map(|key| &**key);
-        let in_namespace = |key: &&str| key.split_once("::").is_some_and(|(_, own)| own == &*name);
-        let builtins = library::function_names().map(|name| name as &str);
-        let guess = declared().filter(in_namespace).min();
-        let guess = guess.or_else(|| nearest(&name, declared().chain(builtins)));
-        let hint = guess.map(|guess| format!("did you mean `{guess}`?"));
+        let in_namespace = |key: &&Name| key.split_once("::").is_some_and(|(_, own)| own == &*name);
+        let advice = match self.definitions.keys().filter(in_namespace).min() {
+            Some(key) => Some(Advice::spelling(key)),
+            None => self.linter.names.advice(&name, Use::Call),
+        };
+        let hint = advice.map(|advice| advice.hint);
         (format!("there is no function `{name}`"), hint)
     }
 
@@ -192,7 +212,7 @@ impl Lowering<'_> {
         hint: Option<&str>,
         span: Span,
     ) -> Node {
-        self.mentions.doomed(message, hint, span);
+        self.linter.will_fail(span, message, hint);
         operands.push(self.program.raise(message, hint, Some(span)));
         Node::seq(operands)
     }

@@ -8,11 +8,11 @@ mod calls;
 mod classes;
 mod control;
 mod dispatch;
-mod free_names;
 mod library;
 mod operators;
 mod session_object;
 mod variables;
+mod vocabulary;
 
 use std::rc::Rc;
 
@@ -24,11 +24,12 @@ use rustc_hash::FxHashMap;
 
 use super::ast::{Ast, ExprId, Item, Kind, LocalId, Name, Namespaces, Routine};
 use crate::lang::Unit;
+use crate::lint::Linter;
 use crate::tree::{FuncId, Function, Label, LoopLabels, Node, Program, Steps, Var};
 use classes::Class;
 use dispatch::{Dispatch, Request};
-use free_names::Mentions;
 use session_object::SessionObject;
+pub(super) use vocabulary::VOCABULARY;
 
 /// What the name of a global that holds a function starts with. No variable can have such a name.
 const FUNCTION_PREFIX: &str = "function ";
@@ -56,7 +57,9 @@ pub(super) fn lower(unit: &mut Unit<'_>, ast: &Ast) -> Option<Node> {
     let layouts = layouts.ok()?;
     let remembered = unit.memory.take().and_then(|memory| memory.downcast().ok());
     let mut memory: Box<Memory> = remembered.unwrap_or_default();
-    let known_globals = unit.program.globals.len();
+    ast.locals
+        .values()
+        .for_each(|name| unit.linter.names.declare(name));
     let locals = ast.locals.values().map(|name| unit.program.local(&**name));
     let mut lowering = Lowering {
         locals: locals.collect(),
@@ -66,19 +69,19 @@ pub(super) fn lower(unit: &mut Unit<'_>, ast: &Ast) -> Option<Node> {
         open: unit.mode.open,
         definitions: FxHashMap::default(),
         frame: Frame::default(),
-        mentions: Mentions::default(),
+        linter: unit.linter,
+        callee: None,
     };
     let functions = lowering.declarations(layouts);
     let body = lowering.top_level(&functions);
     let body = lowering.with_events(body);
-    let (mentions, definitions) = (lowering.mentions, lowering.definitions);
+    let definitions = lowering.definitions;
     for (declaration, &func) in ast.declarations.iter().zip(&functions) {
         let key = declaration.key();
         if declaration.methods.is_none() && definitions[&key].variable.is_none() {
             unit.declared.push((key.to_string(), func));
         }
     }
-    mentions.report(unit, known_globals, definitions.keys());
     memory.session_object.complete(unit.program, ast);
     *unit.memory = Some(memory);
     Some(body)
@@ -94,7 +97,9 @@ struct Lowering<'a> {
     /// The functions and classes that this program declares, by qualified name.
     definitions: FxHashMap<Name, Definition>,
     frame: Frame,
-    mentions: Mentions,
+    linter: &'a mut Linter,
+    /// The latest call of a name that is no function, and so is read as a variable.
+    callee: Option<Span>,
 }
 
 #[derive(Clone, Copy)]
@@ -156,6 +161,7 @@ impl Lowering<'_> {
             let routine = &declaration.routine;
             let func = self.signature(routine.name.to_string(), None, routine);
             self.define(declaration.key(), func);
+            self.linter.names.declare(&declaration.key());
             declared.push((func, layout.map(|layout| self.class(declaration, layout))));
         }
         let classes = declared.iter().filter_map(|(_, class)| class.clone());

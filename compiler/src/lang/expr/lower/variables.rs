@@ -6,6 +6,7 @@ use exprc_runtime::source::Span;
 
 use super::{Lowering, Role};
 use crate::lang::expr::ast::{Assignment, ExprId, Name, Place};
+use crate::lint::Use;
 use crate::tree::{Node, Var};
 
 /// The root variables that hold built-in objects, and cannot be assigned. A host may supply them.
@@ -21,11 +22,35 @@ impl Lowering<'_> {
         match place {
             Place::Local(local) => Node::get(self.locals[*local]),
             Place::Root(name) => {
-                self.mentions.read(name, span);
+                self.note_use(name, span);
                 self.read_root(name, span)
             }
             Place::Free(name) => self.read_free(name, span),
         }
+    }
+
+    /// Tells the linter that a root variable is read or, at [`Lowering::callee`], called.
+    fn note_use(&mut self, name: &str, span: Span) {
+        if self.linter.is_muted || PROTECTED.contains(&name) {
+            return;
+        }
+        let how = match self.callee == Some(span) {
+            true => Use::Call,
+            false => Use::Read,
+        };
+        // A call's span has its arguments too.
+        let end = span.start + name.len() as u32;
+        let span = if how == Use::Call {
+            Span { end, ..span }
+        } else {
+            span
+        };
+        self.linter.names.mention(name, span, how, self.can_wait());
+    }
+
+    /// Whether later evaluations may define names before the code at hand runs.
+    pub(super) fn can_wait(&self) -> bool {
+        self.open && !matches!(self.frame.role, Role::TopLevel(_))
     }
 
     fn field_index(&self, name: &str) -> Option<u32> {
@@ -63,8 +88,8 @@ impl Lowering<'_> {
         });
         let last = method.or_else(|| Some(self.program.host_object(name)?.at(span)));
         let targets = self.targets(None, name);
-        if expected_here && last.is_none() && targets.declared.is_none() {
-            self.mentions.read(name, span);
+        if expected_here && last.is_none() && !self.is_defined(&targets) {
+            self.note_use(name, span);
         }
         if last.is_none() && targets.is_empty() {
             return root;
@@ -83,7 +108,6 @@ impl Lowering<'_> {
     }
 
     fn built_in_object(&mut self, name: &Name, span: Span) -> Node {
-        self.mentions.assign(name);
         if let Some(supplied) = self.program.host_object(name) {
             return supplied.at(span);
         }
@@ -135,7 +159,7 @@ impl Lowering<'_> {
             && how != Assignment::Compound
             && reaches_root(name)
         {
-            self.mentions.assign(name);
+            self.linter.names.assign(name, span);
         }
         let value = self.value(id);
         if how != Assignment::SkipsNone {

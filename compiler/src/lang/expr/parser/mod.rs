@@ -90,7 +90,8 @@ impl<'a, 'u> Parser<'a, 'u> {
         if !faults.is_empty() && has_event_handlers(&parser.unit.sources.get(file).text) {
             // Listing every difference between two languages would help nobody.
             faults.truncate(1);
-            faults[0].notes = vec![format!("hint: {PRE_V4_HINT}")];
+            faults[0].hints = vec![PRE_V4_HINT.into()];
+            faults[0].fixes.clear();
         }
         parser.unit.diagnostics.append(&mut faults);
     }

@@ -2,34 +2,41 @@
 
 mod bound;
 mod calls;
+mod free_names;
 mod host;
 mod lambdas;
 mod pipeline;
 mod quiet;
 mod traversals;
-mod unbound;
 mod variables;
 
 use exprc_runtime::deeper;
-use exprc_runtime::source::Span;
+use exprc_runtime::diagnostic::Diagnostic;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::syntax::{Expr, ExprId, Item, Operator, Pair, Syntax, Text};
-use crate::lang::{Unit, first_mentions};
+use crate::lang::Unit;
+use crate::lint::Linter;
 use crate::tree::{FuncId, Node, Program, Steps};
 use bound::Bound;
+pub(super) use free_names::VOCABULARY;
 use variables::Scopes;
 
 /// The body of the top level, unless an error was reported.
 pub(super) fn lower(unit: &mut Unit<'_>, syntax: &Syntax, root: ExprId) -> Option<Node> {
+    let bound = Bound::of(syntax, root);
+    bound
+        .anywhere
+        .iter()
+        .for_each(|name| unit.linter.names.declare(name));
     let mut lowering = Lowering {
         syntax,
         is_open: unit.mode.open,
         program: unit.program,
-        bound: Bound::of(syntax, root),
+        bound,
         scopes: Scopes::default(),
-        unbound: FxHashMap::default(),
-        free: FxHashMap::default(),
+        linter: unit.linter,
+        errors: &mut unit.diagnostics,
         miscalls: FxHashMap::default(),
         host_wrappers: FxHashMap::default(),
         takes_index: None,
@@ -37,11 +44,7 @@ pub(super) fn lower(unit: &mut Unit<'_>, syntax: &Syntax, root: ExprId) -> Optio
     };
     let body = lowering.value(root);
     lowering.define_takes_index();
-    let diagnostics = lowering.report_unbound(unit.mode.warnings);
-    unit.free_names = first_mentions(lowering.free.iter().map(|(name, span)| (&**name, *span)));
-    let is_refused = diagnostics.iter().any(|diagnostic| !diagnostic.is_warning);
-    unit.diagnostics.extend(diagnostics);
-    (!is_refused).then_some(body)
+    unit.diagnostics.is_empty().then_some(body)
 }
 
 struct Lowering<'a> {
@@ -51,10 +54,8 @@ struct Lowering<'a> {
     is_open: bool,
     bound: Bound,
     scopes: Scopes,
-    /// Each name that is read but bound nowhere, with its first mention.
-    unbound: FxHashMap<Text, Span>,
-    /// The same for each global that is read and never assigned, supplied or not.
-    free: FxHashMap<Text, Span>,
+    linter: &'a mut Linter,
+    errors: &'a mut Vec<Diagnostic>,
     /// For each name that is called, the function that reports that it holds no function.
     miscalls: FxHashMap<Text, FuncId>,
     /// The functions of the host that are mentioned, by their index.

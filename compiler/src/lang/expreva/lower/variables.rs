@@ -11,8 +11,8 @@ use exprc_runtime::lang::expreva::TABLE;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Lowering;
-use super::unbound::replacement;
 use crate::lang::expreva::syntax::{Expr, ExprId, Reach, Text};
+use crate::lint::Use;
 use crate::tree::{Node, Var};
 
 /// The scopes around the expression that is being lowered.
@@ -29,6 +29,10 @@ pub(super) struct Scopes {
 }
 
 impl Scopes {
+    pub fn is_top_level(&self) -> bool {
+        self.frames.is_empty()
+    }
+
     pub fn enter(&mut self, frame: FxHashMap<Text, Var>) {
         for (name, &var) in &frame {
             self.candidates.entry(name.clone()).or_default().push(var);
@@ -122,21 +126,29 @@ impl Lowering<'_> {
     }
 
     pub(super) fn read(&mut self, name: &Text, id: ExprId) -> Node {
-        self.read_chain(name, id, |var| Node::get(var).cast(Kinds::ANY))
+        self.read_chain(name, id, Use::Read, |var| Node::get(var).cast(Kinds::ANY))
     }
 
     /// The same for a callee, which is called directly only if no cast stands around it.
     pub(super) fn read_callee(&mut self, name: &Text, id: ExprId) -> Node {
-        self.read_chain(name, id, |var| Node::get_or(var, Node::unreachable()))
+        self.read_chain(name, id, Use::Call, |var| {
+            Node::get_or(var, Node::unreachable())
+        })
     }
 
-    fn read_chain(&mut self, name: &Text, id: ExprId, read_certain: fn(Var) -> Node) -> Node {
-        if self.note_if_unbound(name, id) && replacement(name).is_some() {
+    fn read_chain(
+        &mut self,
+        name: &Text,
+        id: ExprId,
+        how: Use,
+        read_certain: fn(Var) -> Node,
+    ) -> Node {
+        if self.refuses_keyword(name, id) {
             // The program is refused, and must leave no global behind in its session.
             return Node::nil();
         }
         if self.scopes.candidates(name).is_empty() {
-            self.note_if_free(name, id);
+            self.note_use(name, id, how);
         }
         let Chain { uncertain, certain } = self.chain(name);
         let last = match certain {
@@ -169,7 +181,9 @@ impl Lowering<'_> {
 
     pub(super) fn read_scoped(&mut self, reach: Reach, name: &Text, id: ExprId) -> Node {
         if reach == Reach::Global || self.scopes.frames.is_empty() {
-            self.note_if_free(name, id);
+            // Naming the scope is the way to ask for a variable that may be missing.
+            self.linter.names.expect_missing(name);
+            self.note_use(name, id, Use::Read);
         }
         let var = self.scoped(reach, name);
         var.map_or_else(Node::nil, |var| Node::get_or(var, Node::nil()))
@@ -186,6 +200,9 @@ impl Lowering<'_> {
             _ => return self.assign_member(target, value),
         };
         let var = var.expect("every name that is assigned has a variable");
+        if self.program.variables[var].global.is_some() {
+            self.linter.names.assign(name, self.syntax.span(target));
+        }
         let value = match &self.syntax[value] {
             Expr::Lambda(params, body) => {
                 // The lambda cannot run before it is stored.

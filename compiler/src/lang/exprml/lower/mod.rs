@@ -10,17 +10,25 @@ use exprc_runtime::{Kinds, deeper};
 use rustc_hash::FxHashMap;
 
 use super::Text;
-use super::syntax::{BindingId, ExprId, Kind, Loop, MentionId, Place, Syntax};
+use super::syntax::{BindingId, ExprId, Kind, Loop, Place, Syntax};
 use super::usage::Usage;
 use crate::lang::Unit;
+use crate::lint::Linter;
 use crate::tree::{FuncId, Function, Node, Prim, Program, Steps};
 use caches::Caches;
 use names::Meaning;
+pub(super) use names::VOCABULARY;
 use operators::Type;
 
 /// The body of the top level.
 pub(super) fn lower(unit: &mut Unit<'_>, mut syntax: Syntax, root: ExprId) -> Node {
     let (program, paths) = (&mut *unit.program, std::mem::take(&mut syntax.paths));
+    for warning in syntax.warnings.drain(..) {
+        unit.linter.warn(warning);
+    }
+    for binding in syntax.bindings.values() {
+        unit.linter.names.declare(&binding.name);
+    }
     let is_host =
         |name: &str| program.find_global(name).is_none() && program.has_host_function(name);
     let mut lowering = Lowering {
@@ -31,17 +39,11 @@ pub(super) fn lower(unit: &mut Unit<'_>, mut syntax: Syntax, root: ExprId) -> No
         paths,
         meanings: FxHashMap::default(),
         constants: Caches::default(),
-        unbound: Vec::new(),
-        free: Vec::new(),
+        linter: unit.linter,
         declared: unit.mode.library.then(Vec::new),
     };
     let body = lowering.program(root);
-    unit.free_names = lowering.free_names();
     unit.declared = lowering.declared.take().unwrap_or_default();
-    if unit.mode.warnings {
-        unit.diagnostics.extend(syntax.warnings.iter().cloned());
-        unit.diagnostics.extend(lowering.warnings());
-    }
     body
 }
 
@@ -55,10 +57,7 @@ struct Lowering<'a> {
     constants: Caches,
     /// The names in scope, written as a path. Only hooks need them, so without any it is `None`.
     scope: Option<Text>,
-    /// The mentions of names that nothing binds, each with its hint.
-    unbound: Vec<(MentionId, String)>,
-    /// The mentions that can only mean an input.
-    free: Vec<MentionId>,
+    linter: &'a mut Linter,
     /// For a library, the functions of the outermost `eval`s.
     declared: Option<Vec<(String, FuncId)>>,
 }

@@ -3,16 +3,22 @@
 //! Every definition is a nested function, so one without parameters is lazy by nature. No call is
 //! marked as a tail call: a recursion without end must fill the stack and be reported.
 
-use exprc_runtime::diagnostic::{Diagnostic, nearest};
-use exprc_runtime::source::Span;
+use exprc_runtime::lang::exprml::TABLE;
 use rustc_hash::FxHashMap;
 
 use super::Lowering;
 use super::caches::{Cache, Caches};
 use crate::lang::exprml::Text;
 use crate::lang::exprml::syntax::{BindingId, ExprId, Kind, MentionId, Place, Role};
-use crate::lang::{MAX_ERRORS, first_mentions};
+use crate::lint::{Use, Vocabulary};
 use crate::tree::{FuncId, Function, Node, Var};
+
+pub(in crate::lang::exprml) const VOCABULARY: Vocabulary = Vocabulary {
+    missing: None,
+    library: &TABLE,
+    advice: |_, _| None,
+    default_hint: |name| format!("a definition hides an input: remove that of `{name}`"),
+};
 
 /// What a binding has become.
 #[derive(Clone, Copy)]
@@ -75,6 +81,10 @@ impl Lowering<'_> {
         let Role::Definition { params, body } = &binding.role else {
             unreachable!("`where` holds definitions");
         };
+        if self.linter.names.is_supplied(&binding.name) {
+            let span = self.syntax.expressions[*body].place.span;
+            self.linter.names.assign(&binding.name, span);
+        }
         let kind = &self.syntax.expressions[*body].kind;
         if params.is_empty() && matches!(kind, Kind::Bool(_) | Kind::Number(_) | Kind::Str(_)) {
             self.meanings.insert(id, Meaning::Literal(*body));
@@ -174,9 +184,6 @@ impl Lowering<'_> {
         let name = &self.syntax.mentions[id].name;
         let input = self.program.find_global(name);
         let is_hosted = self.program.has_host_function(name);
-        if input.is_some() || !is_hosted && self.syntax.mentions[id].binding.is_none() {
-            self.free.push(id);
-        }
         let otherwise = if is_hosted {
             let argument = |(key, value): &(Text, ExprId)| (key.to_string(), self.expr(*value));
             let (arguments, path) = (arguments.iter().map(argument).collect(), &place.path);
@@ -186,7 +193,7 @@ impl Lowering<'_> {
                 .at(place.span)
         } else {
             let hint = match input {
-                None => self.note_unbound(id),
+                None => self.note_unbound(id, arguments),
                 Some(_) => String::new(),
             };
             let cause = Node::str(&format!("`{name}` is not defined"));
@@ -199,45 +206,28 @@ impl Lowering<'_> {
     }
 
     /// Notes a mention that may find nothing, and gives the hint for its error.
-    fn note_unbound(&mut self, id: MentionId) -> String {
+    fn note_unbound(&mut self, id: MentionId, arguments: &[(Text, ExprId)]) -> String {
         let mention = &self.syntax.mentions[id];
         if mention.binding.is_some() {
             return "its function was named without a call, which binds no parameter".to_owned();
         }
-        let hint = match self.unbound.len() < MAX_ERRORS {
-            true => self.guess(&mention.name),
-            false => String::new(),
+        let how = match arguments {
+            [] => Use::Read,
+            _ => Use::Call,
         };
-        self.unbound.push((id, hint.clone()));
-        hint
-    }
-
-    fn guess(&self, name: &str) -> String {
-        let own = self.syntax.bindings.values().map(|binding| &*binding.name);
-        if own.clone().any(|bound| bound == name) {
+        let (name, names) = (&mention.name, &mut self.linter.names);
+        names.mention(name, mention.span, how, false);
+        if names.is_declared(name) {
             return "a definition sees only itself, earlier ones and those around it".to_owned();
         }
-        let inputs = self.program.globals.values().map(|global| &*global.name);
-        match nearest(name, own.chain(inputs)).filter(|_| name.len() > 3) {
-            Some(near) => format!("did you mean `{near}`?"),
-            None => format!(
-                "define it in a `where`, or supply it with `--set {}=...`",
-                &name[1..]
-            ),
-        }
-    }
-
-    pub(super) fn free_names(&self) -> Vec<(String, Span)> {
-        let free = self.free.iter().map(|&id| &self.syntax.mentions[id]);
-        first_mentions(free.map(|mention| (&*mention.name, mention.span)))
-    }
-
-    pub(super) fn warnings(&self) -> Vec<Diagnostic> {
-        let warning = |(id, hint): &(MentionId, String)| {
-            let mention = &self.syntax.mentions[*id];
-            let warning = Diagnostic::warning(format!("`{}` is not defined", mention.name));
-            warning.at(mention.span).with_hint(hint)
-        };
-        self.unbound.iter().take(MAX_ERRORS).map(warning).collect()
+        names.advice(name, how).map_or_else(
+            || {
+                format!(
+                    "define it in a `where`, or supply it with `--set {}=...`",
+                    &name[1..]
+                )
+            },
+            |advice| advice.hint,
+        )
     }
 }

@@ -1,0 +1,175 @@
+//! The search for inputs whose values a program cannot see.
+//!
+//! It follows the top level in the order of execution. An input is lost at the first assignment
+//! that always runs, unless something before that may read it.
+
+use exprc_runtime::diagnostic::lint::Lint;
+use exprc_runtime::diagnostic::{Diagnostic, nearest};
+use exprc_runtime::{Kinds, deeper};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Linter, MAX_WARNINGS};
+use crate::tree::{Form, FuncId, Label, Node, Program, Test, Var};
+
+pub(super) static UNREAD_INPUT: Lint = Lint::new(
+    "unread-input",
+    "An input has no effect, because the program never reads it, or assigns that name before it \
+     reads it. An `--input` file may have more keys than the program needs, so its keys draw the \
+     warning only if they are overwritten or look misspelt, or if none of them is read.",
+    &[
+        "echo 'print(def(depth, 3));' | exprc run --set dept=10 -",
+        "echo 'depth = 3; print(depth);' | exprc run --set depth=10 -",
+    ],
+);
+
+/// How an input was supplied.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Given {
+    ByName,
+    /// As one key of a file.
+    InFile,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Fate {
+    Untouched,
+    Read,
+    Overwritten,
+}
+
+struct Search<'a> {
+    program: &'a Program,
+    fates: FxHashMap<Var, Fate>,
+    /// The functions whose reads have been counted.
+    seen: FxHashSet<FuncId>,
+    /// The functions that exist as values, so that the next call may run them.
+    callable: Vec<FuncId>,
+    /// The enclosing blocks that may have been left already.
+    left: FxHashSet<Label>,
+}
+
+impl Linter {
+    /// Warns of those `inputs` of a whole program that can have no effect.
+    pub fn check_inputs(&mut self, program: &Program, top: &Node, inputs: Vec<(String, Given)>) {
+        if inputs.is_empty() {
+            return;
+        }
+        let var = |name: &str| program.find_global(name).expect("an input is a global");
+        let untouched = |(name, _): &(String, Given)| (var(name), Fate::Untouched);
+        let mut search = Search {
+            program,
+            fates: inputs.iter().map(untouched).collect(),
+            seen: FxHashSet::default(),
+            callable: program.shapes.values().filter_map(|it| it.text).collect(),
+            left: FxHashSet::default(),
+        };
+        search.visit(top, true);
+        // The runtime may call what is left: to print the value, or for a timer.
+        search.call_all();
+        let is_read = |name: &str| search.fates[&var(name)] == Fate::Read;
+        let mut from_files = inputs.iter().filter(|(_, given)| *given == Given::InFile);
+        let mut is_file_unread = !from_files.any(|(name, _)| is_read(name));
+        let (free, mut reported) = (self.names.free_variables(), FxHashSet::default());
+        let free = &free[..free.len().min(MAX_WARNINGS)];
+        for (name, given) in &inputs {
+            if is_read(name) || !reported.insert(name) {
+                continue;
+            }
+            let message = format!("the input `{name}` is never read");
+            let warning = Diagnostic::warning(&UNREAD_INPUT, message);
+            let meant = nearest(name, free.iter().map(|(name, _)| &**name));
+            let meant = free.iter().find(|(name, _)| Some(&**name) == meant);
+            let assignment = self.names.first_assignment(name);
+            let warning = match (assignment, meant) {
+                (Some(span), _) => warning
+                    .with_label(span, "the program gives it a value of its own")
+                    .with_hint((self.names.vocabulary().default_hint)(name)),
+                (None, Some((meant, span))) => warning
+                    .with_label(*span, "the program reads this name")
+                    .with_hint(format!("did you mean to supply `{meant}`?")),
+                (None, None) if *given == Given::ByName => {
+                    let meant = self.names.nearest_assigned(name);
+                    warning.with_optional_hint(meant.map(|it| format!("the program has `{it}`")))
+                }
+                (None, None) if std::mem::take(&mut is_file_unread) => {
+                    warning.with_hint("the program reads none of the file's keys")
+                }
+                (None, None) => continue,
+            };
+            self.warn(warning);
+        }
+    }
+}
+
+impl Search<'_> {
+    /// Goes through `node`, which `always` runs or only sometimes.
+    fn visit(&mut self, node: &Node, always: bool) {
+        let children = match (&node.form, &node.children[..]) {
+            // Front ends ask this to find where a name lives, and an input is always set.
+            (Form::If, [test, _, if_set]) if self.asks_if_input_is_unset(test) => {
+                return deeper(|| self.visit(if_set, always));
+            }
+            (_, children) => children,
+        };
+        for (position, child) in children.iter().enumerate() {
+            let is_skippable = match node.form {
+                Form::If => position > 0,
+                Form::GetOr(_) => true,
+                _ => false,
+            };
+            deeper(|| self.visit(child, always && !is_skippable));
+        }
+        match node.form {
+            Form::Get(var) | Form::GetOr(var) => self.settle(var, Fate::Read),
+            Form::Set(var) if always && self.left.is_empty() => self.settle(var, Fate::Overwritten),
+            Form::Exit(label) => drop(self.left.insert(label)),
+            Form::Block(label) => drop(self.left.remove(&label)),
+            Form::Closure(func) => self.callable.push(func),
+            Form::Call { func, .. } => {
+                self.callable.push(func);
+                self.call_all();
+            }
+            Form::CallValue { otherwise, .. } => {
+                self.callable.extend(otherwise);
+                self.call_all();
+            }
+            Form::Apply { .. } | Form::Builtin(_) => self.call_all(),
+            _ => {}
+        }
+    }
+
+    fn asks_if_input_is_unset(&self, test: &Node) -> bool {
+        matches!(test.form, Form::Is(Test::Kinds(Kinds::UNSET)))
+            && matches!(test.children[0].form, Form::Get(var) if self.fates.contains_key(&var))
+    }
+
+    fn settle(&mut self, var: Var, fate: Fate) {
+        if let Some(known @ Fate::Untouched) = self.fates.get_mut(&var) {
+            *known = fate;
+        }
+    }
+
+    /// Counts the reads of every function that a call may lead to.
+    fn call_all(&mut self) {
+        while let Some(func) = self.callable.pop() {
+            if !self.seen.insert(func) {
+                continue;
+            }
+            for node in self.program.functions[func].body.walk() {
+                match node.form {
+                    Form::Get(var) | Form::GetOr(var) => self.settle(var, Fate::Read),
+                    Form::Closure(func) | Form::Call { func, .. } => self.callable.push(func),
+                    Form::CallValue { otherwise, .. } => self.callable.extend(otherwise),
+                    _ => {}
+                }
+            }
+        }
+    }
+}
+
+/// Whether any code of a program can get at its command-line arguments.
+pub(crate) fn reads_command_line(program: &Program, top_level: &Node) -> bool {
+    let bodies = program.functions.values().map(|function| &function.body);
+    let mut nodes = bodies.chain([top_level]).flat_map(Node::walk);
+    nodes.any(|node| matches!(node.form, Form::Builtin(row) if row.reads_command_line))
+}

@@ -1,0 +1,270 @@
+//! The search for global names that a program uses and nothing assigns.
+//!
+//! Scopes are a front end's own business. It reports each use that no local variable answers, and
+//! each assignment of a global. What is left over are a formula's variables, or a script's slips.
+
+use std::rc::Rc;
+
+use exprc_runtime::builtin::Table;
+use exprc_runtime::diagnostic::lint::Lint;
+use exprc_runtime::diagnostic::{Diagnostic, Fix, nearest};
+use exprc_runtime::source::Span;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{MAX_WARNINGS, failure, position};
+
+pub(super) static UNASSIGNED_NAME: Lint = Lint::new(
+    "unassigned-name",
+    "A name is read, but nothing assigns or supplies it, so Expr gives none and Expreva nil. A \
+     name that the program tests for this, as in `def(x, 3)`, `x.is_none()` or `x == nil`, is \
+     taken for an optional input and draws no warning.",
+    &["echo \"depth = 3; print('G1 Z-', dpeth);\" | exprc run -"],
+);
+
+/// What the search needs to know of a language.
+#[derive(Clone, Copy)]
+pub(crate) struct Vocabulary {
+    /// What a name reads as while nothing has assigned it, unless that is an error.
+    pub missing: Option<&'static str>,
+    /// The built-ins, whose names may be the ones that were meant.
+    pub library: &'static Table,
+    /// What to write in the place of an unknown name, where spelling alone would not tell.
+    pub advice: fn(&str, Use) -> Option<Advice>,
+    /// How a program gives the input of this name a default, rather than overwriting it.
+    pub default_hint: fn(&str) -> String,
+}
+
+/// How a name is used.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Use {
+    Read,
+    Call,
+}
+
+/// What to do about an unknown name.
+#[derive(Clone)]
+pub(crate) struct Advice {
+    pub hint: String,
+    /// The text that should take the name's place, if that is all there is to it.
+    pub replacement: Option<String>,
+}
+
+impl Advice {
+    pub fn hint(hint: impl Into<String>) -> Self {
+        Self {
+            hint: hint.into(),
+            replacement: None,
+        }
+    }
+
+    pub fn spelling(name: &str) -> Self {
+        Self {
+            hint: format!("did you mean `{name}`?"),
+            replacement: Some(name.into()),
+        }
+    }
+
+    /// `diagnostic`, with this advice on the name at `span`.
+    pub fn attach(self, diagnostic: Diagnostic, span: Span) -> Diagnostic {
+        let fix = self.replacement.map(|text| Fix::replace(span, text));
+        fix.into_iter()
+            .fold(diagnostic.with_hint(self.hint), Diagnostic::with_fix)
+    }
+}
+
+/// The first use of a name.
+#[derive(Clone, Copy)]
+struct Mention {
+    span: Span,
+    how: Use,
+}
+
+/// What a program does with its global names.
+pub(crate) struct Names {
+    vocabulary: &'static Vocabulary,
+    /// Those that have a value from outside this source: inputs, and a session's earlier names.
+    supplied: FxHashSet<Rc<str>>,
+    /// Those that this source assigns or defines, with the first place where it does.
+    assigned: FxHashMap<Rc<str>, Span>,
+    used: FxHashMap<Rc<str>, Mention>,
+    /// Those whose absence the program expects.
+    optional: FxHashSet<Rc<str>>,
+    /// Those that are used at once, rather than by a function that a session may call much later.
+    needed_now: FxHashSet<Rc<str>>,
+    /// The names of locals too, which a misspelt name may stand for.
+    spellings: FxHashSet<Rc<str>>,
+    advice: FxHashMap<(Rc<str>, Use), Option<Advice>>,
+}
+
+impl Names {
+    pub(super) fn new(vocabulary: &'static Vocabulary) -> Self {
+        Self {
+            vocabulary,
+            supplied: FxHashSet::default(),
+            assigned: FxHashMap::default(),
+            used: FxHashMap::default(),
+            optional: FxHashSet::default(),
+            needed_now: FxHashSet::default(),
+            spellings: FxHashSet::default(),
+            advice: FxHashMap::default(),
+        }
+    }
+
+    pub(super) fn begin(&mut self) {
+        let earlier = std::mem::replace(self, Self::new(self.vocabulary));
+        self.supplied = earlier.supplied;
+        self.supplied.extend(earlier.assigned.into_keys());
+    }
+
+    /// Notes that the host gives `name` a value.
+    pub fn supply(&mut self, name: &str) {
+        if !self.is_supplied(name) {
+            self.supplied.insert(name.into());
+        }
+    }
+
+    /// Whether the host, or an earlier evaluation of the session, has given `name` a meaning.
+    pub fn is_supplied(&self, name: &str) -> bool {
+        self.supplied.contains(name)
+    }
+
+    /// Notes that the source assigns or defines the global `name`.
+    pub fn assign(&mut self, name: &str, span: Span) {
+        match self.assigned.get_mut(name) {
+            Some(first) => *first = std::cmp::min_by_key(*first, span, |span| position(*span)),
+            None => drop(self.assigned.insert(name.into(), span)),
+        }
+    }
+
+    /// Notes a name that the source binds in any scope.
+    pub fn declare(&mut self, name: &str) {
+        if !self.spellings.contains(name) {
+            self.spellings.insert(name.into());
+        }
+    }
+
+    pub fn is_declared(&self, name: &str) -> bool {
+        self.spellings.contains(name)
+    }
+
+    /// Notes a use of the global `name` at `span`. It `can_wait` if a later evaluation may assign
+    /// the name before this code runs.
+    pub fn mention(&mut self, name: &str, span: Span, how: Use, can_wait: bool) {
+        let mention = Mention { span, how };
+        match self.used.get_mut(name) {
+            Some(first) if position(first.span) <= position(span) => {}
+            Some(first) => *first = mention,
+            None => drop(self.used.insert(name.into(), mention)),
+        }
+        if !can_wait && !self.needed_now.contains(name) {
+            self.needed_now.insert(name.into());
+        }
+    }
+
+    /// Notes that the program tests whether `name` has a value.
+    pub fn expect_missing(&mut self, name: &str) {
+        self.optional.insert(name.into());
+    }
+
+    pub(super) fn vocabulary(&self) -> &'static Vocabulary {
+        self.vocabulary
+    }
+
+    pub(super) fn nearest_assigned(&self, name: &str) -> Option<&str> {
+        nearest(name, self.assigned.keys().map(|name| &**name))
+    }
+
+    pub(super) fn first_assignment(&self, name: &str) -> Option<Span> {
+        self.assigned.get(name).copied()
+    }
+
+    fn unassigned(&self) -> Vec<(Rc<str>, Mention)> {
+        let is_known = |name: &str| self.is_supplied(name) || self.assigned.contains_key(name);
+        let unknown = self.used.iter().filter(|(name, _)| !is_known(name));
+        let mut unknown: Vec<_> = unknown.map(|(name, at)| (name.clone(), *at)).collect();
+        unknown.sort_by_key(|(_, mention)| position(mention.span));
+        unknown
+    }
+
+    /// The variables that are read and have no value, with their first places, in source order.
+    pub fn free_variables(&self) -> Vec<(Rc<str>, Span)> {
+        let unknown = self.unassigned().into_iter();
+        let read = unknown.filter(|(_, mention)| mention.how == Use::Read);
+        read.map(|(name, mention)| (name, mention.span)).collect()
+    }
+
+    /// What was probably meant by the unknown `name`, among the names that have been noted so far.
+    pub fn advice(&mut self, name: &str, how: Use) -> Option<Advice> {
+        let key = (name.into(), how);
+        // Each search goes through every name, so only the first few get one.
+        if !self.advice.contains_key(&key) && self.advice.len() < 2 * MAX_WARNINGS {
+            let advice = self.search(name, how);
+            self.advice.insert(key.clone(), advice);
+        }
+        self.advice.get(&key).cloned().flatten()
+    }
+
+    fn search(&self, name: &str, how: Use) -> Option<Advice> {
+        let own = self.supplied.iter().chain(self.assigned.keys());
+        let own = own.chain(&self.spellings).map(|name| &**name);
+        let rows = self.vocabulary.library.iter();
+        let rows = rows.filter(|row| how == Use::Call || !row.is_called());
+        let library = rows.filter_map(|row| row.script.filter(|name| !name.contains('.')));
+        // A sigil would make any two short names look alike.
+        let is_telling = !name.starts_with('$') || name.len() > 3;
+        let known = own.chain(library.map(|name| name as &str));
+        let slip = || nearest(name, known).filter(|_| is_telling);
+        (self.vocabulary.advice)(name, how).or_else(|| slip().map(Advice::spelling))
+    }
+
+    pub(super) fn warnings(&mut self) -> Vec<Diagnostic> {
+        let unknown = self.unassigned().into_iter();
+        let warnings = unknown.filter_map(|(name, mention)| self.warning(&name, mention));
+        warnings.take(2 * MAX_WARNINGS).collect()
+    }
+
+    fn warning(&mut self, name: &str, Mention { span, how }: Mention) -> Option<Diagnostic> {
+        if how == Use::Read && self.optional.contains(name) {
+            return None;
+        }
+        let advice = self.advice(name, how);
+        if advice.is_none() && !self.needed_now.contains(name) {
+            return None;
+        }
+        let warning = match (how, self.vocabulary.missing) {
+            (Use::Call, _) => failure(span, &format!("there is no function `{name}`")),
+            (Use::Read, None) => failure(span, &format!("`{name}` is not defined")),
+            (Use::Read, Some(missing)) => {
+                let message = format!("`{name}` is read, but never assigned");
+                let label = format!("this is always {missing}");
+                Diagnostic::warning(&UNASSIGNED_NAME, message).with_label(span, label)
+            }
+        };
+        Some(match (advice, how) {
+            (Some(advice), _) => advice.attach(warning, span),
+            (None, Use::Call) => warning,
+            (None, Use::Read) => {
+                warning.with_hint("give it a value first, or supply it as an input")
+            }
+        })
+    }
+
+    /// An error for each free variable, which is what a formula makes of them.
+    pub fn unknown_variables(&mut self) -> Vec<Diagnostic> {
+        const MAX_LISTED: usize = 12;
+        let mut variables: Vec<_> = self.supplied.iter().map(|it| it.to_string()).collect();
+        variables.sort();
+        let free = self.free_variables().into_iter();
+        let errors = free.map(|(name, span)| {
+            let error = Diagnostic::error(format!("there is no variable `{name}`")).at(span);
+            match (self.advice(&name, Use::Read), variables.len()) {
+                (Some(advice), _) => advice.attach(error, span),
+                (None, 1..=MAX_LISTED) => {
+                    error.with_hint(format!("the variables are {}", variables.join(", ")))
+                }
+                (None, _) => error,
+            }
+        });
+        errors.collect()
+    }
+}
