@@ -32,6 +32,7 @@ mod opt;
 mod ownership;
 mod pipeline;
 mod tree;
+mod usage;
 
 pub use api::*;
 

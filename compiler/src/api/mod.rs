@@ -29,7 +29,7 @@ pub use exprc_runtime::Permission;
 pub use exprc_runtime::diagnostic::lint::Lint;
 pub use exprc_runtime::host::{Argument, Callable, Data as Value, Object, Reply, Visit};
 pub use exprc_runtime::limits::Interrupt;
-pub use formula::{Columns, Formula};
+pub use formula::{Columns, Formula, Usage, UsedAs};
 pub use inputs::Inputs;
 pub use language::Language;
 pub use script::{Run, Script};

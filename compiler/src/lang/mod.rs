@@ -18,6 +18,7 @@ use crate::explain::Terms;
 use crate::lint::{Linter, Vocabulary};
 use crate::tree::prelude::Prelude;
 use crate::tree::{FuncId, Node, Program};
+use crate::usage::Role;
 
 /// How deep brackets, blocks and prefix operators may nest. Deeper source is refused.
 pub(crate) const MAX_NESTING: usize = 10_000;
@@ -47,6 +48,8 @@ pub(crate) struct FrontEnd {
     pub vocabulary: Vocabulary,
     /// The warnings that no other language has.
     pub lints: &'static [&'static Lint],
+    /// What a prelude function or built-in, by its name, does with text and with nil.
+    pub role_of: fn(&str) -> Option<Role>,
     /// The names that a session has defined other than as variables, given the names of its
     /// assigned globals and the front end's [memory](Unit::memory).
     pub definitions: fn(&[&str], Option<&dyn Any>) -> Vec<String>,

@@ -7,10 +7,28 @@ use std::sync::atomic::{AtomicPtr, Ordering};
 
 use super::{Runtime, Value, View};
 use crate::image::Image;
-use crate::{Error, Output, Result, input};
+use crate::{Error, Output, Result, host, input};
 
 /// A runtime that holds more than this after a run, in cycles perhaps, is not used again.
 const MAX_KEPT_BYTES: usize = 4 << 20;
+
+/// What a run can be given for one of its first globals.
+pub trait RowArgument {
+    /// The global's value.
+    fn into_value(self, rt: &Runtime) -> Result<Value>;
+}
+
+impl RowArgument for f64 {
+    fn into_value(self, _: &Runtime) -> Result<Value> {
+        Ok(Value::float(self))
+    }
+}
+
+impl RowArgument for &host::Data {
+    fn into_value(self, rt: &Runtime) -> Result<Value> {
+        host::import(rt, self)
+    }
+}
 
 /// Runtimes that have one program loaded and are between runs. All zeros is a valid empty set.
 #[derive(Default)]
@@ -38,19 +56,19 @@ impl Spares {
         }
     }
 
-    /// Runs the program on `numbers`, in a spare runtime or else one from `load`, and gives what
+    /// Runs the program on `arguments`, in a spare runtime or else one from `load`, and gives what
     /// `take` makes of its value. Unless it `needs_own_stack`, it starts on the caller's, and is
     /// run again if that is too small.
     pub fn run<T: Send>(
         &self,
         load: impl FnOnce() -> Result<Box<Runtime>>,
         needs_own_stack: bool,
-        numbers: impl Iterator<Item = f64> + Clone,
+        arguments: impl Iterator<Item: RowArgument> + Clone,
         take: impl FnOnce(&Runtime, &Value) -> Result<T>,
     ) -> Result<T> {
         let rt = self.take().map_or_else(load, Ok)?;
         let attempt = |run: fn(&Runtime) -> Result<Value>| {
-            reset(&rt, numbers.clone())?;
+            reset(&rt, arguments.clone())?;
             run(&rt)
         };
         let first = (!needs_own_stack).then(|| attempt(Runtime::run_in_place));
@@ -75,10 +93,10 @@ impl Drop for Spares {
 }
 
 /// Gives every global its first value.
-fn reset(rt: &Runtime, mut numbers: impl Iterator<Item = f64>) -> Result<()> {
+fn reset(rt: &Runtime, mut arguments: impl Iterator<Item: RowArgument>) -> Result<()> {
     for (index, global) in rt.image().globals.iter().enumerate() {
-        let value = match numbers.next() {
-            Some(number) => Value::float(number),
+        let value = match arguments.next() {
+            Some(argument) => argument.into_value(rt)?,
             None if global.starts_nil => Value::NIL,
             None => Value::UNSET,
         };

@@ -2,13 +2,15 @@
 
 use std::sync::Arc;
 
+use exprc_runtime::Kinds;
 use exprc_runtime::host::{self, Host};
-use exprc_runtime::rows::{Spares, result_as_double};
+use exprc_runtime::rows::{RowArgument, Spares, result_as_double};
 use exprc_runtime::source::Span;
 
-use super::Reading;
+use super::{Formula, Reading};
+use crate::api::error::contain;
 use crate::api::script::Take;
-use crate::api::{Engine, Error, ErrorKind, Result, Source, Value};
+use crate::api::{Engine, Error, ErrorKind, Result, Value};
 use crate::codegen::jit;
 use crate::ir::calls::needs_own_stack;
 
@@ -24,8 +26,18 @@ pub(super) struct General {
 }
 
 impl General {
-    pub fn new(engine: &Engine, source: &Source, variables: &[String]) -> Result<Self> {
-        let reading = Reading::new(engine, source, variables)?;
+    /// Compiles `formula` for variables that have these `kinds`.
+    pub fn new(formula: &Formula, kinds: Kinds) -> Result<Self> {
+        contain(|| Self::compile(formula, kinds))
+    }
+
+    fn compile(formula: &Formula, kinds: Kinds) -> Result<Self> {
+        let (engine, variables) = (&formula.engine, &formula.variables);
+        let mut reading = Reading::new(engine, &formula.source, variables)?;
+        let globals = reading.compilation.program.globals.values_mut();
+        for global in globals.take(variables.len()) {
+            global.supplied = Some(kinds);
+        }
         let (host, end) = (
             reading.compilation.program.host.clone(),
             reading.compilation.end,
@@ -43,14 +55,14 @@ impl General {
 
     fn run<T: Send>(
         &self,
-        numbers: impl Iterator<Item = f64> + Clone,
+        arguments: impl Iterator<Item: RowArgument> + Clone,
         take: Take<T>,
     ) -> exprc_runtime::Result<T> {
         let load = || {
             let mut rt = self.engine.runtime(self.host.clone());
             self.code.load(&mut rt).map(|()| rt)
         };
-        self.spares.run(load, self.needs_own_stack, numbers, take)
+        self.spares.run(load, self.needs_own_stack, arguments, take)
     }
 
     /// The result, without the cost of wording an error.
@@ -71,8 +83,8 @@ impl General {
         })
     }
 
-    pub fn value(&self, numbers: &[f64]) -> Result<Value> {
-        let outcome = self.run(numbers.iter().copied(), host::export);
+    pub fn value(&self, arguments: impl Iterator<Item: RowArgument> + Clone) -> Result<Value> {
+        let outcome = self.run(arguments, host::export);
         outcome.map_err(|error| Error::raised(&error, self.code.image()))
     }
 }

@@ -3,9 +3,12 @@
 mod columns;
 mod general;
 mod reading;
+mod values;
 
 use std::fmt;
 use std::sync::OnceLock;
+
+use exprc_runtime::Kinds;
 
 use self::general::General;
 pub(super) use self::reading::Reading;
@@ -13,6 +16,7 @@ use super::error::contain;
 use super::{Diagnostic, Engine, Error, Result, Source, Value};
 use crate::codegen::kernel::native::{One, Rows};
 use crate::numeric::Kernel;
+pub use crate::usage::{Usage, UsedAs};
 pub use columns::Columns;
 
 /// A program of named numbers as a native function. Its code is freed when it is dropped.
@@ -34,9 +38,11 @@ pub use columns::Columns;
 pub struct Formula {
     one: One,
     kernel: Option<Kernel>,
-    /// The other two forms are compiled when they are first needed.
+    /// The other forms are compiled when they are first needed.
     rows: OnceLock<Result<Rows>>,
     general: OnceLock<Result<General>>,
+    /// The general form again, for variables of any kind.
+    dynamic: OnceLock<Result<General>>,
     engine: Engine,
     source: Source,
     variables: Vec<String>,
@@ -73,6 +79,7 @@ impl Engine {
                 kernel,
                 rows: OnceLock::new(),
                 general: OnceLock::new(),
+                dynamic: OnceLock::new(),
                 engine: self.clone(),
                 source: source.clone(),
                 variables,
@@ -127,7 +134,7 @@ impl Formula {
     /// Evaluates it to a value of any kind, such as text. This always uses the runtime.
     pub fn value(&self, numbers: &[f64]) -> Result<Value> {
         self.check_count(numbers)?;
-        self.general()?.value(numbers)
+        self.general()?.value(numbers.iter().copied())
     }
 
     /// The likely mistakes in its source.
@@ -152,8 +159,8 @@ impl Formula {
         self.kernel.is_none()
     }
 
-    fn check_count(&self, numbers: &[f64]) -> Result<()> {
-        let (wanted, given) = (self.variables.len(), numbers.len());
+    fn check_count<T>(&self, arguments: &[T]) -> Result<()> {
+        let (wanted, given) = (self.variables.len(), arguments.len());
         if wanted == given {
             return Ok(());
         }
@@ -173,8 +180,7 @@ impl Formula {
     }
 
     fn general(&self) -> Result<&General> {
-        let compile = || contain(|| General::new(&self.engine, &self.source, &self.variables));
-        let general = self.general.get_or_init(compile);
+        let general = (self.general).get_or_init(|| General::new(self, Kinds::FLOAT));
         general.as_ref().map_err(Error::clone)
     }
 }

@@ -3,6 +3,7 @@
 mod lexer;
 mod lower;
 mod parser;
+mod roles;
 mod syntax;
 
 use exprc_runtime::dialect::Dialect;
@@ -36,6 +37,7 @@ pub(crate) static COMPLEXPR: FrontEnd = FrontEnd {
     },
     globals_start_nil: false,
     run_shows_value: false,
+    role_of: roles::role_of,
     terms: Terms {
         float: "a float",
         list: "a list",

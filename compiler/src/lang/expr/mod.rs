@@ -4,6 +4,7 @@ mod ast;
 mod lexer;
 mod lower;
 mod parser;
+mod roles;
 mod token;
 
 use exprc_runtime::lang::expr::{DIALECT, TABLE};
@@ -28,6 +29,7 @@ pub(crate) static EXPR: FrontEnd = FrontEnd {
     dialect: DIALECT,
     globals_start_nil: true,
     run_shows_value: false,
+    role_of: roles::role_of,
     terms: Terms {
         float: "a number",
         list: "an array",

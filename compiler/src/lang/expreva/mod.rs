@@ -7,6 +7,7 @@ mod compiled;
 mod lexer;
 mod lower;
 mod parser;
+mod roles;
 mod syntax;
 
 use exprc_runtime::diagnostic::Diagnostic;
@@ -42,6 +43,7 @@ pub(crate) static EXPREVA: FrontEnd = FrontEnd {
     },
     globals_start_nil: false,
     run_shows_value: true,
+    role_of: roles::role_of,
     terms: Terms {
         float: "a number",
         list: "a list",

@@ -7,6 +7,7 @@ mod keys;
 mod lints;
 mod lower;
 mod parser;
+mod roles;
 mod session;
 mod syntax;
 mod usage;
@@ -39,6 +40,7 @@ pub(crate) static EXPRML: FrontEnd = FrontEnd {
     },
     globals_start_nil: false,
     run_shows_value: true,
+    role_of: roles::role_of,
     terms: Terms {
         float: "a number",
         list: "an array",

@@ -1,0 +1,23 @@
+//! What complexpr's library does with text and with nil, for usage inference.
+
+use crate::usage::{Need, Role, Yields};
+
+pub(super) fn role_of(name: &str) -> Option<Role> {
+    use Need::{Either, Joined, Number, Text, Truth, TypeTested};
+    Some(match name {
+        "eq" | "ne" => Role::Equality,
+        "lt" | "le" | "gt" | "ge" | "compare" => Role::Order,
+        "add" | "add_to" => Role::Sum,
+        "index" | "has" => Role::LookUp {
+            container: 0,
+            key: 1,
+        },
+        "truthy" => Role::Function(&[Truth], Yields::Number),
+        "type_of" => Role::Function(&[TypeTested], Yields::Number),
+        "text" => Role::Function(&[Joined], Yields::Text),
+        "length" | "iter" => Role::Function(&[Text], Yields::Number),
+        "from_radix" => Role::Function(&[Number, Text], Yields::Number),
+        "store" => Role::Function(&[Number, Either, Number], Yields::Number),
+        _ => return None,
+    })
+}

@@ -1,0 +1,24 @@
+//! What Expreva's library does with text and with nil, for usage inference.
+
+use crate::usage::{Need, Role, Yields};
+
+/// A curried function has a name for each number of arguments, such as `slice_2`.
+pub(super) fn role_of(name: &str) -> Option<Role> {
+    use Need::{Either, Number, Text, Truth};
+    Some(match name {
+        "equal" => Role::Equality,
+        "less" | "at_most" | "greater" | "at_least" => Role::Order,
+        "add" => Role::Sum,
+        "search_2" => Role::Search,
+        "join_2" => Role::Join,
+        "member" => Role::LookUp {
+            container: 0,
+            key: 1,
+        },
+        "truth" => Role::Function(&[Truth], Yields::Number),
+        "size" => Role::Function(&[Text], Yields::Number),
+        "slice_2" | "slice_3" => Role::Function(&[Text, Number], Yields::Part),
+        "key" => Role::Function(&[Either], Yields::Text),
+        _ => return None,
+    })
+}
