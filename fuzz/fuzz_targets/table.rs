@@ -1,12 +1,17 @@
-//! The sniffer of `exprc table`, and the reading of cells in the dialect that it finds.
+//! The sniffer of `exprc table`, the reading of cells in the dialect that it finds, and the
+//! guarding of their text.
 #![no_main]
 #![allow(dead_code)]
 
 // These belong to the command, which is no library.
+#[path = "../../compiler/src/cli/table/inert.rs"]
+mod inert;
 #[path = "../../compiler/src/cli/table/names.rs"]
 mod names;
 #[path = "../../compiler/src/cli/table/numbers.rs"]
 mod numbers;
+#[path = "../../compiler/src/cli/table/precision.rs"]
+mod precision;
 #[path = "../../compiler/src/cli/table/records.rs"]
 mod records;
 #[path = "../../compiler/src/cli/table/sniff.rs"]
@@ -22,6 +27,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         } else {
             Vec::new()
         },
+        number_names: vec!["x".into()],
         header: (option(2) && option(3)).then_some(2),
         ..sniff::Hints::default()
     };
@@ -31,6 +37,15 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let text = String::from_utf8_lossy(bytes);
     let records = records::Records::split(&text, dialect.delimiter, is_complete);
     for cell in records.rows(&text).flat_map(|row| row.contents()) {
-        let _ = dialect.notation.read(&cell);
+        if let Ok(number) = dialect.notation.read(&cell) {
+            let is_rounded = precision::is_rounded(&cell, number);
+            if let Some(whole) = precision::wide_integer(&cell, number) {
+                assert!(is_rounded || number as i128 == i128::from(whole));
+            }
+        }
+        let delimiter = char::from(dialect.delimiter);
+        let guarded = inert::inert(&cell, delimiter);
+        let mut pieces = guarded.split(|it| it != delimiter && inert::may_end_cell(it));
+        assert!(!pieces.any(|piece| piece.starts_with(['=', '@'])));
     }
 });

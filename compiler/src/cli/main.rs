@@ -14,6 +14,7 @@ mod repl;
 mod report;
 mod run;
 mod table;
+mod table_lints;
 mod warnings;
 
 use std::ffi::OsString;

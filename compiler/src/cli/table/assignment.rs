@@ -1,4 +1,4 @@
-//! `NAME = FORMULA`, as it is written on the command line.
+//! `NAME = FORMULA`, or a condition of `--where`, as it is written on the command line.
 
 use exprc::{Engine, Inputs, Language, Result, Source};
 
@@ -6,8 +6,8 @@ use crate::quotes::string_length;
 use crate::report::usage;
 
 pub struct Assignment {
-    /// The header of the column that it fills.
-    pub target: String,
+    /// The header of the column that it fills. A condition has none.
+    pub target: Option<String>,
     pub source: Source,
     /// The names that it reads and never assigns.
     pub free: Vec<String>,
@@ -23,22 +23,64 @@ impl Assignment {
             let message = format!("`{text}` names no column; write it as `NAME = FORMULA`");
             usage(message)
         })?;
+        Self::new(Some(target), formula, language, inputs, engine)
+    }
+
+    pub fn condition(
+        text: &str,
+        language: Language,
+        inputs: &Inputs,
+        engine: &Engine,
+    ) -> Result<Self> {
+        // As a formula this is valid, and would keep every row or none.
+        if let Some((name, value)) = split(text)
+            && (name.chars().all(is_word) || text.trim_start().starts_with('`'))
+            && !value.contains([';', '\n'])
+        {
+            return Err(usage(format!(
+                "--where `{text}` assigns to `{name}`; to compare, write `==`"
+            )));
+        }
+        Self::new(None, text, language, inputs, engine)
+    }
+
+    /// What the front end advises about `variable`, when nothing supplies it.
+    pub fn hint(&self, variable: &str, engine: &Engine) -> Option<String> {
+        let others: Vec<_> = self.free.iter().filter(|it| *it != variable).collect();
+        let error = engine.formula(&self.source, &others).err()?;
+        let hint = error.diagnostics().first()?.hint()?;
+        // Its list of the variables would leave out the columns that are not read.
+        (!hint.starts_with("the variables are")).then(|| hint.replace('\n', "; "))
+    }
+
+    fn new(
+        target: Option<&str>,
+        formula: &str,
+        language: Language,
+        inputs: &Inputs,
+        engine: &Engine,
+    ) -> Result<Self> {
         let mut scan = Scan::default();
         match language {
             // Its backticks make strings, and all its variables are marked.
             Language::Exprml | Language::ExprevaTree => scan.text = formula.into(),
             _ => scan.read(formula),
         }
-        let source = Source::entry(language, scan.text).named(format!("<{target}>"));
+        let source =
+            Source::entry(language, scan.text).named(format!("<{}>", target.unwrap_or("where")));
         let source = source.with_inputs(inputs.clone());
         Ok(Self {
-            target: target.into(),
+            target: target.map(Into::into),
             free: engine.free_variables(&source)?,
             source,
             words: scan.words,
             quoted: scan.quoted,
         })
     }
+}
+
+fn is_word(character: char) -> bool {
+    character.is_alphanumeric() || character == '_'
 }
 
 fn split(text: &str) -> Option<(&str, &str)> {
@@ -66,7 +108,6 @@ struct Scan {
 
 impl Scan {
     fn read(&mut self, mut rest: &str) {
-        let is_word = |it: char| it.is_alphanumeric() || it == '_';
         while let Some(first) = rest.chars().next() {
             if let Some((header, after)) = rest.strip_prefix('`').and_then(|it| it.split_once('`'))
             {

@@ -1,11 +1,20 @@
 //! Runs a plan over a batch of rows.
+//!
+//! The rows whose arguments are all numbers go through a formula together, as columns. Any other
+//! row is evaluated alone.
 
-use exprc::{Columns, Error, Result, Value};
+use std::collections::{HashMap, HashSet};
+use std::ops::Range;
 
-use super::numbers::{Notation, Unreadable};
-use super::plan::{Plan, Step};
+use exprc::{Columns, Error, ErrorKind, Result, Value};
+
+use super::cells::{Argument, Cell, CellFormat, Loss, exact};
+use super::plan::{Input, Plan, Step};
+use super::precision::MAX_EXACT;
 use super::records::{Row, excerpt};
-use super::writer::Cell;
+
+/// The magnitudes at which a double may be the rounding of a 64-bit integer.
+const WIDE_INTEGERS: Range<f64> = MAX_EXACT..1e19;
 
 /// Why a row lacks a result.
 pub struct Fault {
@@ -17,34 +26,42 @@ pub struct Fault {
     pub error: Option<Error>,
 }
 
-impl Fault {
-    fn new(row: usize, column: Option<usize>, cause: String) -> Self {
-        Self {
-            row,
-            column,
-            cause,
-            error: None,
-        }
-    }
+/// A cell that lost something when it was read as a number.
+pub struct LossyCell {
+    pub row: usize,
+    pub column: usize,
+    pub loss: Loss,
+    pub text: String,
+    pub number: f64,
 }
 
-/// How cells are read.
-pub struct CellFormat<'a> {
-    pub notation: Notation,
-    /// What stands for an empty cell.
-    pub missing: &'a [String],
+/// What the conditions of `--where` have made of a row.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Fate {
+    Kept,
+    /// A fault kept some condition from being tested. The row is left out, but its faults count.
+    Undecided,
+    Dropped,
 }
 
 /// The columns of one batch, as far as formulas have read or made them.
 pub struct Sheet<'a> {
     rows: &'a [Row<'a>],
     format: &'a CellFormat<'a>,
-    columns: Vec<Option<Vec<Cell>>>,
-    is_result: Vec<bool>,
+    results: Vec<Option<Vec<Cell>>>,
+    /// The [plain numbers](CellFormat::plain_number) of each input, by `key`.
+    numbers: HashMap<(usize, bool), Vec<f64>>,
     /// The rows whose cells cannot be told to their columns.
     is_overfull: Vec<bool>,
+    fates: Vec<Fate>,
     /// In the order of their rows.
     pub faults: Vec<Fault>,
+    /// The first of each column and kind of loss.
+    pub lossy: Vec<LossyCell>,
+}
+
+fn key(input: &Input) -> (usize, bool) {
+    (input.column, input.minds_zeros())
 }
 
 impl<'a> Sheet<'a> {
@@ -54,36 +71,50 @@ impl<'a> Sheet<'a> {
         let mut sheet = Self {
             rows,
             format,
-            columns: vec![None; plan.headers.len()],
-            is_result: vec![false; plan.headers.len()],
+            results: vec![None; plan.headers.len()],
+            numbers: HashMap::new(),
             is_overfull: rows
                 .iter()
                 .map(|row| row.width() > plan.old_width && overflows(row))
                 .collect(),
+            fates: vec![Fate::Kept; rows.len()],
             faults: Vec::new(),
+            lossy: Vec::new(),
         };
-        for row in (0..rows.len()).filter(|&row| sheet.is_overfull[row]) {
-            let cause = format!(
-                "it has {} cells, and the header {}; quote a cell that holds the delimiter, or \
-                 give --delimiter",
-                rows[row].width(),
-                plan.old_width
-            );
-            sheet.faults.push(Fault::new(row, None, cause));
+        for (row, cells) in rows.iter().enumerate() {
+            if sheet.is_overfull[row] {
+                let cause = format!(
+                    "it has {} cells, and the header {}; quote a cell that holds the delimiter, or \
+                     give --delimiter",
+                    cells.width(),
+                    plan.old_width
+                );
+                sheet.fail(row, None, cause, None);
+            }
         }
         for step in &plan.steps {
-            sheet.run(step)?;
+            let cells = sheet.run(step)?;
+            match step.output {
+                Some(column) => {
+                    sheet.numbers.retain(|&(read, _), _| read != column);
+                    sheet.results[column] = Some(cells);
+                }
+                None => sheet.filter(&cells),
+            }
         }
+        // Several formulas may have met the same bad cell.
+        let mut seen = HashSet::new();
+        sheet.faults.retain(|it| {
+            sheet.fates[it.row] != Fate::Dropped
+                && seen.insert((it.row, it.column, it.cause.clone()))
+        });
         sheet.faults.sort_by_key(|fault| fault.row);
         Ok(sheet)
     }
 
     /// What a formula has made of a cell, if one has.
     pub fn result(&self, row: usize, column: usize) -> Option<&Cell> {
-        self.columns[column]
-            .as_ref()
-            .filter(|_| self.is_result[column])
-            .map(|cells| &cells[row])
+        self.results[column].as_ref().map(|cells| &cells[row])
     }
 
     /// Whether the row must be written as it was read.
@@ -91,122 +122,230 @@ impl<'a> Sheet<'a> {
         self.is_overfull[row]
     }
 
-    fn run(&mut self, step: &Step) -> Result<()> {
-        let (rows, inputs) = self.gather(step);
-        let mut numbers = vec![f64::NAN; rows.len()];
-        if !step.formula.needs_runtime() {
-            let named = step.formula.variables().iter().zip(&inputs);
-            let columns = named.fold(Columns::new(), |all, (name, it)| all.column(name, it));
-            columns.evaluate(&step.formula, &mut numbers)?;
-        }
-        let mut results = vec![Cell::Empty; self.rows.len()];
-        for (index, (&row, number)) in rows.iter().zip(numbers).enumerate() {
-            // Only the general form of a formula can give text, or say what went wrong.
-            let value = match number.is_nan() {
-                true => step
-                    .formula
-                    .value(&Vec::from_iter(inputs.iter().map(|it| it[index]))),
-                false => Ok(Value::Float(number)),
-            };
-            let (cause, error) = match value.map(cell) {
-                Ok(Ok(cell)) => {
-                    results[row] = cell;
-                    continue;
+    /// Whether every condition holds for the row.
+    pub fn is_kept(&self, row: usize) -> bool {
+        self.fates[row] == Fate::Kept
+    }
+
+    fn filter(&mut self, verdicts: &[Cell]) {
+        for (row, verdict) in verdicts.iter().enumerate() {
+            self.fates[row] = match verdict {
+                Cell::Empty | Cell::Number(0.0) => Fate::Dropped,
+                Cell::Number(_) | Cell::Integer(_) => self.fates[row],
+                Cell::Failed => Fate::Undecided,
+                Cell::Text(text) => {
+                    let cause = format!("--where gives {}, not true or false", excerpt(text));
+                    self.fail(row, None, cause, None);
+                    Fate::Undecided
                 }
-                Ok(Err(cause)) => (cause, None),
-                Err(error) => (error.message().to_owned(), Some(error)),
             };
-            self.faults.push(Fault {
-                row,
-                column: Some(step.output),
-                cause,
-                error,
-            });
         }
-        self.columns[step.output] = Some(results);
-        self.is_result[step.output] = true;
+    }
+
+    /// The step's result for each row.
+    fn run(&mut self, step: &Step) -> Result<Vec<Cell>> {
+        let mut results = vec![Cell::Empty; self.rows.len()];
+        let mut inputs: Vec<_> = step
+            .inputs
+            .iter()
+            .map(|it| self.read(it.as_ref()))
+            .collect();
+        let mut is_numeric = vec![false; self.rows.len()];
+        let mut values = Vec::new();
+        for row in 0..self.rows.len() {
+            if self.is_overfull[row] {
+                results[row] = Cell::Failed;
+            } else if self.fates[row] == Fate::Dropped || self.rows[row].is_blank() {
+                continue;
+            } else if inputs.iter().all(|numbers| !numbers[row].is_nan()) {
+                is_numeric[row] = true;
+            } else if let Err(cell) = self.gather(step, row, &mut values) {
+                results[row] = cell;
+            } else if values.iter().all(|it| matches!(it, Value::Float(_))) {
+                for (numbers, value) in inputs.iter_mut().zip(&values) {
+                    numbers[row] = value.as_f64().unwrap_or_default();
+                }
+                is_numeric[row] = true;
+            } else {
+                results[row] = self.run_alone(step, row, &values);
+            }
+        }
+        let rows: Vec<_> = (0..self.rows.len())
+            .filter(|&row| is_numeric[row])
+            .collect();
+        if rows.len() < self.rows.len() {
+            for numbers in &mut inputs {
+                *numbers = rows.iter().map(|&row| numbers[row]).collect();
+            }
+        }
+        self.run_together(step, &rows, &inputs, &mut results)?;
+        Ok(results)
+    }
+
+    /// `inputs` has, for each variable, a number for each of `rows`.
+    fn run_together(
+        &mut self,
+        step: &Step,
+        rows: &[usize],
+        inputs: &[Vec<f64>],
+        results: &mut [Cell],
+    ) -> Result<()> {
+        let formula = &step.formula;
+        let mut numbers = vec![f64::NAN; rows.len()];
+        if !formula.needs_runtime() && !rows.is_empty() {
+            let named = formula.variables().iter().zip(inputs);
+            let columns = named.fold(Columns::new(), |all, (name, it)| all.column(name, it));
+            columns.evaluate(formula, &mut numbers)?;
+        }
+        for (index, (&row, number)) in rows.iter().zip(numbers).enumerate() {
+            let may_be_rounded = self.format.has_integers && WIDE_INTEGERS.contains(&number.abs());
+            results[row] = if number.is_finite() && !may_be_rounded {
+                Cell::Number(number)
+            } else {
+                // Only the general form of a formula can give text, or say what went wrong.
+                let arguments = Vec::from_iter(inputs.iter().map(|it| it[index]));
+                self.conclude(step, row, formula.value(&arguments))
+            };
+        }
         Ok(())
     }
 
-    /// The rows that have a number for all that the formula reads, and those numbers by variable.
-    fn gather(&mut self, step: &Step) -> (Vec<usize>, Vec<Vec<f64>>) {
-        let has_data = |&row: &usize| !self.is_overfull[row] && !self.rows[row].is_blank();
-        let mut rows: Vec<_> = (0..self.rows.len()).filter(has_data).collect();
-        for &column in step.inputs.iter().flatten() {
-            let cells = self.columns[column]
-                .take()
-                .unwrap_or_else(|| self.read(column));
-            rows.retain(|&row| {
-                if let Cell::Text(text) = &cells[row] {
-                    let cause = format!("a later formula needs a number, not {}", excerpt(text));
-                    self.faults.push(Fault::new(row, Some(column), cause));
+    fn run_alone(&mut self, step: &Step, row: usize, values: &[Value]) -> Cell {
+        let is_wide = |value: &Value| matches!(value, Value::Rational(..));
+        let outcome = if values.iter().any(is_wide) {
+            self.run_exactly(step, row, values)
+        } else {
+            step.formula.value_of(values)
+        };
+        // In `def(a, b) * 2` nothing stands in for `b`, so the rule for empty cells holds for it.
+        let is_unfilled = |(input, value): (&Option<Input>, &Value)| {
+            *value == Value::Nil && input.as_ref().is_some_and(|it| !it.usage.is_optional)
+        };
+        let has_gap = step.inputs.iter().zip(values).any(is_unfilled);
+        match outcome {
+            Err(error) if has_gap && error.kind() == ErrorKind::Run => Cell::Empty,
+            outcome => self.conclude(step, row, outcome),
+        }
+    }
+
+    /// Runs a row that has a wide integer: exactly if that can be, and otherwise on doubles.
+    fn run_exactly(&mut self, step: &Step, row: usize, values: &[Value]) -> Result<Value> {
+        // One double in a sum would round all of it.
+        let widened = values.iter().map(|value| match value.as_i64() {
+            Some(whole) => exact(whole),
+            None => value.clone(),
+        });
+        step.formula
+            .value_of(&Vec::from_iter(widened))
+            .or_else(|_| {
+                let mut rounded = values.to_vec();
+                for (value, input) in rounded.iter_mut().zip(&step.inputs) {
+                    if let (&Value::Rational(whole, _), Some(input)) = (&*value, input) {
+                        let number = whole as f64;
+                        if number as i128 != whole.into() {
+                            self.note(row, input.column, Loss::Digits, number);
+                        }
+                        *value = Value::Float(number);
+                    }
                 }
-                matches!(cells[row], Cell::Number(_))
-            });
-            self.columns[column] = Some(cells);
-        }
-        let numbers = |column: &Option<usize>| {
-            let cells = column.and_then(|column| self.columns[column].as_ref());
-            let number = |&row: &usize| match cells.map(|cells| &cells[row]) {
-                Some(Cell::Number(number)) => *number,
-                _ => 0.0,
+                step.formula.value_of(&rounded)
+            })
+    }
+
+    fn conclude(&mut self, step: &Step, row: usize, outcome: Result<Value>) -> Cell {
+        let (cause, error) = match outcome.map(Cell::of) {
+            Ok(Ok(cell)) => return cell,
+            Ok(Err(cause)) => (cause, None),
+            Err(error) => (error.message().to_owned(), Some(error)),
+        };
+        let cause = match step.output {
+            Some(_) => cause,
+            None => format!("--where: {cause}"),
+        };
+        self.fail(row, step.output, cause, error);
+        Cell::Failed
+    }
+
+    /// Fills `values` with a row's arguments; or else gives its result, which needs no formula.
+    fn gather(&mut self, step: &Step, row: usize, values: &mut Vec<Value>) -> Result<(), Cell> {
+        values.clear();
+        let (mut is_empty, mut has_failed) = (false, false);
+        for input in &step.inputs {
+            let Some(input) = input else {
+                values.push(Value::Float(0.0));
+                continue;
             };
-            rows.iter().map(number).collect()
-        };
-        let inputs = step.inputs.iter().map(numbers).collect();
-        (rows, inputs)
-    }
-
-    fn read(&mut self, column: usize) -> Vec<Cell> {
-        let CellFormat { notation, missing } = self.format;
-        let read = |(row, cells): (usize, &Row<'_>)| {
-            let text = cells.content(column);
-            if text.is_empty() || self.is_overfull[row] || missing.iter().any(|it| *it == text) {
-                return Cell::Empty;
+            let argument = match self.result(row, input.column) {
+                Some(cell) => self.format.result_as_argument(cell, input),
+                None => (self.format).argument(&self.rows[row].content(input.column), input),
+            };
+            match argument {
+                Ok(Argument::Value(value)) => values.push(value),
+                Ok(Argument::Lossy(number, loss)) => {
+                    self.note(row, input.column, loss, number);
+                    values.push(Value::Float(number));
+                }
+                Ok(Argument::Empty) => is_empty = true,
+                Ok(Argument::Failed) => has_failed = true,
+                Err(cause) => {
+                    self.fail(row, Some(input.column), cause, None);
+                    has_failed = true;
+                }
             }
-            notation
-                .read(&text)
-                .map(Cell::Number)
-                .unwrap_or_else(|why| {
-                    let cause = explain(&text, why);
-                    self.faults.push(Fault::new(row, Some(column), cause));
-                    Cell::Empty
-                })
-        };
-        self.rows.iter().enumerate().map(read).collect()
-    }
-}
-
-fn cell(value: Value) -> Result<Cell, String> {
-    match (value.as_f64(), value) {
-        (Some(number), _) if number.is_finite() => Ok(Cell::Number(number)),
-        (Some(number), _) => Err(format!("the result is {number}, which no cell can hold")),
-        (_, Value::Nil) => Ok(Cell::Empty),
-        (_, Value::Bool(truth)) => Ok(Cell::Number(truth.into())),
-        (_, Value::String(text)) if text.is_empty() => Ok(Cell::Empty),
-        (_, Value::String(text)) => Ok(Cell::Text(text)),
-        (_, Value::Char(character)) => Ok(Cell::Text(character.into())),
-        _ => Err("the result is neither a real number nor text".into()),
-    }
-}
-
-fn explain(cell: &str, why: Unreadable) -> String {
-    let cell = excerpt(cell);
-    match why {
-        Unreadable::NoNumber => {
-            format!(
-                "{cell} is not a number; if it stands for an empty cell, name it with --missing"
-            )
         }
-        Unreadable::TwoWays(point, comma) => format!(
-            "{cell} could be read two ways; give --decimal point for {point}, or --decimal comma \
-             for {comma}"
-        ),
-        Unreadable::OtherMark(mark) => format!(
-            "{cell} needs a decimal {0}, and the table is read with a decimal {1}; mend the cell, \
-             or give --decimal {0}",
-            mark.name(),
-            mark.other().name()
-        ),
+        match (has_failed, is_empty) {
+            (true, _) => Err(Cell::Failed),
+            (_, true) => Err(Cell::Empty),
+            _ => Ok(()),
+        }
+    }
+
+    /// A variable's number in each row, or NaN where `gather` must decide.
+    fn read(&mut self, input: Option<&Input>) -> Vec<f64> {
+        let (rows, format) = (self.rows, self.format);
+        let Some(input) = input else {
+            return vec![0.0; rows.len()];
+        };
+        if !input.takes_numbers() {
+            return vec![f64::NAN; rows.len()];
+        }
+        let (column, minds_zeros) = key(input);
+        let of_result = |cell: &Cell| match cell {
+            Cell::Number(number) => *number,
+            _ => f64::NAN,
+        };
+        let of_row = |row: &Row<'_>| format.plain_number(&row.content(column), minds_zeros);
+        let read = || match &self.results[column] {
+            Some(cells) => cells.iter().map(of_result).collect(),
+            None => rows.iter().map(of_row).collect(),
+        };
+        self.numbers.entry(key(input)).or_insert_with(read).clone()
+    }
+
+    fn fail(&mut self, row: usize, column: Option<usize>, cause: String, error: Option<Error>) {
+        self.faults.push(Fault {
+            row,
+            column,
+            cause,
+            error,
+        });
+    }
+
+    fn note(&mut self, row: usize, column: usize, loss: Loss, number: f64) {
+        let is_known = |it: &LossyCell| it.column == column && it.loss == loss;
+        if !self.lossy.iter().any(is_known) {
+            let text = match self.result(row, column) {
+                Some(Cell::Text(text)) => text.clone(),
+                Some(Cell::Integer(whole)) => whole.to_string(),
+                _ => self.rows[row].content(column).into(),
+            };
+            self.lossy.push(LossyCell {
+                row,
+                column,
+                loss,
+                text,
+                number,
+            });
+        }
     }
 }

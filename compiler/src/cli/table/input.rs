@@ -5,12 +5,16 @@ use std::io::{self, IsTerminal, Read};
 use std::path::Path;
 
 use exprc::Result;
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle, WeakProgressBar};
 
 use crate::report::{cannot, usage};
 
 /// The bar draws only on a terminal, and is cleared when the input is dropped.
-pub fn open(file: Option<&Path>, name: &str, shows_progress: bool) -> Result<Box<dyn Read>> {
+pub fn open(
+    file: Option<&Path>,
+    name: &str,
+    shows_progress: bool,
+) -> Result<(Box<dyn Read>, WeakProgressBar)> {
     let (input, length): (Box<dyn Read>, _) = match file {
         Some(path) => {
             let file = File::open(path).map_err(|error| cannot(format!("read {name}"), error))?;
@@ -28,7 +32,7 @@ pub fn open(file: Option<&Path>, name: &str, shows_progress: bool) -> Result<Box
         None => (Box::new(io::stdin()), None),
     };
     if !shows_progress {
-        return Ok(input);
+        return Ok((input, WeakProgressBar::new()));
     }
     let (bar, template) = match length {
         Some(length) => (
@@ -39,9 +43,6 @@ pub fn open(file: Option<&Path>, name: &str, shows_progress: bool) -> Result<Box
     };
     let style =
         ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
-    Ok(Box::new(
-        bar.with_style(style)
-            .with_finish(ProgressFinish::AndClear)
-            .wrap_read(input),
-    ))
+    let bar = bar.with_style(style).with_finish(ProgressFinish::AndClear);
+    Ok((Box::new(bar.wrap_read(input)), bar.downgrade()))
 }

@@ -29,13 +29,18 @@ pub fn without_unit(header: &str) -> &str {
         .unwrap_or_default()
 }
 
+/// The number in a name such as `#3`.
+pub fn position(name: &str) -> Option<usize> {
+    name.strip_prefix('#')?.parse().ok()
+}
+
 pub fn likeness(name: &str, header: &str) -> Option<Likeness> {
     if name == header {
         return Some(Likeness::Same);
     }
     let own = letters(name);
     match () {
-        () if own.is_empty() => None,
+        () if own.is_empty() || position(name).is_some() => None,
         () if name == identifier(header) => Some(Likeness::Identifier),
         () if own == letters(header) => Some(Likeness::Letters),
         () => (own == letters(without_unit(header))).then_some(Likeness::WithoutUnit),

@@ -84,6 +84,12 @@ impl Reader {
             if self.records.length() > 0 {
                 break;
             }
+            if self.records.stops_at_stray_quote {
+                return Err(self.fault(
+                    "a quote opens a cell of several lines, and text follows the quote that closes \
+                     it; is a closing quote missing in this row?",
+                ));
+            }
             if !is_sound {
                 let encoding = self.dialect.encoding.name();
                 return Err(self.fault(&format!("the file is {encoding}, but these bytes are not")));

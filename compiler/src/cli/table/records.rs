@@ -13,6 +13,8 @@ pub struct Records {
     cells: Vec<Range<usize>>,
     /// Each row's part of `cells`, and where its line end stops in the text.
     rows: Vec<(Range<usize>, usize)>,
+    /// Whether the next row has a quote that was left open, and that a later line seems to close.
+    pub stops_at_stray_quote: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -24,14 +26,18 @@ pub struct Row<'a> {
 
 impl Records {
     /// Unless the text `is_complete`, a last row that may go on is left out. So is one with a quote
-    /// that never closes.
+    /// that never closes, or that is stray.
     pub fn split(text: &str, delimiter: u8, is_complete: bool) -> Self {
         let (bytes, mut records) = (text.as_bytes(), Self::default());
         let (mut start, mut first_cell) = (0, 0);
         while start < bytes.len() || first_cell < records.cells.len() {
-            let Some(end) = cell_end(bytes, start, delimiter) else {
+            let Some((quoted_end, end)) = cell_end(bytes, start, delimiter) else {
                 break;
             };
+            if quoted_end > start && is_stray(&text[start..quoted_end], &text[quoted_end..end]) {
+                records.stops_at_stray_quote = true;
+                break;
+            }
             records.cells.push(start..end);
             start = match bytes[end..] {
                 [] | [b'\r'] if !is_complete => break,
@@ -61,19 +67,22 @@ impl Records {
     }
 }
 
-/// A quote is special only at the start of a cell, so `5" pipe` needs none around it.
-fn cell_end(bytes: &[u8], start: usize, delimiter: u8) -> Option<usize> {
-    let mut at = start
-        + bytes[start..]
-            .iter()
-            .take_while(|&&byte| byte == b' ')
-            .count();
+/// Where the cell's quoted part ends, and where the cell does. A quote is special only at the start
+/// of a cell, so `5" pipe` needs none around it.
+fn cell_end(bytes: &[u8], start: usize, delimiter: u8) -> Option<(usize, usize)> {
+    let is_padding = |&&byte: &&u8| byte == b' ' && byte != delimiter;
+    let mut at = start + bytes[start..].iter().take_while(is_padding).count();
     // A doubled quote reads as one quoted stretch that follows another.
     while bytes.get(at) == Some(&b'"') {
         at += 2 + bytes[at + 1..].iter().position(|&byte| byte == b'"')?;
     }
     let is_inside = |&&byte: &&u8| byte != delimiter && byte != b'\n' && byte != b'\r';
-    Some(at + bytes[at..].iter().take_while(is_inside).count())
+    Some((at, at + bytes[at..].iter().take_while(is_inside).count()))
+}
+
+/// In `"North⏎East⏎"West"`, the quote that seems to close the cell was meant to open another.
+fn is_stray(quoted: &str, rest: &str) -> bool {
+    !trim(rest).is_empty() && quoted.contains(['\n', '\r'])
 }
 
 impl<'a> Row<'a> {

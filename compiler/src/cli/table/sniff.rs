@@ -1,11 +1,12 @@
 //! Works out how a table is written from its first bytes. It is a pure function, and needs only
 //! `names`, `numbers` and `records` beside it.
 
+use std::borrow::Cow;
 use std::cmp::Reverse;
 
 use exprc_runtime::text_file::Encoding;
 
-use super::names::likeness;
+use super::names::{likeness, position};
 use super::numbers::{Mark, Notation, is_number};
 use super::records::{DELIMITERS, Records, Row};
 
@@ -32,6 +33,8 @@ pub struct Hints {
     pub mark: Option<Mark>,
     /// The names that the formulas expect to find in the header.
     pub names: Vec<String>,
+    /// Those of them that may be read as numbers.
+    pub number_names: Vec<String>,
 }
 
 /// One way to read the table.
@@ -146,7 +149,10 @@ impl Layout {
             header: hints.header.or(numbers.get(place).copied()).unwrap_or(0),
             names_found: header.map_or(0, |header| names_found(*header, &hints.names)),
             has_columns: width > 1,
-            rows_fitting: below.iter().filter(|row| row.width() == width).count(),
+            rows_fitting: below
+                .iter()
+                .filter(|row| (extent(**row)..=row.width()).contains(&width))
+                .count(),
             records,
         }
     }
@@ -159,7 +165,7 @@ impl Layout {
         (self.names_found, self.has_columns, self.rows_fitting, usual)
     }
 
-    /// The columns that formulas read have the first say: others may hold versions, say, or lists.
+    /// The columns that are read as numbers have the first say: others may hold versions, say, or lists.
     fn notation(&self, text: &str, hints: &Hints) -> Notation {
         if hints.mark.is_some() {
             return Notation {
@@ -168,12 +174,15 @@ impl Layout {
             };
         }
         let rows: Vec<_> = self.records.rows(text).skip(self.header).collect();
-        let is_named = |header: &str| hints.names.iter().any(|it| likeness(it, header).is_some());
+        let is_named = |(column, header): (usize, Cow<'_, str>)| {
+            let mut names = hints.number_names.iter();
+            names.any(|it| likeness(it, &header).is_some() || position(it) == Some(column + 1))
+        };
         let headers = rows
             .first()
             .into_iter()
             .flat_map(|header| header.contents());
-        let is_read: Vec<_> = headers.map(|header| is_named(&header)).collect();
+        let is_read: Vec<_> = headers.enumerate().map(is_named).collect();
         let shown = |wanted: bool| -> Vec<Notation> {
             let cells = rows
                 .iter()
@@ -204,22 +213,55 @@ impl Layout {
 
 /// The row with most of the names, and among equals the first that is shaped like a header.
 fn find_header(rows: &[Row<'_>], names: &[String]) -> usize {
-    let filled = |row: &Row<'_>| row.contents().filter(|cell| !cell.is_empty()).count();
-    let fullest = rows.iter().map(filled).max().unwrap_or(0);
-    let is_shaped = |place: usize| {
-        let fits_next = rows
-            .get(place + 1)
-            .is_none_or(|next| next.width() <= rows[place].width());
-        fits_next && 2 * filled(&rows[place]) > fullest
+    let fullest = rows.iter().map(|row| filled(*row)).max().unwrap_or(0);
+    let is_full = |place: usize| {
+        let fits_next =
+            (rows.get(place + 1)).is_none_or(|next| extent(*next) <= rows[place].width());
+        fits_next && 2 * filled(rows[place]) > fullest
     };
     let places = 0..rows.len().min(MAX_TITLE_ROWS + 1);
-    let first_shaped = places.clone().find(|&place| is_shaped(place)).unwrap_or(0);
-    // Further down, a row with a number is data, even if it happens to hold a name.
-    let may_be_header = |&place: &usize| {
-        place <= first_shaped || !rows[place].contents().any(|cell| is_number(&cell))
+    let first_full = places.clone().find(|&place| is_full(place)).unwrap_or(0);
+    let likeliest = match first_full.checked_sub(1) {
+        Some(above) if heads(rows[above], rows[first_full], rows.get(first_full + 1)) => above,
+        _ => first_full,
     };
-    let merit = |&place: &usize| Reverse((names_found(rows[place], names), is_shaped(place)));
+    // Further down, a row with a number is data, even if it happens to hold a name.
+    let may_be_header = |&place: &usize| place <= first_full || !has_number(rows[place]);
+    let merit = |&place: &usize| {
+        let is_shaped = place == likeliest || is_full(place);
+        Reverse((names_found(rows[place], names), is_shaped))
+    };
     places.filter(may_be_header).min_by_key(merit).unwrap_or(0)
+}
+
+/// Whether `sparse`, which leaves some columns unnamed, is still the header of `row`, and no title.
+fn heads(sparse: Row<'_>, row: Row<'_>, next: Option<&Row<'_>>) -> bool {
+    if !has_number(row) && next.is_none_or(|next| has_number(*next)) {
+        return false;
+    }
+    let is_as_wide = sparse.width() >= extent(row);
+    let is_all_numbers = row.contents().all(|it| it.is_empty() || is_number(&it));
+    match extent(sparse) {
+        // A title stands in the first cell, and a spreadsheet pads it with empty ones.
+        ..=1 => is_as_wide && is_all_numbers,
+        // A data frame leaves its first column unnamed.
+        _ if is_as_wide && sparse.content(0).is_empty() => true,
+        _ => has_number(row) && !has_number(sparse),
+    }
+}
+
+fn filled(row: Row<'_>) -> usize {
+    row.contents().filter(|cell| !cell.is_empty()).count()
+}
+
+/// The width of a row without the empty cells at its end.
+fn extent(row: Row<'_>) -> usize {
+    let last = (0..row.width()).rfind(|&column| !row.content(column).is_empty());
+    last.map_or(0, |column| column + 1)
+}
+
+fn has_number(row: Row<'_>) -> bool {
+    row.contents().any(|cell| is_number(&cell))
 }
 
 fn names_found(row: Row<'_>, names: &[String]) -> usize {

@@ -1,34 +1,23 @@
 //! Takes a table from its reader, through the formulas, to its destination.
 
-use exprc::{Diagnostic, Error, ErrorKind, Result};
+use exprc::{Error, ErrorKind, Result};
 
-use super::evaluate::{CellFormat, Fault, Sheet};
+use super::cells::{Cell, CellFormat};
+use super::evaluate::{Fault, Sheet};
 use super::plan::{Plan, Request};
 use super::reader::Reader;
 use super::records::{Row, excerpt};
-use super::writer::{Cell, Writer};
-use crate::report::remark;
-
-/// The most faults that `--keep-going` describes. It only counts the others.
-const MAX_WARNINGS: usize = 10;
+use super::remarks::Remarks;
+use super::writer::Writer;
 
 pub struct Transfer<'a> {
     /// The table's name, for messages.
     pub name: &'a str,
     pub request: &'a Request,
     pub missing: &'a [String],
+    pub has_integers: bool,
     pub keep_going: bool,
-    pub remarks: Remarks,
-}
-
-/// What must wait to be said until the progress bar is gone.
-#[derive(Default)]
-pub struct Remarks {
-    /// The first of the faults that were passed over.
-    warnings: Vec<String>,
-    faults: usize,
-    /// The error of the formula that stopped the transfer.
-    error: Option<Error>,
+    pub remarks: Remarks<'a>,
 }
 
 impl Transfer<'_> {
@@ -41,6 +30,7 @@ impl Transfer<'_> {
         let format = CellFormat {
             notation: dialect.notation,
             missing: self.missing,
+            has_integers: self.has_integers,
         };
         let (mut writer, mut plan) = (Writer::new(&dialect), None);
         while let Some(batch) = reader.next_batch()? {
@@ -57,6 +47,7 @@ impl Transfer<'_> {
             if let Some(plan) = &plan {
                 let sheet = Sheet::evaluate(plan, rows, &format)?;
                 let first_row = batch.offset + batch.rows.len() - rows.len() + 1;
+                self.report_losses(&sheet, first_row, plan)?;
                 for fault in &sheet.faults {
                     self.report(fault, first_row, plan)?;
                 }
@@ -80,6 +71,7 @@ impl Transfer<'_> {
         let plan = self
             .request
             .plan(headers, &format!("{}, row {number}", self.name))?;
+        self.remarks.formulas(&plan);
         let added: Vec<_> = plan.headers[plan.old_width..]
             .iter()
             .cloned()
@@ -92,24 +84,40 @@ impl Transfer<'_> {
         Ok(plan)
     }
 
-    fn report(&mut self, fault: &Fault, first_row: usize, plan: &Plan) -> Result<()> {
-        let column = |it: usize| format!(", column {} ({})", it + 1, excerpt(&plan.headers[it]));
-        let column = fault.column.map(column).unwrap_or_default();
-        let place = format!(", row {}{column}", first_row + fault.row);
-        if self.keep_going {
-            self.remarks.faults += 1;
-            if self.remarks.faults <= MAX_WARNINGS {
-                self.remarks
-                    .warnings
-                    .push(format!("{}{place}: {}", self.name, fault.cause));
-            }
-            return Ok(());
+    fn report_losses(&mut self, sheet: &Sheet<'_>, first_row: usize, plan: &Plan) -> Result<()> {
+        for cell in &sheet.lossy {
+            let place = self.place(first_row + cell.row, Some(cell.column), plan);
+            self.remarks.loss(cell, &place)?;
         }
-        self.remarks.error.clone_from(&fault.error);
-        Err(self.error(format!(
-            "{place}: {} (--keep-going leaves such results empty)",
-            fault.cause
-        )))
+        Ok(())
+    }
+
+    fn report(&mut self, fault: &Fault, first_row: usize, plan: &Plan) -> Result<()> {
+        let place = self.place(first_row + fault.row, fault.column, plan);
+        let message = format!("{place}: {}", fault.cause);
+        if self.keep_going {
+            return self.remarks.fault(message);
+        }
+        if let Some(error) = &fault.error {
+            self.remarks.formula_error(error);
+        }
+        let remedy = match plan.steps.iter().all(|step| step.output.is_some()) {
+            true => "leaves such results empty",
+            false => "passes over such faults",
+        };
+        Err(Error::new(
+            ErrorKind::Run,
+            format!("{message} (--keep-going {remedy})"),
+        ))
+    }
+
+    fn place(&self, row: usize, column: Option<usize>, plan: &Plan) -> String {
+        let named = |it: usize| format!(", column {} ({})", it + 1, excerpt(&plan.headers[it]));
+        format!(
+            "{}, row {row}{}",
+            self.name,
+            column.map(named).unwrap_or_default()
+        )
     }
 
     fn error(&self, after_name: String) -> Error {
@@ -119,25 +127,14 @@ impl Transfer<'_> {
 
 fn write_rows(writer: &mut Writer, plan: &Plan, rows: &[Row<'_>], sheet: &Sheet<'_>) {
     for (index, &row) in rows.iter().enumerate() {
+        if !sheet.is_kept(index) {
+            continue;
+        }
         if sheet.is_overfull(index) || row.width() == 1 && row.is_blank() {
             writer.copy(row);
         } else {
             let widths = [plan.old_width, plan.headers.len()];
             writer.row(row, widths, |column| sheet.result(index, column));
         }
-    }
-}
-
-impl Remarks {
-    pub fn report(self) {
-        let rest = self.faults - self.warnings.len();
-        let summary = (rest > 0).then(|| format!("{rest} more faults are not shown"));
-        for warning in self.warnings.into_iter().chain(summary) {
-            remark(&format!("warning: {warning}"));
-        }
-        self.error
-            .iter()
-            .flat_map(Error::diagnostics)
-            .for_each(Diagnostic::report);
     }
 }

@@ -3,20 +3,11 @@
 use exprc_runtime::number::Digits;
 use exprc_runtime::text_file::Encoding;
 
+use super::cells::Cell;
+use super::inert::{inert, may_end_cell};
 use super::numbers::Mark;
-use super::records::{DELIMITERS, Row};
+use super::records::Row;
 use super::sniff::Dialect;
-
-/// What a spreadsheet takes for the start of a formula, in ASCII and at full width.
-const FORMULA_STARTS: [char; 8] = ['=', '+', '-', '@', '＝', '＋', '－', '＠'];
-
-/// A cell that a formula reads or makes.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Cell {
-    Empty,
-    Number(f64),
-    Text(String),
-}
 
 pub struct Writer {
     delimiter: char,
@@ -61,7 +52,8 @@ impl Writer {
             }
             match result(column) {
                 None => self.text.push_str(row.written(column)),
-                Some(Cell::Empty) => {}
+                Some(Cell::Empty | Cell::Failed) => {}
+                Some(Cell::Integer(whole)) => self.text.push_str(&whole.to_string()),
                 Some(Cell::Number(number)) => self.number(*number),
                 Some(Cell::Text(text)) => self.inert_text(text),
             }
@@ -84,25 +76,11 @@ impl Writer {
         }
     }
 
-    /// Quotes alone do not stop a spreadsheet from running a cell; an apostrophe does.
     fn inert_text(&mut self, text: &str) {
-        let is_number = text.replacen(',', ".", 1).parse().is_ok_and(f64::is_finite);
-        let is_padding = |it: char| it.is_whitespace() || it.is_control() || it == '\u{feff}';
-        let is_live = text
-            .trim_start_matches(is_padding)
-            .starts_with(FORMULA_STARTS);
-        let guard = if is_live && !is_number { "'" } else { "" };
-        // Whoever opens the file may split it at another delimiter than ours.
-        let is_special = |it: char| {
-            it == self.delimiter
-                || "\"\r\n".contains(it)
-                || DELIMITERS.map(char::from).contains(&it)
-        };
-        match text.contains(is_special) {
-            true => self
-                .text
-                .extend(["\"", guard, &text.replace('"', "\"\""), "\""]),
-            false => self.text.extend([guard, text]),
+        let text = inert(text, self.delimiter);
+        match text.contains(|it| it == self.delimiter || it == '"' || may_end_cell(it)) {
+            true => self.text.extend(["\"", &text.replace('"', "\"\""), "\""]),
+            false => self.text.push_str(&text),
         }
     }
 
