@@ -87,6 +87,7 @@ fn a_name_that_is_no_column_gets_the_hint_of_the_front_end() {
     );
     assert!(refusal(&["y = total = a; totl * 2"], "a\n1\n").contains("`total`"));
     assert!(refusal(&["y = sqrtt(a)"], "a\n1\n").contains("`sqrt`"));
+    assert!(refusal(&["y = a.to_uper()"], "a\nx\n").contains("`to_upper`"));
     assert!(!refusal(&["y = a * rate"], "a\n1\n").contains("--header-row"));
 }
 

@@ -48,6 +48,12 @@ fn a_column_that_is_used_as_text_is_read_as_text() {
             "rush:2.5/slow:5",
         ),
         ("complexpr", "len(code) + base", "15/23"),
+        ("complexpr", "let n = 0; for c in code { n += 1; } n", "5/3"),
+        (
+            "expreva",
+            "kind->map(c => c + c)->join('')",
+            "rruusshh/ssllooww",
+        ),
         ("complexpr", "code[0] == 'B'", "0/1"),
         ("complexpr", r#"kind < "s""#, "1/0"),
         (
@@ -97,6 +103,10 @@ fn a_column_that_is_used_as_text_is_read_as_text() {
             "{formula}"
         );
     }
+    assert_eq!(
+        column("expr", "k == 'a b'", &[], "k\n\" a b\" \na b\0\0\n"),
+        "1/1"
+    );
     let wanted = ["--set", "wanted=B-2"];
     assert_eq!(column("expr", "code == wanted", &wanted, ORDERS), "0/1");
     assert_eq!(
@@ -139,6 +149,40 @@ fn text_is_kept_out_of_arithmetic() {
         column("expr", "b.is_string() ? 0 : a + b", &[], data),
         "0/3"
     );
+}
+
+/// The analysis merges the values of a variable, a list or a parameter, text among them.
+#[test]
+fn a_number_that_only_meets_text_stays_a_number() {
+    for (language, formula) in [
+        ("expr", "(a > 9 ? 'many' : b) + 2"),
+        ("expr", "t = 'ab'; n = t.length(); t = b; t + n"),
+        ("expr", "r = array('ab', b); r.get(0).length() + r.get(1)"),
+        (
+            "expr",
+            "m = array(array(a, b)); m.get(0).get(0) + m.get(0).get(1)",
+        ),
+        (
+            "expr",
+            "function id(x) { return x; } id('ab').length() + id(b)",
+        ),
+        ("expr", "array(a, b).size() + b"),
+        ("complexpr", "let m = [[a], [b]]; m[0][0] + m[1][0]"),
+        ("complexpr", "let t = 0; for x in [a, b] { t += x; } t"),
+        ("expreva", "m = [[a], [b]]; (m.0).0 + (m.1).0"),
+        ("expreva", "[a]->join([b])->reduce((x, y) => x + y)"),
+        ("expreva", "[a, b]->map(x => x)->reduce((x, y) => x + y)"),
+        (
+            "exprml",
+            "add: [$a, {get: 0, from: {get: 0, from: {arr: [arr: [$b]]}}}]",
+        ),
+    ] {
+        assert_eq!(
+            column(language, formula, &[], "a|b\n2|3.0\n"),
+            "5",
+            "{formula}"
+        );
+    }
 }
 
 #[test]

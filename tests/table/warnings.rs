@@ -71,6 +71,23 @@ fn a_code_that_loses_its_zeros_draws_a_warning() {
 fn each_warning_can_be_allowed_or_denied() {
     for (name, arguments, data) in [
         ("rounded-cell", &["d = end - start"][..], TIMES),
+        ("unread-input", &["y = a", "--set", "rate=2"], "a\n1\n"),
+        ("unread-input", &["y = a", "--set", "a=2"], "a\n1\n"),
+        (
+            "unread-input",
+            &["y = k = 3; a * k", "--set", "k=2"],
+            "a\n1\n",
+        ),
+        (
+            "unread-input",
+            &["y = $a", "--lang", "exprml", "--set", "k=2"],
+            "a\n1\n",
+        ),
+        (
+            "unread-input",
+            &["y = a", "--lang", "complexpr", "--set", "k=2"],
+            "a\n1\n",
+        ),
         ("dropped-zeros", &["y = code"], "code\n007\n"),
         ("failed-row", &["y = 1 / a", "--keep-going"], "a\n0\n"),
     ] {

@@ -98,6 +98,12 @@ impl Reading {
             .try_fold(from_files, |inputs, setting| inputs.with_setting(setting))
     }
 
+    /// The names that `--set` supplies.
+    pub fn set_names(&self) -> impl Iterator<Item = &str> {
+        let settings = self.set.iter().filter_map(|it| it.split_once('='));
+        settings.map(|(name, _)| name.trim())
+    }
+
     /// The program in a file, without its variables.
     pub fn read(&self, file: &Path) -> Result<Source> {
         let is_stdin = |path: &Path| path == Path::new("-");

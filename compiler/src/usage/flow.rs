@@ -114,7 +114,7 @@ impl Flow {
     }
 
     fn is_text(&self) -> bool {
-        self.kinds - Kinds::NIL == Kinds::STR
+        self.kinds - Kinds::NIL == Kinds::STR && !self.is_unknown
     }
 
     fn is_list(&self) -> bool {
@@ -151,9 +151,12 @@ impl Flow {
 
 impl Analysis<'_> {
     fn note(&mut self, flow: &Flow, need: Need) {
-        // What takes the length of a list, say, tells nothing of its items.
+        let is_merged = flow.variables.len() > 1 || !flow.kinds.is_never();
         let need = match need {
+            // What takes the length of a list, say, tells nothing of its items.
             Need::Text if flow.is_list() => Need::Number,
+            // The string that is needed may be one of the other values.
+            Need::Text if is_merged => Need::LikelyText,
             _ => need,
         };
         // `isnum(x) ? x : 0` covers a missing value too.
@@ -186,12 +189,10 @@ impl Analysis<'_> {
         let first = match (self.position(var), supplied) {
             (Some(index), _) => Flow {
                 variables: vec![index],
-                kinds: if self.is_text[index] {
-                    Kinds::STR
-                } else {
-                    Kinds::NEVER
-                },
-                ..Flow::unknown()
+                ..match self.is_text[index] {
+                    true => Flow::of(Kinds::STR),
+                    false => Flow::unknown(),
+                }
             },
             (None, Some(Kinds::STR)) => Flow::of(Kinds::STR),
             (None, Some(Kinds::FLOAT | Kinds::INT)) => Flow::of(Kinds::FLOAT),
@@ -246,6 +247,11 @@ impl Analysis<'_> {
                     self.note(&operands[0], Need::TypeTested);
                 }
                 Flow::of(Kinds::FLOAT)
+            }
+            // An item of nested lists could not be told from a list of items.
+            Form::NewList if operands.iter().any(Flow::is_list) => {
+                self.calculation(&operands, Kinds::LIST);
+                Flow::of(Kinds::LIST).or(&Flow::unknown())
             }
             Form::NewList => operands.iter().fold(Flow::of(Kinds::LIST), Flow::or),
             _ => self.calculation(&operands, Kinds::FLOAT),
@@ -320,7 +326,7 @@ impl Analysis<'_> {
         match ((self.role_of)(name), operands) {
             (Some(Role::Equality), [a, b, ..]) => self.equality(a, b),
             (Some(Role::Order), [a, b, ..]) if a.is_text() || b.is_text() => {
-                self.note(&a.clone().or(b), Need::ComparedWithText);
+                self.note(&a.clone().or(b), Need::LikelyText);
                 Flow::of(Kinds::FLOAT)
             }
             (Some(Role::Sum), [a, b]) if a.is_text() || b.is_text() => self.joined(operands),
@@ -375,7 +381,7 @@ impl Analysis<'_> {
                 () if other.is_nil() => Need::Optional,
                 // That asks whether it is empty, which is also asked of a number.
                 () if other.literals == [Data::String(String::new())] => continue,
-                () if other.is_text() => Need::ComparedWithText,
+                () if other.is_text() => Need::LikelyText,
                 () if other.kinds.meets(Kinds::FLOAT) => Need::Number,
                 () => Need::Either,
             };

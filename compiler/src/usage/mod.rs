@@ -65,7 +65,7 @@ impl Evidence {
             () if self.has(Need::Text) => UsedAs::Text,
             // `x == 'n/a' ? 0 : x + 1` must add.
             () if self.has(Need::Number) => UsedAs::Number,
-            () if self.has(Need::ComparedWithText) => UsedAs::Text,
+            () if self.has(Need::LikelyText) => UsedAs::Text,
             // Nearly all text is true, `no` included.
             () if self.has(Need::Truth) && !is_joined => UsedAs::Number,
             () if self.has(Need::Truth) || self.has(Need::Either) => UsedAs::Either,

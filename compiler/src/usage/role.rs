@@ -31,7 +31,8 @@ pub(crate) enum Need {
     Number,
     /// A string; a number would be an error.
     Text,
-    ComparedWithText,
+    /// It is compared with text, say. A number would be no error.
+    LikelyText,
     /// It becomes part of a string.
     Joined,
     /// A number and text are both valid, but may give different results.

@@ -5,6 +5,9 @@ use exprc::{Engine, Inputs, Language, Result, Source};
 use crate::quotes::string_length;
 use crate::report::usage;
 
+/// The name of the engine's warning about an input that has no effect.
+pub const UNREAD_INPUT: &str = "unread-input";
+
 pub struct Assignment {
     /// The header of the column that it fills. A condition has none.
     pub target: Option<String>,
@@ -42,6 +45,15 @@ impl Assignment {
             )));
         }
         Self::new(None, text, language, inputs, engine)
+    }
+
+    /// Whether the input `name` can have no effect on it.
+    pub fn ignores(&self, name: &str, engine: &Engine) -> bool {
+        let warnings = engine.clone().deny_warnings(false).check(&self.source);
+        let quoted = format!("`{}`", name.trim_start_matches('$'));
+        (warnings.iter().flatten()).any(|it| {
+            it.name() == Some(UNREAD_INPUT) && it.message().replace('$', "").contains(&quoted)
+        })
     }
 
     /// What the front end advises about `variable`, when nothing supplies it.

@@ -217,6 +217,7 @@ impl Table {
             aliases: self.column.clone(),
             texts: self.text.clone(),
             fills: self.fill.clone(),
+            constants: self.reading.set_names().map(Into::into).collect(),
         })
     }
 }

@@ -14,6 +14,8 @@ pub struct Plan {
     pub headers: Vec<String>,
     pub old_width: usize,
     pub steps: Vec<Step>,
+    /// The constants that no formula reads.
+    pub unread: Vec<String>,
 }
 
 pub struct Step {
@@ -40,6 +42,8 @@ pub struct Request {
     pub aliases: Vec<Pair>,
     pub texts: Vec<String>,
     pub fills: Vec<Pair>,
+    /// The names that `--set` supplies.
+    pub constants: Vec<String>,
 }
 
 /// A name that the table's own header should have.
@@ -91,12 +95,16 @@ impl Request {
                 old_width: headers.len(),
                 headers,
                 steps: Vec::new(),
+                unread: self.constants.clone(),
             },
             claims: Claims::default(),
             place,
         };
         for (index, assignment) in self.assignments.iter().enumerate() {
             let step = planner.step(assignment, index)?;
+            planner.plan.unread.retain(|name| {
+                step.formula.variables().contains(name) || assignment.ignores(name, &self.engine)
+            });
             planner.plan.schedule(step);
         }
         planner.check_options()?;

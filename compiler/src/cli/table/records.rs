@@ -128,10 +128,11 @@ impl<'a> Row<'a> {
     }
 }
 
-/// Besides spaces: zero-width ones, the marks of files that were joined, and DOS's end of file.
+/// Besides spaces: zero-width ones, the marks of files that were joined, DOS's end of file, and the
+/// padding of fixed-width exports.
 fn trim(text: &str) -> &str {
     text.trim_matches(|it: char| {
-        it.is_whitespace() || matches!(it, '\u{200b}' | '\u{feff}' | '\x1a')
+        it.is_whitespace() || matches!(it, '\u{200b}' | '\u{feff}' | '\x1a' | '\0')
     })
 }
 

@@ -5,6 +5,7 @@ use exprc_runtime::diagnostic;
 use exprc_runtime::source::Sources;
 use indicatif::WeakProgressBar;
 
+use super::assignment::UNREAD_INPUT;
 use super::cells::Loss;
 use super::evaluate::LossyCell;
 use super::plan::Plan;
@@ -33,10 +34,23 @@ impl<'a> Remarks<'a> {
         }
     }
 
-    pub fn formulas(&self, plan: &Plan) {
+    pub fn formulas(&self, plan: &Plan) -> Result<()> {
         for step in &plan.steps {
             self.without_bar(|| show(step.formula.warnings()));
         }
+        let lint = exprc::lints()
+            .into_iter()
+            .find(|it| it.name == UNREAD_INPUT);
+        let lint = lint.expect("the engine has this lint");
+        for name in &plan.unread {
+            let is_hidden = (plan.steps.iter()).any(|it| it.formula.variables().contains(name));
+            let hint = is_hidden.then(|| {
+                format!("the column of that name hides it; to fill its empty cells, give --fill {name}=VALUE")
+            });
+            let message = format!("the input `{name}` is never read");
+            self.warn(diagnostic::Diagnostic::warning(lint, message).with_optional_hint(hint))?;
+        }
+        Ok(())
     }
 
     /// Shows where in a formula the `error` arose that stops the command.

@@ -71,7 +71,7 @@ impl Transfer<'_> {
         let plan = self
             .request
             .plan(headers, &format!("{}, row {number}", self.name))?;
-        self.remarks.formulas(&plan);
+        self.remarks.formulas(&plan)?;
         let added: Vec<_> = plan.headers[plan.old_width..]
             .iter()
             .cloned()

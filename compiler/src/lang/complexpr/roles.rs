@@ -16,7 +16,8 @@ pub(super) fn role_of(name: &str) -> Option<Role> {
         "type_of" => Role::Function(&[TypeTested], Yields::Number),
         "text" => Role::Function(&[Joined], Yields::Text),
         "length" | "iter" => Role::Function(&[Text], Yields::Number),
-        "from_radix" => Role::Function(&[Number, Text], Yields::Number),
+        "mapped" | "filtered" => Role::Function(&[Text, Number], Yields::Number),
+        "from_radix" | "check_iterable" => Role::Function(&[Number, Text], Yields::Number),
         "store" => Role::Function(&[Number, Either, Number], Yields::Number),
         _ => return None,
     })

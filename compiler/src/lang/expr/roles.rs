@@ -1,12 +1,14 @@
 //! What Expr's library does with text and with none, for usage inference.
 
+use exprc_runtime::lang::expr::TABLE;
+
 use crate::usage::{Need, Role, Yields};
 
-/// A method has the name of its dispatcher, such as `.trim()`.
+/// A member has the name of its dispatcher, such as `.trim()`.
 pub(super) fn role_of(name: &str) -> Option<Role> {
     use Need::{Either, Joined, Number, Optional, Text, Truth, TypeTested};
-    if let Some(method) = name.strip_prefix('.').and_then(|it| it.strip_suffix("()")) {
-        return role_of_method(method);
+    if let Some(member) = name.strip_prefix('.') {
+        return role_of_member(member.trim_end_matches("()"));
     }
     Some(match name {
         "equal" | "equal_character" => Role::Equality,
@@ -25,8 +27,9 @@ pub(super) fn role_of(name: &str) -> Option<Role> {
     })
 }
 
-fn role_of_method(name: &str) -> Option<Role> {
+fn role_of_member(name: &str) -> Option<Role> {
     use Need::{Either, Number, Optional, Text, TypeTested};
+    let belongs_to = |owner| TABLE.for_script(&format!("{owner}.{name}")).is_some();
     Some(match name {
         "contains" | "index_of" => Role::Search,
         "join" => Role::Join,
@@ -56,6 +59,8 @@ fn role_of_method(name: &str) -> Option<Role> {
         | "parse_hex" | "parse_bin" | "parse_bool" => Role::Function(&[Text], Yields::Number),
         "md5" | "sha1" | "sha256" => Role::Function(&[Number, Text], Yields::Text),
         "crc16" | "crc32" => Role::Function(&[Number, Text], Yields::Number),
-        _ => return None,
+        _ if belongs_to("number") || belongs_to("value") => return None,
+        // No number has it. If no string has it either, the error can then say what was meant.
+        _ => Role::Function(&[Text, Number], Yields::Number),
     })
 }

@@ -18,6 +18,7 @@ pub(super) fn role_of(name: &str) -> Option<Role> {
         "truth" => Role::Function(&[Truth], Yields::Number),
         "size" => Role::Function(&[Text], Yields::Number),
         "slice_2" | "slice_3" => Role::Function(&[Text, Number], Yields::Part),
+        "map_with" => Role::Function(&[Text, Number], Yields::Number),
         "key" => Role::Function(&[Either], Yields::Text),
         _ => return None,
     })
