@@ -135,7 +135,7 @@ impl Flow {
     /// Tells whether it grew.
     fn join(&mut self, other: &Self) -> bool {
         let before = (self.kinds, self.is_unknown);
-        self.kinds = self.kinds | other.kinds;
+        self.kinds |= other.kinds;
         self.is_unknown |= other.is_unknown;
         (before != (self.kinds, self.is_unknown))
             | extend(&mut self.variables, &other.variables)

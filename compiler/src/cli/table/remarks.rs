@@ -45,7 +45,7 @@ impl<'a> Remarks<'a> {
         for name in &plan.unread {
             let is_hidden = (plan.steps.iter()).any(|it| it.formula.variables().contains(name));
             let hint = is_hidden.then(|| {
-                format!("the column of that name hides it; to fill its empty cells, give --fill {name}=VALUE")
+                format!("a column hides it; to fill that one's empty cells, give --fill {name}=...")
             });
             let message = format!("the input `{name}` is never read");
             self.warn(diagnostic::Diagnostic::warning(lint, message).with_optional_hint(hint))?;

@@ -165,7 +165,7 @@ impl Layout {
         (self.names_found, self.has_columns, self.rows_fitting, usual)
     }
 
-    /// The columns that are read as numbers have the first say: others may hold versions, say, or lists.
+    /// The columns that are read as numbers have the first say: others may hold versions or lists.
     fn notation(&self, text: &str, hints: &Hints) -> Notation {
         if hints.mark.is_some() {
             return Notation {
