@@ -109,6 +109,11 @@ pub fn finish(command: &mut Command, stdin: &str) -> Ran {
     }
 }
 
+/// The Rust compiler beside the cargo that built these tests.
+pub fn rustc() -> std::path::PathBuf {
+    Path::new(env!("CARGO")).with_file_name("rustc")
+}
+
 /// Does `work` on a thread with a stack of 128 KiB.
 pub fn on_small_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
     let small = std::thread::Builder::new().stack_size(128 << 10);

@@ -11,16 +11,19 @@
 mod convert;
 mod data;
 mod function;
+mod names;
 mod object;
+mod panics;
 mod types;
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
 pub use convert::{MAX_DEPTH, export, import};
 pub use data::Value as Data;
 pub use function::{Callable, Function};
+pub use names::is_unreachable;
 pub use object::{Object, is_object, object_of};
+pub use panics::{GuardedWriter, catch, guard};
 pub use types::{Argument, Reply};
 
 use crate::builtin::Flow::{self, Is};
@@ -81,25 +84,6 @@ impl Host {
 
 fn no_host() -> Error {
     Error::new("this program was compiled for a host that is not there")
-}
-
-/// Runs the host's code for `name`, and turns its failure or panic into an error.
-#[inline]
-pub fn guard<T>(name: &str, work: impl FnOnce() -> Result<T, String>) -> Result<T> {
-    match catch_unwind(AssertUnwindSafe(work)) {
-        Ok(result) => result.map_err(Error::new),
-        Err(panic) => {
-            let cause = panic_message(&*panic);
-            Err(Error::new(format!("the host's `{name}` panicked: {cause}")))
-        }
-    }
-}
-
-/// The words that a panic was started with.
-pub fn panic_message(panic: &(dyn std::any::Any + Send)) -> &str {
-    let formatted = || panic.downcast_ref::<String>().map(String::as_str);
-    let message = panic.downcast_ref::<&str>().copied().or_else(formatted);
-    message.unwrap_or("no message")
 }
 
 fn call(rt: &Runtime, function: &Function, arguments: &[Value]) -> Result<Value> {

@@ -57,6 +57,8 @@ pub struct Shape {
     pub label: u32,
     /// Whether this closure is made afresh at each mention.
     pub rebuilt: bool,
+    /// Whether this is a function of the library or the host, which captures nothing.
+    pub predefined: bool,
 }
 
 /// A global variable.

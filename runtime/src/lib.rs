@@ -32,6 +32,7 @@ mod standalone;
 pub mod text_file;
 mod wide;
 
+pub use crate::core::stack::{deeper, with_ample_stack};
 pub use crate::core::{
     List, MAX_ITEMS, Map, Native, NativeObject, Own, Record, Runtime, START_SYMBOL, ShapeCode, Str,
     Value, View, abi, layout, libm, resident, rows, signals, support,
@@ -41,20 +42,3 @@ pub use error::{Error, Result};
 pub use kinds::Kinds;
 pub use output::Output;
 pub use permissions::{Permission, Permissions};
-
-/// A recursion moves to a new piece of stack when less than this is left.
-const STACK_RED_ZONE: usize = 256 << 10;
-const STACK_SEGMENT: usize = 8 << 20;
-
-/// Runs one level of a recursion over nested source or data, on a fresh piece of stack if little
-/// is left. Generated code must not be entered from inside it, except through [`Runtime::call`]
-/// and its like, which know of it.
-#[inline]
-pub fn deeper<T>(work: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(STACK_RED_ZONE, STACK_SEGMENT, work)
-}
-
-/// Runs `work` with at least 1 MiB of stack, for code of others that never asks for more.
-pub fn with_ample_stack<T>(work: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(1 << 20, STACK_SEGMENT, work)
-}

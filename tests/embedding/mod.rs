@@ -1,9 +1,12 @@
 //! The Rust interface.
 
+mod callbacks;
 mod conversion;
 mod host;
+mod panics;
 mod scripts;
 mod sessions;
+mod types;
 
 use std::io::{self, Write};
 use std::sync::{Arc, Mutex};

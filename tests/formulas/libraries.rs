@@ -18,12 +18,12 @@ fn example() -> Folder {
         .fold(Folder::new(), add)
 }
 
-fn build(folder: &Folder, file: &str, output: &str, options: &[&str]) -> Ran {
+pub(super) fn build(folder: &Folder, file: &str, output: &str, options: &[&str]) -> Ran {
     folder.exprc(&[&["build", file, "--emit", "lib", "-o", output], options].concat())
 }
 
 /// What `main.c` prints when it is linked with a library of `file`.
-fn from_c(folder: &Folder, file: &str, library: &str, options: &[&str]) -> String {
+pub(super) fn from_c(folder: &Folder, file: &str, library: &str, options: &[&str]) -> String {
     let built = build(folder, file, library, options);
     assert_eq!(built.status, 0, "{}", built.stderr);
     let library = format!("./{library}");

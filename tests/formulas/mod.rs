@@ -3,6 +3,7 @@
 mod agreement;
 mod api;
 mod bench;
+mod c_hosts;
 mod libraries;
 
 use exprc::{Engine, Formula, Language, Source};

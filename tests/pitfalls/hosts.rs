@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::support::Folder;
+use crate::support::{Folder, finish, rustc};
 
 /// Runs `program`, which must ask for no loader and no shared library.
 fn output_of_static(folder: &Folder, program: &str) -> String {
@@ -24,6 +24,35 @@ fn built_library() -> PathBuf {
     });
     let newest = libraries.max_by_key(|file| file.metadata().unwrap().modified().unwrap());
     newest.unwrap().path()
+}
+
+#[test]
+fn rustc_refuses_other_implementations_and_names_the_types_that_a_host_function_may_have() {
+    const HOST: &str = r#"use exprc::*;
+        pub struct Own;
+        impl Reply for Own {
+            fn reply(self) -> Result<Value, String> { Ok(1.into()) }
+        }
+        impl Argument for Own {}
+        impl Callable<()> for Own {}
+        pub fn engine() -> Engine { Engine::new().function("f", |_: std::fs::File| 1.0) }"#;
+    let (folder, library) = (Folder::new().with("host.rs", HOST), built_library());
+    let arguments = [
+        "host.rs",
+        "--edition=2024",
+        "--crate-type=lib",
+        "--emit=metadata",
+        &format!("--extern=exprc={}", library.display()),
+        &format!("-Ldependency={}", library.parent().unwrap().display()),
+    ];
+    let said = finish(&mut folder.command(rustc(), &arguments), "").stderr;
+    for name in ["Reply", "Argument", "Callable"] {
+        assert!(
+            said.contains(&format!("required by a bound in `exprc::{name}`")),
+            "{said}"
+        );
+    }
+    assert!(said.contains("it can take a number, `bool`"), "{said}");
 }
 
 #[test]

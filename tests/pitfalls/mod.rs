@@ -3,8 +3,10 @@
 //!
 //! A refusal of executable memory needs a stand-in, and is tried in `codegen/jit.rs`.
 
+mod builds;
 mod hosts;
 mod sizes;
+mod systems;
 
 use std::f64::consts::PI;
 use std::sync::atomic::{AtomicU32, Ordering};

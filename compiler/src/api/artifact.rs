@@ -25,7 +25,8 @@ pub enum Emit {
     /// A C library of the top level's numeric functions, as a `.so`, with a
     /// [header](Artifact::header). It takes the `link` feature, and `cc`.
     SharedLibrary,
-    /// The same as a `.a`. It takes the `link` feature, and `ar`.
+    /// The same as a `.a`. It takes the `link` feature and `ar`, and also `cc` and `objcopy` if a
+    /// function needs the runtime.
     StaticLibrary,
     /// The same as an object file, for any target. No function may need the runtime.
     LibraryObject,

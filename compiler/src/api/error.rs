@@ -2,11 +2,10 @@
 
 use std::fmt;
 use std::io;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 
 use exprc_runtime::diagnostic::{self, lint::Levels};
-use exprc_runtime::host::panic_message;
+use exprc_runtime::host::catch;
 use exprc_runtime::image::Image;
 use exprc_runtime::limits::Stop;
 use exprc_runtime::source::Sources;
@@ -155,11 +154,9 @@ impl Error {
 /// Runs a part of the compiler, whose own faults must not bring the host down. Nor must its
 /// need of stack: Cranelift takes more than a small thread has for a large function.
 pub(super) fn contain<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
-    let work = || exprc_runtime::with_ample_stack(work);
-    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
-        let message = format!("internal error: {}", panic_message(&*panic));
-        Err(Error::new(ErrorKind::Internal, message))
-    })
+    let internal = |cause| Error::new(ErrorKind::Internal, format!("internal error: {cause}"));
+    let outcome = catch(|| exprc_runtime::with_ample_stack(work)).map_err(internal)?;
+    outcome.map_err(|no_stack| Error::unplaced(ErrorKind::System, &no_stack))?
 }
 
 impl fmt::Display for Error {

@@ -123,7 +123,7 @@ impl Run<'_> {
 
     /// Sends what the script prints to `sink`, instead of standard output.
     pub fn output(self, sink: impl Write + 'static) -> Self {
-        *self.rt.output() = Output::to(sink);
+        *self.rt.output() = Output::to(host::GuardedWriter::new(sink));
         self
     }
 

@@ -4,9 +4,10 @@
 use std::mem::ManuallyDrop;
 use std::sync::{Arc, Mutex};
 
-use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITMemoryProvider, JITModule};
+use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
 use exprc_runtime::image::Image;
 use exprc_runtime::{Runtime, Value, input};
+use memmap2::MmapMut;
 use rustc_hash::FxHashMap;
 
 use super::program::{Program, collect_constants, describe};
@@ -45,19 +46,16 @@ impl Mapped {
         module: &Module,
         define: impl FnOnce(&mut Program<'_>) -> Result<T, String>,
     ) -> Result<(Self, T), String> {
+        // Cranelift panics if the system refuses to make its memory executable, so ask first.
+        let trial = MmapMut::map_anon(1).and_then(MmapMut::make_exec).map(drop);
+        trial.map_err(|error| {
+            format!("the system refuses the executable memory that compiled code needs: {error}")
+        })?;
         let memory = ArenaMemoryProvider::new_with_size(bytes.min(i32::MAX as usize));
         let memory = memory.map_err(|error| format!("cannot get memory for code: {error}"))?;
-        Self::in_memory(Box::new(memory), module, define)
-    }
-
-    fn in_memory<T>(
-        memory: Box<dyn JITMemoryProvider + Send>,
-        module: &Module,
-        define: impl FnOnce(&mut Program<'_>) -> Result<T, String>,
-    ) -> Result<(Self, T), String> {
         let isa = Target::native()?.isa(module.optimise, false)?;
         let mut builder = JITBuilder::with_isa(isa, cranelift_module::default_libcall_names());
-        builder.memory_provider(memory);
+        builder.memory_provider(Box::new(memory));
         // Imports are looked up when the code is made final, by which time they are all known.
         let imports = Arc::new(Mutex::new(FxHashMap::<&str, usize>::default()));
         let known = imports.clone();
@@ -151,60 +149,5 @@ impl Code {
         let (table, _) = self.mapped.module().get_finalized_data(self.table);
         // SAFETY: the table was generated with this image, and `self` outlives every run.
         unsafe { rt.load(self.image.clone(), table) }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use std::io;
-
-    use cranelift_jit::{BranchProtection, JITMemoryKind};
-    use cranelift_module::{ModuleError, ModuleResult};
-    use exprc_runtime::builtin::Table;
-
-    use super::*;
-    use crate::pipeline;
-    use crate::tree::prelude::Prelude;
-    use crate::tree::{Node, Program as Tree};
-
-    /// Gives memory, but will not make it executable, as under SELinux.
-    struct Denying(ArenaMemoryProvider);
-
-    impl JITMemoryProvider for Denying {
-        fn allocate(
-            &mut self,
-            size: usize,
-            align: u64,
-            kind: JITMemoryKind,
-        ) -> io::Result<*mut u8> {
-            self.0.allocate(size, align, kind)
-        }
-
-        unsafe fn free_memory(&mut self) {
-            // SAFETY: the caller's promise is passed on.
-            unsafe { self.0.free_memory() }
-        }
-
-        fn finalize(&mut self, _: BranchProtection) -> ModuleResult<()> {
-            Err(ModuleError::Backend(
-                io::Error::from(io::ErrorKind::PermissionDenied).into(),
-            ))
-        }
-    }
-
-    #[test]
-    fn a_refusal_of_executable_memory_is_an_error() {
-        static EMPTY: Prelude = Prelude::new(&[], &Table(&[]));
-        let mut tree = Tree::new(&EMPTY);
-        let module = pipeline::compile(&mut tree, Node::float(2.0), &Default::default());
-        let memory = Denying(ArenaMemoryProvider::new_with_size(BASE_BYTES).unwrap());
-        let define = |program: &mut Program<'_>| program.define_functions(false, |_, _| {});
-        let refusal = Mapped::in_memory(Box::new(memory), &module, define)
-            .err()
-            .unwrap();
-        assert!(
-            refusal.starts_with("cannot make the code executable"),
-            "{refusal}"
-        );
     }
 }

@@ -9,6 +9,7 @@
 
 mod branches;
 mod calls;
+mod cube_root;
 mod division;
 mod elementwise;
 mod failures;

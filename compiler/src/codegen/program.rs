@@ -12,9 +12,9 @@ use cranelift_module::{self as backend, DataDescription, DataId, FuncId, Linkage
 use exprc_runtime::layout;
 use rustc_hash::FxHashMap;
 
-use super::{function, objects};
+use super::{cube_root, function, objects};
 use crate::ir::effects::Effects;
-use crate::ir::{Arity, Const, Func, Function, Module, Op, Prim, Repr};
+use crate::ir::{Arity, Const, Func, Function, Libm, Module, Op, Prim, Repr};
 
 /// Past this many values, the usual register allocator takes quadratic time.
 const HUGE: usize = 30_000;
@@ -168,8 +168,12 @@ impl<'a> Program<'a> {
             .backend
             .declare_function(symbol, Linkage::Import, &signature);
         // The module's own names all have a dot, and each import is declared once.
-        let id = id.expect("a fresh name");
+        let mut id = id.expect("a fresh name");
         self.imports.push((symbol, address));
+        // Only objects are position-independent, and they link by name, not by address.
+        if symbol == Libm::Cbrt.symbol() && self.backend.isa().flags().is_pic() {
+            id = cube_root::define(self, id).expect("every target has its instructions");
+        }
         self.imported.insert(symbol, id);
         id
     }

@@ -2,7 +2,7 @@
 
 use cranelift_codegen::isa::{self, OwnedTargetIsa, TargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
-use target_lexicon::{PointerWidth, Triple};
+use target_lexicon::{Architecture, BinaryFormat, Endianness, PointerWidth, Triple};
 
 /// A system and a processor.
 pub(crate) struct Target {
@@ -18,11 +18,8 @@ impl Target {
                 .map_err(|error| format!("unknown target `{name}`: {error}"))?,
             None => Triple::host(),
         };
-        let unsupported = || format!("cannot compile for `{triple}`: only for x86-64 and aarch64");
-        if triple.pointer_width() != Ok(PointerWidth::U64) {
-            return Err(unsupported());
-        }
-        let mut builder = isa::lookup(triple.clone()).map_err(|_| unsupported())?;
+        let refusal = |reason| format!("cannot compile for `{triple}`: {reason}");
+        let mut builder = supported(&triple).map_err(refusal)?;
         match cpu {
             None => {}
             Some("native") if triple.architecture == Triple::host().architecture => {
@@ -50,6 +47,23 @@ impl Target {
             },
             is_pic,
         )
+    }
+}
+
+/// Cranelift's back end for a system. It panics on some that it does not support.
+fn supported(triple: &Triple) -> Result<isa::Builder, &'static str> {
+    const OTHER_PROCESSOR: &str = "only for x86-64 and aarch64";
+    if triple.pointer_width() != Ok(PointerWidth::U64) {
+        return Err(OTHER_PROCESSOR);
+    }
+    if triple.endianness() != Ok(Endianness::Little) {
+        return Err("only for little-endian x86-64 and aarch64");
+    }
+    let builder = isa::lookup(triple.clone()).map_err(|_| OTHER_PROCESSOR)?;
+    match (triple.binary_format, triple.architecture) {
+        (BinaryFormat::Elf | BinaryFormat::Macho, _) => Ok(builder),
+        (BinaryFormat::Coff, Architecture::X86_64) => Ok(builder),
+        _ => Err("only for systems with ELF or Mach-O object files, and for Windows on x86-64"),
     }
 }
 

@@ -160,7 +160,7 @@ impl Lowering<'_> {
         let function = &self.program.functions[id];
         let (params, arity) = (function.params.len(), function.arity);
         let (name, label) = (function.name.clone(), function.label);
-        let rebuilt = function.variable.is_some();
+        let (rebuilt, is_library) = (function.variable.is_some(), function.library);
         let shape = function
             .shape
             .unwrap_or_else(|| self.program.shape(name, Vec::new(), label));
@@ -169,6 +169,7 @@ impl Lowering<'_> {
         if self.shape(shape).closure.is_none() {
             let (func, leaf) = (Some(self.func(id)), self.is_leaf(id));
             let fields = self.captures[&id].len();
+            self.program.shapes[shape].image.predefined = is_library && fields == 0;
             let data = self.shape(shape);
             data.closure = Some(ir::Closure {
                 func,

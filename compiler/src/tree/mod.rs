@@ -319,7 +319,7 @@ impl Program {
             name: name.into(),
             fields,
             label,
-            rebuilt: false,
+            ..image::Shape::default()
         };
         let shape = self.shapes.push(Shape { image, text: None });
         assert!(

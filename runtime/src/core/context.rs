@@ -11,6 +11,7 @@ use foldhash::HashMap;
 use super::abi::Outcome;
 use super::arena::Arena;
 use super::layout::{BLOCK_TAG, PAYLOAD_MASK};
+use super::stack::{self, Stack};
 use super::{List, Own, Record, Str, Value};
 use crate::host::Host;
 use crate::image::Image;
@@ -61,6 +62,7 @@ pub struct Runtime {
     pub(super) shape_code: *const ShapeCode,
     code: *const CodeTable,
     nested_stacks: Cell<usize>,
+    kept_stack: Cell<Option<Stack>>,
     globals: Vec<Cell<Value>>,
     strings: Vec<Own<Str>>,
     ascii: Vec<Own<Str>>,
@@ -78,6 +80,8 @@ pub struct Runtime {
     pub interrupt: Option<Interrupt>,
     /// What the embedding application has registered.
     pub host: Arc<Host>,
+    /// Whether the globals outlast each run, for the host to call functions by their names.
+    pub is_session: bool,
     /// Set when a built-in has run that [may keep](crate::builtin::Builtin::may_keep) a value.
     pub may_have_kept_values: Cell<bool>,
     /// Last, so that it is dropped after everything that holds a value.
@@ -96,6 +100,7 @@ impl Runtime {
             shape_code: ptr::null(),
             code: ptr::null(),
             nested_stacks: Cell::new(0),
+            kept_stack: Cell::new(None),
             globals: Vec::new(),
             strings: Vec::new(),
             ascii: Vec::new(),
@@ -108,6 +113,7 @@ impl Runtime {
             permissions: Permissions::default(),
             interrupt: None,
             host: Arc::default(),
+            is_session: false,
             may_have_kept_values: Cell::new(false),
             arena: Arena::new(checking),
         })
@@ -181,16 +187,16 @@ impl Runtime {
 
     /// Runs the current program, on a stack of its own, and gives its value.
     pub fn run(&self) -> Result<Value> {
-        assert!(!self.code.is_null(), "no program is loaded");
-        // SAFETY: `load`'s caller keeps the table mapped.
-        let main = unsafe { (*self.code).main };
         let most = self.image.limits.memory.unwrap_or(usize::MAX);
-        let stack = most.clamp(NESTED_STACK_BYTES, STACK_BYTES);
-        self.on_new_stack(stack, || self.start(main))
+        let mut stack = Stack::new(most.clamp(NESTED_STACK_BYTES, STACK_BYTES))?;
+        self.on_stack(&mut stack, || self.start())
     }
 
     /// Enters the top level, under the program's limits.
-    fn start(&self, main: *const u8) -> Result<Value> {
+    fn start(&self) -> Result<Value> {
+        assert!(!self.code.is_null(), "no program is loaded");
+        // SAFETY: `load`'s caller keeps the table mapped.
+        let main = unsafe { (*self.code).main };
         let enter = || self.enter(main, Value::NIL, self.empty_list(0)?);
         let (limits, memory) = (self.image.limits, &self.watch().memory);
         if limits == Limits::default() {
@@ -207,17 +213,14 @@ impl Runtime {
         &self.arena.watch
     }
 
-    /// As [`run`](Self::run), on the caller's stack, which saves mapping one.
-    pub(super) fn run_in_place(&self) -> Result<Value> {
-        assert!(!self.code.is_null(), "no program is loaded");
-        let limit = stack_end().max(stack_pointer().saturating_sub(STACK_BYTES)) + STACK_RESERVE;
-        // Only recursion may find the stack full once the program has started.
-        if stack_pointer() < limit + STACK_RESERVE / 4 {
-            return self.run();
-        }
-        self.stack_limit.set(limit);
-        // SAFETY: `load`'s caller keeps the table mapped.
-        self.start(unsafe { (*self.code).main })
+    /// As [`run`](Self::run), on a small stack that is kept for the next time. The caller's own
+    /// will not do: a coroutine's may lie inside its thread's, and then seems larger than it is.
+    pub(super) fn run_on_kept_stack(&self) -> Result<Value> {
+        let kept = self.kept_stack.take();
+        let mut stack = kept.map_or_else(|| Stack::new(NESTED_STACK_BYTES), Ok)?;
+        let result = self.on_stack(&mut stack, || self.start());
+        self.kept_stack.set(Some(stack));
+        result
     }
 
     /// Calls a closure. Only a built-in with the effect `Calls` may.
@@ -243,9 +246,10 @@ impl Runtime {
         unsafe { &*self.shape_code.add(record.shape() as usize) }
     }
 
-    fn on_new_stack<T>(&self, bytes: usize, work: impl FnOnce() -> T) -> T {
-        stacker::grow(bytes, || {
-            let outer = self.stack_limit.replace(stack_end() + STACK_RESERVE);
+    fn on_stack<T>(&self, stack: &mut Stack, work: impl FnOnce() -> T) -> T {
+        let limit = stack.end() + STACK_RESERVE;
+        stack.run(|| {
+            let outer = self.stack_limit.replace(limit);
             let result = work();
             self.stack_limit.set(outer);
             result
@@ -256,21 +260,22 @@ impl Runtime {
         if code.is_null() {
             return Err(Error::new("internal error: this value has no code to call"));
         }
-        if (stack_end() + STACK_RESERVE).abs_diff(self.stack_limit.get()) < STACK_RESERVE / 16 {
+        if stack::end().is_some_and(|end| end + STACK_RESERVE == self.stack_limit.get()) {
             return self.enter(code, first, arguments);
         }
         // The built-in has moved to another stack (see `deeper`), where our limit means nothing.
         if self.nested_stacks.get() == MAX_NESTED_STACKS {
             return Err(Error::stack_full());
         }
+        let mut stack = Stack::new(NESTED_STACK_BYTES)?;
         self.nested_stacks.update(|stacks| stacks + 1);
-        let result = self.on_new_stack(NESTED_STACK_BYTES, || self.enter(code, first, arguments));
+        let result = self.on_stack(&mut stack, || self.enter(code, first, arguments));
         self.nested_stacks.update(|stacks| stacks - 1);
         result
     }
 
     fn enter(&self, code: *const u8, first: Value, arguments: Own<List>) -> Result<Value> {
-        if stack_pointer() < self.stack_limit.get() {
+        if stack::pointer() < self.stack_limit.get() {
             return Err(Error::stack_full());
         }
         self.watch().check()?;
@@ -342,15 +347,4 @@ impl Drop for Runtime {
         // The arena frees its blocks at once, which is faster than releasing them one by one.
         self.globals.drain(..).for_each(std::mem::forget);
     }
-}
-
-#[inline(always)]
-fn stack_pointer() -> usize {
-    let marker = 0u8;
-    ptr::from_ref(std::hint::black_box(&marker)).addr()
-}
-
-/// About the lowest address of the stack in use.
-fn stack_end() -> usize {
-    stack_pointer() - stacker::remaining_stack().unwrap_or(0)
 }

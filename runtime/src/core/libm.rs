@@ -26,12 +26,17 @@ unsafe extern "C" {
     pub safe fn log1p(x: f64) -> f64;
     pub safe fn pow(x: f64, y: f64) -> f64;
     pub safe fn hypot(x: f64, y: f64) -> f64;
-    pub safe fn cbrt(x: f64) -> f64;
     pub safe fn fmod(x: f64, y: f64) -> f64;
     pub safe fn round(x: f64) -> f64;
     pub safe fn floor(x: f64) -> f64;
     pub safe fn ceil(x: f64) -> f64;
     pub safe fn trunc(x: f64) -> f64;
+}
+
+/// The correctly rounded cube root. The symbol `cbrt` is either the C library's function or Rust's,
+/// as the linker chooses, and those differ. Rust's other stand-ins, such as `fmod`, are all exact.
+pub extern "C" fn cbrt(x: f64) -> f64 {
+    ::libm::cbrt(x)
 }
 
 /// Whether the C library, as this process has it, defines a symbol.

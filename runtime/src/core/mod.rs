@@ -20,6 +20,7 @@ mod record;
 pub mod resident;
 pub mod rows;
 pub mod signals;
+pub(crate) mod stack;
 mod start;
 mod string;
 pub mod support;

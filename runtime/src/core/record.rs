@@ -34,6 +34,12 @@ impl Record {
         unsafe { slice::from_raw_parts(self.header.at(BODY as usize).as_ptr(), count) }
     }
 
+    /// Whether `other` has the same shape, and the very same values in its fields.
+    pub(crate) fn is_copy_of(&self, other: &Self) -> bool {
+        let is_same = |at| self.field(at).is_same(&other.field(at));
+        self.shape() == other.shape() && (0..self.slots().len()).all(is_same)
+    }
+
     /// Field number `index`: unset if it has not been assigned, nil if there is none.
     pub fn field(&self, index: usize) -> Value {
         let bits = self.slots().get(index).copied().unwrap_or(NIL);
@@ -69,8 +75,6 @@ impl Runtime {
     /// Whether two closures are one. The compiler makes some closures afresh at each mention, so
     /// that a recursive function does not own itself; those are one if they captured the same.
     pub fn same_function(&self, a: &Record, b: &Record) -> bool {
-        let rebuilt = || a.shape() == b.shape() && self.shape(a).rebuilt;
-        let same_captures = || (0..a.slots().len()).all(|at| a.field(at).is_same(&b.field(at)));
-        std::ptr::eq(a, b) || rebuilt() && same_captures()
+        std::ptr::eq(a, b) || self.shape(a).rebuilt && a.is_copy_of(b)
     }
 }

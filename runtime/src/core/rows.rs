@@ -57,7 +57,7 @@ impl Spares {
     }
 
     /// Runs the program on `arguments`, in a spare runtime or else one from `load`, and gives what
-    /// `take` makes of its value. Unless it `needs_own_stack`, it starts on the caller's, and is
+    /// `take` makes of its value. Unless it `needs_own_stack`, it starts on a small one, and is
     /// run again if that is too small.
     pub fn run<T: Send>(
         &self,
@@ -71,7 +71,7 @@ impl Spares {
             reset(&rt, arguments.clone())?;
             run(&rt)
         };
-        let first = (!needs_own_stack).then(|| attempt(Runtime::run_in_place));
+        let first = (!needs_own_stack).then(|| attempt(Runtime::run_on_kept_stack));
         let outcome = match first {
             Some(Err(error)) if error.is_stack_full() => attempt(Runtime::run),
             Some(outcome) => outcome,

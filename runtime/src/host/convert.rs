@@ -3,7 +3,7 @@
 use num_complex::Complex64;
 use num_integer::Integer;
 
-use super::{Data, object};
+use super::{Data, names, object};
 use crate::limits::Stop;
 use crate::{Error, Result, Runtime, Value, View, deeper};
 
@@ -80,7 +80,7 @@ impl Export<'_> {
                 }
                 Data::Map(entries)
             }
-            View::Function(closure) => Data::Function(rt.shape(closure).name.clone()),
+            View::Function(closure) => Data::Function(names::of_function(rt, closure)),
             View::Native(native) => match object::object_of(value) {
                 Some(object) => Data::Object(object.clone()),
                 None => Data::Opaque(native.object().type_name().to_owned()),

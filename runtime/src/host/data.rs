@@ -1,5 +1,8 @@
 //! Data as a host holds it.
 
+use std::borrow::Cow;
+use std::collections::{BTreeMap, HashMap};
+
 use serde::ser::{Error, Serialize, Serializer};
 
 use super::Object;
@@ -33,7 +36,8 @@ pub enum Value {
     Map(Vec<(Value, Value)>),
     /// An object of the host.
     Object(Object),
-    /// A script's function, by its name, which is empty if it has none. It cannot be given back.
+    /// A script's function, by its name, which is empty if it has none. A session puts the name in
+    /// angle brackets unless calling it runs this very function. It cannot be given back.
     Function(String),
     /// An object of the language's library, by the name of its type. It cannot be given back.
     Opaque(String),
@@ -132,10 +136,10 @@ macro_rules! conversions {
 
 conversions! {
     Bool: bool;
-    Int: i64, i32, u32, u8;
+    Int: i8, i16, i32, i64, u8, u16, u32;
     Float: f64, f32;
     Char: char;
-    String: String, &str;
+    String: String, &str, Box<str>, Cow<'_, str>;
     Object: Object;
 }
 
@@ -145,11 +149,18 @@ impl From<()> for Value {
     }
 }
 
-impl From<usize> for Value {
-    fn from(count: usize) -> Self {
-        i64::try_from(count).map_or(Self::Float(count as f64), Self::Int)
-    }
+macro_rules! wide_integers {
+    ($($type:ty),*) => {$(
+        /// One that is beyond an `i64` becomes the nearest double.
+        impl From<$type> for Value {
+            fn from(number: $type) -> Self {
+                i64::try_from(number).map_or(Self::Float(number as f64), Self::Int)
+            }
+        }
+    )*};
 }
+
+wide_integers!(i128, isize, u64, u128, usize);
 
 impl<T: Into<Self>> From<Option<T>> for Value {
     fn from(value: Option<T>) -> Self {
@@ -160,5 +171,37 @@ impl<T: Into<Self>> From<Option<T>> for Value {
 impl<T: Into<Self>> From<Vec<T>> for Value {
     fn from(items: Vec<T>) -> Self {
         Self::List(items.into_iter().map(Into::into).collect())
+    }
+}
+
+impl<T: Into<Self>, const N: usize> From<[T; N]> for Value {
+    fn from(items: [T; N]) -> Self {
+        Vec::from(items).into()
+    }
+}
+
+impl<A: Into<Self>, B: Into<Self>> From<(A, B)> for Value {
+    fn from((a, b): (A, B)) -> Self {
+        Self::List(vec![a.into(), b.into()])
+    }
+}
+
+impl<A: Into<Self>, B: Into<Self>, C: Into<Self>> From<(A, B, C)> for Value {
+    fn from((a, b, c): (A, B, C)) -> Self {
+        Self::List(vec![a.into(), b.into(), c.into()])
+    }
+}
+
+impl<T: Into<Self>> From<BTreeMap<String, T>> for Value {
+    fn from(map: BTreeMap<String, T>) -> Self {
+        let entry = |(key, item): (String, T)| (key.into(), item.into());
+        Self::Map(map.into_iter().map(entry).collect())
+    }
+}
+
+/// The keys are sorted, so that a script does the same on every run.
+impl<T: Into<Self>, S> From<HashMap<String, T, S>> for Value {
+    fn from(map: HashMap<String, T, S>) -> Self {
+        BTreeMap::from_iter(map).into()
     }
 }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::types::Parameter;
 use super::{Argument, Data, Reply, guard, no_host};
 use crate::dialect::Dialect;
 use crate::{Error, Kinds, Result};
@@ -144,10 +145,34 @@ fn wrong_count(name: &str, arity: usize, given: usize) -> String {
     format!("`{name}` takes {arity} argument{plural}, but was given {given}")
 }
 
-/// A closure of up to eight [`Argument`]s that gives a [`Reply`].
-pub trait Callable<Arguments>: Send + Sync + 'static {
+/// Public in name only: no other crate can reach this module.
+pub trait Sealed<Arguments> {}
+
+/// A closure of up to eight parameters that gives a [`Reply`]. Each is an [`Argument`]; or a `&str`,
+/// `&[T]`, `&Value` or `&Object`, or an `Option` of one.
+#[diagnostic::on_unimplemented(
+    message = "this cannot be a host function",
+    label = "its parameters or its result cannot pass to and from a script",
+    note = "it must be `Fn + Send + Sync + 'static`, with up to eight parameters whose types are \
+            written out",
+    note = "it can take a number, `bool`, `char`, `String`, `Object` or `Value`; an `Option`, \
+            `Vec`, array, pair, triple or map with `String` keys of these; or a `&str`, `&[T]`, \
+            `&Value` or `&Object`",
+    note = "it can give the same by value, `()` or `&'static str`; or a `Result` of one, whose \
+            error implements `Display`",
+    note = "a type of your own passes as a `Value`: see `exprc::from_value` and `exprc::to_value`"
+)]
+pub trait Callable<Arguments>: Sealed<Arguments> + Send + Sync + 'static {
     #[doc(hidden)]
     fn into_function(self, name: &str) -> Function;
+}
+
+/// Calls a closure with `Owned` arguments, lending those for which its parameters are references.
+///
+/// As a bound of [`Callable`] itself, the one on this trait's closures would keep rustc from
+/// inferring the parameters of a host's own `impl Fn`.
+pub trait Invoke<Parameters, Owned, R> {
+    fn invoke(&self, arguments: Owned) -> R;
 }
 
 /// The arguments of one call, taken in order.
@@ -180,9 +205,25 @@ fn double<T: Argument>(number: Option<f64>) -> Result<T, String> {
 
 macro_rules! callables {
     ($($arity:literal: $($type:ident)*;)*) => {$(
-        impl<Closure, R, $($type: Argument),*> Callable<($($type,)*)> for Closure
+        impl<Closure: Fn($($type),*) -> R, R, $($type),*> Sealed<($($type,)*)> for Closure {}
+
+        impl<Closure, R, $($type: Parameter),*> Invoke<($($type,)*), ($($type::Owned,)*), R>
+            for Closure
+        where
+            Closure: for<'a> Fn($($type::Lent<'a>),*) -> R,
+        {
+            #[inline]
+            #[allow(non_snake_case)]
+            fn invoke(&self, ($($type,)*): ($($type::Owned,)*)) -> R {
+                $(let mut $type = ($type, None);)*
+                self($($type::lend($type.0, &mut $type.1)),*)
+            }
+        }
+
+        impl<Closure, R, $($type: Parameter),*> Callable<($($type,)*)> for Closure
         where
             Closure: Fn($($type),*) -> R + Send + Sync + 'static,
+            Closure: Invoke<($($type,)*), ($($type::Owned,)*), R>,
             R: Reply,
         {
             #[allow(unused_variables, unused_mut)]
@@ -193,15 +234,16 @@ macro_rules! callables {
                 let general = Arc::new(move |function: &str, arguments: Vec<Data>| {
                     let (count, rest) = (arguments.len(), arguments.into_iter());
                     let mut given = Given { function, arity, count, rest };
-                    closure($(given.take::<$type>()?),*).reply()
+                    closure.invoke(($(given.take::<$type::Owned>()?,)*)).reply()
                 });
                 let numeric: Arc<Numeric> = Arc::new(move |a, b, c, d| {
                     let mut operands = [a, b, c, d].into_iter();
-                    let result = twin($(double::<$type>(operands.next())?),*).reply()?;
+                    let arguments = ($(double::<$type::Owned>(operands.next())?,)*);
+                    let result = twin.invoke(arguments).reply()?;
                     Ok(result.as_f64().unwrap_or(f64::NAN))
                 });
                 let fits = arity <= Function::NUMERIC_OPERANDS;
-                let doubles = R::KINDS == Kinds::FLOAT $(&& $type::IS_DOUBLE)*;
+                let doubles = R::KINDS == Kinds::FLOAT $(&& <$type::Owned>::IS_DOUBLE)*;
                 let numeric = (fits && doubles).then_some(numeric);
                 Function::new(name, R::KINDS, Body::Typed { arity, general, numeric })
             }

@@ -7,7 +7,8 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
-use super::{Argument, Callable, Function, guard};
+use super::panics::discard;
+use super::{Callable, Function};
 use crate::diagnostic::nearest;
 use crate::{Error, NativeObject, Result, Runtime, Value};
 
@@ -22,6 +23,14 @@ struct Members {
     type_name: String,
     members: Vec<(Role, Function)>,
     state: Option<Arc<dyn Any + Send + Sync>>,
+}
+
+/// The last reference may go while generated code is running.
+impl Drop for Members {
+    fn drop(&mut self) {
+        self.members.drain(..).for_each(discard);
+        discard(self.state.take());
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -62,7 +71,7 @@ impl Object {
 
     /// Lets scripts assign a property, in a language that has such assignments.
     #[must_use]
-    pub fn setter<T: Argument>(self, name: &str, setter: impl Callable<(T,)>) -> Self {
+    pub fn setter<T>(self, name: &str, setter: impl Callable<(T,)>) -> Self {
         self.with(Role::Setter, setter.into_function(name))
     }
 
@@ -131,27 +140,17 @@ impl fmt::Debug for Object {
     }
 }
 
-/// An object in the arena. It is empty only while it is dropped.
-struct Held(Option<Object>);
+/// An object in the arena.
+struct Held(Object);
 
 impl NativeObject for Held {
     fn type_name(&self) -> &str {
-        self.0.as_ref().map_or("", Object::type_name)
-    }
-}
-
-impl Drop for Held {
-    fn drop(&mut self) {
-        // Releasing cannot fail, so a panic in the host's destructor goes no further than its hook.
-        let _ = guard("drop", || {
-            self.0 = None;
-            Ok(())
-        });
+        self.0.type_name()
     }
 }
 
 pub(super) fn hold(rt: &Runtime, object: &Object) -> Value {
-    rt.native(Held(Some(object.clone()))).into()
+    rt.native(Held(object.clone())).into()
 }
 
 /// The global objects that have been mentioned, so that each stays equal to itself.
@@ -169,7 +168,7 @@ pub(super) fn global(rt: &Runtime, index: usize, object: &Object) -> Value {
 
 /// The host's object, if `value` is one.
 pub fn object_of(value: &Value) -> Option<&Object> {
-    value.as_native::<Held>()?.0.as_ref()
+    Some(&value.as_native::<Held>()?.0)
 }
 
 /// Whether `value` is an object of the host.

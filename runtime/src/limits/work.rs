@@ -4,7 +4,8 @@
 //! items must count each one that it reads.
 
 use super::{BYTES_PER_STEP, Charge, Watch};
-use crate::{Result, Runtime, STACK_RED_ZONE, STACK_SEGMENT, Value};
+use crate::core::stack::{self, Stack};
+use crate::{Result, Runtime, Value};
 
 /// Reading this much takes about as long as getting to an item, so it need not be counted.
 pub(crate) const SHORT_BYTES: usize = 64;
@@ -42,12 +43,12 @@ impl Watch {
     /// As [`deeper`](crate::deeper), but each new piece of stack counts as memory.
     #[inline]
     pub fn deeper<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
-        if stacker::remaining_stack().is_some_and(|left| left >= STACK_RED_ZONE) {
+        if stack::has_room(stack::RED_ZONE) {
             return work();
         }
-        self.memory.afford(STACK_SEGMENT)?;
-        let _segment = Charge::new(&self.memory, STACK_SEGMENT);
-        stacker::grow(STACK_SEGMENT, work)
+        self.memory.afford(stack::SEGMENT)?;
+        let _segment = Charge::new(&self.memory, stack::SEGMENT);
+        Stack::new(stack::SEGMENT)?.run(work)
     }
 }
 

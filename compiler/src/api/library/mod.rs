@@ -1,6 +1,7 @@
 //! C libraries: each function of a program's top level that maps numbers to a number.
 
 mod header;
+mod names;
 
 use std::path::PathBuf;
 
@@ -115,8 +116,10 @@ pub(super) fn build(
     let is_program = |function: &Function| matches!(function.code, Code::Program(_));
     let uses_runtime = has_runtime && (engine.fast_math || functions.iter().any(is_program));
     let object = library::compile(functions, &target.resolve()?, has_runtime);
+    let object = object.map_err(Error::system)?;
+    let symbols = Vec::from_iter(prototypes.iter().flat_map(|it| names::symbols(&it.name)));
     Ok(Library {
-        bytes: link(object.map_err(Error::system)?, emit, uses_runtime, target)?,
+        bytes: link(object, emit, uses_runtime, target, &symbols)?,
         header: header::write(&source.name, &prototypes, uses_runtime),
         warnings,
         included: reading.compilation.included(),
@@ -173,17 +176,23 @@ impl Reading {
 }
 
 #[cfg(feature = "link")]
-fn link(object: Vec<u8>, emit: Emit, uses_runtime: bool, target: &Target) -> Result<Vec<u8>> {
+fn link(
+    object: Vec<u8>,
+    emit: Emit,
+    uses_runtime: bool,
+    target: &Target,
+    symbols: &[String],
+) -> Result<Vec<u8>> {
     let linked = match emit {
         Emit::SharedLibrary => crate::link::shared(&object, uses_runtime, target.foreign_triple()),
-        Emit::StaticLibrary => crate::link::archive(&object, uses_runtime),
+        Emit::StaticLibrary => crate::link::archive(&object, uses_runtime, symbols),
         _ => Ok(object),
     };
     linked.map_err(Error::system)
 }
 
 #[cfg(not(feature = "link"))]
-fn link(object: Vec<u8>, emit: Emit, _: bool, _: &Target) -> Result<Vec<u8>> {
+fn link(object: Vec<u8>, emit: Emit, _: bool, _: &Target, _: &[String]) -> Result<Vec<u8>> {
     match emit {
         Emit::LibraryObject => Ok(object),
         _ => Err(Error::usage(

@@ -32,6 +32,12 @@ impl Calls {
         function: &str,
         arguments: &[Value],
     ) -> Result<Value> {
+        if host::is_unreachable(function) {
+            return Err(Error::usage(format!(
+                "`{function}` cannot be called by name: it is a method, or an inner, anonymous or \
+                 replaced function; keep it in a global variable, and call that"
+            )));
+        }
         let (text, language, values) = match language {
             Language::Exprml => keyed(function, arguments)?,
             Language::ExprevaTree => positional(Language::Expreva, function, arguments)?,

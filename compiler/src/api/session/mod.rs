@@ -112,6 +112,8 @@ impl Session {
     /// Calls a function by its name, and gives a copy of its result. The code is kept until the
     /// next evaluation, so that only the first few calls compile anything.
     ///
+    /// The name in a [`Value::Function`] of this session calls that function, or else is refused.
+    ///
     /// ExprML's arguments have names, so there `arguments` is empty or one [`Value::Map`].
     pub fn call(&mut self, function: &str, arguments: &[Value]) -> Result<Value> {
         self.calls
@@ -153,7 +155,7 @@ impl Session {
 
     /// Sends what scripts print to `sink`, instead of standard output.
     pub fn set_output(&mut self, sink: impl Write + 'static) {
-        *self.state.rt.output() = Output::to(sink);
+        *self.state.rt.output() = Output::to(host::GuardedWriter::new(sink));
     }
 
     /// Ends the session, as dropping it does. With `EXPRC_CHECK_HEAP` set it also tells whether

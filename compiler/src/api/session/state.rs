@@ -40,8 +40,10 @@ impl State {
     pub fn new(engine: &Engine, language: Language) -> Self {
         let mut compilation = Compilation::new(engine, language);
         (compilation.mode.open, compilation.options.open) = (true, true);
+        let mut rt = engine.runtime(compilation.program.host.clone());
+        rt.is_session = true;
         Self {
-            rt: engine.runtime(compilation.program.host.clone()),
+            rt,
             compilation,
             lent: BTreeSet::new(),
             census_debt: 0,
