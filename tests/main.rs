@@ -28,3 +28,4 @@ mod scaling;
 mod support;
 mod table;
 mod terminal;
+mod warnings;

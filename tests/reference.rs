@@ -68,15 +68,19 @@ fn page(language: Language, title: &str, published: &str, introduction: &str) ->
 #[test]
 fn the_pages_are_current() {
     for (language, title, published, introduction) in PAGES {
-        let path = project_path(&format!("docs/reference/{language}.md"));
         let page = page(language, title, published, introduction);
-        if std::env::var_os("EXPRC_UPDATE_DOCS").is_some() {
-            std::fs::write(&path, &page).unwrap();
-        }
-        assert!(
-            std::fs::read_to_string(&path).unwrap() == page,
-            "{} is out of date; run `EXPRC_UPDATE_DOCS=1 cargo test reference`",
-            path.display()
-        );
+        assert_current(&format!("docs/reference/{language}.md"), &page);
     }
+}
+
+/// Checks that a generated page of the project holds `text`, or with `EXPRC_UPDATE_DOCS` writes it.
+pub fn assert_current(page: &str, text: &str) {
+    let path = project_path(page);
+    if std::env::var_os("EXPRC_UPDATE_DOCS").is_some() {
+        std::fs::write(&path, text).unwrap();
+    }
+    assert!(
+        std::fs::read_to_string(&path).unwrap() == text,
+        "{page} is out of date; run this test with `EXPRC_UPDATE_DOCS=1`",
+    );
 }

@@ -22,3 +22,10 @@ pub static FAILED_ROW: Lint = Lint::new(
     "A row of a table has a fault, and `--keep-going` has left its result empty.",
     &["printf 'a,b\\n1,0\\n' | exprc table 'r = a / b' --keep-going"],
 );
+
+pub static CONSTANT_AS_VARIABLE: Lint = Lint::new(
+    "constant-as-variable",
+    "Without `--var`, `exprc bench` gives random values to every name that a formula reads, and \
+     this one looks like a constant. Expr's constants are the functions `pi()` and `e()`.",
+    &["exprc bench '2*pi*r' --rows 100 --time 1"],
+);

@@ -8,10 +8,15 @@ use exprc_runtime::diagnostic::lint::Levels;
 use exprc_runtime::diagnostic::{self, nearest};
 use exprc_runtime::source::Sources;
 
-use crate::table_lints::{DROPPED_ZEROS, FAILED_ROW, ROUNDED_CELL};
+use crate::table_lints::{CONSTANT_AS_VARIABLE, DROPPED_ZEROS, FAILED_ROW, ROUNDED_CELL};
 
 /// The warnings that a subcommand gives itself, rather than an engine.
-static OWN: &[&Lint] = &[&DROPPED_ZEROS, &FAILED_ROW, &ROUNDED_CELL];
+static OWN: &[&Lint] = &[
+    &CONSTANT_AS_VARIABLE,
+    &DROPPED_ZEROS,
+    &FAILED_ROW,
+    &ROUNDED_CELL,
+];
 
 /// Every kind of warning, in the order of their names.
 pub fn lints() -> Vec<&'static Lint> {

@@ -15,6 +15,7 @@ use exprc_runtime::dialect::Dialect;
 use exprc_runtime::source::{FileId, Sources};
 
 use crate::explain::Terms;
+use crate::lint::patterns::Reporter;
 use crate::lint::{Linter, Vocabulary};
 use crate::tree::prelude::Prelude;
 use crate::tree::{FuncId, Node, Program};
@@ -76,6 +77,16 @@ pub(crate) struct Unit<'a> {
     pub linter: &'a mut Linter,
     /// Filled by the front end: the functions of the top level that no variable holds, by name.
     pub declared: Vec<(String, FuncId)>,
+}
+
+impl Unit<'_> {
+    /// The way to report patterns that are found in its syntax tree.
+    fn reporter(&mut self) -> Reporter<'_> {
+        Reporter {
+            sources: self.sources,
+            linter: self.linter,
+        }
+    }
 }
 
 /// How a file is to be read.

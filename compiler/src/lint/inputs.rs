@@ -3,8 +3,11 @@
 //! It follows the top level in the order of execution. An input is lost at the first assignment
 //! that always runs, unless something before that may read it.
 
+use std::rc::Rc;
+
 use exprc_runtime::diagnostic::lint::Lint;
 use exprc_runtime::diagnostic::{Diagnostic, nearest};
+use exprc_runtime::source::Span;
 use exprc_runtime::{Kinds, deeper};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -67,38 +70,51 @@ impl Linter {
         // The runtime may call what is left: to print the value, or for a timer.
         search.call_all();
         let is_read = |name: &str| search.fates[&var(name)] == Fate::Read;
-        let mut from_files = inputs.iter().filter(|(_, given)| *given == Given::InFile);
-        let mut is_file_unread = !from_files.any(|(name, _)| is_read(name));
-        let (free, mut reported) = (self.names.free_variables(), FxHashSet::default());
+        let mut named = FxHashSet::default();
+        let unread = inputs
+            .iter()
+            .filter(|(name, _)| !is_read(name) && named.insert(name));
+        let free = self.names.free_variables();
         let free = &free[..free.len().min(MAX_WARNINGS)];
-        for (name, given) in &inputs {
-            if is_read(name) || !reported.insert(name) {
-                continue;
-            }
-            let message = format!("the input `{name}` is never read");
-            let warning = Diagnostic::warning(&UNREAD_INPUT, message);
-            let meant = nearest(name, free.iter().map(|(name, _)| &**name));
-            let meant = free.iter().find(|(name, _)| Some(&**name) == meant);
-            let assignment = self.names.first_assignment(name);
-            let warning = match (assignment, meant) {
-                (Some(span), _) => warning
-                    .with_label(span, "the program gives it a value of its own")
-                    .with_hint((self.names.vocabulary().default_hint)(name)),
-                (None, Some((meant, span))) => warning
-                    .with_label(*span, "the program reads this name")
-                    .with_hint(format!("did you mean to supply `{meant}`?")),
-                (None, None) if *given == Given::ByName => {
-                    let meant = self.names.nearest_assigned(name);
-                    warning.with_optional_hint(meant.map(|it| format!("the program has `{it}`")))
-                }
-                (None, None) if std::mem::take(&mut is_file_unread) => {
-                    warning.with_hint("the program reads none of the file's keys")
-                }
-                (None, None) => continue,
-            };
-            self.warn(warning);
+        let mut warnings: Vec<_> = unread
+            .filter_map(|(name, given)| self.unread(name, *given, free))
+            .collect();
+        let mut keys = inputs.iter().filter(|(_, given)| *given == Given::InFile);
+        if let Some((first, _)) = keys.clone().next()
+            && warnings.is_empty()
+            && !keys.any(|(name, _)| is_read(name))
+        {
+            warnings.push(never_read(first).with_hint("the program reads none of the file's keys"));
         }
+        warnings.into_iter().for_each(|warning| self.warn(warning));
     }
+
+    /// The warning about an input that is not read, if it deserves one.
+    fn unread(&self, name: &str, given: Given, free: &[(Rc<str>, Span)]) -> Option<Diagnostic> {
+        if let Some(span) = self.names.first_assignment(name) {
+            let warning =
+                never_read(name).with_label(span, "the program gives it a value of its own");
+            return Some(warning.with_hint((self.names.vocabulary().default_hint)(name)));
+        }
+        let meant = nearest(name, free.iter().map(|(name, _)| &**name));
+        if let Some((meant, span)) = free.iter().find(|(name, _)| Some(&**name) == meant) {
+            let warning = never_read(name).with_label(*span, "the program reads this name");
+            return Some(warning.with_hint(format!("did you mean to supply `{meant}`?")));
+        }
+        (given == Given::ByName).then(|| match self.names.nearest_assigned(name) {
+            Some((own, span)) => never_read(name)
+                .with_label(
+                    span,
+                    "the program has this name, and gives it a value itself",
+                )
+                .with_hint((self.names.vocabulary().default_hint)(own)),
+            None => never_read(name).with_hint("the program has no variable of that name"),
+        })
+    }
+}
+
+fn never_read(name: &str) -> Diagnostic {
+    Diagnostic::warning(&UNREAD_INPUT, format!("the input `{name}` is never read"))
 }
 
 impl Search<'_> {

@@ -2,9 +2,14 @@
 //!
 //! A front end looks for its own, and tells a [`Linter`] what it finds. The searches that are the
 //! same in every language are here: for names that nothing assigns, and inputs that nothing reads.
+//! So is the wording of the mistakes that can be made in several languages.
+//!
+//! A warning about a correct program teaches its reader to ignore the next one. Where a pattern
+//! has an ordinary use, a lint asks for further evidence, and stays silent without it.
 
 mod inputs;
 mod names;
+pub(crate) mod patterns;
 
 use exprc_runtime::diagnostic::Diagnostic;
 use exprc_runtime::diagnostic::lint::Lint;
@@ -22,6 +27,15 @@ pub(crate) static SHARED: &[&Lint] = &[
     &FAILING_OPERATION,
     &names::UNASSIGNED_NAME,
     &inputs::UNREAD_INPUT,
+    &patterns::ASSIGNMENT_AS_CONDITION,
+    &patterns::CHAINED_COMPARISON,
+    &patterns::COMMENT_AS_DIVISION,
+    &patterns::DISCARDED_VALUE,
+    &patterns::EXTREME_OF_ONE,
+    &patterns::IGNORED_ARGUMENT,
+    &patterns::LITERAL_IN_LOGIC,
+    &patterns::MISSING_ARGUMENT,
+    &patterns::NEGATED_BASE,
 ];
 
 static FAILING_OPERATION: Lint = Lint::new(

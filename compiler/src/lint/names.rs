@@ -170,8 +170,9 @@ impl Names {
         self.vocabulary
     }
 
-    pub(super) fn nearest_assigned(&self, name: &str) -> Option<&str> {
-        nearest(name, self.assigned.keys().map(|name| &**name))
+    pub(super) fn nearest_assigned(&self, name: &str) -> Option<(&str, Span)> {
+        let own = nearest(name, self.assigned.keys().map(|name| &**name))?;
+        Some((own, self.assigned[own]))
     }
 
     pub(super) fn first_assignment(&self, name: &str) -> Option<Span> {
@@ -244,7 +245,10 @@ impl Names {
             (Some(advice), _) => advice.attach(warning, span),
             (None, Use::Call) => warning,
             (None, Use::Read) => {
-                warning.with_hint("give it a value first, or supply it as an input")
+                let name = name.trim_start_matches(['$', '#']);
+                warning.with_hint(format!(
+                    "give it a value, or supply one with `--set {name}=...`"
+                ))
             }
         })
     }

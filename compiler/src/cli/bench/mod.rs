@@ -1,6 +1,7 @@
 //! `exprc bench`
 
 mod comparison;
+mod constants;
 mod formulas;
 mod layout;
 mod script;
@@ -20,6 +21,7 @@ use self::variables::Variable;
 use crate::limits::Limits;
 use crate::options::Reading;
 use crate::report::{print, usage};
+use crate::warnings;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -97,9 +99,16 @@ fn compare(engine: &Engine, bench: &Bench, clock: Clock) -> Result<(String, Json
         Ok(source.with_inputs(inputs.clone()))
     };
     let sources = subjects.iter().map(source).collect::<Result<Vec<_>>>()?;
+    for (subject, source) in subjects.iter().zip(&sources) {
+        if bench.variables.is_empty() {
+            let text = (!names_file(subject)).then_some(subject.as_str());
+            constants::check(engine, source, text, &reading.warnings)?;
+        }
+    }
     let data = Data::new(variables(engine, bench, &sources)?, bench.rows as usize);
     let compile = |source| engine.formula(source, &data.names());
     let formulas = sources.iter().map(compile).collect::<Result<Vec<_>>>()?;
+    formulas.iter().for_each(|it| warnings::show(it.warnings()));
     let time = |(source, formula)| data.measure(engine, source, formula, clock);
     let measured = sources.iter().zip(formulas).map(time);
     let measured = measured.collect::<Result<Vec<_>>>()?;

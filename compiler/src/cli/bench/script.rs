@@ -17,6 +17,7 @@ pub fn measure(
     clock: Clock,
 ) -> Result<(String, Json)> {
     let source = reading.read(file)?.with_inputs(reading.inputs()?);
+    crate::warnings::show(&engine.check(&source)?);
     let mut rows = vec![["", "compile", "run"].map(String::from).to_vec()];
     let mut data = json!({ "file": file.to_string_lossy() });
     for (name, key, optimise) in [("optimised", "optimised", true), ("-O0", "O0", false)] {

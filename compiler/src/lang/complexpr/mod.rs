@@ -1,6 +1,7 @@
 //! The front end of complexpr.
 
 mod lexer;
+mod lints;
 mod lower;
 mod parser;
 mod roles;
@@ -45,14 +46,17 @@ pub(crate) static COMPLEXPR: FrontEnd = FrontEnd {
         record: "a struct",
     },
     vocabulary: lower::VOCABULARY,
-    lints: &[],
+    lints: lints::LINTS,
     definitions: |_, _| Vec::new(),
 };
 
 fn lower(unit: &mut Unit<'_>) -> Option<Node> {
     let text = unit.sources.get(unit.file).text.clone();
     match parser::parse(unit.file, &text, unit.mode.entry) {
-        Ok(syntax) => Some(lower::program(unit, &syntax)),
+        Ok(syntax) => {
+            lints::check(unit, &syntax);
+            Some(lower::program(unit, &syntax))
+        }
         Err(errors) => {
             unit.diagnostics.extend(errors);
             None

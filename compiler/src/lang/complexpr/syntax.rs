@@ -2,7 +2,7 @@
 
 use cranelift_entity::{PrimaryMap, entity_impl};
 use exprc_runtime::source::Span;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::tree::{Const, entities};
 
@@ -24,6 +24,8 @@ pub(super) struct Syntax<'a> {
     pub structs: PrimaryMap<StructId, Struct<'a>>,
     /// Every name that stands left of an assignment, in whatever scope.
     pub assigned: FxHashSet<&'a str>,
+    /// The outermost parentheses around each expression that has any.
+    pub parentheses: FxHashMap<ExprId, Span>,
 }
 
 pub(super) struct Struct<'a> {
@@ -164,6 +166,11 @@ impl<'a> Syntax<'a> {
 
     pub fn span(&self, id: ExprId) -> Span {
         self.expressions[id].1
+    }
+
+    /// All of an expression's text, with its parentheses.
+    pub fn extent(&self, id: ExprId) -> Span {
+        self.parentheses.get(&id).copied().unwrap_or(self.span(id))
     }
 
     /// What these statements may declare in the scope that they stand in: each name, with the

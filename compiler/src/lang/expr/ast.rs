@@ -6,6 +6,7 @@ use std::rc::Rc;
 
 use cranelift_entity::{PrimaryMap, entity_impl};
 use exprc_runtime::source::Span;
+use smallvec::{SmallVec, smallvec};
 
 use crate::tree::entities;
 
@@ -17,8 +18,8 @@ entities! {
 }
 
 /// The position of an expression in its [`Ast`].
-#[derive(Clone, Copy)]
-pub(super) struct ExprId(usize);
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct ExprId(pub usize);
 
 /// A whole program, with its included files in place.
 #[derive(Default)]
@@ -74,6 +75,8 @@ pub(super) struct Expr {
     pub kind: Kind,
     /// What a message about it points to: for an operation, the operator.
     pub span: Span,
+    /// The outermost parentheses around it, if it has any.
+    pub parentheses: Option<Span>,
 }
 
 pub(super) enum Kind {
@@ -119,7 +122,7 @@ pub(super) enum Kind {
 }
 
 /// What a variable's name stands for, as far as the parser can tell.
-#[derive(Clone)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) enum Place {
     Local(LocalId),
     /// A field, root variable, function or method, whichever exists when it is reached.
@@ -175,6 +178,37 @@ pub(super) enum Binary {
     Power,
 }
 
+impl Kind {
+    /// The expressions directly inside this one, in the order of the source.
+    pub fn children(&self) -> SmallVec<[ExprId; 4]> {
+        match *self {
+            Self::Unary(_, only) | Self::Assign(.., only) => smallvec![only],
+            Self::Property(only, _) | Self::Scope(_, only) => smallvec![only],
+            Self::Binary(_, first, second) | Self::Repeat(first, second) => {
+                smallvec![first, second]
+            }
+            Self::Conditional(test, then, otherwise) => smallvec![test, then, otherwise],
+            Self::If(test, then, otherwise) => [test, then].into_iter().chain(otherwise).collect(),
+            Self::Call { ref arguments, .. } | Self::Block(ref arguments) => arguments[..].into(),
+            Self::Method(receiver, _, ref arguments) => {
+                [receiver].iter().chain(arguments).copied().collect()
+            }
+            Self::For {
+                start,
+                condition,
+                step,
+                body,
+            } => [start, condition, step, Some(body)]
+                .into_iter()
+                .flatten()
+                .collect(),
+            Self::Return(value) => value.into_iter().collect(),
+            Self::Number(_) | Self::Text(_) | Self::This | Self::Read(_) => smallvec![],
+            Self::Reference(_) | Self::Step { .. } | Self::Break | Self::Continue => smallvec![],
+        }
+    }
+}
+
 impl Binary {
     /// Higher binds tighter.
     pub fn precedence(self) -> u8 {
@@ -221,7 +255,11 @@ impl Namespaces {
 
 impl Ast {
     pub fn add(&mut self, kind: Kind, span: Span) -> ExprId {
-        self.exprs.push(Expr { kind, span });
+        self.exprs.push(Expr {
+            kind,
+            span,
+            parentheses: None,
+        });
         ExprId(self.exprs.len() - 1)
     }
 

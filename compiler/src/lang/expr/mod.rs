@@ -2,6 +2,7 @@
 
 mod ast;
 mod lexer;
+mod lints;
 mod lower;
 mod parser;
 mod roles;
@@ -24,7 +25,12 @@ static PRELUDE: Prelude = Prelude::new(
 
 pub(crate) static EXPR: FrontEnd = FrontEnd {
     prelude: &PRELUDE,
-    lower: |unit| parser::parse(unit).and_then(|ast| lower::lower(unit, &ast)),
+    lower: |unit| {
+        let ast = parser::parse(unit)?;
+        let body = lower::lower(unit, &ast)?;
+        lints::check(unit, &ast);
+        Some(body)
+    },
     compiled_form: None,
     dialect: DIALECT,
     globals_start_nil: true,
@@ -37,6 +43,6 @@ pub(crate) static EXPR: FrontEnd = FrontEnd {
         record: "an object",
     },
     vocabulary: lower::VOCABULARY,
-    lints: &[],
+    lints: lints::LINTS,
     definitions: lower::definitions,
 };

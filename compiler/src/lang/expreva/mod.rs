@@ -5,6 +5,7 @@
 
 mod compiled;
 mod lexer;
+mod lints;
 mod lower;
 mod parser;
 mod roles;
@@ -51,7 +52,7 @@ pub(crate) static EXPREVA: FrontEnd = FrontEnd {
         record: "an object",
     },
     vocabulary: lower::VOCABULARY,
-    lints: &[],
+    lints: lints::LINTS,
     definitions: |_, _| Vec::new(),
 };
 
@@ -64,19 +65,22 @@ pub(crate) static EXPREVA_TREE: FrontEnd = FrontEnd {
 
 type Reader = fn(&str, FileId) -> Result<(Syntax, ExprId), Vec<Diagnostic>>;
 
-fn read_with(reader: Reader, unit: &mut Unit<'_>) -> Option<(Syntax, ExprId)> {
+fn read_and_lower(reader: Reader, unit: &mut Unit<'_>) -> Option<(Syntax, ExprId, Node)> {
     let read = reader(&unit.sources.get(unit.file).text, unit.file);
-    read.map_err(|errors| unit.diagnostics.extend(errors)).ok()
+    let (syntax, root) = read
+        .map_err(|errors| unit.diagnostics.extend(errors))
+        .ok()?;
+    let body = lower::lower(unit, &syntax, root)?;
+    lints::check(unit, &syntax, root);
+    Some((syntax, root, body))
 }
 
 fn lower_with(reader: Reader, unit: &mut Unit<'_>) -> Option<Node> {
-    let (syntax, root) = read_with(reader, unit)?;
-    lower::lower(unit, &syntax, root)
+    read_and_lower(reader, unit).map(|(_, _, body)| body)
 }
 
 fn compile_with(reader: Reader, unit: &mut Unit<'_>) -> Option<String> {
-    let (syntax, root) = read_with(reader, unit)?;
     // A program that would be refused has no compiled form either.
-    lower::lower(unit, &syntax, root)?;
+    let (syntax, root, _) = read_and_lower(reader, unit)?;
     Some(compiled::write(&syntax, root))
 }

@@ -8,6 +8,7 @@ use std::rc::Rc;
 
 use cranelift_entity::{PrimaryMap, entity_impl};
 use exprc_runtime::source::Span;
+use rustc_hash::FxHashMap;
 
 use crate::tree::entities;
 
@@ -22,6 +23,10 @@ pub(super) type Text = Rc<str>;
 #[derive(Default)]
 pub(super) struct Syntax {
     expressions: PrimaryMap<ExprId, (Expr, Span)>,
+    /// The outermost parentheses around each expression that has any. Only warnings depend on them.
+    pub parentheses: FxHashMap<ExprId, Span>,
+    /// Whether it was parsed from source, so that its spans hold Expreva rather than JSON.
+    pub is_source: bool,
 }
 
 pub(super) enum Expr {
@@ -202,6 +207,16 @@ impl Syntax {
 
     pub fn span(&self, id: ExprId) -> Span {
         self.expressions[id].1
+    }
+
+    /// All of an expression's text, with its parentheses.
+    pub fn extent(&self, id: ExprId) -> Span {
+        self.parentheses.get(&id).copied().unwrap_or(self.span(id))
+    }
+
+    /// Every expression, operands first.
+    pub fn ids(&self) -> impl Iterator<Item = ExprId> + use<> {
+        self.expressions.keys()
     }
 
     /// `root` and what is below it, parents first. It goes below those that `enter` accepts.

@@ -9,7 +9,7 @@ use exprc_runtime::diagnostic::{Diagnostic, nearest};
 use exprc_runtime::source::Span;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::lints::MISSPELT_WHERE;
+use super::lints::ignored_keys;
 use super::syntax::{
     Binding, BindingId, Expr, ExprId, Kind, Loop, Mention, Operands, Operator, Place, Role, Syntax,
 };
@@ -164,6 +164,15 @@ impl Parser {
         let Some(entry) = FORMS.iter().find_map(|form| node.entry(form)) else {
             return self.operation_or_call(node, path);
         };
+        let used: &[&str] = match &*entry.key {
+            "eval" => &["eval", "where"],
+            "get" => &["get", "from"],
+            form => &[form],
+        };
+        // A loop refuses the keys that it does not know.
+        if &*entry.key != "do" {
+            self.syntax.warnings.extend(ignored_keys(node, used));
+        }
         Ok(match &*entry.key {
             "eval" => self.eval(node, entry, path)?,
             "obj" => Kind::Object(self.keyed(entry, path, "a mapping for `obj`")?),
@@ -269,11 +278,17 @@ impl Parser {
         let case = |(index, item): (usize, &Rc<Yaml>)| {
             let path = self.below(&path, index);
             if let Some(otherwise) = item.entry("otherwise") {
+                self.syntax
+                    .warnings
+                    .extend(ignored_keys(item, &["otherwise"]));
                 return Ok((None, self.value(otherwise, &path)));
             }
             if !matches!(item.data, Data::Mapping(_)) {
                 return Err(self.expected(item, &path, "`when` and `then`, or `otherwise`"));
             }
+            self.syntax
+                .warnings
+                .extend(ignored_keys(item, &["when", "then"]));
             let when = self.required(item, &path, "a case without `otherwise`", "when")?;
             let then = self.required(item, &path, "a case with `when`", "then")?;
             Ok((Some(self.value(when, &path)), self.value(then, &path)))
@@ -315,15 +330,6 @@ impl Parser {
     fn eval(&mut self, node: &Yaml, body: &Entry, path: &str) -> Parsed<Kind> {
         let list = node.entry("where").map(|list| self.sequence(list, path));
         let (items, list_path) = list.transpose()?.unwrap_or_default();
-        let mut entries = node.entries().iter();
-        if let Some(slip) = entries.find(|entry| nearest(&entry.key, ["where"]).is_some()) {
-            let warning = Diagnostic::warning(
-                &MISSPELT_WHERE,
-                format!("the key `{}` is ignored", slip.key),
-            );
-            let warning = warning.at(slip.key_span).with_hint("did you mean `where`?");
-            self.syntax.warnings.push(warning);
-        }
         Ok(self.scoped(false, |parser| Kind::Eval {
             definitions: parser.definitions(items, &list_path),
             body: parser.value(body, path),

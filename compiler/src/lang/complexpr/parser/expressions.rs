@@ -185,7 +185,12 @@ impl<'a> Parser<'a> {
     /// What follows the `word` that opens it.
     fn compound(&mut self, word: &str, start: Span) -> Parsed<ExprId> {
         let expr = match word {
-            "(" => return self.bracketed(")"),
+            "(" => {
+                let inner = self.bracketed(")")?;
+                let whole = start.to(self.previous_span());
+                self.syntax.parentheses.insert(inner, whole);
+                return Ok(inner);
+            }
             "fn" => return self.function("", start),
             "[" => Expr::List(self.list("]", Self::inner_expression)?),
             "{" => Expr::Map(self.list("}", |parser| {

@@ -15,7 +15,7 @@ const MAX_MULTIPLIED_POWER: f64 = 8.0;
 pub(super) const VALUE: Kinds = Kinds::NIL.or(Kinds::FLOAT).or(Kinds::POINTER);
 
 /// A method or property of a built-in type.
-pub(super) struct Member {
+pub(in crate::lang::expr) struct Member {
     pub type_name: &'static str,
     pub name: &'static str,
     pub is_method: bool,
@@ -23,7 +23,7 @@ pub(super) struct Member {
 }
 
 /// The built-in function that scripts call `name`.
-pub(super) fn function(name: &str) -> Option<&'static Builtin> {
+pub(in crate::lang::expr) fn function(name: &str) -> Option<&'static Builtin> {
     TABLE.for_script(name).filter(|row| row.is_called())
 }
 
@@ -33,12 +33,12 @@ pub(super) fn function_names() -> impl Iterator<Item = &'static str> {
 }
 
 /// Whether a built-in function is there to make an object.
-pub(super) fn is_constructor(name: &str) -> bool {
+pub(in crate::lang::expr) fn is_constructor(name: &str) -> bool {
     let objects = Kinds::LIST | Kinds::MAP | Kinds::NATIVE;
     function(name).is_some_and(|row| objects.each().any(|kind| row.result == kind))
 }
 
-pub(super) fn members() -> impl Iterator<Item = Member> {
+pub(in crate::lang::expr) fn members() -> impl Iterator<Item = Member> {
     TABLE.iter().filter_map(|row| {
         let (type_name, name) = row.script?.split_once('.')?;
         Some(Member {

@@ -8,7 +8,7 @@ mod calls;
 mod classes;
 mod control;
 mod dispatch;
-mod library;
+pub(super) mod library;
 mod operators;
 mod session_object;
 mod variables;

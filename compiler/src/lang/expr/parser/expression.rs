@@ -198,7 +198,8 @@ impl Parser<'_, '_> {
             Token::Symbol("(") => {
                 self.advance();
                 let inner = self.nested(Self::enclosed_expression)?;
-                self.close(")", span)?;
+                let whole = span.to(self.close(")", span)?);
+                self.ast.exprs[inner.0].parentheses = Some(whole);
                 return Ok(inner);
             }
             _ if self.at_construct() => return self.construct(),

@@ -32,6 +32,7 @@ pub(super) fn parse(text: &str, file: FileId) -> Result<(Syntax, ExprId), Vec<Di
         syntax: Syntax::default(),
     };
     let root = parser.program()?;
+    parser.syntax.is_source = true;
     Ok((parser.syntax, root))
 }
 

@@ -60,7 +60,9 @@ impl Parser<'_> {
         if !self.eat(")") {
             return Err(self.expected("`)`").with_label(start, "opened here"));
         }
-        Ok(self.statements(statements, start))
+        let inner = self.statements(statements, start);
+        self.syntax.parentheses.insert(inner, self.since(start));
+        Ok(inner)
     }
 
     /// An opening bracket, parts with commas between them, and `close`.

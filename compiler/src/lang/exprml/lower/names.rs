@@ -3,13 +3,15 @@
 //! Every definition is a nested function, so one without parameters is lazy by nature. No call is
 //! marked as a tail call: a recursion without end must fill the stack and be reported.
 
+use exprc_runtime::diagnostic::Diagnostic;
 use exprc_runtime::lang::exprml::TABLE;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Lowering;
 use super::caches::{Cache, Caches};
 use crate::lang::exprml::Text;
 use crate::lang::exprml::syntax::{BindingId, ExprId, Kind, MentionId, Place, Role};
+use crate::lint::patterns::IGNORED_ARGUMENT;
 use crate::lint::{Use, Vocabulary};
 use crate::tree::{FuncId, Function, Node, Var};
 
@@ -167,6 +169,18 @@ impl Lowering<'_> {
     /// The arguments in the order of the parameters. Those that match none are not evaluated.
     fn arguments(&mut self, id: BindingId, given: &[(Text, ExprId)], place: &Place) -> Vec<Node> {
         let bindings = &self.syntax.bindings;
+        let params = bindings[id].params().iter();
+        let params: FxHashSet<_> = params.map(|&param| &*bindings[param].name).collect();
+        for (name, value) in given.iter().filter(|(name, _)| !params.contains(&**name)) {
+            let message = format!("`{}` has no parameter `{name}`", bindings[id].name);
+            let warning = Diagnostic::warning(&IGNORED_ARGUMENT, message)
+                .with_label(
+                    self.syntax.expressions[*value].place.span,
+                    "this is ignored",
+                )
+                .with_hint("remove the argument, or add the parameter to the definition");
+            self.linter.warn(warning);
+        }
         let by_name: FxHashMap<_, _> = given.iter().map(|(name, value)| (name, *value)).collect();
         let argument = |&param: &BindingId| {
             let name = &bindings[param].name;
