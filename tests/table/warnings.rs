@@ -88,6 +88,12 @@ fn each_warning_can_be_allowed_or_denied() {
             &["y = a", "--lang", "complexpr", "--set", "k=2"],
             "a\n1\n",
         ),
+        ("xor-as-power", &["bmi = m / h^2"], "m,h\n70,1.8\n"),
+        (
+            "xor-as-power",
+            &["--where", "m / h^2 > 25"],
+            "m,h\n70,1.8\n",
+        ),
         ("dropped-zeros", &["y = code"], "code\n007\n"),
         ("failed-row", &["y = 1 / a", "--keep-going"], "a\n0\n"),
     ] {
@@ -116,4 +122,16 @@ fn each_warning_can_be_allowed_or_denied() {
 fn a_constant_need_not_be_read_by_every_formula() {
     let formulas = ["y = x * rate", "z = x", "--set", "rate=2"];
     assert_eq!(answer(&formulas, "x\n3\n"), "x,y,z\n3,6,3\n");
+}
+
+#[test]
+fn a_warning_about_a_formula_is_given_once_however_long_the_table() {
+    let data = format!("m,h\n{}", "70,1.8\n".repeat(50_000));
+    let ran = table(&["bmi = m / h^2"], &data);
+    assert_eq!(ran.stderr.matches("[xor-as-power]").count(), 1);
+    assert_eq!((ran.status, ran.stdout.lines().count()), (0, 50_001));
+    assert_eq!(
+        table(&["bmi = m / h^2", "--deny-warnings"], &data).stdout,
+        ""
+    );
 }
