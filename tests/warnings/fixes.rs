@@ -289,7 +289,7 @@ fn hints_without_a_fix_can_be_followed() {
         (Expreva, "w=4", "w / min(w)", "extreme-of-one", "min(a, b)", "w / min(w, 2)", "2"),
         (Expreva, "", "sqrt(9, 16)", "ignored-argument", "sqrt(x)", "sqrt(9)", "3"),
         (Expreva, "", "[1]->map(abs, 2)", "ignored-argument", "s->map(f)", "[1]->map(abs)", "[1]"),
-        (Expreva, "", "f = x => x; f(1, 2)", "ignored-argument", "has 1", "f = x => x; f(1)", "1"),
+        (Expreva, "", "f = x => x; f(1, 2)", "ignored-argument", "only 1", "f = x => x; f(1)", "1"),
         (Expreva, "", "atan2(1)", "missing-argument", "atan2(y, x)", "atan2(0, 1)", "0"),
         (Expreva, "v=[]", "push(v); v", "missing-argument", "list->push(x", "v->push(2); v", "[2]"),
         (Complexpr, "v=[]", "push(2); v", "missing-argument", "push(l, x)", "push(v, 2); v", "[2]"),

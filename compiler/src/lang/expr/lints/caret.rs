@@ -158,7 +158,8 @@ impl<'a> BitWork<'a> {
             return has_usual_literal && looks_algebraic && !self.is_named_for_bits(base);
         }
         if has_usual_literal {
-            return true;
+            let is_constant = self.literal(base).and(self.literal(exponent)).is_some();
+            return looks_algebraic || !(is_constant && self.exists);
         }
         match (self.literal(base), self.literal(exponent)) {
             _ if self.accumulates(&above, operands) => false,

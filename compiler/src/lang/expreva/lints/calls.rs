@@ -58,7 +58,7 @@ impl Check<'_> {
             }
             Expr::Lambda(params, _) if params.iter().all(|it| !it.is_rest) => {
                 if let Some(extra) = arguments.get(params.len()) {
-                    let hint = format!("the function has {} of them", params.len());
+                    let hint = format!("the function takes only {}", params.len());
                     let warning = self.ignored(extra, "there is no parameter for this argument");
                     self.report.linter.warn(warning.with_hint(hint));
                 }
