@@ -8,13 +8,13 @@ mod eval;
 mod exprml;
 mod interrupt;
 mod limits;
+mod lints;
 mod options;
 mod quotes;
 mod repl;
 mod report;
 mod run;
 mod table;
-mod table_lints;
 mod warnings;
 
 use std::ffi::OsString;

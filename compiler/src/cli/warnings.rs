@@ -8,7 +8,7 @@ use exprc_runtime::diagnostic::lint::Levels;
 use exprc_runtime::diagnostic::{self, nearest};
 use exprc_runtime::source::Sources;
 
-use crate::table_lints::{CONSTANT_AS_VARIABLE, DROPPED_ZEROS, FAILED_ROW, ROUNDED_CELL};
+use crate::lints::{CONSTANT_AS_VARIABLE, DROPPED_ZEROS, FAILED_ROW, ROUNDED_CELL};
 
 /// The warnings that a subcommand gives itself, rather than an engine.
 static OWN: &[&Lint] = &[

@@ -4,7 +4,7 @@ use exprc::{Engine, Result, Source};
 use exprc_runtime::diagnostic::Diagnostic;
 use exprc_runtime::source::{Sources, Span};
 
-use crate::table_lints::CONSTANT_AS_VARIABLE;
+use crate::lints::CONSTANT_AS_VARIABLE;
 use crate::warnings::Warnings;
 
 /// Goes through the free variables of `source`. Its `text` is known unless it comes from a file.

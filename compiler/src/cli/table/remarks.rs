@@ -10,7 +10,7 @@ use super::cells::Loss;
 use super::evaluate::LossyCell;
 use super::plan::Plan;
 use super::records::excerpt;
-use crate::table_lints::{DROPPED_ZEROS, FAILED_ROW, ROUNDED_CELL};
+use crate::lints::{DROPPED_ZEROS, FAILED_ROW, ROUNDED_CELL};
 use crate::warnings::{Warnings, show};
 
 /// The most faults that `--keep-going` describes. It only counts the others.

@@ -1,4 +1,4 @@
-//! The kinds of warning that `exprc table` gives about its data.
+//! The kinds of warning that a subcommand gives itself, rather than an engine.
 
 use exprc::Lint;
 
