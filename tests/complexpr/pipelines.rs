@@ -9,7 +9,7 @@ fn ticks() { let n = 0; return fn() (seen((n = n + 1) < 6 && n || nil)); }
 fn hidden(x) (x)
 "#;
 
-const PIPELINES: [&str; 9] = [
+const PIPELINES: [&str; 14] = [
     "seen(1)..seen(8):seen(2) |: seen",
     "ticks() |? odd |: seen",
     "take(seen(2), seen([1, 2, 3, 5]) |? odd)",
@@ -19,6 +19,11 @@ const PIPELINES: [&str; 9] = [
     "ticks() |> skip(9)",
     "[1, nil, 3] |? odd",
     "[1, nil, 3] |: seen",
+    "iter([1, nil, 3, 5]) |: seen |? odd |> skip(2)",
+    "[1, nil, 3, 5] |: seen |> take(3) |> skip(2)",
+    "[nil, 1, nil, nil, 5, 7] |> skip(1) |> take(9) |: seen |> skip(3)",
+    "iter([nil, nil, 3, 5]) |> skip(1)",
+    "ticks() |> take(2) |> skip(4)",
 ];
 
 const CONSUMERS: [&str; 10] = [

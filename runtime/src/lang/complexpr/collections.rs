@@ -190,6 +190,12 @@ builtins!(
         list.reverse();
     }
 
+    /// Whether an iterable that has once had no item is sure to have no more.
+    #[builtin(reads)]
+    fn ends_for_good(rt: &Runtime, items: &Value) -> bool {
+        !matches!(items.view(), View::Function(_)) || super::faults::is_range(rt, items)
+    }
+
     /// The number of items that `user` is to pass over.
     #[builtin(reads)]
     fn skipped_count(rt: &Runtime, user: &crate::Str, count: &Value) -> Result<i64> {

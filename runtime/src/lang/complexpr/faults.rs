@@ -18,7 +18,7 @@ pub(super) fn describe(rt: &Runtime, value: &Value) -> String {
     }
 }
 
-fn is_range(rt: &Runtime, value: &Value) -> bool {
+pub(super) fn is_range(rt: &Runtime, value: &Value) -> bool {
     matches!(value.view(), View::Function(closure) if rt.shape(closure).label == label::RANGE)
 }
 

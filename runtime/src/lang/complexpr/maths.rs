@@ -49,6 +49,18 @@ fn exact(rt: &Runtime, name: &str, x: &Value) -> Result<Fraction> {
     fraction.ok_or_else(|| expected(rt, name, "an Int or a Rational", x))
 }
 
+/// By repeated squaring, as the original has it. Beyond 10^22 that rounds differently from `pow`.
+fn power_of_ten(mut exponent: u64) -> f64 {
+    let (mut power, mut square) = (1.0, 10.0);
+    while exponent > 0 {
+        if exponent % 2 == 1 {
+            power *= square;
+        }
+        (square, exponent) = (square * square, exponent / 2);
+    }
+    power
+}
+
 builtins!(
     /// The magnitude of a real, in the same type.
     #[builtin(reads, gives(NUMBER), published("abs(x)"))]
@@ -182,7 +194,7 @@ builtins!(
     fn round_to(rt: &Runtime, x: &Value, places: &Value) -> Result<Value> {
         let number = Number::needed(rt, "round_to", x)?;
         let places = integer(rt, "round_to", places)?;
-        let power = libm::pow(10.0, places.unsigned_abs() as f64);
+        let power = power_of_ten(places.unsigned_abs());
         let factor = if places < 0 { power.recip() } else { power };
         let float = |part: f64| (part * factor).round() / factor;
         Ok(match number {

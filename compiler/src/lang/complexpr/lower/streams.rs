@@ -255,8 +255,8 @@ impl Lowering<'_> {
         }
     }
 
-    /// The source's item, unless it has ended.
-    fn source_item(&mut self, stream: &Stream) -> Node {
+    /// The source's item, unless it has ended. If it `feeds_skip`, an iterator's nil gives unset.
+    fn source_item(&mut self, stream: &Stream, feeds_skip: bool) -> Node {
         match stream.source {
             Source::Counted {
                 current,
@@ -275,7 +275,14 @@ impl Lowering<'_> {
                 let goes_on = Node::prim(Prim::Below, vec![Node::get(position), length]);
                 let indexed = Node::branch(goes_on, item, Node::leave(stream.end));
                 let pulled = self.op("pull", [items, position].map(Node::get), stream.span);
-                let pulled = self.unless(pulled, Kinds::UNSET, stream.end);
+                let pulled = match feeds_skip {
+                    true => self.program.bind(pulled, |program, held| {
+                        let ended = program.op("ends_for_good", vec![Node::get(items)]);
+                        let ended = Node::get(held).is(Kinds::UNSET).and(ended.at(stream.span));
+                        Node::branch(ended, Node::leave(stream.end), Node::get(held))
+                    }),
+                    false => self.unless(pulled, Kinds::UNSET, stream.end),
+                };
                 Node::branch(Node::get(items).is(Kinds::LIST), indexed, pulled)
             }
         }
@@ -289,31 +296,53 @@ impl Lowering<'_> {
         })
     }
 
+    /// What an adapter gives for `item`, unless it leaves the block `passed_over` to pull again.
+    fn adapted(&mut self, (adapter, span): (Adapter, Span), item: Var, passed_over: Label) -> Node {
+        let is_gap = || Node::get(item).is(Kinds::UNSET);
+        let present = || Node::get(item).cast(Kinds::ANY);
+        let effect = match adapter {
+            Adapter::Map(f) => {
+                return Node::branch(is_gap(), Node::nil(), self.apply(f, [present()], span));
+            }
+            Adapter::Filter(f) => {
+                let verdict = self.apply(f, [present()], span);
+                let kept = is_gap().or(self.op("truthy", [verdict], span));
+                when(kept.not(), Node::leave(passed_over))
+            }
+            Adapter::Take(left) => Node::increase(left, -1),
+            Adapter::Skip(left) => {
+                let skip = Node::seq(vec![Node::increase(left, -1), Node::leave(passed_over)]);
+                when(is_positive(left), skip)
+            }
+        };
+        Node::seq(vec![effect, Node::branch(is_gap(), Node::nil(), present())])
+    }
+
     /// Gives `consume` the next item, if the adapters let it through.
+    ///
+    /// Each stage is an iterator, whose nil is the end to the next, except that a `skip` discards
+    /// it like any item. So on its way to the last `skip` a nil does not end the loop, but travels
+    /// as unset: a gap, which maps and filters pass on without calling their functions.
     fn round(&mut self, stream: &Stream, consume: impl FnOnce(&mut Self, Node) -> Node) -> Node {
         let passed_over = self.program.label();
+        let mut adapters = stream.adapters.iter();
+        let last_skip = adapters.rposition(|(adapter, _)| matches!(adapter, Adapter::Skip(_)));
         let mut item = self.program.local("");
         let mut vars = vec![item];
-        let mut steps = vec![Node::set(item, self.source_item(stream))];
-        for &(adapter, span) in &stream.adapters {
-            let mut given = Node::get(item);
-            match adapter {
-                Adapter::Map(f) => given = self.apply(f, [given], span),
-                Adapter::Filter(f) => {
-                    let verdict = self.apply(f, [Node::get(item)], span);
-                    let kept = self.op("truthy", [verdict], span);
-                    steps.push(when(kept.not(), Node::leave(passed_over)));
-                }
-                Adapter::Take(left) => steps.push(Node::increase(left, -1)),
-                Adapter::Skip(left) => {
-                    let skip = Node::seq(vec![Node::increase(left, -1), Node::leave(passed_over)]);
-                    steps.push(when(is_positive(left), skip));
-                }
-            }
-            // Each stage is an iterator, whose nil is the end to the next.
+        let first = self.source_item(stream, last_skip.is_some());
+        let mut steps = vec![Node::set(item, first)];
+        for (index, &adapter) in stream.adapters.iter().enumerate() {
+            let given = self.adapted(adapter, item, passed_over);
+            let given = match last_skip.is_some_and(|last| index < last) {
+                true => self.program.bind(given, |_, held| {
+                    let present = Node::get(held).cast(Kinds::ANY - Kinds::NIL);
+                    Node::branch(Node::get(held).is(Kinds::NIL), Node::unset(), present)
+                }),
+                false => self.unless(given, Kinds::NIL, stream.end),
+            };
             item = self.program.local("");
             vars.push(item);
-            steps.push(Node::set(item, self.unless(given, Kinds::NIL, stream.end)));
+            steps.push(Node::set(item, given));
         }
         steps.extend([consume(self, Node::get(item)), Node::nil()]);
         Node::block(passed_over, Node::scope(vars, Node::seq(steps)))
