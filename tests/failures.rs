@@ -128,3 +128,60 @@ fn an_interrupt_of_an_executable_leaves_the_settings_whole() {
     let executable = folder.command(folder.path().join("main"), &[]);
     assert_interrupts_keep_the_settings(&folder, executable);
 }
+
+/// Prints, tells so by a file, and then loops without calling anything.
+const SPINNING: &str = r#"println("started"); write(open("ready", "wx"), "!"); while true {}"#;
+
+fn assert_interrupts_keep_the_output(folder: &Folder, mut command: Command) {
+    let [output, ready] = ["output", "ready"].map(|name| folder.path().join(name));
+    for signal in [SIGINT, SIGTERM] {
+        command.stdout(fs::File::create(&output).unwrap());
+        let mut child = command.stderr(Stdio::piped()).spawn().unwrap();
+        while fs::remove_file(&ready).is_err() {
+            assert_eq!(child.try_wait().unwrap(), None);
+            std::thread::sleep(std::time::Duration::from_millis(5));
+        }
+        let said = stop(folder, child, signal);
+        assert!(said.ends_with("error: interrupted"), "{said}");
+        assert_eq!(fs::read_to_string(&output).unwrap(), "started\n");
+    }
+}
+
+#[test]
+fn an_interrupt_keeps_what_was_printed() {
+    let folder = Folder::new().with("main.cxpr", SPINNING);
+    for words in [
+        &["run", "main.cxpr"][..],
+        &["run", "--timeout=600", "main.cxpr"],
+        &["eval", "--lang=complexpr", SPINNING],
+    ] {
+        assert_interrupts_keep_the_output(&folder, folder.exprc_command(words));
+    }
+    if cfg!(feature = "link") {
+        assert_eq!(folder.exprc(&["build", "main.cxpr"]).status, 0);
+        let executable = folder.command(folder.path().join("main"), &[]);
+        assert_interrupts_keep_the_output(&folder, executable);
+    }
+}
+
+#[test]
+fn an_interrupt_repeats_no_output_and_waits_for_no_stalled_reader() {
+    let folder = Folder::new().with("main.expr", "for(i = 0; 1; i++) print(i);");
+    for is_stalled in [false, true] {
+        let mut command = folder.exprc_command(&["main.expr"]);
+        let command = command.stdout(Stdio::piped()).stderr(Stdio::piped());
+        let mut child = command.spawn().unwrap();
+        let mut printed = vec![0; 100_000];
+        let pipe = child.stdout.as_mut().unwrap();
+        pipe.read_exact(&mut printed).unwrap();
+        folder.succeed("sh", &["-c", &format!("kill {}", child.id())]);
+        if is_stalled {
+            child.wait().unwrap();
+        }
+        let ended = child.wait_with_output().unwrap();
+        assert_eq!(ended.status.signal(), Some(SIGTERM));
+        printed.extend(ended.stdout);
+        let counted = (0..).flat_map(|number: u64| format!("{number}\n").into_bytes());
+        assert!(counted.take(printed.len()).eq(printed));
+    }
+}

@@ -2,17 +2,16 @@
 
 use std::io::{self, IsTerminal, Write};
 
+use crate::signals::Unsent;
 use crate::{Error, Result};
-
-const BUFFER_BYTES: usize = 32 << 10;
 
 /// Where a program prints.
 pub struct Output {
     sink: Box<dyn Write>,
-    buffer: Vec<u8>,
+    buffer: Unsent,
     /// Somebody is watching, so nothing may wait in the buffer.
     immediate: bool,
-    /// What was last passed on did not end its line.
+    /// What was last printed did not end its line.
     mid_line: bool,
 }
 
@@ -21,6 +20,7 @@ impl Output {
     pub fn stdout() -> Self {
         Self {
             immediate: io::stdout().is_terminal(),
+            buffer: Unsent::new(true),
             ..Self::to(io::stdout())
         }
     }
@@ -29,7 +29,7 @@ impl Output {
     pub fn to(sink: impl Write + 'static) -> Self {
         Self {
             sink: Box::new(sink),
-            buffer: Vec::new(),
+            buffer: Unsent::new(false),
             immediate: false,
             mid_line: false,
         }
@@ -42,38 +42,39 @@ impl Output {
 
     /// Prints `text`.
     pub fn write(&mut self, text: &str) -> Result<()> {
-        self.buffer.extend_from_slice(text.as_bytes());
-        if self.immediate || self.buffer.len() >= BUFFER_BYTES {
-            self.flush()?;
+        let bytes = text.as_bytes();
+        self.mid_line = bytes.last().map_or(self.mid_line, |&last| last != b'\n');
+        if self.immediate {
+            return send(&mut *self.sink, bytes);
         }
-        Ok(())
+        if self.buffer.push(bytes) {
+            return Ok(());
+        }
+        self.flush()?;
+        match self.buffer.push(bytes) {
+            true => Ok(()),
+            false => send(&mut *self.sink, bytes),
+        }
     }
 
     /// Ends the current line, if one has been begun.
     pub fn fresh_line(&mut self) -> Result<()> {
-        match self.is_mid_line() {
+        match self.mid_line {
             true => self.write("\n"),
             false => Ok(()),
         }
     }
 
-    fn is_mid_line(&self) -> bool {
-        self.buffer
-            .last()
-            .map_or(self.mid_line, |&last| last != b'\n')
-    }
-
     /// Passes on what was printed. Due before a diagnostic, and before waiting for anything.
     pub fn flush(&mut self) -> Result<()> {
-        let written = self
-            .sink
-            .write_all(&self.buffer)
-            .and_then(|()| self.sink.flush());
-        self.mid_line = self.is_mid_line();
-        self.buffer.clear();
-        written.map_err(|error| match error.kind() {
-            io::ErrorKind::BrokenPipe => Error::closed_pipe(),
-            _ => Error::new(format!("cannot write to standard output: {error}")),
-        })
+        self.buffer.drain(|bytes| send(&mut *self.sink, bytes))
     }
+}
+
+fn send(sink: &mut dyn Write, bytes: &[u8]) -> Result<()> {
+    let written = sink.write_all(bytes).and_then(|()| sink.flush());
+    written.map_err(|error| match error.kind() {
+        io::ErrorKind::BrokenPipe => Error::closed_pipe(),
+        _ => Error::new(format!("cannot write to standard output: {error}")),
+    })
 }

@@ -69,6 +69,28 @@ fn a_terminal_hides_the_password_and_can_be_cleared() {
 }
 
 #[test]
+fn an_interrupt_at_a_password_turns_the_echo_back_on() {
+    use rustix::termios::{LocalModes, tcgetattr};
+
+    let folder = script("msg_password().show();");
+    for mut command in super::in_every_mode(&folder, &["main.expr"]) {
+        for signal in ["INT", "TERM"] {
+            let (mut ours, name) = pseudo_terminal();
+            let device = open_device(&name);
+            let modes = || tcgetattr(&device).unwrap().local_modes;
+            let usual = modes();
+            command.stdin(open_device(&name)).stderr(open_device(&name));
+            let mut child = command.spawn().unwrap();
+            ours.read_exact(&mut [0; "Password: ".len()]).unwrap();
+            assert_eq!(usual - modes(), LocalModes::ECHO);
+            folder.succeed("sh", &["-c", &format!("kill -{signal} {}", child.id())]);
+            assert_eq!(child.wait().unwrap().code(), None);
+            assert_eq!(modes(), usual);
+        }
+    }
+}
+
+#[test]
 fn files_are_relative_to_the_directory() {
     let source = "
         d = file_open().title('Job').directory('jobs').file('a.nc').add_filter('G-code', '*.nc');

@@ -1,7 +1,9 @@
 //! Talking to the operator: messages go to standard error, and answers come from standard input.
 
+use std::cell::RefCell;
 use std::io::{self, Write};
 use std::os::fd::AsFd;
+use std::rc::{Rc, Weak};
 
 use rustix::io::Errno;
 use rustix::termios::{LocalModes, OptionalActions, Termios, tcgetattr, tcsetattr};
@@ -9,6 +11,7 @@ use rustix::termios::{LocalModes, OptionalActions, Termios, tcgetattr, tcsetattr
 use super::events;
 use crate::lang::expr::text;
 use crate::limits::{LONG_BYTES, Stop};
+use crate::signals::restore_on_interrupt;
 use crate::{Error, Result, Runtime, Value};
 
 /// Writes to standard error, after all that the script has printed.
@@ -52,14 +55,22 @@ pub(super) fn read_line(rt: &Runtime) -> Result<Option<String>> {
 pub(super) struct NoEcho(Termios);
 
 impl NoEcho {
-    /// `None` if standard input is no terminal.
-    pub fn start() -> Option<Self> {
+    /// `None` if standard input is no terminal. Dialogs that wait together share one, or the later
+    /// would take the silent terminal for the usual one.
+    pub fn start(rt: &Runtime) -> Option<Rc<Self>> {
+        let current = rt.state::<RefCell<Weak<Self>>>();
+        if let Some(shared) = current.borrow().upgrade() {
+            return Some(shared);
+        }
         let usual = tcgetattr(io::stdin()).ok()?;
         let mut silent = usual.clone();
         silent.local_modes.remove(LocalModes::ECHO);
         silent.local_modes.insert(LocalModes::ECHONL);
+        restore_on_interrupt(Some(usual.local_modes.bits()));
+        let no_echo = Rc::new(Self(usual));
         tcsetattr(io::stdin(), OptionalActions::Now, &silent).ok()?;
-        Some(Self(usual))
+        current.replace(Rc::downgrade(&no_echo));
+        Some(no_echo)
     }
 }
 
@@ -67,6 +78,7 @@ impl Drop for NoEcho {
     fn drop(&mut self) {
         // A terminal that has gone away needs no restoring.
         let _ = tcsetattr(io::stdin(), OptionalActions::Now, &self.0);
+        restore_on_interrupt(None);
     }
 }
 

@@ -28,7 +28,7 @@ struct Pending {
     since: Instant,
     /// What the script itself has clicked.
     clicked: Option<Action>,
-    _no_echo: Option<NoEcho>,
+    _no_echo: Option<Rc<NoEcho>>,
 }
 
 impl NativeObject for Rc<Dialog> {
@@ -162,7 +162,7 @@ builtins!(
         let (dialog, question) = (this::<Rc<Dialog>>(object)?, question(object)?.clone());
         dialog.pending.take();
         let no_echo = (question.form == Form::Password)
-            .then(NoEcho::start)
+            .then(|| NoEcho::start(rt))
             .flatten();
         question.present(rt)?;
         if dialog.on_result.borrow().is_none() {
