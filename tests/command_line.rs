@@ -83,6 +83,24 @@ fn json_has_a_line_of_its_own() {
 }
 
 #[test]
+fn a_setting_may_leave_out_the_zero_beside_a_point() {
+    for (text, json) in [
+        (".5", "0.5"),
+        ("-.5", "-0.5"),
+        ("5.", "5"),
+        ("5.e2", "500"),
+        (r#"[.5, "\".5", 2.]"#, r#"[0.5,"\".5",2]"#),
+    ] {
+        let ran = exprc(&["eval", "--json", "x", "--set", &format!("x={text}")]);
+        assert_prints(ran, &format!("{json}\n"));
+    }
+    for text in ["007", "+49", ".", "-.", ".5.", "1.2.", "00.", ".5mm", "a.5"] {
+        let ran = exprc(&["eval", "--json", "x", "--set", &format!("x={text}")]);
+        assert_prints(ran, &format!("\"{text}\"\n"));
+    }
+}
+
+#[test]
 fn variables_come_from_settings_and_files() {
     let folder = Folder::new().with("in.json", r#"{"w": 2, "h": 5}"#);
     let area = ["eval", "w * h", "--set", "w=3", "--input", "in.json"];

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use serde_json::Value as Json;
 
-use crate::{Error, Kinds, Result, Runtime, Value, deeper};
+use crate::{Kinds, Result, Runtime, Value, deeper, null};
 
 /// How a language takes JSON, and a host's data.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
@@ -14,7 +14,7 @@ pub struct Dialect {
     pub integers: bool,
     /// An object's entries are put in the order of their keys.
     pub sorted_keys: bool,
-    /// There is no value for `null`.
+    /// There is no value for `null`, so reading one is an error: see [`null`].
     pub refuses_null: bool,
     /// What names begin with, which the command line may leave out.
     pub sigil: Option<char>,
@@ -46,7 +46,7 @@ impl Dialect {
     pub fn value(self, rt: &Runtime, json: &Json) -> Result<Value> {
         let convert = |json| deeper(|| self.value(rt, json));
         Ok(match json {
-            Json::Null if self.refuses_null => return Err(Error::new("this language has no null")),
+            Json::Null if self.refuses_null => null::new(rt),
             Json::Null => Value::NIL,
             Json::Bool(truth) if self.numeric_booleans => f64::from(*truth).into(),
             Json::Bool(truth) => (*truth).into(),

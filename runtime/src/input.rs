@@ -1,6 +1,7 @@
 //! Variables that come from outside, by `--set` and `--input`.
 
 use std::borrow::Cow;
+use std::path::Path;
 
 use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
@@ -8,7 +9,7 @@ use serde_json::Value as Json;
 
 use crate::diagnostic::pasted::{self, Suspect};
 use crate::dialect::Dialect;
-use crate::{Error, Kinds, Result, Runtime};
+use crate::{Error, Kinds, Result, Runtime, null};
 
 /// How deep `serde_json` lets arrays and objects nest.
 const MAX_NESTING: usize = 127;
@@ -20,7 +21,7 @@ pub struct Input {
     pub name: String,
     /// The global that takes its value.
     pub global: u32,
-    /// The kinds that the program was compiled for.
+    /// The kinds of its default.
     pub kinds: Kinds,
     /// Its value unless another is given, as JSON text.
     pub default: String,
@@ -28,12 +29,33 @@ pub struct Input {
     pub dialect: Dialect,
 }
 
-/// Splits the argument of `--set`. The value is JSON, or else a string.
+impl Input {
+    /// The kinds that its global may start with, and so the program is compiled for.
+    pub fn global_kinds(&self) -> Kinds {
+        let data = Kinds::BOOL | Kinds::FLOAT | Kinds::STR | Kinds::LIST | Kinds::MAP;
+        match self.kinds {
+            kinds if !self.dialect.refuses_null => kinds,
+            Kinds::NIL => data | null::KINDS,
+            kinds => kinds | null::KINDS,
+        }
+    }
+
+    /// Whether it takes JSON of these kinds. Where null is no value it has no type either: it may
+    /// stand for any input, and as a default it leaves the type open.
+    fn accepts(&self, found: Kinds) -> bool {
+        found == self.kinds
+            || (found, self.kinds) == (Kinds::INT, Kinds::FLOAT)
+            || self.dialect.refuses_null && [found, self.kinds].contains(&Kinds::NIL)
+    }
+}
+
+/// Splits the argument of `--set`. The value is JSON, in which `.5` and `5.` are numbers too, or
+/// else a string.
 pub fn parse_setting(setting: &str) -> Result<(String, Json)> {
     match setting.split_once('=') {
         Some((name, text)) if !name.is_empty() => {
-            let value = serde_json::from_str(text).unwrap_or_else(|_| text.into());
-            Ok((name.to_owned(), value))
+            let value = serde_json::from_str(&with_whole_decimals(text));
+            Ok((name.to_owned(), value.unwrap_or_else(|_| text.into())))
         }
         _ => Err(Error::new(format!(
             "`--set {setting}` does not have the form NAME=VALUE"
@@ -41,14 +63,41 @@ pub fn parse_setting(setting: &str) -> Result<(String, Json)> {
     }
 }
 
+/// `text` with the zero that JSON wants in `.5` and `5.`, wherever they stand outside a string.
+fn with_whole_decimals(text: &str) -> String {
+    let is_digit = |character: char| character.is_ascii_digit();
+    let (mut whole, mut in_string, mut is_escaped) = (String::new(), false, false);
+    for (at, character) in text.char_indices() {
+        let digits = (character == '.' && !in_string).then(|| {
+            (
+                text[..at].ends_with(is_digit),
+                text[at + 1..].starts_with(is_digit),
+            )
+        });
+        match digits {
+            Some((false, true)) => whole.push_str("0."),
+            Some((true, false)) => whole.push_str(".0"),
+            _ => whole.push(character),
+        }
+        in_string ^= character == '"' && !is_escaped;
+        is_escaped = character == '\\' && !is_escaped;
+    }
+    whole
+}
+
 /// Reads the JSON object of `--input`; `-` is standard input.
-pub fn read_settings(path: &std::path::Path) -> Result<Vec<(String, Json)>> {
-    let (name, text) = (path.display(), crate::text_file::read(path)?);
-    match serde_json::from_str(&text) {
+pub fn read_settings(path: &Path) -> Result<Vec<(String, Json)>> {
+    parse_settings(path, &crate::text_file::read(path)?)
+}
+
+/// The entries of the JSON object in `text`, which was read from `path`.
+pub(crate) fn parse_settings(path: &Path, text: &str) -> Result<Vec<(String, Json)>> {
+    let name = path.display();
+    match serde_json::from_str(text) {
         Ok(Json::Object(entries)) => Ok(entries.into_iter().collect()),
         Ok(_) => Err(Error::new(format!("{name} must hold a JSON object"))
             .with_hint("each of its keys names a variable")),
-        Err(error) => Err(refusal(&name.to_string(), &text, &error)),
+        Err(error) => Err(refusal(&name.to_string(), text, &error)),
     }
 }
 
@@ -120,7 +169,7 @@ pub fn check<'a>(
     }
     for (input, json) in inputs.iter().zip(&given) {
         let found = json.map_or(input.kinds, |json| dialect.kinds(json));
-        if found != input.kinds && (found, input.kinds) != (Kinds::INT, Kinds::FLOAT) {
+        if !input.accepts(found) {
             let (name, wanted, found) = (&input.name, describe(input.kinds), describe(found));
             return Err(
                 Error::new(format!("input `{name}` must be {wanted}, not {found}"))
@@ -147,6 +196,7 @@ pub fn supply(rt: &Runtime, settings: &[(String, Json)]) -> Result<()> {
                 .value(rt, &json)
                 .map_err(|e| about(e.message()))?,
         };
+        null::name_all(rt, &value, &input.name);
         rt.set_global(input.global as usize, value);
     }
     Ok(())

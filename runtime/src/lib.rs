@@ -24,6 +24,7 @@ mod kinds;
 pub mod lang;
 pub mod limits;
 mod nested;
+pub mod null;
 pub mod number;
 mod output;
 mod permissions;

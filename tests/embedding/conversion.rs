@@ -64,7 +64,7 @@ fn nothing_is_rounded_or_dropped_in_silence() {
     assert!(from_value::<(u8,)>(vec![1, 2].into()).is_err());
     assert!(to_value(&u64::MAX).is_err());
     let mut session = Engine::new().session(Language::Exprml);
-    for lacking in [Value::Nil, f64::NAN.into(), Value::Complex(0.0, 1.0)] {
+    for lacking in [f64::NAN.into(), Value::Complex(0.0, 1.0)] {
         assert!(session.set("x", vec![lacking]).is_err());
     }
 }

@@ -164,3 +164,31 @@ fn any_value_reads_back_as_itself_from_either_format() {
         }
     }
 }
+
+#[test]
+fn what_yaml_1_1_reads_as_another_type_is_quoted() {
+    let quoted = [
+        "2001-01-01",
+        "2001-12-14t21:59:43.10-05:00",
+        "2001-1-1  2:59:43 -5",
+        ".5_0",
+        "-.5_",
+        "=",
+        "0x_",
+        "0b_",
+        "1_0.",
+        "190:20:30.15",
+    ];
+    let plain = ["2001-01", "2001-01-01 is a day", "a=b", "==", ".git", "_1"];
+    let lines = quoted.map(|text| format!("- \"{text}\"\n")).concat()
+        + &plain.map(|text| format!("- {text}\n")).concat();
+    let texts = [&quoted[..], &plain].concat();
+    assert_eq!(
+        evaluate("yaml", &json!({ "json": texts }).to_string()),
+        lines
+    );
+    assert_eq!(
+        evaluate("yaml", "json: {'=': [1e6, -2e-7, 1.5e6]}"),
+        "\"=\":\n- 1.0e+06\n- -2.0e-07\n- 1.5e+06\n"
+    );
+}

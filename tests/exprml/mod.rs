@@ -2,6 +2,7 @@
 
 mod command;
 mod host;
+mod nulls;
 
 use crate::support::{Folder, diagnostic, diagnostics, ir, output};
 
@@ -173,4 +174,32 @@ eval:
         code.contains("fmul") && !code.contains("wrong_type"),
         "{code}"
     );
+}
+
+#[test]
+fn a_surrogate_pair_is_one_character_between_double_quotes_only() {
+    let source = r#"{"json": {"\ud83d\ude00": ["a\uD834\uDD1E\"\ud83d\ude00", "\\ud83d\\ude00"]}}"#;
+    assert_eq!(value(source), r#"{"😀":["a𝄞\"😀","\\ud83d\\ude00"]}"#);
+    let source = r#"json: ['"\ud83d\ude00"', \ud83d, !!str &a "\ud83d\ude00", *a] # "\ud83d"#;
+    assert_eq!(
+        value(source),
+        r#"["\"\\ud83d\\ude00\"","\\ud83d","😀","😀"]"#
+    );
+    for (source, message, place) in [
+        (r#"json: "é\ud83d!""#, "half of a surrogate pair", ":1:9"),
+        (
+            r#"json: "\ude00\ud83d""#,
+            "half of a surrogate pair",
+            ":1:8",
+        ),
+        (
+            r#"arr: ["`\ud83d\ude00`", $x]"#,
+            "`$x` is not defined",
+            ":1:25",
+        ),
+        (r#"["\ud83d\ude00", }"#, "malformed YAML", ":1:18"),
+    ] {
+        let shown = diagnostic("yaml", source);
+        assert!(shown.contains(message) && shown.contains(place), "{shown}");
+    }
 }

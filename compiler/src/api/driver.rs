@@ -8,7 +8,7 @@ use exprc_runtime::arguments::UNREAD_ARGUMENTS;
 use exprc_runtime::diagnostic::lint::{Level, Levels};
 use exprc_runtime::input::Input;
 use exprc_runtime::source::{Sources, Span};
-use exprc_runtime::{Kinds, Output, Permission, Permissions, Runtime, text_file};
+use exprc_runtime::{Kinds, Permission, Permissions, text_file};
 
 use super::source::MAX_SOURCE_BYTES;
 use super::{Ending, Engine, Error, ErrorKind, Inputs, Language, Result, Source};
@@ -93,7 +93,7 @@ impl Compilation {
     /// The compilation of a whole program, which knows its inputs.
     pub fn of(engine: &Engine, source: &Source) -> Result<Self> {
         let mut compilation = Self::new(engine, source.language);
-        compilation.declare(&source.inputs)?;
+        compilation.declare(&source.inputs);
         Ok(compilation)
     }
 
@@ -105,30 +105,25 @@ impl Compilation {
         global.expect("a global variable has a slot")
     }
 
-    pub fn declare(&mut self, inputs: &Inputs) -> Result<()> {
+    pub fn declare(&mut self, inputs: &Inputs) {
         let dialect = self.front_end.dialect;
         for (name, json) in inputs.settings.iter().rev() {
             let name = dialect.full_name(name);
             if self.program.find_global(&name).is_some() {
                 continue;
             }
-            if dialect.refuses_null {
-                let scratch = Runtime::new(Output::stdout(), false);
-                let tried = dialect.value(&scratch, json).map(drop);
-                tried.map_err(|e| Error::usage(format!("input `{name}`: {}", e.message())))?;
-            }
-            let (global, kinds) = (self.global(&name), dialect.kinds(json));
-            self.program.globals[global].supplied = Some(kinds);
-            self.inputs.push(Input {
+            let global = self.global(&name);
+            let input = Input {
                 name,
                 global: global.as_u32(),
-                kinds,
+                kinds: dialect.kinds(json),
                 default: json.to_string(),
                 dialect,
-            });
+            };
+            self.program.globals[global].supplied = Some(input.global_kinds());
+            self.inputs.push(input);
         }
         self.inputs.reverse();
-        Ok(())
     }
 
     /// Adds `source`, and runs one stage of its front end on it.

@@ -11,7 +11,8 @@ use crate::lint::Given;
 
 /// Named values of the kinds that JSON has. Of two with one name, the later counts.
 ///
-/// An ExprML name may leave out its `$`.
+/// An ExprML name may leave out its `$`. That language has no null: an input may be or hold one,
+/// and the program fails only if it reads it.
 #[derive(Clone, Debug, Default)]
 pub struct Inputs {
     pub(super) settings: Vec<(String, Json)>,
@@ -35,7 +36,8 @@ impl Inputs {
         Ok(self)
     }
 
-    /// Adds a variable written as `NAME=VALUE`. The value is JSON, or else a string.
+    /// Adds a variable written as `NAME=VALUE`. The value is JSON, in which `.5` and `5.` are
+    /// numbers too, or else a string.
     pub fn with_setting(mut self, setting: &str) -> Result<Self> {
         let parsed = input::parse_setting(setting);
         self.settings

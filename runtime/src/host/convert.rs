@@ -5,6 +5,7 @@ use num_integer::Integer;
 
 use super::{Data, names, object};
 use crate::limits::Stop;
+use crate::null::{self, Null};
 use crate::{Error, Result, Runtime, Value, View, deeper};
 
 /// How deep data may nest on its way to or from a host, whose own code will recurse over it.
@@ -81,6 +82,7 @@ impl Export<'_> {
                 Data::Map(entries)
             }
             View::Function(closure) => Data::Function(names::of_function(rt, closure)),
+            View::Native(_) if Null::of(value).is_some() => Data::Nil,
             View::Native(native) => match object::object_of(value) {
                 Some(object) => Data::Object(object.clone()),
                 None => Data::Opaque(native.object().type_name().to_owned()),
@@ -104,6 +106,7 @@ fn import_at(rt: &Runtime, data: &Data, depth: usize) -> Result<Value> {
     let part = |part: &Data| deeper(|| import_at(rt, part, depth + 1));
     Ok(match *data {
         Data::Nil if !json_only => Value::NIL,
+        Data::Nil if depth > 0 => null::new(rt),
         Data::Bool(truth) if dialect.numeric_booleans => f64::from(truth).into(),
         Data::Bool(truth) => truth.into(),
         Data::Int(number) if rich => rt.int(number),

@@ -51,7 +51,7 @@ impl Reading {
             }
             compilation.program.globals[global].supplied = Some(Kinds::FLOAT);
         }
-        compilation.declare(&source.inputs)?;
+        compilation.declare(&source.inputs);
         let source = Source {
             is_entry: true,
             ending: Ending::Return,

@@ -122,8 +122,11 @@ impl Session {
 
     /// Assigns a global variable. An ExprML name may leave out its `$`.
     pub fn set(&mut self, name: &str, value: impl Into<Value>) -> Result<()> {
-        self.state
-            .assign(name, |rt| host::import(rt, &value.into()))
+        self.state.assign(name, |rt| match value.into() {
+            // A variable may be null even where the language has no such value.
+            Value::Nil => rt.host.dialect.value(rt, &serde_json::Value::Null),
+            value => host::import(rt, &value),
+        })
     }
 
     /// A copy of a global variable's value, which is [`Value::Nil`] if it has none.

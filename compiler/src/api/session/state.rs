@@ -187,9 +187,9 @@ impl State {
         make: impl FnOnce(&Runtime) -> exprc_runtime::Result<exprc_runtime::Value>,
     ) -> Result<()> {
         let value = make(&self.rt).map_err(|error| Error::unplaced(ErrorKind::Usage, &error))?;
-        let global = self
-            .compilation
-            .global(&self.rt.host.dialect.full_name(name));
+        let name = self.rt.host.dialect.full_name(name);
+        exprc_runtime::null::name_all(&self.rt, &value, &name);
+        let global = self.compilation.global(&name);
         self.add_globals();
         self.rt.assign_global(global.index(), value);
         Ok(())

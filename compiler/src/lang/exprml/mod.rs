@@ -9,6 +9,7 @@ mod lower;
 mod parser;
 mod roles;
 mod session;
+mod surrogates;
 mod syntax;
 mod usage;
 mod yaml;

@@ -10,7 +10,7 @@ use exprc_runtime::source::{FileId, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 use saphyr_parser::{Event, Marker, Parser, ScalarStyle, ScanError, Tag};
 
-use super::Text;
+use super::{Text, surrogates};
 use crate::lang::MAX_NESTING;
 
 /// How many nodes, and how many bytes of strings, aliases may add to a document.
@@ -117,7 +117,8 @@ pub(super) fn decode(text: &str, file: FileId) -> Result<Rc<Yaml>, Diagnostic> {
         expansion: Size::default(),
         root: None,
     };
-    for event in Parser::new_from_str(text) {
+    let joined = decoder.join_surrogates()?;
+    for event in Parser::new_from_str(joined.as_deref().unwrap_or(text)) {
         let (event, place) = event.map_err(|error| decoder.malformed(&error))?;
         decoder.take(event, decoder.span(place.start, place.end))?;
     }
@@ -137,7 +138,7 @@ struct Open {
 struct Decoder<'a> {
     text: &'a str,
     file: FileId,
-    /// The byte position of each character, since the parser counts characters.
+    /// The byte position of each character that the parser is given, since the parser counts characters.
     offsets: Vec<u32>,
     line_ends: Vec<u32>,
     open: Vec<Open>,
@@ -181,6 +182,38 @@ fn scalar(text: &str, is_plain: bool, tag: Option<&str>, span: Span) -> Result<D
 }
 
 impl Decoder<'_> {
+    /// The text for the parser, if it has [`surrogates`] to rewrite. Spans still mean the original.
+    fn join_surrogates(&mut self) -> Result<Option<String>, Diagnostic> {
+        let Some(masked) = surrogates::masked(self.text) else {
+            return Ok(None);
+        };
+        let mut pairs = Vec::new();
+        for event in Parser::new_from_str(&masked) {
+            let (event, place) = event.map_err(|error| self.malformed(&error))?;
+            if let Event::Scalar(_, ScalarStyle::DoubleQuoted, ..) = event {
+                let start = self.span(place.start, place.end).range().start;
+                pairs.extend(surrogates::pairs(self.text, start).map_err(|half| {
+                    Diagnostic::error("this escape is half of a surrogate pair")
+                        .at(Span::new(self.file, half))
+                })?);
+            }
+        }
+        let (mut joined, mut done) = (String::new(), 0);
+        self.offsets.clear();
+        let mut append = |piece: &str, start: usize| {
+            let offsets = piece.char_indices().map(|(at, _)| (start + at) as u32);
+            self.offsets.extend(offsets);
+            joined.push_str(piece);
+        };
+        for pair in pairs {
+            append(&self.text[done..pair.place.start], done);
+            append(&pair.replacement, pair.place.start);
+            done = pair.place.end;
+        }
+        append(&self.text[done..], done);
+        Ok(Some(joined))
+    }
+
     fn span(&self, start: Marker, end: Marker) -> Span {
         let offset = |marker: Marker| {
             let offset = self.offsets.get(marker.index());

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::fault::{fault, type_name, unexpected};
+use super::fault::{fault, refuse_null, type_name, unexpected};
 use crate::builtin::Builtin;
 use crate::builtin::Flow::{Is, Items, Keys, NewMap};
 use crate::number::Digits;
@@ -72,8 +72,8 @@ pub(super) static IN_PRELUDE: &[Builtin] = &[
 builtins!(
     /// Deep equality.
     #[builtin(reads)]
-    fn equal(_rt: &Runtime, a: &Value, b: &Value) -> Result<bool> {
-        is_equal(a, b)
+    fn equal(rt: &Runtime, a: &Value, b: &Value, path: &Str) -> Result<bool> {
+        is_equal(rt, a, b, path)
     }
 
     /// -1, 0 or 1.
@@ -127,25 +127,35 @@ pub(super) fn key_text(key: &Value) -> &str {
     key.as_str().map_or("", Str::as_str)
 }
 
-fn is_equal(a: &Value, b: &Value) -> Result<bool> {
+fn is_equal(rt: &Runtime, a: &Value, b: &Value, path: &Str) -> Result<bool> {
     match (a.view(), b.view()) {
         (View::Float(x), View::Float(y)) => Ok(x == y),
         _ if a.identity() == b.identity() => Ok(true),
         (View::Str(x), View::Str(y)) => a.sweep_texts(b).map(|()| x.as_str() == y.as_str()),
         (View::List(xs), View::List(ys)) if xs.len() == ys.len() => {
-            all_equal(a, xs.iter().zip(ys.iter()))
+            all_equal(rt, a, xs.iter().zip(ys.iter()), path)
         }
         (View::Map(xs), View::Map(ys)) if xs.len() == ys.len() => {
             let entries = xs.iter().zip(ys.iter());
-            all_equal(a, entries.flat_map(|((a, x), (b, y))| [(a, b), (x, y)]))
+            let pairs = entries.flat_map(|((a, x), (b, y))| [(a, b), (x, y)]);
+            all_equal(rt, a, pairs, path)
         }
-        _ => Ok(false),
+        _ => {
+            refuse_null(rt, a, path)?;
+            refuse_null(rt, b, path)?;
+            Ok(false)
+        }
     }
 }
 
-fn all_equal(container: &Value, pairs: impl Iterator<Item = (Value, Value)>) -> Result<bool> {
+fn all_equal(
+    rt: &Runtime,
+    container: &Value,
+    pairs: impl Iterator<Item = (Value, Value)>,
+    path: &Str,
+) -> Result<bool> {
     container.visit()?;
-    let mut verdicts = pairs.map(|(a, b)| is_equal(&a, &b));
+    let mut verdicts = pairs.map(|(a, b)| is_equal(rt, &a, &b, path));
     container.descend(|| {
         let decided = verdicts.find(|same| !matches!(same, Ok(true)));
         decided.unwrap_or(Ok(true))
@@ -167,6 +177,8 @@ fn order(rt: &Runtime, a: &Value, b: &Value, path: &Str) -> Result<Ordering> {
             decided.unwrap_or(Ok(xs.len().cmp(&ys.len())))
         }),
         _ => {
+            refuse_null(rt, a, path)?;
+            refuse_null(rt, b, path)?;
             let (a, b) = (type_name(a), type_name(b));
             let cause = format!("there is no order between {a} and {b}");
             Err(fault(rt, "NOT_COMPARABLE", path, cause))

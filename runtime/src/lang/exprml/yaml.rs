@@ -1,6 +1,7 @@
 //! Writing a value as block YAML, in the layout of `exprml-cli`.
 
 use std::borrow::Cow;
+use std::ops::RangeInclusive;
 
 use super::operators::key_text;
 use super::scalar::Plain;
@@ -116,7 +117,9 @@ fn spell_number(number: f64) -> String {
     if number != 0.0 && !(1e-4..1e6).contains(&number.abs()) {
         let text = format!("{number:e}");
         let (digits, exponent) = text.split_once('e').unwrap_or((&text, "0"));
-        return format!("{digits}e{:+03}", exponent.parse().unwrap_or(0));
+        // Without a point it is a string in YAML 1.1.
+        let point = if digits.contains('.') { "" } else { ".0" };
+        return format!("{digits}{point}e{:+03}", exponent.parse().unwrap_or(0));
     }
     // Adding zero takes the sign off a negative zero.
     format!("{:?}", number + 0.0)
@@ -146,9 +149,10 @@ fn needs_quotes(text: &str) -> bool {
     };
     Plain::of(text) != Plain::Text
         || is_old_number(text)
+        || is_date(text)
         || matches!(
             &*text.to_lowercase(),
-            "y" | "n" | "yes" | "no" | "on" | "off" | "<<"
+            "y" | "n" | "yes" | "no" | "on" | "off" | "<<" | "="
         )
         || text.starts_with(|first| " `*&[]{},!|>%'\"@".contains(first))
         || is_indicator('-')
@@ -161,12 +165,27 @@ fn needs_quotes(text: &str) -> bool {
         || text.contains(|character| character != '\n' && needs_escape(character))
 }
 
-/// Whether YAML 1.1 has it as a number or a time: `1_000`, `0b11`, `-0x1F`, `12:30`.
+/// Whether YAML 1.1 has it as a number or a time: `1_000`, `.5_0`, `0b11`, `-0x1F`, `12:30`.
 fn is_old_number(text: &str) -> bool {
     let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text);
     let digits = unsigned.strip_prefix("0b").unwrap_or(unsigned);
-    unsigned.starts_with(|first: char| first.is_ascii_digit())
-        && Plain::of(&digits.replace(['_', ':'], "")) != Plain::Text
+    // An underscore may stand wherever a digit does, even alone, as in `0x_`.
+    let is_number = |filler| Plain::of(&digits.replace(['_', ':'], filler)) != Plain::Text;
+    unsigned.starts_with(|first: char| first.is_ascii_digit() || first == '.')
+        && (is_number("") || is_number("0"))
+}
+
+/// Whether YAML 1.1 may have it as a timestamp: `2001-01-01`, `2001-1-1 10:00:00 +1`.
+fn is_date(text: &str) -> bool {
+    let is_digits = |part: &str, counts: RangeInclusive<usize>| {
+        counts.contains(&part.len()) && part.bytes().all(|byte| byte.is_ascii_digit())
+    };
+    let (date, time) = text.split_once(['T', 't', ' ']).unwrap_or((text, "0:"));
+    let hour = time.trim_start().split_once(':').map(|(hour, _)| hour);
+    let mut parts = date.splitn(3, '-').chain(hour);
+    [4..=4, 1..=2, 1..=2, 1..=2]
+        .into_iter()
+        .all(|counts| parts.next().is_some_and(|part| is_digits(part, counts)))
 }
 
 fn is_plain(text: &str) -> bool {

@@ -6,7 +6,7 @@ mod names;
 mod operators;
 
 use exprc_runtime::lang::exprml::path::Paths;
-use exprc_runtime::{Kinds, deeper};
+use exprc_runtime::{Kinds, deeper, null};
 use rustc_hash::FxHashMap;
 
 use super::Text;
@@ -34,6 +34,7 @@ pub(super) fn lower(unit: &mut Unit<'_>, mut syntax: Syntax, root: ExprId) -> No
     let mut lowering = Lowering {
         usage: Usage::of(&syntax, is_host),
         syntax: &syntax,
+        may_meet_null: unit.mode.open || takes_nulls(program),
         scope: program.host.has_hooks().then(Text::default),
         program,
         paths,
@@ -47,9 +48,20 @@ pub(super) fn lower(unit: &mut Unit<'_>, mut syntax: Syntax, root: ExprId) -> No
     body
 }
 
+/// Whether an input or a function of the host can bring in a null.
+fn takes_nulls(program: &Program) -> bool {
+    let mut inputs = program
+        .globals
+        .values()
+        .filter_map(|global| global.supplied);
+    inputs.any(|kinds| kinds.meets(null::KINDS)) || !program.host.functions.is_empty()
+}
+
 struct Lowering<'a> {
     syntax: &'a Syntax,
     usage: Usage,
+    /// Whether data from outside can hold a null. Other programs pay for no test.
+    may_meet_null: bool,
     program: &'a mut Program,
     paths: Paths,
     meanings: FxHashMap<BindingId, Meaning>,
@@ -67,7 +79,10 @@ impl<'a> Lowering<'a> {
         let place = self.place(root);
         let body = match self.declared {
             Some(_) => self.library(root),
-            None => self.with_definitions(&self.syntax.inherited, root),
+            None => {
+                let value = self.with_definitions(&self.syntax.inherited, root);
+                self.refusing_null("without_nulls", value, place)
+            }
         };
         let mut body = std::mem::take(&mut self.constants).around(body);
         if self.scope.is_some() {
@@ -96,6 +111,14 @@ impl<'a> Lowering<'a> {
     fn op_with_path(&mut self, name: &str, mut operands: Vec<Node>, place: &Place) -> Node {
         operands.push(Node::str(&place.path));
         self.op(name, operands, place)
+    }
+
+    /// `value`, passed through one of the prelude's tests for null if there can be any.
+    fn refusing_null(&mut self, test: &str, value: Node, place: &Place) -> Node {
+        match self.may_meet_null {
+            true => self.op_with_path(test, vec![value], place),
+            false => value,
+        }
     }
 
     fn raise(&mut self, kind: &str, place: &Place, cause: Node, hint: &str) -> Node {
@@ -153,7 +176,9 @@ impl<'a> Lowering<'a> {
             Kind::Loop(iteration) => self.iteration(*iteration, place),
             Kind::Get { position, from } => {
                 let operands = vec![self.expr(*position), self.typed(*from, Type::Collection)];
-                self.op_with_path("element", operands, self.place(*position))
+                let place = self.place(*position);
+                let element = self.op_with_path("element", operands, place);
+                self.refusing_null("not_null", element, place)
             }
             Kind::Cases(cases, key) => self.cases(cases, key),
             Kind::Operation(operator, operands, key) => {

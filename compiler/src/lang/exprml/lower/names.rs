@@ -146,7 +146,11 @@ impl Lowering<'_> {
         place: &Place,
     ) -> Node {
         match self.meanings[&id] {
-            Meaning::Variable(var) => Node::get(var),
+            // A loop passes over a null, so long as its variable is not read.
+            Meaning::Variable(var) => match self.syntax.bindings[id].role {
+                Role::LoopVariable => self.refusing_null("not_null", Node::get(var), place),
+                _ => Node::get(var),
+            },
             Meaning::Literal(body) => self.expr(body),
             Meaning::Cached(func, cache) => {
                 let value = Node::call(func, Vec::new()).at(place.span);
@@ -214,7 +218,7 @@ impl Lowering<'_> {
             self.raise("REFERENCE_NOT_FOUND", place, cause, &hint)
         };
         match input {
-            Some(input) => Node::get_or(input, otherwise),
+            Some(input) => self.refusing_null("not_null", Node::get_or(input, otherwise), place),
             None => otherwise,
         }
     }

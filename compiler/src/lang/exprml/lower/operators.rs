@@ -117,8 +117,8 @@ impl Lowering<'_> {
             Operator::Abort => self.raise("ABORTED", place, Node::seq(operands), ""),
             Operator::Sub => Node::prim(Prim::FSub, operands),
             Operator::Div => Node::prim(Prim::FDiv, operands),
-            Operator::Eq => self.op("equal", operands, place),
-            Operator::Neq => self.op("equal", operands, place).not(),
+            Operator::Eq => self.op_with_path("equal", operands, place),
+            Operator::Neq => self.op_with_path("equal", operands, place).not(),
             Operator::Lt | Operator::Lte | Operator::Gt | Operator::Gte => {
                 self.op_with_path(operator.name(), operands, place)
             }
