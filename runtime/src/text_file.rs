@@ -1,6 +1,7 @@
 //! The one decoder for the text files that people hand us: scripts, includes, inputs, settings and
 //! tables. A general encoding crate would add more to every executable than the whole runtime.
 
+use std::fmt::Display;
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
@@ -194,29 +195,71 @@ pub fn read_at_most(path: &Path, most: usize) -> Result<String> {
     } else {
         File::open(path).and_then(|file| bytes_at_most(file, most))
     };
-    let fail = |cause: String| Error::new(format!("cannot read {}: {cause}", path.display()));
-    decode(bytes.map_err(|error| fail(error.to_string()))?).map_err(|e| fail(e.message().into()))
+    let bytes = bytes.map_err(|cause| unreadable(path, cause))?;
+    decode(bytes).map_err(|error| unreadable(path, error.message()))
+}
+
+fn unreadable(path: &Path, cause: impl Display) -> Error {
+    Error::new(format!("cannot read {}: {cause}", path.display()))
+}
+
+/// A file's text with its own line ends, for a change that leaves the rest as it was saved.
+pub(crate) struct Verbatim {
+    pub text: String,
+    encoding: Encoding,
+    has_mark: bool,
+}
+
+impl Verbatim {
+    pub fn read(path: &Path) -> Result<Self> {
+        let bytes = File::open(path).and_then(|file| bytes_at_most(file, MAX_BYTES));
+        let bytes = bytes.map_err(|cause| unreadable(path, cause))?;
+        Self::decode(&bytes).map_err(|error| unreadable(path, error.message()))
+    }
+
+    fn decode(bytes: &[u8]) -> Result<Self> {
+        if bytes.starts_with(b"\xff\xfe\0\0") || bytes.starts_with(b"\0\0\xfe\xff") {
+            return Err(Error::new("the text is UTF-32; save it as UTF-8"));
+        }
+        let encoding = Encoding::detect(bytes);
+        let mut text = String::with_capacity(bytes.len());
+        let unmarked = bytes.strip_prefix(encoding.mark()).unwrap_or(bytes);
+        if encoding.decode(unmarked, &mut text) == Ok(unmarked.len()) {
+            let has_mark = unmarked.len() < bytes.len();
+            return Ok(Self {
+                text,
+                encoding,
+                has_mark,
+            });
+        }
+        let text = normalise(text);
+        let line = text.split('\n').count();
+        let column = text.chars().rev().take_while(|c| *c != '\n').count() + 1;
+        Err(Error::new(format!(
+            "the text is {}, but line {line}, column {column} holds bytes that are not",
+            encoding.name()
+        )))
+    }
+
+    /// The text in its own encoding, or in UTF-8 if it would not read back from that.
+    pub fn into_bytes(self) -> Vec<u8> {
+        let mark = if self.has_mark {
+            self.encoding.mark()
+        } else {
+            b""
+        };
+        let mut bytes = mark.to_vec();
+        let is_encoded = self.encoding.encode(&self.text, &mut bytes).is_ok();
+        match is_encoded && Encoding::detect(&bytes) == self.encoding {
+            true => bytes,
+            false => self.text.into_bytes(),
+        }
+    }
 }
 
 /// The text in `bytes`, without a byte-order mark and with LF for every line end.
 pub fn decode(bytes: Vec<u8>) -> Result<String> {
-    if bytes.starts_with(b"\xff\xfe\0\0") || bytes.starts_with(b"\0\0\xfe\xff") {
-        return Err(Error::new("the text is UTF-32; save it as UTF-8"));
-    }
-    let encoding = Encoding::detect(&bytes);
-    let mut text = String::with_capacity(bytes.len());
-    let bytes = bytes.strip_prefix(encoding.mark()).unwrap_or(&bytes);
-    let whole = encoding.decode(bytes, &mut text) == Ok(bytes.len());
-    let text = normalise(text);
-    if whole {
-        return Ok(text);
-    }
-    let line = text.split('\n').count();
-    let column = text.chars().rev().take_while(|c| *c != '\n').count() + 1;
-    Err(Error::new(format!(
-        "the text is {}, but line {line}, column {column} holds bytes that are not",
-        encoding.name()
-    )))
+    Verbatim::decode(&bytes).map(|decoded| normalise(decoded.text))
 }
 
 /// `text` without a byte-order mark, and with LF for every line end.

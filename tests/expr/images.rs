@@ -124,3 +124,29 @@ fn the_example_turns_a_picture_into_a_tool_path() {
         assert_eq!(finish(&mut command, "").stdout, wanted);
     }
 }
+
+#[test]
+fn a_file_that_is_cut_short_is_not_valid() {
+    let folder = script(
+        "data = bytes(); loop(64 * 64) data.add(data.size() * data.size() % 251);
+         made = image_data().create(64, 64, 1, data);
+         made.save('a.jpg'); made.save('a.png'); made.save('a.bmp');",
+    );
+    assert_eq!(run_with(&folder, &[], "").status, 0);
+    let [jpeg, png, bmp] =
+        ["a.jpg", "a.png", "a.bmp"].map(|name| std::fs::read(folder.path().join(name)).unwrap());
+    // As a thumbnail does, this comment holds an end marker.
+    let commented = [&jpeg[..2], b"\xff\xfe\0\x04\xff\xd9", &jpeg[2..]].concat();
+    for whole in [jpeg, commented, png, bmp] {
+        let folder = script(
+            "for(i = 0; i < 5; i++) { a = image_data().load(str(i)); print(a.valid, a.error.empty()); }",
+        );
+        let sizes = [30, whole.len() / 2, whole.len() - 30, whole.len()];
+        let cuts = sizes.iter().enumerate();
+        let folder = cuts.fold(folder, |folder, (i, &size)| {
+            folder.with(&i.to_string(), &whole[..size])
+        });
+        let folder = folder.with("4", [&whole[..], b"trailer"].concat());
+        assert_eq!(run_with(&folder, &[], "").stdout, "00\n00\n00\n11\n11\n");
+    }
+}

@@ -54,6 +54,18 @@ fn times_are_taken_apart_in_the_local_zone() {
     let in_zone = |zone| run_with(&folder, &[("TZ", zone)], "").stdout;
     assert_eq!(in_zone("UTC0"), "[2024, 2, 29, 23, 59, 58, 123]\n");
     assert_eq!(in_zone("XYZ-5:30"), "[2024, 3, 1, 5, 29, 58, 123]\n");
+    let summer = script("print(hour(1720000000), ' ', millisec(-0.25), ' ', second(-0.25));");
+    for (zone, hour) in [
+        ("CET-1CEST", 11),
+        ("CET-1CEST,M3.5.0,M10.5.0/3", 11),
+        ("AAA3BBB1", 8),
+        ("<-02>2<-01>,M3.5.0/-1,M10.5.0/0", 8),
+        ("IST-2IDT,M3.4.4/26,M10.5.0", 12),
+        ("", 9),
+    ] {
+        let ran = run_with(&summer, &[("TZ", zone)], "");
+        assert_eq!(ran.stdout, format!("{hour} 750 59\n"), "{zone}");
+    }
     for time in ["nan()", "1e300", "-1e13"] {
         assert_eq!(
             error(&format!("year({time});")),
@@ -95,6 +107,15 @@ fn the_clipboard_is_private_unless_the_system_s_is_asked_for() {
     )
     .unwrap();
     assert_eq!(run_with(&folder, &system, "").stdout, "old|1|[1]\n");
+
+    let folder = folder.with(
+        "tools/wl-copy",
+        "#!/bin/sh\n/bin/cat; echo \"$@\" > board\n",
+    );
+    let tool = folder.path().join("tools/wl-copy");
+    fs::set_permissions(tool, fs::Permissions::from_mode(0o755)).unwrap();
+    let ran = run_with(&folder, &system, "");
+    assert_eq!(ran.stdout, "[1]|1|--type text/plain\n\n");
 }
 
 const SETTINGS: &str = r#"{"feed": 600, "name": "mill", "homed": false}"#;
@@ -117,14 +138,36 @@ fn settings_are_read_and_rewritten() {
         SETTINGS,
     );
     assert_eq!(ran.stdout, "<settings>10mill0\n11750\n");
-    assert_eq!(
-        file,
-        "{\n  \"feed\": 750,\n  \"name\": \"mill\",\n  \"homed\": true\n}\n"
-    );
+    assert_eq!(file, r#"{"feed": 750, "name": "mill", "homed": true}"#);
     assert_eq!(
         output("print(settings.exists('feed'), settings == settings);"),
         "01\n"
     );
+}
+
+#[test]
+fn setting_one_entry_leaves_the_rest_of_the_file_as_it_was_saved() {
+    use exprc_runtime::text_file::Encoding;
+
+    let text = |value: &str| {
+        let others =
+            r#""id":12345678901234567890123, "b" : 1.50, "c": 1E3, "é": "\u00e9\/ \"a\": 1""#;
+        format!("{{\"a\": \"early\", {others},\r\n\t\"\\u0061\":{value}}}\r\n")
+    };
+    for encoding in [Encoding::Utf8, Encoding::Utf16Le, Encoding::Windows1252] {
+        let saved = |value| {
+            let mut bytes = encoding.mark().to_vec();
+            encoding.encode(&text(value), &mut bytes).unwrap();
+            bytes
+        };
+        let folder = script("settings.set('a', 25);").with("settings.json", saved("-1"));
+        assert_eq!(run_with(&folder, &[], "").stderr, "");
+        let file = fs::read(folder.path().join("settings.json")).unwrap();
+        assert_eq!(file, saved("25"));
+    }
+    let folder = script("settings.set('a', 'Ω'); print(settings.a, settings.b);");
+    let folder = folder.with("settings.json", b"{\"a\": \"\", \"b\": \"\xe9\"}");
+    assert_eq!(run_with(&folder, &[], "").stdout, "Ωé\n");
 }
 
 #[test]

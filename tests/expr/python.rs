@@ -88,3 +88,54 @@ fn tasks_run_in_the_background() {
     let twice = error("t = python.code('import time; time.sleep(60)'); t.run(); t.run();");
     assert_eq!(twice, "this task is already running");
 }
+
+#[test]
+fn a_file_runs_as_the_main_program() {
+    let program = "
+import argparse, multiprocessing, pickle, sys
+import json
+
+class Point:
+    x = 3
+
+def square(x):
+    return x * x
+
+if __name__ == '__main__':
+    parser = argparse.ArgumentParser()
+    parser.add_argument('--feed', default=600)
+    result = [parser.prog, parser.parse_args().feed, sys.argv == [__file__], json.OURS]
+    result.append(pickle.loads(pickle.dumps(Point())).x)
+    for method in 'fork', 'spawn':
+        with multiprocessing.get_context(method).Pool(1) as pool:
+            result += pool.map(square, [n])
+";
+    let folder = script("print(python.run_file('tools/job.py', map('n', 4)));")
+        .with("tools/job.py", program)
+        .with("tools/json.py", "OURS = 'ours'");
+    let ran = run_with(&folder, &[], "");
+    assert_eq!(
+        ran.stdout, "['job.py', 600, 1, 'ours', 3, 16, 16]\n",
+        "{ran:?}"
+    );
+}
+
+#[test]
+fn a_thread_is_waited_for_but_not_beyond_the_time_limit() {
+    let source =
+        "python.run_code('import threading; threading.Timer(0.1, print, [1]).start()'); print(2);";
+    assert_eq!(output(source), "1\n2\n");
+    // Whichever of these lived on would print, and hold the test's pipe open until it had.
+    for start in [
+        "import threading; threading.Thread(target=late).start()",
+        "import multiprocessing; multiprocessing.get_context('fork').Process(target=late).start()",
+    ] {
+        let program = format!("import time\ndef late():\n time.sleep(60)\n print('late')\n{start}");
+        let folder = script("python.run_file('a.py');").with("a.py", program);
+        let ran = folder.exprc(&["run", "--timeout=1", "main.expr"]);
+        assert!(
+            cause(&ran).contains("time") && ran.stdout.is_empty(),
+            "{ran:?}"
+        );
+    }
+}

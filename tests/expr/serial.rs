@@ -115,3 +115,42 @@ fn the_example_sends_a_line_for_each_ok() {
     assert_eq!(cause(&ran), "the controller refused `G21 G90`: error:20");
     assert_eq!(heard.len(), 1);
 }
+
+#[test]
+fn a_port_has_one_user_at_a_time() {
+    let folder = script(
+        "a = serial(); b = serial();
+         print(a.open(port), a.open(port), b.open(port), b.last_error().after(': '));
+         print(a.close(), b.open(port), serial().open(port));",
+    );
+    let (ran, _) = converse(&folder, &["main.expr"], |_| None);
+    assert_eq!(ran.stdout, "110the port is already in use\n110\n");
+
+    let folder = script(
+        "function Send() { s = serial(); return s.open(port); }
+         print(Send(), Send());
+         s = serial();
+         function Reopen(chunk) { print(s.close(), s.open(port)); }
+         s.open(port); s.monitor(Reopen); s.write('?\\n');",
+    );
+    let (ran, _) = converse(&folder, &["main.expr"], |_| Some(b"!"));
+    assert_eq!(ran.stdout, "11\n11\n");
+}
+
+#[test]
+fn a_refusal_leaves_the_port_as_it_is_and_an_open_ignores_the_carrier() {
+    use rustix::termios::{ControlModes, tcgetattr};
+
+    let (_ours, name) = pseudo_terminal();
+    let (held, source) = (open_device(&name), format!("serial().open('{name}', 1200)"));
+    let state = || {
+        let opened = Folder::new().exprc(&["eval", &source]).stdout;
+        let modes = tcgetattr(&held).unwrap();
+        let is_local = modes.control_modes.contains(ControlModes::CLOCAL);
+        (opened, is_local, modes.output_speed() == 1200)
+    };
+    held.lock().unwrap();
+    assert_eq!(state(), ("0\n".into(), false, false));
+    held.unlock().unwrap();
+    assert_eq!(state(), ("1\n".into(), true, true));
+}

@@ -14,6 +14,8 @@ mod context;
 pub mod layout;
 pub mod libm;
 mod list;
+#[cfg(feature = "local-time")]
+mod local_time;
 mod map;
 mod native;
 mod record;

@@ -17,6 +17,7 @@ mod vocabulary;
 use std::rc::Rc;
 
 use cranelift_entity::PrimaryMap;
+use exprc_runtime::Kinds;
 use exprc_runtime::deeper;
 use exprc_runtime::lang::expr::EVENT_SOURCES;
 use exprc_runtime::source::Span;
@@ -47,6 +48,8 @@ pub(super) fn definitions(assigned: &[&str], _: Option<&dyn std::any::Any>) -> V
 struct Memory {
     dispatch: Dispatch,
     session_object: SessionObject,
+    /// Whether the program names `serial`.
+    has_ports: bool,
     /// The first mention of something that can leave events for after the last statement.
     event_source: Option<Span>,
 }
@@ -239,12 +242,33 @@ impl Lowering<'_> {
         let Some(span) = self.memory.event_source else {
             return body;
         };
-        let finish = self.op("finish_events", Vec::new(), span);
-        self.program
-            .bind(body, |_, value| Node::seq(vec![finish, Node::get(value)]))
+        let mut steps = vec![self.op("finish_events", Vec::new(), span)];
+        if self.memory.has_ports {
+            steps.extend(self.keep_globals_alive(span));
+        }
+        self.program.bind(body, |_, value| {
+            steps.push(Node::get(value));
+            Node::seq(steps)
+        })
+    }
+
+    /// A last use of each global. The optimiser releases a value after its last use, which would
+    /// close and unlock a port that a variable still holds.
+    fn keep_globals_alive(&mut self, span: Span) -> Vec<Node> {
+        let globals = self.program.globals.values();
+        let vars: Vec<_> = globals
+            .filter_map(|global| self.program.find_global(&global.name))
+            .collect();
+        let holders = Kinds::CONTAINER | Kinds::NATIVE;
+        let keep = |var| {
+            let kept = self.op("keep_alive", vec![Node::get(var).cast(holders)], span);
+            Node::branch(Node::get(var).is(holders), kept, Node::nil())
+        };
+        vars.into_iter().map(keep).collect()
     }
 
     fn note_if_event_source(&mut self, name: &str, span: Span) {
+        self.memory.has_ports |= name == "serial";
         if EVENT_SOURCES.contains(&name) {
             self.memory.event_source.get_or_insert(span);
         }

@@ -9,7 +9,8 @@ use crate::limits::KeptText;
 use crate::{Error, Own, Permission, Result, Runtime, Str, Value};
 
 const COPIERS: [&[&str]; 3] = [
-    &["wl-copy"],
+    // Left to guess, it would offer text that looks like SVG or PostScript as only that.
+    &["wl-copy", "--type", "text/plain"],
     &["xclip", "-selection", "clipboard"],
     &["pbcopy"],
 ];

@@ -6,29 +6,28 @@ use crate::{Result, Runtime, Value};
 
 /// The year, month, day, hour, minute, second and millisecond of a time, in the local zone.
 #[cfg(feature = "local-time")]
-fn local_fields(time: &Value) -> Result<[i64; 7]> {
-    use chrono::{Datelike, Local, TimeZone, Timelike};
-
+fn local_fields(rt: &Runtime, time: &Value) -> Result<[i64; 7]> {
     /// About 250,000 years, within which the calendar works.
     const MAX_SECONDS: f64 = 8e12;
 
     let seconds = crate::lang::expr::arguments::number(time, "the time")?;
-    let local = Local.timestamp_millis_opt((seconds * 1000.0).round() as i64);
-    let local = local.single().filter(|_| seconds.abs() <= MAX_SECONDS);
+    let milliseconds = (seconds * 1000.0).round() as i64;
+    let local = rt.local_time(milliseconds.div_euclid(1000));
+    let local = local.filter(|_| seconds.abs() <= MAX_SECONDS);
     let local = local.ok_or_else(|| crate::Error::new("this time is not on the calendar"))?;
     Ok([
-        local.year().into(),
-        local.month().into(),
-        local.day().into(),
-        local.hour().into(),
-        local.minute().into(),
-        local.second().into(),
-        local.timestamp_subsec_millis().into(),
+        i64::from(local.tm_year) + 1900,
+        i64::from(local.tm_mon) + 1,
+        local.tm_mday.into(),
+        local.tm_hour.into(),
+        local.tm_min.into(),
+        local.tm_sec.into(),
+        milliseconds.rem_euclid(1000),
     ])
 }
 
 #[cfg(not(feature = "local-time"))]
-fn local_fields(_: &Value) -> Result<[i64; 7]> {
+fn local_fields(_: &Runtime, _: &Value) -> Result<[i64; 7]> {
     Err(crate::lang::expr::missing_feature("local-time"))
 }
 
@@ -45,8 +44,8 @@ macro_rules! clock {
             $(
                 #[doc = $doc]
                 #[builtin(reads, legacy(concat!(stringify!($name), "(t)")))]
-                fn $name(_rt: &Runtime, t: &Value) -> Result<i64> {
-                    Ok(local_fields(t)?[$position])
+                fn $name(rt: &Runtime, t: &Value) -> Result<i64> {
+                    Ok(local_fields(rt, t)?[$position])
                 }
             )*
         );

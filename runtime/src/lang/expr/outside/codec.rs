@@ -33,8 +33,28 @@ fn unsupported(format: &str) -> String {
     format!("the format is {format}, and only PNG, JPEG and BMP are supported")
 }
 
+/// Whether a JPEG file has its end marker. The decoder does not ask, and fills what is missing with
+/// grey. Segments are stepped over, since one may hold a thumbnail with an end marker of its own.
+fn reaches_end_of_jpeg(mut rest: &[u8]) -> bool {
+    while let Some(marker) = memchr::memchr(0xff, rest) {
+        rest = &rest[marker + 1..];
+        match *rest {
+            [0xd9, ..] => return true,
+            // An escaped byte of the image's data, padding, and the markers without a segment.
+            [0x00 | 0xff | 0x01 | 0xd0..=0xd8, ..] => {}
+            [_, high, low, ..] => {
+                let length = usize::from(u16::from_be_bytes([high, low]));
+                rest = rest.get(1 + length..).unwrap_or_default();
+            }
+            _ => break,
+        }
+    }
+    false
+}
+
 pub(super) fn decode(rt: &Runtime, file: &[u8]) -> Result<Result<Pixels, String>> {
     match format_of(file).unwrap_or("unknown") {
+        "jpeg" if !reaches_end_of_jpeg(file) => Ok(Err("the file is cut short".into())),
         format if SUPPORTED.contains(&format) => library::decode(rt, file),
         format => Ok(Err(unsupported(format))),
     }

@@ -1,15 +1,21 @@
 //! A Python process that runs one piece of code. Code and values travel as JSON, on a socket of
 //! their own, so nothing is ever spliced into source and the code may print freely.
 
+use std::fs;
 use std::io::{self, Read, Write};
 use std::os::fd::OwnedFd;
 use std::os::unix::net::UnixStream;
-use std::process::{Child, Command};
+use std::process::{Child, Command, ExitStatus};
 use std::rc::Rc;
+use std::time::Duration;
 
 use serde_json::Value as Json;
 
+use crate::signals;
+
 const DRIVER: &str = include_str!("driver.py");
+/// The pause between looks at a process that has closed its channel, and so is about to end.
+const EXIT_NAP: Duration = Duration::from_micros(200);
 
 /// The code's result, or what went wrong.
 pub(super) type Reply = Result<Json, String>;
@@ -47,20 +53,24 @@ impl Interpreter {
         self.received.len()
     }
 
-    /// Reads once from the channel, which must be ready, and gives the reply if that is all of it.
+    /// Reads once from the channel, which must be ready, and gives the reply once the process has
+    /// ended, so that all that it printed comes before what the script prints next. It never waits
+    /// for that end, which a thread can put off for longer than the run's time limit.
     pub fn receive(&mut self) -> Option<Reply> {
         let mut piece = [0; 16 << 10];
         match (&*self.channel).read(&mut piece) {
             Ok(size) if size > 0 => self.received.extend(&piece[..size]),
             Err(cause) if cause.kind() == io::ErrorKind::Interrupted => {}
-            _ => return Some(self.finish()),
+            _ => match self.process.try_wait() {
+                Ok(Some(status)) => return Some(self.reply(status)),
+                Ok(None) => std::thread::sleep(EXIT_NAP),
+                Err(cause) => return Some(Err(cause.to_string())),
+            },
         }
-        self.received.ends_with(b"\n").then(|| self.finish())
+        None
     }
 
-    /// Waits for the process, so that all that it printed comes before what the script prints next.
-    fn finish(&mut self) -> Reply {
-        let status = self.process.wait().map_err(|cause| cause.to_string())?;
+    fn reply(&self, status: ExitStatus) -> Reply {
         if !self.received.ends_with(b"\n") {
             return Err(format!("the interpreter ended without a result ({status})"));
         }
@@ -76,8 +86,28 @@ impl Interpreter {
 
 impl Drop for Interpreter {
     fn drop(&mut self) {
-        // It is still running only if the script has failed. Both calls are harmless after its end.
-        let _ = self.process.kill();
-        let _ = self.process.wait();
+        // It is still running only if the script has failed.
+        if let Ok(None) = self.process.try_wait() {
+            family(self.process.id())
+                .into_iter()
+                .for_each(signals::kill);
+            let _ = self.process.wait();
+        }
     }
+}
+
+/// A process and, where the system lists them, its descendants. Workers that outlived it would go
+/// on running, and hold our output open. They have no process group of their own, because Ctrl-C
+/// must reach them.
+fn family(process: u32) -> Vec<u32> {
+    let (mut family, mut searched) = (vec![process], 0);
+    while let Some(parent) = family.get(searched) {
+        let threads = fs::read_dir(format!("/proc/{parent}/task"));
+        for thread in threads.into_iter().flatten().flatten() {
+            let children = fs::read_to_string(thread.path().join("children")).unwrap_or_default();
+            family.extend(children.split_whitespace().flat_map(str::parse::<u32>));
+        }
+        searched += 1;
+    }
+    family
 }

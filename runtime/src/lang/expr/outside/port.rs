@@ -6,13 +6,34 @@ use std::path::Path;
 
 use crate::Result;
 
-/// The device in raw 8N1 mode. Neither reading nor writing it blocks.
+/// The device in raw 8N1 mode, locked against a second user. Neither reading nor writing it blocks.
 #[cfg(feature = "serial")]
 pub(super) fn open(device: &Path, baud: u32) -> Result<io::Result<File>> {
+    use std::fs::TryLockError;
     use std::os::fd::OwnedFd;
 
-    let opened = serial2::SerialPort::open(device, baud);
-    Ok(opened.map(|port| OwnedFd::from(port).into()))
+    use rustix::fs::{Mode, OFlags};
+    use rustix::termios::{ControlModes, OptionalActions, tcgetattr, tcsetattr};
+
+    let open = || {
+        let flags = OFlags::RDWR | OFlags::NONBLOCK | OFlags::NOCTTY | OFlags::CLOEXEC;
+        let file = File::from(rustix::fs::open(device, flags, Mode::empty())?);
+        // The lock comes first, so that a refusal leaves the other user's settings alone.
+        if let Err(TryLockError::WouldBlock) = file.try_lock() {
+            return Err(io::Error::other("the port is already in use"));
+        }
+        // Few devices drive the carrier line, and without `CLOCAL` its loss hangs up the port.
+        let mut modes = tcgetattr(&file)?;
+        modes.control_modes |= ControlModes::CLOCAL | ControlModes::CREAD;
+        tcsetattr(&file, OptionalActions::Now, &modes)?;
+        let port = serial2::SerialPort::from(OwnedFd::from(file));
+        let mut settings = port.get_configuration()?;
+        settings.set_raw();
+        settings.set_baud_rate(baud)?;
+        port.set_configuration(&settings)?;
+        Ok(OwnedFd::from(port).into())
+    };
+    Ok(open())
 }
 
 #[cfg(not(feature = "serial"))]

@@ -101,12 +101,17 @@ impl Task {
         while let State::Running(interpreter) = &mut *state
             && events::first_ready(&[interpreter.channel.as_fd()], Some(Duration::ZERO))?.is_some()
         {
+            let before = interpreter.received_bytes();
             let reply = interpreter.receive();
             let received = interpreter.received_bytes();
             if let Some(reply) = reply {
                 *state = State::Done(reply);
             }
             self.charge.set(received)?;
+            // A closed channel is ready for ever.
+            if received == before {
+                break;
+            }
         }
         Ok(())
     }

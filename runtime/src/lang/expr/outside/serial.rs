@@ -68,7 +68,10 @@ impl Serial {
 
     fn close(&self) {
         self.monitor.take();
-        self.port.take();
+        // A wait that is under way may keep the file open a little longer.
+        if let Some(port) = self.port.take() {
+            let _ = port.unlock();
+        }
     }
 
     /// What has arrived at a port that is ready. One that has failed is closed, and gives `None`.
@@ -97,6 +100,10 @@ builtins!(
     fn serial(rt: &Runtime) -> Own<Native> {
         rt.native(Rc::<Serial>::default())
     }
+
+    /// Does nothing, but a value lives, and so keeps its ports open, until it has been passed here.
+    #[builtin(acts)]
+    fn keep_alive(_rt: &Runtime, _value: &Value) -> () {}
 
     /// Opens a device in raw 8N1 mode, by default at 115200 baud, and tells whether it could.
     #[builtin(acts, published("serial.open(port[, baud])"))]

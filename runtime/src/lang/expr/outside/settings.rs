@@ -1,9 +1,11 @@
 //! `settings`: a flat JSON object in the profile folder. It is read at each use, so that a change
 //! made by somebody else is neither missed nor overwritten.
 
+use std::io;
+use std::ops::Range;
 use std::path::PathBuf;
 
-use serde_json::{Map, Value as Json};
+use serde_json::{Deserializer, Map, Value as Json};
 
 use super::{global, paths};
 use crate::builtin::Flow::Is;
@@ -11,12 +13,15 @@ use crate::diagnostic::nearest;
 use crate::lang::expr::DIALECT;
 use crate::lang::expr::arguments::{string, wrong_type};
 use crate::lang::expr::text::NumberText;
+use crate::text_file::{Verbatim, normalise};
 use crate::{
     Error, Kinds, Native, Own, Permission, Result, Runtime, Value, View, atomic_file, input,
 };
 
 struct Settings {
     path: PathBuf,
+    /// `None` if there is no file.
+    file: Option<Verbatim>,
     entries: Map<String, Json>,
 }
 
@@ -24,10 +29,12 @@ impl Settings {
     fn read(rt: &Runtime) -> Result<Self> {
         rt.require(Permission::Files, "settings")?;
         let path = paths::resolve(rt, "./settings.json")?;
-        let entries = match path.try_exists() {
-            Ok(false) => Vec::new(),
-            _ => input::read_settings(&path)?,
+        let file = match path.try_exists() {
+            Ok(false) => None,
+            _ => Some(Verbatim::read(&path)?),
         };
+        let text = file.as_ref().map_or("{}", |file| &file.text);
+        let entries = input::parse_settings(&path, &normalise(text.to_owned()))?;
         if let Some((name, _)) = entries
             .iter()
             .find(|(_, json)| json.is_array() || json.is_object())
@@ -38,7 +45,11 @@ impl Settings {
             )));
         }
         let entries = entries.into_iter().collect();
-        Ok(Self { path, entries })
+        Ok(Self {
+            path,
+            file,
+            entries,
+        })
     }
 
     fn get(&self, name: &str) -> Result<&Json> {
@@ -50,6 +61,30 @@ impl Settings {
             Error::new(format!("there is no setting `{name}`")).with_hint(hint)
         })
     }
+
+    /// Rewrites the value of an entry, and nothing else: parsing loses how a number or a string was
+    /// written, and the digits that a double has no room for.
+    fn replace(self, name: &str, value: &Json) -> io::Result<()> {
+        let mut file = self.file.ok_or(io::ErrorKind::NotFound)?;
+        let place = place_of_value(&file.text, name).ok_or(io::ErrorKind::InvalidData)?;
+        file.text.replace_range(place, &value.to_string());
+        atomic_file::write(&self.path, &file.into_bytes())
+    }
+}
+
+/// Where the value of `name` stands in a flat JSON object. Of two with that name, the later counts.
+fn place_of_value(text: &str, name: &str) -> Option<Range<usize>> {
+    let mut end = 0;
+    let mut next_scalar = || {
+        let start = end + text[end..].find(|it| !"\u{feff}{:, \t\r\n".contains(it))?;
+        let mut scalars = Deserializer::from_str(&text[start..]).into_iter::<Json>();
+        let scalar = scalars.next()?.ok()?;
+        end = start + scalars.byte_offset();
+        Some((scalar, start..end))
+    };
+    let entries = std::iter::from_fn(|| Some((next_scalar()?.0, next_scalar()?.1)));
+    let found = entries.filter(|(key, _)| key == name).last();
+    found.map(|(_, place)| place)
 }
 
 fn name_of(name: &Value) -> Result<&str> {
@@ -100,12 +135,11 @@ builtins!(
     /// Gives an existing setting a value of its type, rewrites the file, and gives 1.
     #[builtin(acts, published("settings.set(name, v)"))]
     fn settings_set(rt: &Runtime, _settings: &Native, name: &Value, v: &Value) -> Result<f64> {
-        let (mut settings, name) = (Settings::read(rt)?, name_of(name)?);
-        settings.entries[name] = replacement(name, settings.get(name)?, v)?;
-        let text = format!("{:#}\n", Json::Object(settings.entries));
-        atomic_file::write(&settings.path, text.as_bytes()).map_err(|cause| {
-            Error::new(format!("cannot write {}: {cause}", settings.path.display()))
-        })?;
+        let (settings, name) = (Settings::read(rt)?, name_of(name)?);
+        let value = replacement(name, settings.get(name)?, v)?;
+        let path = settings.path.clone();
+        let failed = |cause| Error::new(format!("cannot write {}: {cause}", path.display()));
+        settings.replace(name, &value).map_err(failed)?;
         Ok(1.0)
     }
 );
