@@ -24,6 +24,25 @@ fn exprc(arguments: &[&str]) -> Ran {
 }
 
 #[test]
+fn only_limits_stand_under_that_heading() {
+    for command in ["run", "eval", "build", "bench", "table", "repl"] {
+        let help = Folder::new().exprc(&[command, "--help"]).stdout;
+        let (_, after) = help.split_once("Limits:\n").expect(command);
+        let section = after
+            .lines()
+            .take_while(|line| line.is_empty() || line.starts_with(' '));
+        let firsts = section.filter_map(|line| line.split_whitespace().next());
+        let listed: Vec<_> = firsts
+            .filter(|word| word.starts_with(['-', '<', '[']))
+            .collect();
+        assert_eq!(
+            listed,
+            ["--timeout", "--max-memory", "--max-steps", "--max-depth"]
+        );
+    }
+}
+
+#[test]
 fn a_file_alone_is_run_in_the_language_of_its_extension() {
     let folder = Folder::new()
         .with("a.expr", "print(7 / 2);")

@@ -20,6 +20,19 @@ fn results(language: &str, lines: &str) -> String {
 }
 
 #[test]
+fn help_and_exit_need_no_colon() {
+    for language in ["expr", "complexpr", "expreva", "exprml"] {
+        assert_eq!(results(language, "help"), results(language, ":help"));
+        for word in ["exit", "quit", "exit()", "quit();", ":exit"] {
+            assert_eq!(results(language, &format!("1\n{word}\n2")), "1\n");
+        }
+    }
+    assert_eq!(results("expr", "help(sin)"), results("expr", ":help sin"));
+    let own = "exit = 3\nexit\nfunction help() { 4; }\nhelp()";
+    assert_eq!(results("expr", own), "3\n3\n4\n");
+}
+
+#[test]
 fn a_pipe_gets_one_result_a_line_in_every_language() {
     let expr =
         "x = 6\r\n\r\n// note\r\nfunction F(a)\n{\n return a * x;\n}\nF(7);\nprint(1)\n_ + given";

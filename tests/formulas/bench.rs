@@ -53,6 +53,29 @@ fn a_script_is_compiled_and_run_apart() {
     assert!(data["O0"]["compile"]["median_ns"].as_f64().unwrap() > 0.0);
 }
 
+/// Only optimised code appends in place, so `-O0` would copy for hours.
+#[test]
+fn a_slow_unoptimised_run_is_given_up() {
+    let script = "let s = \"\"; for i: 0..1000000 { s += \"0123456789\"; }";
+    let folder = Folder::new().with("a.cxpr", script);
+    let mut command = folder.exprc_command(&["bench", "--time", "0", "--json", "a.cxpr"]);
+    let ran = crate::support::finish(command.env_remove("EXPRC_CHECK_HEAP"), "");
+    assert!(ran.stderr.contains("the -O0 run was stopped"), "{ran:?}");
+    let data: Json = serde_json::from_str(&ran.stdout).unwrap();
+    assert!(data["optimised"]["run"]["median_ns"].is_number());
+    assert!(data["O0"]["run"]["over_ns"].is_number());
+}
+
+#[test]
+fn a_formula_may_start_with_a_minus() {
+    let data = data(&Folder::new(), &["-x**2", "--var", "x=-2..2", "-(x * x)"]);
+    assert_eq!(data["formulas"][0]["formula"], "-x**2");
+    assert_eq!(data["formulas"][1]["formula"], "-(x * x)");
+    assert_eq!(data["variables"][0]["low"], -2.0);
+    assert_eq!(bench(&Folder::new(), &["--", "-h"]).status, 0);
+    assert_eq!(bench(&Folder::new(), &["-x", "--rose"]).status, 2);
+}
+
 #[test]
 fn slips_are_named() {
     for (arguments, status, words) in [

@@ -5,24 +5,26 @@ use std::time::Duration;
 use clap::Args;
 use exprc::Engine;
 
+/// Each option names it, since clap would keep a heading for the whole struct over all that follow.
+const HEADING: &str = "Limits";
+
 /// What a run may take. An executable keeps the limits that it was built with.
 #[derive(Args)]
-#[command(next_help_heading = "Limits")]
 pub struct Limits {
     /// Stop the script after this much time
-    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
-    timeout: Option<Duration>,
+    #[arg(help_heading = HEADING, long, value_name = "SECONDS", value_parser = seconds)]
+    pub timeout: Option<Duration>,
 
     /// Stop it when its values need more memory than this, as in 512K, 64M or 2G
-    #[arg(long, value_name = "SIZE", value_parser = size)]
+    #[arg(help_heading = HEADING, long, value_name = "SIZE", value_parser = size)]
     max_memory: Option<usize>,
 
     /// Stop it after this many passes of loops and calls, at the same place each time
-    #[arg(long, value_name = "COUNT")]
+    #[arg(help_heading = HEADING, long, value_name = "COUNT")]
     max_steps: Option<u64>,
 
     /// Stop it when more calls than this are nested
-    #[arg(long, value_name = "COUNT")]
+    #[arg(help_heading = HEADING, long, value_name = "COUNT")]
     max_depth: Option<u64>,
 }
 

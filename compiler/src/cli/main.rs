@@ -62,8 +62,10 @@ fn main() -> ExitCode {
     if words.len() == 1 {
         words.push("repl".into());
     }
-    if words.get(1).is_some_and(|word| word == "eval") {
-        words = eval::with_level_apart(words);
+    match words.get(1).and_then(|word| word.to_str()) {
+        Some("eval") => words = eval::with_level_apart(words),
+        Some("bench") => words = bench::with_subjects_last(words),
+        _ => {}
     }
     let command = match Cli::try_parse_from(&words) {
         Ok(cli) => cli.command,

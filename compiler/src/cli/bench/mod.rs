@@ -4,10 +4,12 @@ mod comparison;
 mod constants;
 mod formulas;
 mod layout;
+mod progress;
 mod script;
 mod timing;
 mod variables;
 
+use std::ffi::OsString;
 use std::path::Path;
 use std::time::Duration;
 
@@ -36,7 +38,7 @@ Each figure is the median of several samples, with half the range of their middl
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Bench {
-    /// Formulas, or one script file. Put `--` before a formula that starts with `-`
+    /// Formulas, or one script file
     #[arg(required = true, value_name = "FORMULA|FILE")]
     subjects: Vec<String>,
 
@@ -68,14 +70,40 @@ pub struct Bench {
     limits: Limits,
 }
 
+/// Moves the formulas behind a `--`, so that one may start with a minus. Told to allow that, clap
+/// would take every later option for a formula too.
+pub fn with_subjects_last(mut words: Vec<OsString>) -> Vec<OsString> {
+    let command = Bench::augment_args(clap::Command::new("bench"));
+    let takes_value = |name: &[u8]| {
+        let is_named = |it: &&clap::Arg| it.get_long().map(str::as_bytes) == Some(name);
+        (command.get_arguments().find(is_named)).is_some_and(|it| it.get_action().takes_values())
+    };
+    let (mut rest, mut subjects) = (words.split_off(2).into_iter(), Vec::new());
+    while let Some(word) = rest.next() {
+        match word.as_encoded_bytes() {
+            b"--" => subjects.extend(&mut rest),
+            [b'-', b'-', name @ ..] if takes_value(name) => {
+                words.extend([word].into_iter().chain(rest.next()));
+            }
+            [b'-', b'-', ..] | b"-h" | [b'-', b'O', b'0'..=b'9'] => words.push(word),
+            _ => subjects.push(word),
+        }
+    }
+    [words, vec!["--".into()], subjects].concat()
+}
+
 impl Bench {
     pub fn execute(self) -> Result<()> {
         let engine = (self.limits.apply(self.reading.engine())).fast_math(self.fast_math);
         let clock = Clock(Duration::from_millis(self.time.into()));
         let (text, data) = match &self.subjects[..] {
-            [file] if names_file(file) && self.variables.is_empty() => {
-                script::measure(&engine, &self.reading, Path::new(file), clock)?
-            }
+            [file] if names_file(file) && self.variables.is_empty() => script::measure(
+                &engine,
+                &self.reading,
+                Path::new(file),
+                clock,
+                self.limits.timeout,
+            )?,
             _ => compare(&engine, &self, clock)?,
         };
         let output = if self.json {

@@ -1,32 +1,66 @@
 //! Times the compiling and the running of a script apart.
 
 use std::path::Path;
+use std::time::{Duration, Instant};
 
-use exprc::{Engine, Result};
+use exprc::{Engine, Error, ErrorKind, Result, Source};
 use serde_json::{Value as Json, json};
 
 use super::layout::table;
+use super::progress;
 use super::timing::Clock;
 use crate::options::Reading;
+use crate::report::remark;
 
 /// The results, as text and as data. What the script prints is dropped.
+///
+/// Unoptimised code can take thousands of times as long, since it copies where optimised code
+/// appends in place. So its run is given up at the `timeout`, or else at about the clock's time.
 pub fn measure(
     engine: &Engine,
     reading: &Reading,
     file: &Path,
     clock: Clock,
+    timeout: Option<Duration>,
 ) -> Result<(String, Json)> {
     let source = reading.read(file)?.with_inputs(reading.inputs()?);
     crate::warnings::show(&engine.check(&source)?);
     let mut rows = vec![["", "compile", "run"].map(String::from).to_vec()];
     let mut data = json!({ "file": file.to_string_lossy() });
+    let mut limit = None;
     for (name, key, optimise) in [("optimised", "optimised", true), ("-O0", "O0", false)] {
         let engine = engine.clone().optimise(optimise);
         let script = engine.compile(&source)?;
-        let compile = clock.once(|| engine.compile(&source))?;
-        let run = clock.once(|| script.run().output(std::io::sink()).finish())?;
-        rows.push(vec![name.into(), compile.to_string(), run.to_string()]);
-        data[key] = json!({ "compile": compile.json(), "run": run.json() });
+        let compile = || clock.once(|| engine.compile(&source));
+        let compile = progress::during(&format!("timing the {name} compilation"), compile)?;
+        let (shown, run) = progress::during(&format!("timing the {name} run"), || {
+            if let Some(limit) = limit
+                && !ends_within(&engine, &source, limit)?
+            {
+                remark(&format!(
+                    "the {name} run was stopped after {limit:.2?}; `--timeout` gives it longer"
+                ));
+                return Ok((
+                    format!("over {limit:.2?}"),
+                    json!({ "over_ns": limit.as_nanos() as f64 }),
+                ));
+            }
+            let run = clock.once(|| script.run().output(std::io::sink()).finish())?;
+            limit = timeout.or(Some(clock.patience().max(2 * run.median())));
+            Ok::<_, Error>((run.to_string(), run.json()))
+        })?;
+        rows.push(vec![name.into(), compile.to_string(), shown]);
+        data[key] = json!({ "compile": compile.json(), "run": run });
     }
     Ok((table(&rows), data))
+}
+
+/// Tries a run with a time limit. The runs that are timed have none, since testing it takes time.
+fn ends_within(engine: &Engine, source: &Source, limit: Duration) -> Result<bool> {
+    let script = engine.clone().timeout(limit).compile(source)?;
+    let start = Instant::now();
+    match script.run().output(std::io::sink()).finish() {
+        Err(error) if error.kind() == ErrorKind::Limit && start.elapsed() >= limit => Ok(false),
+        outcome => outcome.map(|()| true),
+    }
 }

@@ -9,6 +9,9 @@ use serde_json::{Value as Json, json};
 const MIN_SAMPLES: usize = 3;
 const MAX_SAMPLES: usize = 10_000;
 
+/// How long even the shortest clock waits for its few samples.
+const MIN_PATIENCE: Duration = Duration::from_millis(200);
+
 /// Samples each figure for about this long.
 #[derive(Clone, Copy)]
 pub struct Clock(pub Duration);
@@ -17,10 +20,16 @@ pub struct Clock(pub Duration);
 pub struct Timing(Vec<f64>);
 
 impl Clock {
-    /// The time of `work`, whose result is dropped off the clock.
+    /// How long a figure may take.
+    pub fn patience(self) -> Duration {
+        self.0.max(MIN_PATIENCE)
+    }
+
+    /// The time of `work`, whose result is dropped off the clock. Slow work is done only once.
     pub fn once<T>(self, mut work: impl FnMut() -> Result<T>) -> Result<Timing> {
         let (started, mut samples) = (Instant::now(), Vec::new());
-        while samples.len() < MIN_SAMPLES
+        while samples.is_empty()
+            || samples.len() < MIN_SAMPLES && started.elapsed() < self.patience()
             || samples.len() < MAX_SAMPLES && started.elapsed() < self.0
         {
             let start = Instant::now();
@@ -63,6 +72,10 @@ impl Timing {
         self.0[((self.0.len() - 1) as f64 * fraction).round() as usize]
     }
 
+    pub fn median(&self) -> Duration {
+        Duration::from_nanos(self.quantile(0.5) as u64)
+    }
+
     /// Half the range of the middle half.
     fn spread(&self) -> f64 {
         (self.quantile(0.75) - self.quantile(0.25)) / 2.0
@@ -90,6 +103,9 @@ impl fmt::Display for Timing {
             _ => 0,
         };
         let (median, spread) = (median / size, self.spread() / size);
-        write!(out, "{median:.decimals$} ± {spread:.decimals$} {name}")
+        match self.0.len() {
+            1 => write!(out, "{median:.decimals$} {name}"),
+            _ => write!(out, "{median:.decimals$} ± {spread:.decimals$} {name}"),
+        }
     }
 }

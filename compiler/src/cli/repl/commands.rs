@@ -68,8 +68,32 @@ pub fn obey(shell: &mut Shell, command: &str) -> Result<ControlFlow<()>> {
     .map(ControlFlow::Continue)
 }
 
+/// The command that an entry such as `exit`, `quit()` or `help(sin)` would be at other prompts,
+/// unless the session has its own meaning for the word.
+pub fn without_colon(shell: &mut Shell, entry: &str) -> Option<String> {
+    let entry = entry.trim().trim_end_matches(';');
+    let (word, rest) = entry.split_at(entry.find([' ', '(']).unwrap_or(entry.len()));
+    let rest = rest.trim();
+    let enclosed = rest.strip_prefix('(').and_then(|it| it.strip_suffix(')'));
+    let argument = enclosed.unwrap_or(rest).trim().trim_matches(['"', '\'']);
+    let is_name = |it: char| it.is_ascii_alphanumeric() || matches!(it, '_' | '.');
+    let command = match (word, argument) {
+        ("exit" | "quit", "" | "0") => "quit".to_owned(),
+        ("help" | "?", name) if name.chars().all(is_name) => format!("help {name}"),
+        _ => return None,
+    };
+    let session = shell.session();
+    let defined = [session.variables(), session.definitions()].concat();
+    defined.iter().all(|name| name != word).then_some(command)
+}
+
 /// Any beginning that only one command has stands for it.
 fn full_name(start: &str) -> Result<&'static str> {
+    let start = match start {
+        "exit" => "quit",
+        "?" => "help",
+        _ => start,
+    };
     let names = COMMANDS.map(|[name, ..]| name);
     let matching: Vec<_> = names
         .into_iter()

@@ -64,8 +64,9 @@ impl Shell {
     /// Carries out a command or an entry, and reports its faults. It fails only if nothing more
     /// can be printed.
     pub fn enter(&mut self, text: &str) -> Result<ControlFlow<()>> {
-        let outcome = match text.trim_start().strip_prefix(':') {
-            Some(command) => commands::obey(self, command),
+        let command = text.trim_start().strip_prefix(':').map(String::from);
+        let outcome = match command.or_else(|| commands::without_colon(self, text)) {
+            Some(command) => commands::obey(self, &command),
             None if self.is_blank(text) => Ok(ControlFlow::Continue(())),
             None => self
                 .evaluate(text, self.times_entries)
