@@ -15,6 +15,7 @@ mod exprml;
 mod failures;
 mod fixed_limits;
 mod formulas;
+mod hints;
 mod limits;
 mod memory;
 mod optimiser;

@@ -1,8 +1,13 @@
 //! Run-time errors: values that return through generated frames and note where they have been.
 
+use std::fmt;
+use std::ops::Range;
+
+use crate::advice::{Advice, Tokens};
 use crate::diagnostic::Diagnostic;
 use crate::image::{Image, Site};
 use crate::limits::Stop;
+use crate::source::Sources;
 
 /// The result of anything that can raise a run-time error.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -18,11 +23,23 @@ pub struct Error(Box<Details>);
 struct Details {
     message: String,
     hints: Vec<String>,
+    adviser: Option<Adviser>,
     /// The sites that it passed, innermost first.
     trace: Vec<Site>,
     /// How many sites are left out of the middle of the trace.
     skipped: usize,
     cause: Cause,
+}
+
+/// Finds the [`Advice`] for an error, once it is known where that arose.
+struct Adviser(Box<Advise>);
+
+type Advise = dyn Fn(&Sources, &Site) -> Option<Advice> + Send + Sync;
+
+impl fmt::Debug for Adviser {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str("Adviser")
+    }
 }
 
 /// What callers tell errors apart by.
@@ -71,6 +88,23 @@ impl Error {
     #[must_use]
     pub fn with_hint(mut self, hint: impl Into<String>) -> Self {
         self.0.hints.push(hint.into());
+        self
+    }
+
+    /// Lets `advise` replace the hints with one that quotes the program. It is given the tokens of
+    /// the file, in which `comment` starts a comment, and those of the operation that failed.
+    #[must_use]
+    pub(crate) fn advised(
+        mut self,
+        comment: &'static str,
+        advise: impl Fn(&Tokens<'_>, Range<usize>) -> Option<Advice> + Send + Sync + 'static,
+    ) -> Self {
+        self.0.adviser = Some(Adviser(Box::new(move |sources, site| {
+            let file = site.span.file;
+            let tokens = Tokens::new(&sources.get(file).text, file, comment);
+            let operation = Some(tokens.within(site.span)).filter(|it| !it.is_empty())?;
+            advise(&tokens, operation)
+        })));
         self
     }
 
@@ -130,9 +164,12 @@ impl Error {
                 _ => lines.push((line, 1)),
             }
         }
-        for hint in &self.0.hints {
-            diagnostic = diagnostic.with_hint(hint);
-        }
+        let adviser = self.0.adviser.as_ref().zip(self.0.trace.first());
+        diagnostic = match adviser.and_then(|(Adviser(advise), site)| advise(&image.sources, site))
+        {
+            Some(advice) => advice.add_to(diagnostic),
+            None => self.0.hints.iter().fold(diagnostic, Diagnostic::with_hint),
+        };
         if lines.len() > 1 {
             let mut trace = String::from("call trace, innermost first:");
             for (line, times) in lines {

@@ -9,6 +9,7 @@
 #[macro_use]
 mod core;
 
+pub mod advice;
 pub mod arguments;
 pub mod atomic_file;
 pub mod builtin;

@@ -163,7 +163,7 @@ impl Compilation {
         self.declared = unit.declared;
         let result =
             result.ok_or_else(|| Error::located(ErrorKind::Compile, &found, &self.sources))?;
-        self.linter.check_names();
+        self.linter.check_names(&self.sources);
         Ok((result, Span::new(file, last_line(&source.text))))
     }
 

@@ -5,6 +5,7 @@ mod cursor;
 pub(crate) mod expr;
 pub(crate) mod expreva;
 pub(crate) mod exprml;
+mod habits;
 
 use std::any::Any;
 use std::path::{Path, PathBuf};

@@ -13,11 +13,11 @@ pub(crate) mod patterns;
 
 use exprc_runtime::diagnostic::Diagnostic;
 use exprc_runtime::diagnostic::lint::Lint;
-use exprc_runtime::source::Span;
+use exprc_runtime::source::{Sources, Span};
 use rustc_hash::FxHashMap;
 
 pub(crate) use inputs::{Given, reads_command_line};
-pub(crate) use names::{Advice, Names, Use, Vocabulary};
+pub(crate) use names::{Names, Use, Vocabulary};
 
 /// How many warnings of one lint are reported for one source.
 const MAX_WARNINGS: usize = 20;
@@ -89,14 +89,20 @@ impl Linter {
         }
     }
 
+    /// Whether one more warning of this lint would be reported.
+    pub fn has_room_for(&self, warning: &Diagnostic) -> bool {
+        let count = warning.lint.and_then(|lint| self.counts.get(lint.name));
+        count.is_none_or(|&count| count < MAX_WARNINGS)
+    }
+
     /// Warns of an operation that raises an error whenever it is reached.
     pub fn will_fail(&mut self, span: Span, message: &str, hint: Option<&str>) {
         self.warn(failure(span, message).with_optional_hint(hint));
     }
 
     /// Warns of the names that nothing assigns, once the front end has gone through the source.
-    pub fn check_names(&mut self) {
-        for warning in self.names.warnings() {
+    pub fn check_names(&mut self, sources: &Sources) {
+        for warning in self.names.warnings(sources) {
             self.warn(warning);
         }
     }
@@ -109,7 +115,8 @@ impl Linter {
     }
 }
 
-fn failure(span: Span, message: &str) -> Diagnostic {
+/// The warning of an operation that raises an error whenever it is reached.
+pub(crate) fn failure(span: Span, message: &str) -> Diagnostic {
     Diagnostic::warning(&FAILING_OPERATION, message).with_label(span, "this fails if it is reached")
 }
 

@@ -5,10 +5,11 @@
 
 use std::rc::Rc;
 
+use exprc_runtime::advice::{Advice, Tokens};
 use exprc_runtime::builtin::Table;
 use exprc_runtime::diagnostic::lint::Lint;
-use exprc_runtime::diagnostic::{Diagnostic, Fix, nearest};
-use exprc_runtime::source::Span;
+use exprc_runtime::diagnostic::{Diagnostic, nearest};
+use exprc_runtime::source::{FileId, Sources, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{MAX_WARNINGS, failure, position};
@@ -28,8 +29,10 @@ pub(crate) struct Vocabulary {
     pub missing: Option<&'static str>,
     /// The built-ins, whose names may be the ones that were meant.
     pub library: &'static Table,
-    /// What to write in the place of an unknown name, where spelling alone would not tell.
-    pub advice: fn(&str, Use) -> Option<Advice>,
+    /// What starts a comment of one line.
+    pub comment: &'static str,
+    /// What to write for the unknown name at a position, given the [guess](Names::guess) or nothing.
+    pub advice: fn(&Tokens<'_>, usize, &str) -> Option<Advice>,
     /// How a program gives the input of this name a default, rather than overwriting it.
     pub default_hint: fn(&str) -> String,
 }
@@ -41,34 +44,16 @@ pub(crate) enum Use {
     Call,
 }
 
-/// What to do about an unknown name.
-#[derive(Clone)]
-pub(crate) struct Advice {
-    pub hint: String,
-    /// The text that should take the name's place, if that is all there is to it.
-    pub replacement: Option<String>,
+/// The files that advice has been given on.
+struct Read<'a> {
+    sources: &'a Sources,
+    files: FxHashMap<FileId, Tokens<'a>>,
 }
 
-impl Advice {
-    pub fn hint(hint: impl Into<String>) -> Self {
-        Self {
-            hint: hint.into(),
-            replacement: None,
-        }
-    }
-
-    pub fn spelling(name: &str) -> Self {
-        Self {
-            hint: format!("did you mean `{name}`?"),
-            replacement: Some(name.into()),
-        }
-    }
-
-    /// `diagnostic`, with this advice on the name at `span`.
-    pub fn attach(self, diagnostic: Diagnostic, span: Span) -> Diagnostic {
-        let fix = self.replacement.map(|text| Fix::replace(span, text));
-        fix.into_iter()
-            .fold(diagnostic.with_hint(self.hint), Diagnostic::with_fix)
+impl<'a> Read<'a> {
+    fn new(sources: &'a Sources) -> Self {
+        let files = FxHashMap::default();
+        Self { sources, files }
     }
 }
 
@@ -93,7 +78,7 @@ pub(crate) struct Names {
     needed_now: FxHashSet<Rc<str>>,
     /// The names of locals too, which a misspelt name may stand for.
     spellings: FxHashSet<Rc<str>>,
-    advice: FxHashMap<(Rc<str>, Use), Option<Advice>>,
+    guesses: FxHashMap<(Rc<str>, Use), Option<String>>,
 }
 
 impl Names {
@@ -106,7 +91,7 @@ impl Names {
             optional: FxHashSet::default(),
             needed_now: FxHashSet::default(),
             spellings: FxHashSet::default(),
-            advice: FxHashMap::default(),
+            guesses: FxHashMap::default(),
         }
     }
 
@@ -194,18 +179,36 @@ impl Names {
         read.map(|(name, mention)| (name, mention.span)).collect()
     }
 
-    /// What was probably meant by the unknown `name`, among the names that have been noted so far.
-    pub fn advice(&mut self, name: &str, how: Use) -> Option<Advice> {
+    /// The name that the unknown `name` is likely a slip for, among those noted so far.
+    pub fn guess(&mut self, name: &str, how: Use) -> Option<String> {
         let key = (name.into(), how);
         // Each search goes through every name, so only the first few get one.
-        if !self.advice.contains_key(&key) && self.advice.len() < 2 * MAX_WARNINGS {
-            let advice = self.search(name, how);
-            self.advice.insert(key.clone(), advice);
+        if !self.guesses.contains_key(&key) && self.guesses.len() < 2 * MAX_WARNINGS {
+            let guess = self.search(name, how).map(String::from);
+            self.guesses.insert(key.clone(), guess);
         }
-        self.advice.get(&key).cloned().flatten()
+        self.guesses.get(&key).cloned().flatten()
     }
 
-    fn search(&self, name: &str, how: Use) -> Option<Advice> {
+    fn advice(
+        &mut self,
+        read: &mut Read<'_>,
+        name: &str,
+        Mention { span, how }: Mention,
+    ) -> Option<Advice> {
+        let (guess, text) = (self.guess(name, how), &read.sources.get(span.file).text);
+        let tokens = || Tokens::new(text, span.file, self.vocabulary.comment);
+        let tokens = read.files.entry(span.file).or_insert_with(tokens);
+        let at = tokens.within(span).start;
+        // In Expreva's compiled form a name is a string, and no advice on source text applies.
+        if tokens.is_string(at) {
+            return guess.map(|guess| Advice::words(Advice::spelling(span, &guess).hint));
+        }
+        let advice = (self.vocabulary.advice)(tokens, at, guess.as_deref().unwrap_or_default());
+        advice.or_else(|| Some(Advice::spelling(span, &guess?)))
+    }
+
+    fn search(&self, name: &str, how: Use) -> Option<&str> {
         let own = self.supplied.iter().chain(self.assigned.keys());
         let own = own.chain(&self.spellings).map(|name| &**name);
         let rows = self.vocabulary.library.iter();
@@ -214,21 +217,22 @@ impl Names {
         // A sigil would make any two short names look alike.
         let is_telling = !name.starts_with('$') || name.len() > 3;
         let known = own.chain(library.map(|name| name as &str));
-        let slip = || nearest(name, known).filter(|_| is_telling);
-        (self.vocabulary.advice)(name, how).or_else(|| slip().map(Advice::spelling))
+        nearest(name, known).filter(|_| is_telling)
     }
 
-    pub(super) fn warnings(&mut self) -> Vec<Diagnostic> {
+    pub(super) fn warnings(&mut self, sources: &Sources) -> Vec<Diagnostic> {
+        let read = &mut Read::new(sources);
         let unknown = self.unassigned().into_iter();
-        let warnings = unknown.filter_map(|(name, mention)| self.warning(&name, mention));
+        let warnings = unknown.filter_map(|(name, mention)| self.warning(read, &name, mention));
         warnings.take(2 * MAX_WARNINGS).collect()
     }
 
-    fn warning(&mut self, name: &str, Mention { span, how }: Mention) -> Option<Diagnostic> {
+    fn warning(&mut self, read: &mut Read<'_>, name: &str, mention: Mention) -> Option<Diagnostic> {
+        let Mention { span, how } = mention;
         if how == Use::Read && self.optional.contains(name) {
             return None;
         }
-        let advice = self.advice(name, how);
+        let advice = self.advice(read, name, mention);
         if advice.is_none() && !self.needed_now.contains(name) {
             return None;
         }
@@ -242,7 +246,7 @@ impl Names {
             }
         };
         Some(match (advice, how) {
-            (Some(advice), _) => advice.attach(warning, span),
+            (Some(advice), _) => advice.add_to(warning),
             (None, Use::Call) => warning,
             (None, Use::Read) => {
                 let name = name.trim_start_matches(['$', '#']);
@@ -254,15 +258,25 @@ impl Names {
     }
 
     /// An error for each free variable, which is what a formula makes of them.
-    pub fn unknown_variables(&mut self) -> Vec<Diagnostic> {
+    pub fn unknown_variables(&mut self, sources: &Sources) -> Vec<Diagnostic> {
         const MAX_LISTED: usize = 12;
         let mut variables: Vec<_> = self.supplied.iter().map(|it| it.to_string()).collect();
         variables.sort();
-        let free = self.free_variables().into_iter();
+        let (free, read) = (self.free_variables().into_iter(), &mut Read::new(sources));
         let errors = free.map(|(name, span)| {
             let error = Diagnostic::error(format!("there is no variable `{name}`")).at(span);
-            match (self.advice(&name, Use::Read), variables.len()) {
-                (Some(advice), _) => advice.attach(error, span),
+            match (
+                self.advice(
+                    read,
+                    &name,
+                    Mention {
+                        span,
+                        how: Use::Read,
+                    },
+                ),
+                variables.len(),
+            ) {
+                (Some(advice), _) => advice.add_to(error),
                 (None, 1..=MAX_LISTED) => {
                     error.with_hint(format!("the variables are {}", variables.join(", ")))
                 }

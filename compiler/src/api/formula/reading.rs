@@ -69,7 +69,7 @@ impl Reading {
     pub fn checked(engine: &Engine, source: &Source, variables: &[String]) -> Result<Self> {
         let mut reading = Self::new(engine, source, variables)?;
         let linter = &mut reading.compilation.linter;
-        let mut faults = linter.names.unknown_variables();
+        let mut faults = linter.names.unknown_variables(&reading.compilation.sources);
         if faults.is_empty() {
             let is_refused = |warning: &Diagnostic| warning.lint.is_some_and(lint::refuses_formula);
             let refused = linter.warnings().into_iter().filter(is_refused);

@@ -124,7 +124,7 @@ impl<'a> Lexer<'a> {
                     self.cursor.next();
                     let error = Diagnostic::error(format!("unexpected character {first:?}"));
                     let error = match first {
-                        '?' => error.with_hint("there is no `?:`; use `if`, or `c && a || b`"),
+                        '?' => error.with_hint("there is no `?:`; use the statement `if`"),
                         _ => error,
                     };
                     self.fault(start, error)

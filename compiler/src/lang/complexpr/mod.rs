@@ -1,5 +1,6 @@
 //! The front end of complexpr.
 
+mod habits;
 mod lexer;
 mod lints;
 mod lower;
@@ -59,6 +60,7 @@ fn lower(unit: &mut Unit<'_>) -> Option<Node> {
         }
         Err(errors) => {
             unit.diagnostics.extend(errors);
+            habits::HABITS.advise(unit);
             None
         }
     }

@@ -124,7 +124,7 @@ impl<'a> Lexer<'a> {
                 self.cursor.take_while(|c| !matches!(c, ']' | ';' | '\n'));
                 self.cursor.eat("]");
                 error.with_hint(
-                    "Expr has no brackets: write `array(1, 2)`, `a.get(i)` or `a.set(i, v)`",
+                    "Expr has no brackets: `array` makes an array, and its `get` and `set` index it"
                 )
             }
             '\u{80}'.. => {
@@ -159,23 +159,13 @@ impl<'a> Lexer<'a> {
                 self.cursor.take_while(is_digit);
             }
         }
-        let suffix = self.cursor.take_while(continues_name);
+        self.cursor.take_while(continues_name);
         let text = self.cursor.since(start);
         match text.parse::<f64>() {
             Ok(number) if number.is_finite() => Ok(Token::Number(number)),
             Ok(_) => Err(Diagnostic::error("this number is too large")),
-            Err(_) => {
-                let error = Diagnostic::error(format!("`{text}` is not a number"));
-                Err(match suffix.split_at_checked(1) {
-                    Some(("x" | "X", digits)) => {
-                        error.with_hint(format!("write `hex('{digits}')`"))
-                    }
-                    Some(("b" | "B", digits)) => {
-                        error.with_hint(format!("write `bin('{digits}')`"))
-                    }
-                    _ => error.with_hint("numbers are decimal, as in `1000`, `2.5` or `1e3`"),
-                })
-            }
+            Err(_) => Err(Diagnostic::error(format!("`{text}` is not a number"))
+                .with_hint("numbers are decimal, and a name cannot start with a digit")),
         }
     }
 

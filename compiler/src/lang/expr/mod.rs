@@ -1,6 +1,7 @@
 //! The front end of Expr.
 
 mod ast;
+mod habits;
 mod lexer;
 mod lints;
 mod lower;

@@ -149,7 +149,7 @@ impl<'a> Lexer<'a> {
         let number: f64 = self.cursor.since(start).parse().unwrap_or_default();
         if !self.cursor.take_while(is_name_character).is_empty() {
             let error = Diagnostic::error("a number cannot run into a name")
-                .with_hint("numbers are decimal, and multiplying needs `*`");
+                .with_hint("numbers are decimal, and a name cannot start with a digit");
             self.report(start..self.cursor.at, error);
         } else if number.is_infinite() {
             let error = Diagnostic::error("this number is too large");

@@ -4,6 +4,7 @@
 //! `syntax` tree, which `lower` turns into core tree.
 
 mod compiled;
+mod habits;
 mod lexer;
 mod lints;
 mod lower;
@@ -33,8 +34,8 @@ static PRELUDE: Prelude = Prelude::new(
 
 pub(crate) static EXPREVA: FrontEnd = FrontEnd {
     prelude: &PRELUDE,
-    lower: |unit| lower_with(parser::parse, unit),
-    compiled_form: Some(|unit| compile_with(parser::parse, unit)),
+    lower: |unit| advised(lower_with(parser::parse, unit), unit),
+    compiled_form: Some(|unit| advised(compile_with(parser::parse, unit), unit)),
     dialect: Dialect {
         numeric_booleans: false,
         integers: false,
@@ -64,6 +65,12 @@ pub(crate) static EXPREVA_TREE: FrontEnd = FrontEnd {
 };
 
 type Reader = fn(&str, FileId) -> Result<(Syntax, ExprId), Vec<Diagnostic>>;
+
+/// Gives the errors in a source their hints. Lowering finds some of them: the foreign keywords.
+fn advised<T>(outcome: Option<T>, unit: &mut Unit<'_>) -> Option<T> {
+    habits::HABITS.advise(unit);
+    outcome
+}
 
 fn read_and_lower(reader: Reader, unit: &mut Unit<'_>) -> Option<(Syntax, ExprId, Node)> {
     let read = reader(&unit.sources.get(unit.file).text, unit.file);

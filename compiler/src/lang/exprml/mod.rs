@@ -3,6 +3,7 @@
 //! `yaml` decodes the text to a document, `parser` finds the expressions in it and resolves their
 //! names, `usage` decides which definitions are worth caching, and `lower` makes core tree.
 
+mod habits;
 mod keys;
 mod lints;
 mod lower;
@@ -62,7 +63,11 @@ fn lower(unit: &mut Unit<'_>) -> Option<Node> {
     let document = decoded.map_err(|error| unit.diagnostics.push(error)).ok()?;
     let memory = unit.memory.get_or_insert_with(|| Box::<Session>::default());
     let session: &mut Session = memory.downcast_mut()?;
-    let parsed = parser::parse(&document, session.definitions());
+    let parsed = parser::parse(
+        &document,
+        &unit.sources.get(unit.file).text,
+        session.definitions(),
+    );
     let (syntax, root) = parsed
         .map_err(|errors| unit.diagnostics.extend(errors))
         .ok()?;

@@ -4,11 +4,12 @@ use std::fmt::Display;
 use std::rc::Rc;
 
 use exprc_runtime::deeper;
+use exprc_runtime::diagnostic::Diagnostic;
 use exprc_runtime::diagnostic::pasted::Suspect;
-use exprc_runtime::diagnostic::{Diagnostic, nearest};
 use exprc_runtime::source::Span;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::habits;
 use super::lints::ignored_keys;
 use super::syntax::{
     Binding, BindingId, Expr, ExprId, Kind, Loop, Mention, Operands, Operator, Place, Role, Syntax,
@@ -26,9 +27,13 @@ type Parsed<T> = Result<T, Diagnostic>;
 /// The syntax tree and its root, or else the errors. `inherited` are earlier items of `where`.
 pub(super) fn parse(
     document: &Yaml,
+    source: &str,
     inherited: &[Rc<Yaml>],
 ) -> Result<(Syntax, ExprId), Vec<Diagnostic>> {
-    let mut parser = Parser::default();
+    let mut parser = Parser {
+        source,
+        ..Parser::default()
+    };
     parser.syntax.inherited = parser.definitions(inherited, "/where");
     let root = parser.expression(document, "".into());
     match parser.errors.is_empty() {
@@ -38,7 +43,9 @@ pub(super) fn parse(
 }
 
 #[derive(Default)]
-struct Parser {
+struct Parser<'a> {
+    /// The text of the file, which hints quote.
+    source: &'a str,
     syntax: Syntax,
     errors: Vec<Diagnostic>,
     /// The newest binding of each name.
@@ -51,7 +58,7 @@ struct Parser {
     level: usize,
 }
 
-impl Parser {
+impl Parser<'_> {
     fn below(&mut self, path: &str, step: impl Display) -> Text {
         self.syntax.paths.below(path, step)
     }
@@ -145,17 +152,16 @@ impl Parser {
                 Some(literal) => Ok(Kind::Str(literal.into())),
                 None => {
                     let cause = "this string is neither a `$name` nor a literal in backticks";
-                    let hint = match text.starts_with('`') && text.ends_with("`\n") {
-                        true => "a `|` block ends in a newline; use `|-`",
-                        false => "text is written \"`like this`\"",
-                    };
-                    Err(self.error(node.span, path, cause).with_hint(hint))
+                    let is_visible = |name: &str| self.visible.contains_key(name);
+                    let advice = habits::bare_string(text, node.span, is_visible);
+                    Err(advice.add_to(self.error(node.span, path, cause)))
                 }
             },
             Data::Mapping(_) => self.mapping(node, path),
-            Data::Sequence(_) => Err(self
-                .expected(node, path, "an expression")
-                .with_hint("an array is written `arr: [...]` or `json: [...]`")),
+            Data::Sequence(_) => {
+                let error = self.expected(node, path, "an expression");
+                Err(habits::bare_collection(node.span, self.source, true).add_to(error))
+            }
             Data::Null => Err(self.expected(node, path, "an expression")),
         }
     }
@@ -233,18 +239,12 @@ impl Parser {
     fn unknown_form(&self, node: &Yaml, path: &str) -> Diagnostic {
         let Some(first) = node.entries().first() else {
             let error = self.error(node.span, path, "an empty mapping is no expression");
-            return error.with_hint("an empty object is written `obj: {}`");
+            return habits::bare_collection(node.span, self.source, false).add_to(error);
         };
         let cause = format!("no form or operator has the key `{}`", first.key);
         let known = FORMS.into_iter().chain(Operator::TABLE.map(|row| row.1));
-        let hint = match (&*first.key, nearest(&first.key, known)) {
-            ("where", _) => "`where` needs `eval` beside it".to_owned(),
-            ("from", _) => "`from` needs `get` beside it".to_owned(),
-            (key, _) if key.starts_with("for(") => "a loop needs `do`".to_owned(),
-            (_, Some(near)) => format!("did you mean `{near}`?"),
-            _ => "an object is written `obj: {...}` or `json: {...}`".to_owned(),
-        };
-        self.error(first.key_span, path, cause).with_hint(hint)
+        let advice = habits::unknown_key(&first.key, first.key_span, known);
+        advice.add_to(self.error(first.key_span, path, cause))
     }
 
     fn operation(&mut self, operator: Operator, entry: &Entry, path: &str) -> Parsed<Kind> {

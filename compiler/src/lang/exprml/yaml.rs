@@ -242,10 +242,9 @@ impl Decoder<'_> {
         }
         let rest = &self.text[span.range().start..];
         if rest.starts_with('`') && !rest.starts_with("```") {
-            return Diagnostic::error("in YAML a plain scalar cannot begin with a backtick")
-                .at(span)
-                .suspecting(Suspect::Quotes)
-                .with_hint("quote the string literal: \"`text`\"");
+            let error = Diagnostic::error("in YAML a plain scalar cannot begin with a backtick");
+            let error = error.at(span).suspecting(Suspect::Quotes);
+            return super::habits::unquoted_literal(rest, span).add_to(error);
         }
         let is_unfinished = rest.trim().is_empty()
             || ["unclosed", "end of stream"]

@@ -5,6 +5,7 @@ use num_complex::Complex64;
 use super::faults::{expected, mismatch};
 use super::fraction::{Fraction, division_by_zero};
 use super::numbers::{Number, Pair};
+use super::{COMMENT, hints};
 use crate::builtin::Flow::{self, Arg, Is, Items, NewList};
 use crate::builtin::Store;
 use crate::{Error, Kinds, List, Own, Result, Runtime, Str, Value, View, libm};
@@ -218,9 +219,11 @@ builtins!(
                 })?;
                 Ok(base.power(exponent)?.value(rt))
             }
-            (Some(Pair::Rationals(..)), _) => {
-                Err(mismatch(rt, "^", a, b).with_hint("for a root, use a Float: `4^0.5`"))
-            }
+            (Some(Pair::Rationals(..)), _) => Err(mismatch(rt, "^", a, b)
+                .with_hint("for a root, make the exponent a Float")
+                .advised(COMMENT, |tokens, site| {
+                    hints::exact_power(tokens, site, true)
+                })),
             // The correctly rounded square, which is also what the fast path gives.
             (Some(Pair::Floats(a, 2.0)), _) => Ok((a * a).into()),
             (Some(Pair::Floats(a, b)), _) => Ok(libm::pow(a, b).into()),
@@ -235,10 +238,10 @@ builtins!(
         match u32::try_from(exponent) {
             Ok(exponent) => Ok(base.wrapping_pow(exponent)),
             Err(_) if exponent < 0 => Err(Error::new("cannot raise an Int to a negative power")
-                .with_hint(format!(
-                    "make the base a Float or a Rational: `{base}.0^{exponent}`, \
-                     `({base}//1)^{exponent}`"
-                ))),
+                .with_hint("make the base a Float or a Rational")
+                .advised(COMMENT, |tokens, site| {
+                    hints::exact_power(tokens, site, false)
+                })),
             Err(_) => Err(Error::new(format!(
                 "the exponent {exponent} does not fit 32 bits"
             ))),

@@ -2,6 +2,7 @@
 
 use super::faults::{count, describe, expected, integer};
 use super::keys;
+use super::{COMMENT, hints};
 use crate::builtin::Flow::{Arg, Is, Items, Keys, NewList, NewMap};
 use crate::builtin::Store;
 use crate::{Error, Kinds, List, Map, Own, Result, Runtime, Value, View};
@@ -27,7 +28,9 @@ fn out_of_range(index: i64, sequence: &Value) -> Error {
     };
     let error = Error::new(format!("index {index} is out of range for {size}"));
     match index < 0 {
-        true => error.with_hint("indexes start at 0, and the last is `len(x) - 1`"),
+        true => error
+            .with_hint("indexes start at 0")
+            .advised(COMMENT, hints::negative_index),
         false => error,
     }
 }
@@ -45,8 +48,10 @@ fn at<T>(
             describe(rt, index)
         ));
         return Err(match index.view() {
-            View::Function(_) => error.with_hint("there are no slices: use `skip` and `take`"),
-            View::Float(_) => error.with_hint("`numer(rationalize(floor(x)))` makes an Int"),
+            View::Function(_) => error
+                .with_hint("there are no slices: use `skip` and `take`")
+                .advised(COMMENT, hints::slice),
+            View::Float(_) => error.advised(COMMENT, hints::float_index),
             _ => error,
         });
     };

@@ -6,6 +6,7 @@ use super::faults::describe;
 use super::numbers::{Number, Pair};
 use super::text::contains_itself;
 use super::types::Type;
+use super::{COMMENT, hints};
 use super::{keys, label};
 use crate::builtin::Flow::Arg;
 use crate::nested::Trail;
@@ -104,7 +105,7 @@ fn order(rt: &Runtime, a: &Value, b: &Value, trail: &Trail) -> Result<Ordering> 
             let error = Error::new(format!("cannot order {left} and {right}"));
             Err(match (x, y) {
                 (View::Bool(_), View::Int(_) | View::Float(_) | View::Rational(..)) => {
-                    error.with_hint("comparisons do not chain: write `a < b && b < c`")
+                    error.advised(COMMENT, hints::chained_comparison)
                 }
                 (View::Complex(_), _) | (_, View::Complex(_)) => {
                     error.with_hint("compare `norm(z)`, `re(z)` or `im(z)`")

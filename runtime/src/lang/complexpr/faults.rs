@@ -3,7 +3,7 @@
 use std::convert::Infallible;
 
 use super::types::classify;
-use super::{label, text};
+use super::{COMMENT, hints, label, text};
 use crate::diagnostic::nearest;
 use crate::{Error, Result, Runtime, Str, Value, View};
 
@@ -62,9 +62,13 @@ pub(super) fn mismatch(rt: &Runtime, operator: &str, a: &Value, b: &Value) -> Er
     let (left, right) = (describe(rt, a), describe(rt, b));
     let error = Error::new(format!("cannot apply `{operator}` to {left} and {right}"));
     if is_range(rt, a) || is_range(rt, b) {
-        error.with_hint("`..` binds tighter than arithmetic: write `0..(n+1)`, not `0..n+1`")
+        error.advised(COMMENT, hints::range_in_arithmetic)
     } else if operator == "+" && (a.as_str().is_some() || b.as_str().is_some()) {
-        error.with_hint("nothing turns into a String by itself: use `str(x)`")
+        let is_right = a.as_str().is_some();
+        let error = error.with_hint("nothing turns into a String by itself: use `str`");
+        error.advised(COMMENT, move |tokens, site| {
+            hints::unconverted(tokens, site, is_right)
+        })
     } else if operator == "//" {
         error.with_hint("`//` makes a Rational from Ints and Rationals; `/` divides any numbers")
     } else {
@@ -90,7 +94,9 @@ builtins!(
         Err(match found.view() {
             View::Function(_) => error.with_hint("an iterator is a function with no parameters"),
             View::Map(_) => error.with_hint("a Map is not iterable: keep its keys in a List"),
-            View::Int(_) => error.with_hint("to count, use a range such as `0..n`"),
+            View::Int(_) => error
+                .with_hint("to count, use a range")
+                .advised(COMMENT, hints::count),
             _ => error,
         })
     }
@@ -102,6 +108,9 @@ builtins!(
             let error = Error::new(format!("cannot call {}", describe(rt, callee)));
             return Err(match callee.as_native::<super::types::Type>() {
                 Some(_) => error.with_hint("types convert nothing; a struct is made by `T~{..}`"),
+                None if super::numbers::Number::of(callee).is_some() => {
+                    error.advised(COMMENT, |tokens, call| tokens.product_for_call(call))
+                }
                 None => error,
             });
         };
@@ -133,17 +142,35 @@ builtins!(
             View::Record(record) => {
                 let fields = &rt.shape(record).fields;
                 match nearest(field, fields.iter().map(String::as_str)) {
-                    Some(near) => error.with_hint(format!("did you mean `{near}`?")),
+                    Some(near) => {
+                        let near = near.to_owned();
+                        error.advised(COMMENT, move |tokens, site| {
+                            Some(tokens.respell(tokens.find_last(site, ".")? + 1, &near))
+                        })
+                    }
                     None if fields.is_empty() => error,
                     None => error.with_hint(format!("it has `{}`", fields.join("`, `"))),
                 }
             }
-            View::Map(_) => error.with_hint(format!("index a Map: `m[\"{field}\"]`")),
-            _ if super::TABLE.for_script(field).is_some() => {
-                error.with_hint(format!("there are no methods: write `{field}(x)`"))
+            view => {
+                let is_map = matches!(view, View::Map(_));
+                error.advised(COMMENT, move |tokens, site| {
+                    hints::field(tokens, site, is_map)
+                })
             }
-            _ => error,
         })
+    }
+
+    /// Fails because nothing declares a name. `guess` is the one that was likely meant, if any.
+    #[builtin(acts)]
+    fn undeclared(_rt: &Runtime, name: &Str, guess: &Str) -> Result<Infallible> {
+        let (error, guess) = (
+            Error::new(format!("`{name}` is not declared")),
+            guess.to_string(),
+        );
+        Err(error.advised(COMMENT, move |tokens, site| {
+            hints::undeclared_name(tokens, site.start, &guess)
+        }))
     }
 
     /// Fails because a struct has another number of fields.
@@ -161,7 +188,8 @@ builtins!(
         let is_exact = |part: &Value| matches!(part.view(), View::Int(_) | View::Rational(..));
         Err(match (start.view(), limit.view(), step.view()) {
             (View::Char(_), View::Char(_), View::Int(_)) => {
-                Error::new("a range of Chars must include its limit").with_hint("write `..=`")
+                Error::new("a range of Chars must include its limit")
+                    .advised(COMMENT, hints::open_range)
             }
             (View::Char(_), View::Char(_), _) => expected(rt, "..", "an Int step for Chars", step),
             (View::Char(_), ..) => expected(rt, "..", "a Char limit after a Char", limit),

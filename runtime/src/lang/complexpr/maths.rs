@@ -9,6 +9,7 @@ use super::arithmetic::{NUMBER, neg};
 use super::faults::{expected, integer};
 use super::fraction::{Fraction, rounded_quotient};
 use super::numbers::Number;
+use super::{COMMENT, hints};
 use crate::builtin::Flow::{self, Is};
 use crate::{Error, Kinds, Result, Runtime, Value, libm};
 
@@ -69,9 +70,9 @@ builtins!(
             Some(Number::Int(..0) | Number::Rational(Fraction { top: ..0, .. })) => neg(rt, x),
             Some(Number::Int(_) | Number::Rational(_)) => Ok(x.clone()),
             Some(Number::Float(number)) => Ok(number.abs().into()),
-            Some(Number::Complex(_)) => {
-                Err(expected(rt, "abs", "a real number", x).with_hint("use `norm`"))
-            }
+            Some(Number::Complex(_)) => Err(expected(rt, "abs", "a real number", x)
+                .with_hint("use `norm`")
+                .advised(COMMENT, hints::complex_size)),
             None => Err(expected(rt, "abs", "a real number", x)),
         }
     }

@@ -9,7 +9,9 @@ mod compare;
 mod described;
 mod faults;
 mod files;
+mod foreign_names;
 mod fraction;
+mod hints;
 mod integers;
 mod json;
 mod keys;
@@ -18,9 +20,14 @@ mod numbers;
 mod text;
 mod types;
 
+pub use foreign_names::FOREIGN_NAMES;
+pub use hints::{range_in_arithmetic, undeclared_name};
 pub use types::{FIRST_STRUCT, TYPES};
 
 use crate::builtin::Table;
+
+/// What starts a comment of one line.
+pub const COMMENT: &str = "#";
 
 /// Every built-in that complexpr programs can reach.
 pub static TABLE: Table = Table(&[

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::hints::{self, Operand};
 use crate::{Error, Kinds, Native, NativeObject, Result, Str, Value, View};
 
 /// What a message calls a value's type.
@@ -20,10 +21,10 @@ pub(super) fn describe(value: &Value) -> String {
 
 /// Adds the likely cause to an error about a value that should have been a number.
 #[cold]
-pub(super) fn with_number_hint(error: Error, value: &Value) -> Error {
+pub(super) fn with_number_hint(error: Error, value: &Value, operand: Operand) -> Error {
     match value.kind() {
-        Kinds::NIL => error.with_hint("a variable that was never assigned reads as none"),
-        Kinds::STR => error.with_hint("`parse_num()` reads the number in a string"),
+        Kinds::NIL => hints::for_none(error, operand),
+        Kinds::STR => hints::for_string(error, operand),
         _ => error,
     }
 }
@@ -46,7 +47,13 @@ pub(super) fn given(value: &Value) -> Option<&Value> {
 
 #[inline]
 pub(super) fn number(value: &Value, what: &str) -> Result<f64> {
-    let wrong = || with_number_hint(wrong_type(value, what, "a number"), value);
+    let wrong = || {
+        with_number_hint(
+            wrong_type(value, what, "a number"),
+            value,
+            Operand::Argument,
+        )
+    };
     value.as_float().ok_or_else(wrong)
 }
 

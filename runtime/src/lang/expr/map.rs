@@ -38,9 +38,7 @@ builtins!(
     #[builtin(reads, gives(&[Items(0)]))]
     fn map_entry(_rt: &Runtime, map: &Map, name: &Str) -> Result<Value> {
         map.get(&name.into()).ok_or_else(|| {
-            Error::new(format!("this map has no entry `{name}`")).with_hint(format!(
-                "`get('{name}')` gives none for an entry that is missing"
-            ))
+            super::hints::for_entry(Error::new(format!("this map has no entry `{name}`")))
         })
     }
 

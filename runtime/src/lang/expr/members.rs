@@ -4,7 +4,9 @@
 
 use std::convert::Infallible;
 
-use super::arguments::{describe, with_number_hint};
+use super::COMMENT;
+use super::arguments::describe;
+use super::hints;
 use super::outside::{dialog, gui};
 use crate::builtin::Flow::Arg;
 use crate::{Error, Native, Own, Record, Result, Runtime, Str, Value, View};
@@ -40,7 +42,7 @@ builtins!(
         of: &Value,
         name: &Str,
         is_method: bool,
-        hint: &Str,
+        guess: &Str,
     ) -> Result<Infallible> {
         if matches!(of.view(), View::Native(object) if object.object().type_name() == "controller")
         {
@@ -51,23 +53,34 @@ builtins!(
             "{} has no {member} `{name}`",
             describe_fully(rt, of)
         ));
-        Err(match hint.as_str() {
-            _ if of.is_nil() => with_number_hint(error, of),
-            "" => error,
-            hint => error.with_hint(hint),
+        Err(match (of.view(), name.as_str()) {
+            (View::Nil, _) => hints::for_member_of_none(error),
+            (View::Str(_), "get") => hints::for_unknown(error, "$1.at($2)"),
+            _ => hints::for_unknown(error, guess),
         })
+    }
+
+    /// Fails because there is no such function. `guess` is the name that was likely meant, if any.
+    #[builtin(acts)]
+    fn no_function(_rt: &Runtime, name: &Str, guess: &Str) -> Result<Infallible> {
+        let error = Error::new(format!("there is no function `{name}`"));
+        Err(hints::for_unknown(error, guess))
     }
 
     /// Raises the error for calling a value that does not take `count` arguments, or any.
     #[builtin(acts)]
     fn not_callable(rt: &Runtime, callee: &Value, count: i64) -> Result<Infallible> {
-        Err(Error::new(match callee.view() {
+        let error = Error::new(match callee.view() {
             View::Function(function) => {
                 let shape = rt.shape(function);
                 wrong_count(&shape.name, &[shape.label as usize], false, count as usize)
             }
             _ => format!("{} cannot be called", describe_fully(rt, callee)),
-        }))
+        });
+        Err(match callee.view() {
+            View::Float(_) => error.advised(COMMENT, |tokens, call| tokens.product_for_call(call)),
+            _ => error,
+        })
     }
 
     /// Calls the function or method that a reference stands for.

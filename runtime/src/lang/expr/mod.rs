@@ -9,7 +9,9 @@ mod array;
 mod bytes;
 mod crypto;
 mod elementary;
+mod foreign_names;
 mod format;
+mod hints;
 mod map;
 mod math;
 mod members;
@@ -27,8 +29,12 @@ mod value;
 use crate::NativeObject;
 use crate::builtin::Table;
 use crate::dialect::Dialect;
+pub use foreign_names::FOREIGN_NAMES;
 
 pub use members::wrong_count;
+
+/// What starts a comment of one line.
+pub const COMMENT: &str = "//";
 
 /// How Expr takes JSON.
 pub const DIALECT: Dialect = Dialect {

@@ -1,6 +1,7 @@
 //! The operators: their definitions, which the prelude's fast paths must equal, and their errors.
 
 use super::arguments::{describe, integer, with_number_hint};
+use super::hints::{self, Operand};
 use super::text::NumberText;
 use crate::builtin::Flow::Is;
 use crate::number::small_whole;
@@ -12,7 +13,7 @@ const BITS_LIMIT: f64 = 9_223_372_036_854_775_808.0;
 fn operand(sign: &str, value: &Value) -> Result<f64> {
     value.as_float().ok_or_else(|| {
         let message = format!("`{sign}` needs a number, not {}", describe(value));
-        with_number_hint(Error::new(message), value)
+        with_number_hint(Error::new(message), value, Operand::Right)
     })
 }
 
@@ -26,10 +27,10 @@ fn operands(sign: &str, a: &Value, b: &Value) -> Result<(f64, f64)> {
     match (a.as_float(), b.as_float()) {
         (Some(a), Some(b)) => Ok((a, b)),
         _ if sign.starts_with(['<', '>']) && a.kind() | b.kind() == Kinds::STR => {
-            Err(error().with_hint("`a.compare(b)` orders two strings"))
+            Err(hints::for_order(error()))
         }
-        (Some(_), None) => Err(with_number_hint(error(), b)),
-        (None, _) => Err(with_number_hint(error(), a)),
+        (Some(_), None) => Err(with_number_hint(error(), b, Operand::Right)),
+        (None, _) => Err(with_number_hint(error(), a, Operand::Left)),
     }
 }
 
@@ -277,9 +278,11 @@ fn cannot_add(a: &Value, b: &Value) -> Error {
     let error = Error::new(format!(
         "`+` needs numbers or strings, not {first} and {second}"
     ));
-    if a.is_nil() || b.is_nil() {
-        with_number_hint(error, &Value::NIL)
-    } else {
-        error.with_hint("`str(v)` gives the text of any value")
+    match (a.is_nil(), b.is_nil()) {
+        (true, _) => hints::for_none(error, Operand::Left),
+        (_, true) => hints::for_none(error, Operand::Right),
+        _ if a.kind() == Kinds::STR => hints::for_object(error, Operand::Right),
+        _ if b.kind() == Kinds::STR => hints::for_object(error, Operand::Left),
+        _ => error,
     }
 }

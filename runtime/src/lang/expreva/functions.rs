@@ -36,13 +36,17 @@ builtins!(
 
     /// Raises the error for calling `callee`, which the source calls `what`. `hint` may be empty.
     #[builtin(acts)]
-    fn not_callable(_rt: &Runtime, callee: &Value, what: &Str, hint: &Str) -> Result<Infallible> {
-        let found = describe(callee);
-        let error = Error::new(format!("{what} is {found}, not a function"));
-        Err(match hint.is_empty() {
-            true => error,
-            false => error.with_hint(hint.as_str()),
-        })
+    fn not_callable(_rt: &Runtime, callee: &Value, what: &Str, guess: &Str) -> Result<Infallible> {
+        let error = Error::new(format!("{what} is {}, not a function", describe(callee)));
+        Err(super::hints::for_call(error, callee, guess))
+    }
+
+    /// The same where it is the result of another call.
+    #[builtin(acts)]
+    fn result_not_callable(_rt: &Runtime, result: &Value) -> Result<Infallible> {
+        let found = describe(result);
+        let message = format!("the result of the first call is {found}, not a function");
+        Err(super::hints::for_second_call(Error::new(message)))
     }
 
     /// Raises the error for a built-in that was given the wrong type.

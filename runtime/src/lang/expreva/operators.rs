@@ -191,11 +191,12 @@ fn spelling(key: &Value) -> Option<String> {
 fn no_members(action: &str, container: &Value, key: &Value) -> Error {
     let member = spelling(key).map_or("a member".to_owned(), |key| format!("member {key}"));
     let what = describe(container);
-    let hint = match container.view() {
-        View::Str(_) if action == "read" => "for a part of a string, use `text->slice(from, to)`",
-        _ => "only lists and objects have members",
-    };
-    Error::new(format!("cannot {action} {member} of {what}")).with_hint(hint)
+    let error = Error::new(format!("cannot {action} {member} of {what}"));
+    let error = error.with_hint("only lists and objects have members");
+    match action {
+        "read" => super::hints::for_member(error, container),
+        _ => error,
+    }
 }
 
 #[cold]

@@ -1,6 +1,7 @@
 //! Operators, literals and assignments.
 
 use exprc_runtime::lang::complexpr::TYPES;
+use exprc_runtime::lang::complexpr::range_in_arithmetic;
 use exprc_runtime::source::Span;
 use exprc_runtime::{Kinds, deeper};
 
@@ -118,9 +119,11 @@ impl Lowering<'_> {
         }
         let is_range = |id| matches!(self.syntax.expr(id), Expr::Range(_));
         if operator.level >= Level::Sum && (is_range(left) || is_range(right)) {
-            let hint = "`..` binds tighter than arithmetic: write `0..(n+1)`, not `0..n+1`";
-            self.linter
-                .will_fail(span, "arithmetic on a range always fails", Some(hint));
+            self.will_fail(
+                span,
+                "arithmetic on a range always fails",
+                range_in_arithmetic,
+            );
         }
         let operands = [self.value(left), self.value(right)];
         self.op(operator.name, operands, span)

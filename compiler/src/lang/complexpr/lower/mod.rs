@@ -13,13 +13,17 @@ mod statements;
 mod streams;
 mod structs;
 
+use std::ops::Range;
+
 use cranelift_entity::PrimaryMap;
+use exprc_runtime::advice::{Advice, Tokens};
+use exprc_runtime::lang::complexpr::COMMENT;
 use exprc_runtime::source::Span;
 use rustc_hash::FxHashMap;
 
 use super::syntax::{Stmt, StructId, Syntax};
 use crate::lang::{Mode, Unit};
-use crate::lint::Linter;
+use crate::lint::{Linter, failure};
 use crate::tree::{FuncId, LoopLabels, Node, Program, ShapeId};
 pub(super) use names::VOCABULARY;
 use scopes::Scopes;
@@ -43,6 +47,9 @@ struct Lowering<'a> {
     /// The innermost loop of the current function.
     innermost: Option<LoopLabels>,
     linter: &'a mut Linter,
+    source: &'a str,
+    /// Those of the source, once a warning has quoted it.
+    tokens: Option<Tokens<'a>>,
 }
 
 /// The body of the top level.
@@ -60,6 +67,8 @@ pub(super) fn program(unit: &mut Unit<'_>, syntax: &Syntax<'_>) -> Node {
         scopes: Scopes::default(),
         innermost: None,
         linter: unit.linter,
+        source: &unit.sources.get(unit.file).text,
+        tokens: None,
     };
     let body = lowering.top_level();
     memory.structs.define_dispatchers(unit.program);
@@ -89,6 +98,26 @@ impl Lowering<'_> {
     /// A call of the prelude or the runtime, whose errors are reported at `span`.
     fn op<const N: usize>(&mut self, name: &str, arguments: [Node; N], span: Span) -> Node {
         self.program.op(name, arguments.into()).at(span)
+    }
+
+    /// Warns of an operation that always fails, with the advice that its error will give.
+    fn will_fail(
+        &mut self,
+        span: Span,
+        message: &str,
+        advise: impl FnOnce(&Tokens<'_>, Range<usize>) -> Option<Advice>,
+    ) {
+        let read = || Tokens::new(self.source, span.file, COMMENT);
+        let tokens = self.tokens.get_or_insert_with(read);
+        let warning = failure(span, message);
+        let advice = self
+            .linter
+            .has_room_for(&warning)
+            .then(|| advise(tokens, tokens.within(span)));
+        self.linter.warn(match advice.flatten() {
+            Some(advice) => advice.add_to(warning),
+            None => warning,
+        });
     }
 
     /// Code that fails whenever it is reached, which is worth a warning.

@@ -4,42 +4,23 @@ use std::f64::consts;
 
 use exprc_runtime::Kinds;
 use exprc_runtime::builtin::Builtin;
-use exprc_runtime::diagnostic::nearest;
-use exprc_runtime::lang::complexpr::{TABLE, TYPES, label};
+use exprc_runtime::lang::complexpr::{COMMENT, TABLE, TYPES, label, undeclared_name};
 use exprc_runtime::source::Span;
 use rustc_hash::FxHashMap;
 
 use super::super::syntax::{Stmt, StmtId, StructId};
 use super::Lowering;
 use super::scopes::{Binding, Declared};
-use crate::lint::{Advice, Use, Vocabulary};
+use crate::lint::{Use, Vocabulary};
 use crate::tree::{Node, Var};
 
 pub(in crate::lang::complexpr) const VOCABULARY: Vocabulary = Vocabulary {
     missing: None,
     library: &TABLE,
-    advice: |name, _| {
-        let literal = || nearest(name, ["true", "false", "nil"]).map(Advice::spelling);
-        advice(name).map(Advice::hint).or_else(literal)
-    },
+    comment: COMMENT,
+    advice: undeclared_name,
     default_hint: |name| format!("an input is declared already: remove the program's own `{name}`"),
 };
-
-/// What to write in place of names that other languages have.
-fn advice(name: &str) -> Option<&'static str> {
-    Some(match name {
-        "int" => "`numer(rationalize(floor(x)))` converts a Float, and `from_radix(10, s)` a text",
-        "float" => "`x * 1.0` is a Float",
-        "ln" => "`log` is the natural logarithm",
-        "pow" => "a power is written `a ^ b`",
-        "sum" => "`xs |// \\+` is the sum",
-        "map" | "filter" => "`xs |: f` maps, and `xs |? f` filters",
-        "range" => "a range is written `a..b`",
-        "i" => "declare it with `let`; the imaginary unit is `1i`",
-        "null" | "None" | "none" => "the missing value is `nil`",
-        _ => return None,
-    })
-}
 
 fn float_constant(name: &str) -> Option<f64> {
     Some(match name {
@@ -241,10 +222,7 @@ impl<'a> Lowering<'a> {
         let last = match certain {
             Some(certain) => Node::set(certain.var, Node::get(held)),
             None if was_read => Node::nil(),
-            None => {
-                let hint = format!("declare it: `let {name} = ..;`");
-                self.undeclared(name, span, Use::Read, candidates.is_empty(), Some(&hint))
-            }
+            None => self.undeclared(name, span, Use::Read, candidates.is_empty()),
         };
         let chain = Node::set_first(candidates.iter().map(|binding| binding.var), held, last);
         Node::scope(vec![held], Node::seq(vec![Node::set(held, value), chain]))
@@ -269,32 +247,27 @@ impl<'a> Lowering<'a> {
             self.linter.names.mention(name, span, how, can_wait);
         }
         // The warning about a free name is the linter's.
-        self.undeclared(name, span, how, always && !is_free, None)
+        self.undeclared(name, span, how, always && !is_free)
     }
 
     /// Code that fails for want of a declaration. It `warns` if it cannot do otherwise.
-    fn undeclared(
-        &mut self,
-        name: &str,
-        span: Span,
-        how: Use,
-        warns: bool,
-        hint: Option<&str>,
-    ) -> Node {
-        let (message, advice) = match self.scopes.knows(name) {
-            true => (format!("`{name}` has not been declared yet"), None),
-            false if self.linter.names.is_supplied(name) => {
-                (format!("`{name}` is not declared"), None)
-            }
-            false => (
-                format!("`{name}` is not declared"),
-                self.linter.names.advice(name, how),
-            ),
-        };
-        let hint = advice.as_ref().map(|advice| &*advice.hint).or(hint);
-        match warns {
-            true => self.doomed(span, &message, hint),
-            false => self.program.raise(&message, hint, Some(span)),
+    fn undeclared(&mut self, name: &str, span: Span, how: Use, warns: bool) -> Node {
+        if self.scopes.knows(name) {
+            let message = format!("`{name}` has not been declared yet");
+            return match warns {
+                true => self.doomed(span, &message, None),
+                false => self.program.raise(&message, None, Some(span)),
+            };
         }
+        let is_slip = !self.linter.names.is_supplied(name);
+        let guess = is_slip.then(|| self.linter.names.guess(name, how));
+        let guess = guess.flatten().unwrap_or_default();
+        if warns {
+            let message = format!("`{name}` is not declared");
+            self.will_fail(span, &message, |tokens, site| {
+                undeclared_name(tokens, site.start, &guess)
+            });
+        }
+        Node::fail(self.op("undeclared", [Node::str(name), Node::str(&guess)], span))
     }
 }

@@ -74,7 +74,7 @@ impl<'a> Parser<'a> {
             return Ok(initial);
         }
         let error = self.expectation("`,` and a function").at(self.span());
-        Err(self.refuse(error.with_hint("`xs |// f` folds with no initial value")))
+        Err(self.refuse(error.with_hint("`|//` folds with no initial value")))
     }
 
     /// Operator precedence parsing, with a stack of the operations that wait for a right operand.

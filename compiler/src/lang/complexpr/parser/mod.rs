@@ -121,35 +121,7 @@ impl<'a> Parser<'a> {
         if *self.token() == Token::Invalid || swallowed {
             return Reported;
         }
-        let error = error.with_optional_hint(self.slip());
         self.report(error)
-    }
-
-    /// What a habit from another language may have meant by the tokens around here.
-    fn slip(&self) -> Option<&'static str> {
-        let previous = &self.tokens[self.at.checked_sub(1)?].0;
-        let touching = self.previous_span().end == self.span().start;
-        let after_number = self.text[self.previous_span().range()].starts_with(char::is_numeric);
-        Some(match (previous, self.token()) {
-            (_, Token::Name(name)) if touching && after_number => match name.as_bytes()[0] {
-                b'e' | b'E' => "numbers have no exponent: write `1.0 * 10.0^9`",
-                b'_' => "numbers have no separators",
-                _ => "a product needs its `*`",
-            },
-            (Token::Word("*"), Token::Word("*")) => "a power is written `a ^ b`",
-            (Token::Word("+"), Token::Word("+")) => "there is no `++`: write `x += 1`",
-            (Token::Word("<"), Token::Word("<")) | (Token::Word(">"), Token::Word(">")) => {
-                "there are no shifts: multiply or divide by `2^n`"
-            }
-            (Token::Word("&" | "|"), Token::Word("=")) => "there is no `&=` or `|=`",
-            (Token::Word("return"), Token::Word(";")) => "write `return nil;`",
-            (Token::Word(";" | "{" | "}"), Token::Word("//")) => "a comment starts with `#`",
-            (Token::Name("function" | "def"), Token::Name(_)) => "a function starts with `fn`",
-            (Token::Name("var" | "const"), Token::Name(_)) => "a variable is declared by `let`",
-            (_, Token::Name("and" | "or")) => "the logical operators are `&&` and `||`",
-            (Token::Word(_), Token::Word(".")) => "a Float starts with a digit: `0.5`",
-            _ => return None,
-        })
     }
 
     fn unexpected(&mut self, wanted: &str) -> Reported {

@@ -1,6 +1,6 @@
 //! Statements. After a fault, parsing goes on with the next one.
 
-use exprc_runtime::diagnostic::Diagnostic;
+use exprc_runtime::diagnostic::{Diagnostic, Fix};
 use exprc_runtime::layout::MAX_FIELDS;
 use exprc_runtime::source::Span;
 use rustc_hash::FxHashSet;
@@ -137,11 +137,13 @@ impl<'a> Parser<'a> {
         if gap.contains('\n') {
             // Most likely just the `;` is missing, so what follows is worth parsing.
             let start = previous.end;
-            self.refuse(error.with_label(Span { start, ..previous }, "add `;` here"));
+            let error = error.with_label(Span { start, ..previous }, "add `;` here");
+            // At the end of a block, `return` may be missing too.
+            let fix = (!self.is("}")).then(|| Fix::append(previous, ";"));
+            self.refuse(fix.into_iter().fold(error, Diagnostic::with_fix));
             return Ok(statement);
         }
-        let hint = self.is("{").then_some("a struct is made by `T~{..}`");
-        Err(self.refuse(error.at(next).with_optional_hint(hint)))
+        Err(self.refuse(error.at(next)))
     }
 
     pub(super) fn block(&mut self) -> Parsed<StmtId> {

@@ -8,7 +8,7 @@ use exprc_runtime::source::Span;
 use super::dispatch::Request;
 use super::{Definition, Lowering, library};
 use crate::lang::expr::ast::{ExprId, Name, Path, Place, qualified};
-use crate::lint::{Advice, Use};
+use crate::lint::Use;
 use crate::tree::{FuncId, Node, Var};
 
 /// The user functions that a name may stand for.
@@ -125,8 +125,8 @@ impl Lowering<'_> {
         let callee = self.read(place, span);
         let operands = [callee].into_iter().chain(given).collect();
         self.bind(operands, |this, held| {
-            let (message, hint) = this.undefined_message(path);
-            let missing = this.program.raise(&message, hint.as_deref(), Some(span));
+            let guess = this.guess_function(path);
+            let missing = this.no_function(path, guess.as_deref(), span);
             let call = this.call_value(held[0], Node::get_all(&held[1..]), span);
             Node::branch(Node::get(held[0]).is(Kinds::NIL), missing, call)
         })
@@ -188,20 +188,33 @@ impl Lowering<'_> {
         })
     }
 
-    fn undefined_message(&mut self, path: &Path) -> (String, Option<String>) {
+    /// What an unknown function was likely meant to be, as `ForeignNames::advise` takes it.
+    fn guess_function(&mut self, path: &Path) -> Option<String> {
         let name = qualified(path.namespace.as_ref(), &path.name);
         let in_namespace = |key: &&Name| key.split_once("::").is_some_and(|(_, own)| own == &*name);
-        let advice = match self.definitions.keys().filter(in_namespace).min() {
-            Some(key) => Some(Advice::spelling(key)),
-            None => self.linter.names.advice(&name, Use::Call),
-        };
-        let hint = advice.map(|advice| advice.hint);
-        (format!("there is no function `{name}`"), hint)
+        match self.definitions.keys().filter(in_namespace).min() {
+            Some(key) => Some(key.to_string()),
+            None => library::as_method(&name).or_else(|| self.linter.names.guess(&name, Use::Call)),
+        }
     }
 
-    fn undefined(&mut self, path: &Path, arguments: Vec<Node>, span: Span) -> Node {
-        let (message, hint) = self.undefined_message(path);
-        self.doomed(arguments, &message, hint.as_deref(), span)
+    fn no_function(&mut self, path: &Path, guess: Option<&str>, span: Span) -> Node {
+        let name = qualified(path.namespace.as_ref(), &path.name);
+        let operands = vec![Node::str(&name), Node::str(guess.unwrap_or_default())];
+        Node::fail(self.op("no_function", operands, span))
+    }
+
+    /// A use of a name with a namespace, which no variable can answer.
+    fn undefined(&mut self, path: &Path, mut operands: Vec<Node>, span: Span) -> Node {
+        let name = qualified(path.namespace.as_ref(), &path.name);
+        let guess = self.guess_function(path);
+        let hint = guess
+            .as_ref()
+            .map(|guess| format!("did you mean `{guess}`?"));
+        let message = format!("there is no function `{name}`");
+        self.linter.will_fail(span, &message, hint.as_deref());
+        operands.push(self.no_function(path, guess.as_deref(), span));
+        Node::seq(operands)
     }
 
     /// An operation that is sure to fail, but only once its operands have been evaluated.

@@ -206,7 +206,7 @@ impl Dispatch {
         Node::cases(cases, self.missing(program, name, of, false))
     }
 
-    /// The error for a receiver without the member. The hint is worked out here, because an
+    /// The error for a receiver without the member. The guess is made here, because an
     /// executable that carried the table of built-ins would carry all that the table names.
     fn missing<'a>(&'a self, program: &mut Program, name: &str, of: Var, is_method: bool) -> Node {
         let names = |methods: bool, classes: &'a [Rc<Class>]| -> Vec<&'a str> {
@@ -221,16 +221,17 @@ impl Dispatch {
             names
         };
         let exists = |methods| names(methods, self.owners(name)).contains(&name);
-        let hint = if exists(is_method) {
+        let guess = if exists(is_method) {
             None
         } else if !is_method && exists(true) {
-            Some(format!("to call a method, write `{name}()`"))
+            Some(format!("$1.{name}()"))
+        } else if is_method && library::function(name).is_some() {
+            Some(format!("{name}($*)"))
         } else {
-            let alike = names(is_method, &self.classes);
-            nearest(name, alike).map(|guess| format!("did you mean `{guess}`?"))
+            nearest(name, names(is_method, &self.classes)).map(String::from)
         };
-        let hint = Node::str(&hint.unwrap_or_default());
-        let operands = vec![Node::get(of), Node::str(name), Node::bool(is_method), hint];
+        let guess = Node::str(&guess.unwrap_or_default());
+        let operands = vec![Node::get(of), Node::str(name), Node::bool(is_method), guess];
         Node::fail(program.op("no_member", operands))
     }
 }

@@ -22,6 +22,12 @@ pub(in crate::lang::expr) struct Member {
     pub row: &'static Builtin,
 }
 
+/// For a hint: the code that calls `name` on the first argument, if there is such a method.
+pub(super) fn as_method(name: &str) -> Option<String> {
+    let is_method = members().any(|member| member.is_method && member.name == name);
+    is_method.then(|| format!("$1.{name}($+)"))
+}
+
 /// The built-in function that scripts call `name`.
 pub(in crate::lang::expr) fn function(name: &str) -> Option<&'static Builtin> {
     TABLE.for_script(name).filter(|row| row.is_called())

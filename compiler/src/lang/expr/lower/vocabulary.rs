@@ -1,31 +1,35 @@
 //! What the search for unassigned names needs to know of Expr.
 
-use exprc_runtime::lang::expr::TABLE;
+use exprc_runtime::advice::{Advice, Tokens};
+use exprc_runtime::lang::expr::{COMMENT, FOREIGN_NAMES, TABLE};
 
 use super::library;
-use crate::lint::{Advice, Use, Vocabulary};
+use crate::lint::Vocabulary;
 
 pub(in crate::lang::expr) const VOCABULARY: Vocabulary = Vocabulary {
     missing: Some("none"),
     library: &TABLE,
+    comment: COMMENT,
     advice,
     default_hint: |name| format!("to give it a default, write `{name} = def({name}, ...);`"),
 };
 
-fn advice(name: &str, how: Use) -> Option<Advice> {
-    let own_name = match name {
+fn advice(tokens: &Tokens<'_>, at: usize, guess: &str) -> Option<Advice> {
+    let name = match tokens.word(at) {
         "PI" | "Pi" => "pi",
-        _ => name,
+        name => name,
     };
-    let row = library::function(own_name).filter(|_| how == Use::Read)?;
-    Some(match row.usage.ends_with("()") {
-        true => Advice {
-            hint: format!("`{own_name}` is a function here: write `{}`", row.usage),
-            replacement: Some(row.usage.into()),
-        },
-        false => Advice::hint(format!(
-            "the built-in function is called as `{}`",
-            row.usage
-        )),
-    })
+    let uncalled = library::function(name).filter(|_| tokens.word(at + 1) != "(");
+    match uncalled.map(|row| row.usage) {
+        Some(usage) if usage.ends_with("()") => {
+            Some(tokens.rewrite(at..at + 1, usage, &format!("`{name}` is a function here")))
+        }
+        Some(usage) => Some(Advice::words(format!(
+            "the built-in function is called as `{usage}`"
+        ))),
+        None => {
+            let as_method = library::as_method(name).filter(|_| tokens.word(at + 1) == "(");
+            FOREIGN_NAMES.advise(tokens, at, as_method.as_deref().unwrap_or(guess))
+        }
+    }
 }

@@ -47,7 +47,7 @@ impl Parser<'_, '_> {
         let span = self.span();
         let name = self.name("a variable's name")?;
         if !self.at_assignment() {
-            let hint = format!("a local needs a value, as in `set {name} = none();`");
+            let hint = "a local needs a value";
             return Err(self.unexpected(self.expected("`=`").with_hint(hint)));
         }
         let old = self.ast.add(Kind::Read(self.scopes.resolve(&name)), span);
@@ -79,13 +79,8 @@ impl Parser<'_, '_> {
         let expr = &self.ast[expression];
         let fault = match &expr.kind {
             Kind::Read(place) => return Ok(place.clone()),
-            Kind::Property(receiver, name) => {
-                let hint = match self.ast[*receiver].kind {
-                    Kind::This => format!("assign the field by its bare name: `{name} = ...`"),
-                    _ => format!("change it in a method; for a map, write `.set('{name}', ...)`"),
-                };
-                Diagnostic::error("a property cannot be assigned").with_hint(hint)
-            }
+            Kind::Property(..) => Diagnostic::error("a property cannot be assigned")
+                .with_hint("a method assigns a field by its bare name, and `set` changes a map"),
             _ => Diagnostic::error("only a variable can be assigned"),
         };
         let fault = fault.at(expr.span);
@@ -170,8 +165,7 @@ impl Parser<'_, '_> {
                 operand = self.ast.add(kind, span.to(self.previous_span()));
             } else if self.at("(") {
                 let fault = Diagnostic::error("only a name can be called").at(self.span());
-                let hint = "call a reference with `.call(...)`, or end the statement with `;`";
-                return Err(self.report(fault.with_hint(hint)));
+                return Err(self.report(fault));
             } else {
                 return Ok(operand);
             }

@@ -12,6 +12,7 @@ use exprc_runtime::diagnostic::Diagnostic;
 use exprc_runtime::source::{FileId, Span};
 
 use super::ast::{Ast, ExprId, Name, Namespaces};
+use super::habits::HABITS;
 use super::lexer;
 use super::token::{Spanned, Token};
 use crate::lang::{MAX_ERRORS, MAX_NESTING, Unit};
@@ -27,7 +28,15 @@ pub(super) fn parse(unit: &mut Unit<'_>) -> Option<Ast> {
     let (file, compat, known) = (unit.file, unit.mode.compat, unit.diagnostics.len());
     Parser::file(unit, &mut ast, &mut includes, file, compat, None);
     unit.diagnostics.truncate(known + MAX_ERRORS);
-    (unit.diagnostics.len() == known).then_some(ast)
+    let is_valid = unit.diagnostics.len() == known;
+    if unit
+        .diagnostics
+        .iter()
+        .all(|fault| fault.hints != [PRE_V4_HINT])
+    {
+        HABITS.advise(unit);
+    }
+    is_valid.then_some(ast)
 }
 
 /// A fault that has been reported.

@@ -1,7 +1,7 @@
 //! Statements, and the constructs: blocks, `if`, `loop`, `while` and `for`.
 
 use exprc_runtime::deeper;
-use exprc_runtime::diagnostic::Diagnostic;
+use exprc_runtime::diagnostic::{Diagnostic, Fix};
 use exprc_runtime::source::Span;
 
 use super::{PRE_V4_HINT, Parsed, Parser, Reported};
@@ -46,12 +46,9 @@ impl Parser<'_, '_> {
         let mut fault = self.expected("`;`");
         if gap.contains('\n') {
             fault = fault.with_label(last, "add a `;` after this");
+            fault = fault.with_fix(Fix::append(last, ";"));
         } else if Token::named_operator(self.text(next)).is_some() {
             fault = fault.with_hint("named operators need `--compat`");
-        } else if let Token::Name(word) = &self.tokens[self.position - 1].0
-            && matches!(&**word, "var" | "let" | "const" | "local")
-        {
-            fault = fault.with_hint("`x = 1;` makes a root variable, and `set x = 1;` a local one");
         }
         self.unexpected(fault)
     }
@@ -100,10 +97,10 @@ impl Parser<'_, '_> {
             let span = parser.advance();
             let kind = match keyword {
                 Token::Keyword("if") => parser.conditional()?,
-                Token::Keyword("loop") => Kind::Repeat(parser.header(false)?, parser.loop_body()?),
+                Token::Keyword("loop") => Kind::Repeat(parser.header()?, parser.loop_body()?),
                 Token::Keyword("while") => Kind::For {
                     start: None,
-                    condition: Some(parser.header(false)?),
+                    condition: Some(parser.header()?),
                     step: None,
                     body: parser.loop_body()?,
                 },
@@ -133,17 +130,14 @@ impl Parser<'_, '_> {
         Ok(Kind::Block(statements))
     }
 
-    fn header(&mut self, of_if: bool) -> Parsed<ExprId> {
+    fn header(&mut self) -> Parsed<ExprId> {
         let open = self.expect("(")?;
         let expression = self.enclosed_expression()?;
-        if of_if {
-            self.refuse_call_syntax("`)`")?;
-        }
         self.close(")", open)?;
         Ok(expression)
     }
 
-    /// The earlier dialect wrote `if(c, a)` and `for(a, b, c, d)`.
+    /// The earlier dialect wrote `for(a, b, c, d)`.
     fn refuse_call_syntax(&mut self, wanted: &str) -> Parsed<()> {
         match self.at(",") {
             true => Err(self.report(self.expected(wanted).with_hint(PRE_V4_HINT))),
@@ -152,7 +146,7 @@ impl Parser<'_, '_> {
     }
 
     fn conditional(&mut self) -> Parsed<Kind> {
-        let (condition, then) = (self.header(true)?, self.body()?);
+        let (condition, then) = (self.header()?, self.body()?);
         if self.at(";") && self.peek(1).is("else") {
             self.advance();
         }

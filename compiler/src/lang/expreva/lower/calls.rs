@@ -94,9 +94,9 @@ impl Lowering<'_> {
             return known;
         }
         let value = self.program.local("callee");
-        let hint = self.near_miss(name).unwrap_or_default();
+        let guess = self.near_miss(name).unwrap_or_default();
         let what = Node::str(&format!("`{name}`"));
-        let operands = vec![Node::get(value), what, Node::str(&hint)];
+        let operands = vec![Node::get(value), what, Node::str(&guess)];
         let body = Node::fail(self.program.op("not_callable", operands));
         let func = self.program.functions.push(Function {
             body,

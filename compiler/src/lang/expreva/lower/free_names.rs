@@ -2,7 +2,7 @@
 //! other languages are refused, since `if a then b else c` would be six harmless statements.
 
 use exprc_runtime::diagnostic::Diagnostic;
-use exprc_runtime::lang::expreva::TABLE;
+use exprc_runtime::lang::expreva::{COMMENT, FOREIGN_NAMES, TABLE};
 
 use super::Lowering;
 use crate::lang::expreva::syntax::{ExprId, Text};
@@ -11,7 +11,8 @@ use crate::lint::{Use, Vocabulary};
 pub(in crate::lang::expreva) const VOCABULARY: Vocabulary = Vocabulary {
     missing: Some("nil"),
     library: &TABLE,
-    advice: |_, _| None,
+    comment: COMMENT,
+    advice: |tokens, at, guess| FOREIGN_NAMES.advise(tokens, at, guess),
     default_hint: |name| {
         format!("to give it a default, write `{name} = {name} == nil ? ... : {name}`")
     },
@@ -20,10 +21,10 @@ pub(in crate::lang::expreva) const VOCABULARY: Vocabulary = Vocabulary {
 /// What to write instead of a word that is a keyword in other languages, and a plain name here.
 fn replacement(word: &str) -> Option<&'static str> {
     Some(match word {
-        "if" | "then" | "else" => "write `condition ? a : b`",
-        "and" => "write `a && b`",
-        "or" => "write `a || b`",
-        "not" => "write `!a`",
+        "if" | "then" | "else" => "the operator `? :` chooses between two values",
+        "and" => "the operator is `&&`",
+        "or" => "the operator is `||`",
+        "not" => "the operator is `!`",
         "return" => "a function gives the value of its last statement",
         _ => return None,
     })
@@ -63,12 +64,12 @@ impl Lowering<'_> {
         }
     }
 
-    /// A hint for the error that a call of `name` raises while it holds no function.
+    /// The name that `name` is likely a slip for, if a call finds no function in it.
     pub(super) fn near_miss(&mut self, name: &str) -> Option<String> {
         let is_bound = self.bound.anywhere.contains(name) || self.is_provided(name);
         if is_bound || self.linter.names.is_supplied(name) {
             return None;
         }
-        Some(self.linter.names.advice(name, Use::Call)?.hint)
+        self.linter.names.guess(name, Use::Call)
     }
 }

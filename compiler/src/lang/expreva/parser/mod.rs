@@ -100,7 +100,6 @@ impl<'a> Parser<'a> {
             .unfinished(self.token().kind == Kind::End);
         match self.symbol() {
             "++" | "--" => error.with_hint("`++` and `--` follow their variable"),
-            "." => error.with_hint("a number needs a digit before its point"),
             "=>" => error.with_hint("only a name or `(names)` can stand before `=>`"),
             _ => error,
         }

@@ -54,7 +54,7 @@ impl Parser<'_> {
         self.at += 1;
         let statements = self.nested(Self::block)?;
         if self.symbol() == "," {
-            let hint = "`(a, b)` can stand only before `=>` or `->`; a list is `[a, b]`";
+            let hint = "parentheses hold commas only in a call, and before `=>` or `->`";
             return Err(self.expected("`)`").with_hint(hint));
         }
         if !self.eat(")") {

@@ -18,7 +18,8 @@ use crate::tree::{FuncId, Function, Node, Var};
 pub(in crate::lang::exprml) const VOCABULARY: Vocabulary = Vocabulary {
     missing: None,
     library: &TABLE,
-    advice: |_, _| None,
+    comment: "#",
+    advice: |_, _, _| None,
     default_hint: |name| format!("a definition hides an input: remove that of `{name}`"),
 };
 
@@ -238,14 +239,14 @@ impl Lowering<'_> {
         if names.is_declared(name) {
             return "a definition sees only itself, earlier ones and those around it".to_owned();
         }
-        names.advice(name, how).map_or_else(
+        names.guess(name, how).map_or_else(
             || {
                 format!(
                     "define it in a `where`, or supply it with `--set {}=...`",
                     &name[1..]
                 )
             },
-            |advice| advice.hint,
+            |guess| format!("did you mean `{guess}`?"),
         )
     }
 }
