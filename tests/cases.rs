@@ -5,7 +5,7 @@
 //! | `id`, `source` | The name and the program |
 //! | `value` | Its value, as `--json` prints it; numbers may differ by one part in 10^12 |
 //! | `stdout` | Or exactly what it prints |
-//! | `error` | Or that it fails, with a diagnostic that names a place |
+//! | `error` | Or a telling part of the message or hint of its first error, which must name a place |
 //! | `stdin`, `files`, `flags` | Its input, the files beside it, and options, if any |
 //! | `feature` | The cargo feature that it needs, if any |
 
@@ -15,6 +15,9 @@ use exprc::{Ending, Engine, ErrorKind, Source};
 use serde_json::Value as Json;
 
 use crate::support::{Folder, Ran, extension, project_files};
+
+/// Fewer characters would not tell one error from another.
+const MIN_PINNED: usize = 12;
 
 struct Case {
     file: String,
@@ -70,8 +73,22 @@ impl Case {
     }
 
     fn judge(&self, ran: &Ran) {
-        if self.json["error"] == true {
-            assert!(ran.status == 1 && names_a_place(&ran.stderr), "{ran:?}");
+        if self.json.get("error").is_some() {
+            let (wanted, found) = (self.text("error"), first_error(&ran.stderr));
+            assert!(
+                wanted.len() >= MIN_PINNED,
+                "`error` must say which error is expected"
+            );
+            assert!(ran.status == 1 && names_a_place(found), "{ran:?}");
+            // The other lines quote the source, in which anything may stand.
+            let is_own = |line: &&str| {
+                line.starts_with("error: ") || line.trim_start().starts_with("= hint: ")
+            };
+            let mut words = found.lines().filter(is_own);
+            assert!(
+                words.any(|line| line.contains(wanted)),
+                "wanted `{wanted}`, found {found}"
+            );
             return;
         }
         assert_eq!(ran.status, 0, "{}", ran.stderr);
@@ -163,6 +180,17 @@ fn share(cases: &[Case]) -> impl Iterator<Item = &Case> {
     let (first, step) = share.split_once('/').unwrap();
     let [first, step] = [first, step].map(|number| number.parse().unwrap());
     cases.iter().skip(first).step_by(step)
+}
+
+/// The text of the first error, without the warnings before it and the errors after it.
+fn first_error(stderr: &str) -> &str {
+    let starts_line = |&at: &usize| at == 0 || stderr[..at].ends_with('\n');
+    let mut starts = stderr
+        .match_indices("error: ")
+        .map(|(at, _)| at)
+        .filter(starts_line);
+    let [start, end] = [starts.next(), starts.next()].map(|at| at.unwrap_or(stderr.len()));
+    &stderr[start..end]
 }
 
 fn names_a_place(diagnostic: &str) -> bool {
