@@ -10,9 +10,10 @@ fn a_header_compiles_whatever_the_names_are() {
     const FUNCTIONS: &str = "std _init _fini _Bool __x EOF M_PI FILE signbit assert int32_t \
         isfinite ptrdiff_t reinterpret_cast char8_t delta_t AREA _helper";
     const PARAMETERS: &str = "M_PI, M_PI_, _Bool, __LINE__, _1, _, EOF, stdin, errno, std, \
-        co_await, size_t, L_tmpnam, math_errhandling, _n, n";
+        co_await, size_t, L_tmpnam, math_errhandling, si_int, _n, n";
     const MAIN: &str = r#"#include <assert.h>
         #include <math.h>
+        #include <signal.h>
         #include <stdint.h>
         #include <stdio.h>
         #include "libf.h"

@@ -29,13 +29,13 @@ const TAKEN_AT_FILE_SCOPE: &str = "\
     off_t pid_t ptrdiff_t rust_eh_personality sig_atomic_t signbit ssize_t time_t u_char u_int \
     u_long u_short uint ulong ushort va_list wint_t";
 
-/// The macros of the standard headers that are not written in capitals.
+/// The macros of the standard headers that are not written in capitals, but for those of `signal.h`.
 const MACROS: &str = "\
     alloca assert assert_perror d_fileno fpclassify h_addr h_errno imaginary iscanonical iseqsig \
     isfinite isgreater isgreaterequal isless islessequal islessgreater isnormal issignaling \
     issubnormal isunordered iszero major makedev math_errhandling minor noreturn sa_handler \
-    sa_sigaction sched_priority si_addr si_pid si_status si_uid si_value signbit st_atime \
-    st_ctime st_mtime stderr stdin stdout unreachable va_arg va_copy va_end va_start";
+    sa_sigaction sched_priority signbit st_atime st_ctime st_mtime stderr stdin \
+    stdout unreachable va_arg va_copy va_end va_start";
 
 fn is_among(list: &str, name: &str) -> bool {
     list.split_whitespace().any(|word| word == name)
@@ -91,6 +91,9 @@ pub(super) fn is_taken_in_cpp(name: &str) -> bool {
 /// Whether a header may have defined it. Most macros start as `EOF`, `M_PI`, `B0` and `PRId64` do.
 pub(super) fn may_be_macro(name: &str) -> bool {
     matches!(name.as_bytes(), [b'A'..=b'Z', second, ..] if !second.is_ascii_lowercase())
+        || ["si_", "sigev_"]
+            .iter()
+            .any(|start| name.starts_with(start))
         || is_among(MACROS, name)
 }
 
