@@ -2,7 +2,7 @@
 //!
 //! The traits are sealed, because generated code believes what they say of a type.
 
-use std::borrow::Cow;
+use std::borrow::{Borrow, Cow};
 use std::collections::{BTreeMap, HashMap};
 use std::fmt;
 use std::hash::BuildHasher;
@@ -227,7 +227,7 @@ macro_rules! references {
             type Lent<'a> = Option<&'a $type>;
 
             fn lend(owned: Self::Owned, keeper: &mut Option<Self::Owned>) -> Option<&$type> {
-                Some(keeper.insert(owned).as_ref()?)
+                keeper.insert(owned).as_ref().map(Borrow::borrow)
             }
         }
     )*};
