@@ -58,6 +58,10 @@ fn a_caret_becomes_a_power() {
             ("p * (1 + r)^360 > 0", "p=1 r=0", "1"),
             ("3*x^2 + 2*x^1 + 5*x^0", "x=2", "21"),
             ("x^16", "x=2", "65536"),
+            ("bit_diameter^2", "bit_diameter=3", "9"),
+            ("3 * key^2 / 4", "key=2", "3"),
+            ("2 ^ bits", "bits=8", "256"),
+            ("a^b^c", "a=2 b=2 c=2", "16"),
             ("x = x^2; x", "x=3", "9"),
             (
                 "t = 0; for(i = 0; i < 4; i++) { if(i & 1) { t += i^2; }; }; t",
@@ -116,7 +120,11 @@ fn exprs_conditions_test_what_was_meant() {
     assert_mended(
         language,
         "literal-in-logic",
-        &[("x == 1 || 2", "x=7", "0"), ("x || 5", "x=7", "7")],
+        &[
+            ("x == 1 || 2", "x=7", "0"),
+            ("x == 1 || x == 2 || 5", "x=7", "0"),
+            ("x || 5", "x=7", "7"),
+        ],
     );
 }
 
@@ -210,7 +218,10 @@ fn exprevas_statements_become_one_expression() {
     assert_mended(
         language,
         "literal-in-logic",
-        &[("n || 'none'", "n=\"\"", "none")],
+        &[
+            ("n || 'none'", "n=\"\"", "none"),
+            ("x == 1 || x == 2 || 5", "x=7", "false"),
+        ],
     );
     assert_mended(
         language,
@@ -231,6 +242,28 @@ fn a_negated_base_gets_both_bracketings() {
                 ["-8", "10"]
             );
         }
+    }
+}
+
+#[test]
+fn a_percentage_becomes_a_fraction() {
+    let rows = [
+        ("a * 25% - b", "a=10 b=2", "0.5"),
+        ("a*12.5%-b", "a=20 b=2", "0.5"),
+    ];
+    for language in [Language::Expr, Language::Complexpr, Language::Expreva] {
+        assert_mended(language, "percent-as-remainder", &rows);
+    }
+}
+
+#[test]
+fn a_spreadsheets_test_compares() {
+    let rows = [
+        ("x = 1; (x = 2) * 5", "", "0"),
+        ("x = 1; (x = 2) ? 5 : 7", "", "7"),
+    ];
+    for language in [Language::Expr, Language::Expreva] {
+        assert_mended(language, "assignment-as-condition", &rows);
     }
 }
 

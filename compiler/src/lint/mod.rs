@@ -36,6 +36,7 @@ pub(crate) static SHARED: &[&Lint] = &[
     &patterns::LITERAL_IN_LOGIC,
     &patterns::MISSING_ARGUMENT,
     &patterns::NEGATED_BASE,
+    &patterns::PERCENT_AS_REMAINDER,
 ];
 
 static FAILING_OPERATION: Lint = Lint::new(

@@ -9,8 +9,9 @@ use super::Linter;
 
 pub(super) static ASSIGNMENT_AS_CONDITION: Lint = Lint::new(
     "assignment-as-condition",
-    "A condition assigns a constant or a variable with `=`, where `==` would compare. If the \
-     assignment is meant, put it in parentheses of its own.",
+    "A condition assigns a constant or a variable with `=`, where `==` would compare. A \
+     spreadsheet's `(x = 2) * a` does so too. If an `if` or a `while` is meant to assign, put the \
+     assignment in parentheses of its own.",
     &["exprc eval 'tool = 2; if(tool = 5) { 10; } else { 20; }'"],
 );
 
@@ -72,6 +73,13 @@ pub(super) static NEGATED_BASE: Lint = Lint::new(
     "In Expreva and complexpr a sign binds tighter than `^`, so `-a^2` squares `-a`. In a textbook \
      it negates the square. Parentheses say which is meant.",
     &["exprc eval --lang expreva 'exp(-a^2)' --set a=1"],
+);
+
+pub(super) static PERCENT_AS_REMAINDER: Lint = Lint::new(
+    "percent-as-remainder",
+    "`%` gives the remainder of a division. A spreadsheet's `5%` is therefore an error, unless a \
+     sign follows it: `a * 5% - b` is `(a * 5) % -b`.",
+    &["exprc eval 'price * 5% - rebate' --set price=200 --set rebate=3"],
 );
 
 /// Reports the patterns that a front end finds in a source.
@@ -146,7 +154,7 @@ impl<'a> Reporter<'a> {
     /// Looks at what follows the `last` statement of a formula or an entry.
     pub fn check_comment_after(&mut self, last: Span) {
         let text = &self.sources.get(last.file).text;
-        let rest = text[last.end as usize..].trim_start_matches(' ');
+        let rest = text[last.end as usize..].trim_start_matches([' ', '\t']);
         let Some(comment) = rest.strip_prefix("//").map(str::trim) else {
             return;
         };
@@ -173,6 +181,33 @@ impl<'a> Reporter<'a> {
                 .with_hint("to divide and round down, write `floor(a / b)`");
             self.linter.warn(warning);
         }
+    }
+
+    /// Looks at what follows a `literal`, for a `%` that makes it a percentage.
+    pub fn check_percent_after(&mut self, literal: Span) {
+        let text = &self.sources.get(literal.file).text;
+        let Some(rest) = text[literal.end as usize..].strip_prefix('%') else {
+            return;
+        };
+        // `7%-3` is a remainder by a negative number.
+        if !matches!(
+            rest.trim_start().as_bytes(),
+            [b'+', ..] | [b'-', b' ' | b'(' | b'A'.., ..]
+        ) {
+            return;
+        }
+        let end = literal.end + 1;
+        let whole = Span { end, ..literal };
+        let code = format!("({} / 100.0)", self.text(literal));
+        let message = "`%` gives a remainder, not a percentage";
+        let warning = Diagnostic::warning(&PERCENT_AS_REMAINDER, message).at(whole);
+        self.propose(
+            warning,
+            "for a percentage",
+            Fix::replace(whole, &code),
+            whole,
+            &code,
+        );
     }
 
     /// A warning that the value of the statement at `span` is not used.
@@ -238,7 +273,9 @@ impl<'a> Reporter<'a> {
     ) {
         let (whole, message) = (left.to(literal), "`||` gives true or false, not an operand");
         let warning = Diagnostic::warning(&LITERAL_IN_LOGIC, message).at(whole);
-        match self.quote(left).zip(self.quote(literal)) {
+        // In `a || b || 5`, mending the last `||` alone would leave the first as it is.
+        let left = self.quote(left).filter(|code| !code.contains("||"));
+        match left.zip(self.quote(literal)) {
             Some((left, literal)) => {
                 let code = default(&left, &literal);
                 self.propose(

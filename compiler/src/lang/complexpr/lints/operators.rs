@@ -50,6 +50,7 @@ impl Check<'_> {
                         .chained_comparison(syntax.span(id), syntax.extent(middle));
                 }
             }
+            Expr::Constant(_) => self.report.check_percent_after(syntax.span(id)),
             Expr::Range(range) => self.range(id, range),
             _ => {}
         }

@@ -94,10 +94,11 @@ impl<'a> BitWork<'a> {
             variables: FxHashSet::default(),
         };
         for id in outline.ids() {
-            if !work.is_bit_operation(id) {
+            if work.is_bit_operation(id) {
+                work.exists = true;
+            } else if !work.is_running_xor(id) {
                 continue;
             }
-            work.exists = true;
             for near in outline
                 .kind(id)
                 .children()
@@ -131,6 +132,18 @@ impl<'a> BitWork<'a> {
         }
     }
 
+    /// Whether `id` is the `^` of `sum = sum ^ x`. With a literal, that may well be a power.
+    fn is_running_xor(&self, id: ExprId) -> bool {
+        let (Some(operands), Some(parent)) = (caret(self.outline, id), self.outline.parent(id))
+        else {
+            return false;
+        };
+        let near = neighbours(self.outline, operands);
+        near == operands
+            && near.iter().all(|&it| self.literal(it).is_none())
+            && self.accumulates(&[parent], operands)
+    }
+
     /// Weighs the evidence, the strongest first. A sign `is_tight` if no space stands beside it.
     fn is_power(&self, id: ExprId, operands: [ExprId; 2], is_tight: bool) -> bool {
         let [base, exponent] = neighbours(self.outline, operands);
@@ -151,11 +164,15 @@ impl<'a> BitWork<'a> {
         });
         let looks_algebraic = is_tight || is_among_arithmetic;
         let is_usual_exponent = |number| (2.0..=MAX_USUAL_EXPONENT).contains(&number);
-        let has_usual_literal = self.literal(exponent).is_some_and(is_usual_exponent)
-            || matches!(self.literal(base), Some(2.0 | 10.0));
+        let has_usual_base = matches!(self.literal(base), Some(2.0 | 10.0));
+        let has_usual_literal =
+            has_usual_base || self.literal(exponent).is_some_and(is_usual_exponent);
         let holds_bits = |&id: &ExprId| self.contains(id, 2, &|it| self.names_bits(it));
         if operands.iter().any(holds_bits) {
-            return has_usual_literal && looks_algebraic && !self.is_named_for_bits(base);
+            // The last word of a name says what it is: `bit_diameter` is no bit pattern.
+            let is_pattern = self.words(base).last().is_some_and(|it| is_bit_word(it));
+            let reads_as_power = has_usual_base || is_among_arithmetic || is_tight && !is_pattern;
+            return has_usual_literal && reads_as_power;
         }
         if has_usual_literal {
             let is_constant = self.literal(base).and(self.literal(exponent)).is_some();
@@ -163,6 +180,7 @@ impl<'a> BitWork<'a> {
         }
         match (self.literal(base), self.literal(exponent)) {
             _ if self.accumulates(&above, operands) => false,
+            _ if !is_among_arithmetic && self.is_xor_idiom(id, operands, is_tight) => false,
             // `x^-1` is a reciprocal, and `crc ^ -1` a complement.
             (_, Some(-1.0)) => is_tight,
             // These powers are written only beside others, as in `a*x^2 + b*x^1`.
@@ -171,6 +189,32 @@ impl<'a> BitWork<'a> {
             (Some(number), _) if number > MAX_USUAL_EXPONENT && is_mask(number) => false,
             _ => is_tight || !self.exists,
         }
+    }
+
+    /// Whether the `^` at `id` has a shape that is usual for exclusive-or, and rare for a power.
+    fn is_xor_idiom(&self, id: ExprId, operands: [ExprId; 2], is_tight: bool) -> bool {
+        let outline = self.outline;
+        let is_truth = |id| {
+            outline.is_comparison(id) || matches!(outline.kind(id), Kind::Unary(Unary::Not, _))
+        };
+        let is_item = |id| matches!(outline.kind(id), Kind::Method(_, name, _) if &**name == "get");
+        let mut adjacent = operands.into_iter().chain(outline.parent(id));
+        let is_in_chain = adjacent.any(|it| caret(outline, it).is_some());
+        let is_used_as_bits = outline
+            .parent(id)
+            .is_some_and(|user| match outline.kind(user) {
+                Kind::Assign(target, ..) => self.variables.contains(target),
+                // `(a ^ b) < 0` asks whether the signs differ.
+                &Kind::Binary(_, _, other) => {
+                    outline.is_comparison(user) && self.literal(other) == Some(0.0)
+                }
+                _ => false,
+            });
+        let has_no_literal = operands.iter().all(|&it| self.literal(it).is_none());
+        operands.into_iter().all(is_truth)
+            || self.literal(operands[0]) == Some(1.0)
+            || has_no_literal && is_used_as_bits
+            || !is_tight && (is_in_chain || operands.into_iter().all(is_item))
     }
 
     fn literal(&self, id: ExprId) -> Option<f64> {
@@ -212,18 +256,17 @@ impl<'a> BitWork<'a> {
     fn names_bits(&self, id: ExprId) -> bool {
         let is_worked_on =
             matches!(self.outline.kind(id), Kind::Read(it) if self.variables.contains(it));
-        is_worked_on || self.is_named_for_bits(id)
+        is_worked_on || self.words(id).iter().any(|it| is_bit_word(it))
     }
 
-    fn is_named_for_bits(&self, id: ExprId) -> bool {
+    /// The words of the name that `id` reads, if it reads one.
+    fn words(&self, id: ExprId) -> Vec<String> {
         let name = match self.outline.kind(id) {
             Kind::Read(Place::Free(name) | Place::Root(name)) | Kind::Property(_, name) => name,
             Kind::Read(Place::Local(local)) => &self.outline.ast.locals[*local],
-            _ => return false,
+            _ => return Vec::new(),
         };
-        let name = name.to_lowercase();
-        let is_bit_word = |word: &str| BIT_WORDS.iter().any(|it| word.starts_with(it));
-        name.split('_').any(is_bit_word)
+        name.split('_').map(str::to_lowercase).collect()
     }
 
     /// Whether the statement stores the result back in an operand, as `sum = sum ^ x` does.
@@ -239,6 +282,10 @@ impl<'a> BitWork<'a> {
             _ => false,
         })
     }
+}
+
+fn is_bit_word(word: &str) -> bool {
+    BIT_WORDS.iter().any(|it| word.starts_with(it))
 }
 
 /// Whether a literal is one bit, a run of low bits, or too large for an exponent.

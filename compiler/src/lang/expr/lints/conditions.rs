@@ -62,6 +62,11 @@ impl Check<'_> {
             }
             Kind::Binary(Binary::BitAnd | Binary::BitOr, left, right) => self.bits(id, left, right),
             Kind::Binary(Binary::Or, left, right) => self.alternative(id, left, right),
+            Kind::Binary(Binary::Multiply, left, right) => {
+                self.spreadsheet_test(left);
+                self.spreadsheet_test(right);
+            }
+            Kind::Conditional(test, ..) => self.spreadsheet_test(test),
             Kind::Binary(operator, left, right) if outline.is_comparison(id) => {
                 self.comparison(id, operator, left, right);
             }
@@ -113,6 +118,19 @@ impl Check<'_> {
         );
     }
 
+    /// Looks for the `(x = 2)` of `(x = 2) * a` or `(x = 2) ? a : b`. An assignment needs its
+    /// parentheses there, so they do not show that it is meant.
+    fn spreadsheet_test(&mut self, id: ExprId) {
+        let outline = self.outline;
+        if let Kind::Assign(_, Assignment::Plain, value) = *outline.kind(id)
+            && outline.has_parentheses(id)
+            && outline.is_literal(value)
+        {
+            self.report
+                .assignment_as_condition(outline.ast[id].span, outline.extent(value));
+        }
+    }
+
     fn comparison(&mut self, id: ExprId, operator: Binary, left: ExprId, right: ExprId) {
         let outline = self.outline;
         if let Kind::Binary(first, _, middle) = *outline.kind(left)
@@ -147,16 +165,13 @@ impl Check<'_> {
 
     fn bits(&mut self, id: ExprId, left: ExprId, right: ExprId) {
         let outline = self.outline;
-        let is_logic = |id| {
-            matches!(
-                outline.kind(id),
-                Kind::Unary(Unary::Not, _) | Kind::Binary(Binary::BitAnd | Binary::BitOr, ..)
-            )
-        };
         if let Kind::Binary(Binary::Equal | Binary::NotEqual, mask, _) = *outline.kind(right)
             && !outline.has_parentheses(right)
-            && !outline.is_comparison(left)
-            && !is_logic(left)
+            && !outline.is_test(left, MAX_STEPS)
+            && !matches!(
+                outline.kind(left),
+                Kind::Binary(Binary::BitAnd | Binary::BitOr, ..)
+            )
             && outline.ast[id].span.range().len() == 1
         {
             let message = "the comparison is made before the operation on bits";
@@ -181,7 +196,13 @@ impl Check<'_> {
             return;
         }
         let literal = outline.extent(right);
-        match *outline.kind(left) {
+        let previous = match *outline.kind(left) {
+            Kind::Binary(Binary::Or, _, previous) => previous,
+            _ => left,
+        };
+        match *outline.kind(previous) {
+            // In `x == 1 || 2 || 3`, the first literal has the warning.
+            _ if previous != left && outline.is_literal(previous) => {}
             Kind::Binary(Binary::Equal, subject, _) => {
                 let (whole, subject) = (outline.bare_extent(id), outline.extent(subject));
                 self.report.literal_as_alternative(whole, subject, literal);
@@ -200,6 +221,25 @@ impl Outline<'_> {
     pub(super) fn is_comparison(&self, id: ExprId) -> bool {
         let levels = [Binary::Equal, Binary::Less].map(Binary::precedence);
         matches!(self.kind(id), Kind::Binary(operator, ..) if levels.contains(&operator.precedence()))
+    }
+
+    /// Whether `id` looks like a truth value, through `steps` variables.
+    fn is_test(&self, id: ExprId, steps: usize) -> bool {
+        match self.kind(id) {
+            Kind::Unary(Unary::Not, _) | Kind::Binary(Binary::And | Binary::Or, ..) => true,
+            Kind::Method(_, name, _) => name.starts_with("is_"),
+            Kind::Read(place) => {
+                let first = self.assignments(place).first();
+                steps > 0 && first.is_some_and(|&value| self.is_test(value, steps - 1))
+            }
+            _ => {
+                self.is_comparison(id)
+                    || matches!(
+                        self.builtin_call(id),
+                        Some(("isnum" | "exists" | "notexists", _))
+                    )
+            }
+        }
     }
 
     fn is_literal(&self, id: ExprId) -> bool {

@@ -1,4 +1,4 @@
-//! Values that are computed in vain.
+//! Values that are computed in vain, or are not what they seem.
 
 use exprc_runtime::builtin::Effect;
 use exprc_runtime::diagnostic::Fix;
@@ -14,6 +14,9 @@ impl Check<'_> {
         let outline = self.outline;
         if let Some((name @ ("min" | "max"), [_])) = outline.builtin_call(id) {
             self.report.extreme_of_one(outline.ast[id].span, name);
+        }
+        if let Kind::Number(_) = outline.kind(id) {
+            self.report.check_percent_after(outline.ast[id].span);
         }
         if outline.fate(id) == Fate::Discarded {
             self.discarded(id);

@@ -25,6 +25,11 @@ impl Check<'_> {
                 }
             }
             Expr::Binary(Operator::Or, left, right) => self.alternative(id, left, right),
+            // A spreadsheet's `(x = 2) * a`.
+            Expr::Binary(Operator::Multiply, left, right) => {
+                self.condition(left);
+                self.condition(right);
+            }
             Expr::Binary(operator, left, right) if is_comparison(operator) => {
                 // `a < b == true` does compare an outcome.
                 if let Expr::Binary(first, _, middle) = syntax[left]
@@ -36,12 +41,20 @@ impl Check<'_> {
                         .chained_comparison(syntax.span(id), syntax.extent(middle));
                 }
             }
-            Expr::Assign(target, value) if self.tested.contains(&id) && self.is_literal(value) => {
-                self.report
-                    .assignment_as_condition(syntax.extent(target), syntax.extent(value));
-            }
+            Expr::Assign(..) if self.tested.contains(&id) => self.condition(id),
+            Expr::Number(_) => self.report.check_percent_after(syntax.span(id)),
             Expr::Member(list, key) => self.member(id, list, key),
             _ => {}
+        }
+    }
+
+    fn condition(&mut self, id: ExprId) {
+        let syntax = self.syntax;
+        if let Expr::Assign(target, value) = syntax[id]
+            && self.is_literal(value)
+        {
+            self.report
+                .assignment_as_condition(syntax.extent(target), syntax.extent(value));
         }
     }
 
@@ -58,7 +71,11 @@ impl Check<'_> {
             return;
         }
         let literal = syntax.extent(right);
-        match syntax[left] {
+        let previous = match syntax[left] {
+            Expr::Binary(Operator::Or, _, previous) => previous,
+            _ => left,
+        };
+        match syntax[previous] {
             Expr::Binary(Operator::Equal, subject, _) => {
                 self.report.literal_as_alternative(
                     syntax.span(id),
