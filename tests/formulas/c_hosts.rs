@@ -8,7 +8,7 @@ use crate::support::Folder;
 #[test]
 fn a_header_compiles_whatever_the_names_are() {
     const FUNCTIONS: &str = "std _init _fini _Bool __x EOF M_PI FILE signbit assert int32_t \
-        isfinite ptrdiff_t reinterpret_cast char8_t delta_t AREA _helper";
+        isfinite ptrdiff_t reinterpret_cast char8_t delta_t AREA _helper _Helper __int128 __FILE__";
     const PARAMETERS: &str = "M_PI, M_PI_, _Bool, __LINE__, _1, _, EOF, stdin, errno, std, \
         co_await, size_t, L_tmpnam, math_errhandling, si_int, _n, n";
     const MAIN: &str = r#"#include <assert.h>
@@ -18,7 +18,7 @@ fn a_header_compiles_whatever_the_names_are() {
         #include <stdio.h>
         #include "libf.h"
         int main(void) {
-            double sum = AREA(1) + delta_t(2) + _helper(3) + EOF;
+            double sum = AREA(1) + delta_t(2) + _helper(1) + _Helper(1) + __x(1) + EOF;
         #ifndef __cplusplus
             sum += std(4);
         #endif

@@ -15,6 +15,11 @@ const KEYWORDS: &str = "\
     this thread_local throw true try typedef typeid typename typeof typeof_unqual union unix \
     unsigned using virtual void volatile wchar_t while xor xor_eq";
 
+const UNDERSCORED_KEYWORDS: &str = "\
+    _Alignas _Alignof _Atomic _BitInt _Bool _Complex _Exit _Generic _Imaginary _Noreturn _Pragma \
+    _Static_assert _Thread_local __attribute __cplusplus __float80 __float128 __imag __int128 \
+    __null __real __thread";
+
 /// What C++ has taken, for keywords and overloads, and C has not.
 const TAKEN_IN_CPP: &str = "\
     char8_t char16_t char32_t co_await co_return co_yield contract_assert fpclassify iscanonical \
@@ -57,7 +62,7 @@ pub(super) fn of_function(name: &str) -> Result<String, &'static str> {
         width.is_some_and(|width| is_among("8 16 32 64 max ptr", width))
     });
     let is_reserved = |symbol: &String| {
-        matches!(symbol.as_bytes(), [b'_', b'_' | b'A'..=b'Z', ..])
+        is_compilers_own(symbol)
             || symbol.starts_with("exprc_")
             || is_among(KEYWORDS, symbol)
             || is_among(TAKEN_AT_FILE_SCOPE, symbol)
@@ -69,6 +74,26 @@ pub(super) fn of_function(name: &str) -> Result<String, &'static str> {
         return Err("it would replace the C library's function of that name");
     }
     Ok(name)
+}
+
+/// Whether a compiler gives `name` a meaning. C reserves all names like `_Helper` and `__helper`,
+/// but most are free in practice, and libraries that have them must go on building.
+fn is_compilers_own(name: &str) -> bool {
+    let families = [
+        "__builtin_",
+        "__sync_",
+        "__atomic_",
+        "__cxa_",
+        "__libc_",
+        "_Float",
+        "_Decimal",
+        "_Unwind_",
+    ];
+    let extension = name.strip_prefix("__").unwrap_or_default();
+    families.iter().any(|start| name.starts_with(start))
+        || extension.ends_with("__")
+        || is_among(KEYWORDS, extension)
+        || is_among(UNDERSCORED_KEYWORDS, name)
 }
 
 /// The name of the parameter that follows `earlier`. Only people read it, so any doubt changes it.
@@ -91,6 +116,7 @@ pub(super) fn is_taken_in_cpp(name: &str) -> bool {
 /// Whether a header may have defined it. Most macros start as `EOF`, `M_PI`, `B0` and `PRId64` do.
 pub(super) fn may_be_macro(name: &str) -> bool {
     matches!(name.as_bytes(), [b'A'..=b'Z', second, ..] if !second.is_ascii_lowercase())
+        || matches!(name.as_bytes(), [b'_', b'_' | b'A'..=b'Z', ..])
         || ["si_", "sigev_"]
             .iter()
             .any(|start| name.starts_with(start))
