@@ -148,6 +148,33 @@ fn no_code_is_proposed_where_it_would_mean_something_else() {
     }
 }
 
+#[test]
+fn a_formula_gets_the_same_fixes_without_being_run() {
+    for language in [Language::Expr, Language::Complexpr, Language::Expreva] {
+        for (text, value) in [
+            ("sinn(a - a)", 0.0),
+            ("3a", 6.0),
+            ("POWER(a, b)", 8.0),
+            ("Math.abs(-a)", 2.0),
+            ("if(a > 1, b, a)", 3.0),
+        ] {
+            let compile =
+                |text: &str| Engine::new().formula(&Source::entry(language, text), &["a", "b"]);
+            let error = compile(text).expect_err(text);
+            let mended = fixed(text, &error.diagnostics()[0].fixes()[0]);
+            assert_eq!(
+                compile(&mended).unwrap().call(&[2.0, 3.0]).unwrap(),
+                value,
+                "{mended}"
+            );
+        }
+    }
+    let warnings = Engine::new()
+        .check(&Source::entry(Language::Expr, "k(2 + 1)"))
+        .unwrap();
+    assert_eq!(fixed("k(2 + 1)", &warnings[0].fixes()[0]), "k * (2 + 1)");
+}
+
 /// These hints name a remedy, but its place or its details are for the user to choose.
 #[test]
 fn hints_without_a_fix_hold_too() {

@@ -57,6 +57,17 @@ impl<'a> Read<'a> {
     }
 }
 
+/// For `a(b + 1)`, at its name, which a formula may have meant as a variable.
+fn product(tokens: &Tokens<'_>, at: usize) -> Option<Advice> {
+    let close = tokens.partner(at + 1).filter(|&close| close > at + 1)?;
+    let is_sum = ["+", "-"]
+        .iter()
+        .any(|sign| tokens.find(at + 3..close, sign).is_some());
+    let advice = tokens.product_for_call(at..close + 1).filter(|_| is_sum)?;
+    let hint = format!("if `{}` is a number, {}", tokens.word(at), advice.hint);
+    Some(Advice { hint, ..advice })
+}
+
 /// The first use of a name.
 #[derive(Clone, Copy)]
 struct Mention {
@@ -205,7 +216,8 @@ impl Names {
             return guess.map(|guess| Advice::words(Advice::spelling(span, &guess).hint));
         }
         let advice = (self.vocabulary.advice)(tokens, at, guess.as_deref().unwrap_or_default());
-        advice.or_else(|| Some(Advice::spelling(span, &guess?)))
+        let advice = advice.or_else(|| Some(Advice::spelling(span, &guess?)));
+        advice.or_else(|| product(tokens, at))
     }
 
     fn search(&self, name: &str, how: Use) -> Option<&str> {
@@ -233,7 +245,9 @@ impl Names {
             return None;
         }
         let advice = self.advice(read, name, mention);
-        if advice.is_none() && !self.needed_now.contains(name) {
+        // A function that is defined later may well have a name from another language.
+        let is_suspect = advice.is_some() && (how == Use::Read || self.guess(name, how).is_some());
+        if !is_suspect && !self.needed_now.contains(name) {
             return None;
         }
         let warning = match (how, self.vocabulary.missing) {

@@ -31,6 +31,25 @@ pub enum Foreign {
 /// fits the number of arguments counts. A name in lower case stands for itself in any case.
 pub struct ForeignNames(pub &'static [(&'static str, Foreign)]);
 
+/// The rows that follow each language's own.
+const COMMON: &[(&str, Foreign)] = &[
+    ("true", Foreign::Code("true")),
+    ("false", Foreign::Code("false")),
+    ("fabs", Foreign::Code("abs($1)")),
+    ("mod fmod rem", Foreign::Code("($1 % $2)")),
+    ("ceiling", Foreign::Code("ceil($1)")),
+    ("arcsin", Foreign::Code("asin($1)")),
+    ("arccos", Foreign::Code("acos($1)")),
+    ("arctan arctg", Foreign::Code("atan($1)")),
+    ("tg", Foreign::Code("tan($1)")),
+    ("cot", Foreign::Code("(1 / tan($1))")),
+    ("sec", Foreign::Code("(1 / cos($1))")),
+    ("csc cosec", Foreign::Code("(1 / sin($1))")),
+    ("and", Foreign::Code("($1 && $2)")),
+    ("or", Foreign::Code("($1 || $2)")),
+    ("not", Foreign::Code("!$1")),
+];
+
 /// A use of a name: `f`, `f(x)`, `x.f(y)`, `x->f(y)` or `Math.f(x)`.
 struct Usage<'a> {
     name: &'a str,
@@ -152,7 +171,11 @@ impl ForeignNames {
         };
         let rows = |name| {
             let has_name = move |row: &&(&str, _)| row.0.split(' ').any(|it| it == name);
-            self.0.iter().filter(has_name).map(|row| row.1)
+            self.0
+                .iter()
+                .chain(COMMON)
+                .filter(has_name)
+                .map(|row| row.1)
         };
         // A module's `log` is the logarithm, but the console's prints.
         let qualified = format!("{}.{}", tokens.word(usage.whole.start), usage.name);

@@ -8,7 +8,7 @@ use serde_json::{Value as Json, json};
 
 use super::layout::table;
 use super::progress;
-use super::timing::Clock;
+use super::timing::{Clock, Timing};
 use crate::options::Reading;
 use crate::report::remark;
 
@@ -37,11 +37,12 @@ pub fn measure(
             if let Some(limit) = limit
                 && !ends_within(&engine, &source, limit)?
             {
+                let time = Timing::of(limit);
                 remark(&format!(
-                    "the {name} run was stopped after {limit:.2?}; `--timeout` gives it longer"
+                    "the {name} run was stopped after {time}; `--timeout` gives it longer"
                 ));
                 return Ok((
-                    format!("over {limit:.2?}"),
+                    format!("over {time}"),
                     json!({ "over_ns": limit.as_nanos() as f64 }),
                 ));
             }

@@ -68,6 +68,10 @@ impl Clock {
 }
 
 impl Timing {
+    pub fn of(time: Duration) -> Self {
+        Self(vec![time.as_nanos() as f64])
+    }
+
     fn quantile(&self, fraction: f64) -> f64 {
         self.0[((self.0.len() - 1) as f64 * fraction).round() as usize]
     }

@@ -24,7 +24,7 @@ pub(super) static HABITS: Habits = Habits {
         |tokens, at| operators::typeset(tokens, at, "^"),
         |tokens, at| (tokens.word(at) == "π").then(|| FOREIGN_NAMES.advise(tokens, at, ""))?,
         operators::bars,
-        constructs::print_statement,
+        operators::bare_call,
         |tokens, at| Some(Definition::at(tokens, at, "fn")?.braced(tokens, "fn")),
         lambda,
         declaration,
@@ -155,6 +155,7 @@ fn conditional(tokens: &Tokens<'_>, at: usize) -> Option<Advice> {
         return Some(FOREIGN_NAMES.advise(tokens, at, "")?.because(reason));
     }
     let found = Conditional::signed(tokens, at).or_else(|| Conditional::worded(tokens, at));
+    let found = found.or_else(|| Conditional::braced(tokens, at));
     let Conditional {
         whole,
         condition,

@@ -20,10 +20,11 @@ pub(super) static HABITS: Habits = Habits {
         |tokens, at| operators::typeset(tokens, at, "**"),
         |tokens, at| (tokens.word(at) == "π").then(|| FOREIGN_NAMES.advise(tokens, at, ""))?,
         operators::bars,
-        constructs::print_statement,
+        operators::bare_call,
         constructs::worded_conditional,
         |tokens, at| Some(Definition::at(tokens, at, "function")?.braced(tokens, "function")),
         lambda,
+        absent_construct,
         declaration,
         if_call,
         header,
@@ -116,6 +117,28 @@ fn lambda(tokens: &Tokens<'_>, at: usize) -> Option<Advice> {
     ))
 }
 
+/// `new T()`, `do { }`, `switch(x) { }` or `n!`
+fn absent_construct(tokens: &Tokens<'_>, at: usize) -> Option<Advice> {
+    let after_group = tokens
+        .partner(at + 1)
+        .map_or("", |close| tokens.word(close + 1));
+    Some(Advice::words(
+        match (tokens.word(at), tokens.word(at + 1)) {
+            ("new", _) if tokens.is_name(at + 1) && tokens.word(at + 2) == "(" => {
+                let call = tokens.operand_from(at + 1)?;
+                return Some(tokens.rewrite(at..call.end, tokens.code(call), "there is no `new`"));
+            }
+            ("do", "{") => "there is no `do`: use `while`, and leave it with `break`",
+            ("switch", "(") if after_group == "{" => "there is no `switch`: use `if` and `else if`",
+            ("try", "{") => "nothing can catch an error",
+            ("!", _) if tokens.is_suffix(at) && tokens.operand_from(at + 1).is_none() => {
+                "there is no factorial: multiply in a `for` loop"
+            }
+            _ => return None,
+        },
+    ))
+}
+
 fn is_nested(tokens: &Tokens<'_>, at: usize) -> bool {
     !tokens.outermost(0..at + 1).any(|outer| outer == at)
 }
@@ -177,10 +200,14 @@ fn header(tokens: &Tokens<'_>, at: usize) -> Option<Advice> {
     let condition = tokens.expression_from(at + 1);
     let bare = tokens.unbracketed(condition.clone());
     let is_own = keyword == tokens.word(at) && (bare != condition || keyword == "else");
+    let close = tokens
+        .partner(at + 1)
+        .filter(|_| tokens.word(at + 1) == "(");
+    let is_followed_by_statement = close.is_some_and(|close| tokens.is_name(close + 1));
     match tokens.word(condition.end) {
         ":" if condition.is_empty() == (keyword == "else") => {}
         // A condition in parentheses may be followed by a statement that has a block of its own.
-        "{" if !is_own && (tokens.word(at + 1) != "(" || keyword == "else if") => {}
+        "{" if !is_own && (keyword == "else if" || !is_followed_by_statement) => {}
         _ => return None,
     }
     let body = Body::at(tokens, at, condition.end)?;

@@ -32,6 +32,7 @@ pub(super) static HABITS: Habits = Habits {
     ],
     at_fault: &[
         single_sign,
+        trailing_point,
         prefix_step,
         factorial,
         index,
@@ -57,6 +58,19 @@ fn single_sign(tokens: &Tokens<'_>, at: usize) -> Option<Advice> {
         _ => return None,
     };
     Some(operators::respell(tokens, at, sign, reason))
+}
+
+/// `5.`, at what follows it
+fn trailing_point(tokens: &Tokens<'_>, at: usize) -> Option<Advice> {
+    let number = at.checked_sub(2).filter(|_| tokens.before(at) == ".")?;
+    let is_number = tokens.is_number(number) && tokens.before(number) != ".";
+    is_number.then(|| {
+        tokens.rewrite(
+            number..at,
+            tokens.word(number),
+            "a point needs a digit after it",
+        )
+    })
 }
 
 /// `++x`

@@ -52,16 +52,6 @@ pub fn declared_name(tokens: &Tokens<'_>, at: usize) -> Option<usize> {
     (name > at && is_first && is_variable && !tokens.starts_line(name)).then_some(name)
 }
 
-/// `print "text"`
-pub fn print_statement(tokens: &Tokens<'_>, at: usize) -> Option<Advice> {
-    let name = tokens.word(at);
-    let is_print = matches!(name, "print" | "println") && starts_statement(tokens, at);
-    let is_bare = tokens.follows_operand(at + 2) && !tokens.starts_line(at + 1);
-    let value = (is_print && is_bare).then(|| tokens.expression_from(at + 1))?;
-    let code = format_args!("{name}({})", tokens.code(value.clone()));
-    Some(tokens.rewrite(at..value.end, code, "a call needs parentheses"))
-}
-
 /// The statements that a header governs.
 pub struct Body {
     /// Their tokens, without braces.
@@ -94,7 +84,7 @@ impl Body {
                 (at..end, end)
             }
         };
-        (has_braces || !inner.is_empty()).then_some(Self {
+        (tokens.word(at) != ":" || !inner.is_empty()).then_some(Self {
             inner,
             end,
             has_braces,
@@ -251,6 +241,21 @@ impl<'a> Conditional<'a> {
             [condition, then, tokens.expression_from(colon + 1)],
         );
         (tokens.word(colon) == ":").then(|| Self::of(tokens, start, parts))?
+    }
+
+    /// Rust's `if c { a } else { b }`, where it follows `=` or `return`.
+    pub fn braced(tokens: &Tokens<'a>, at: usize) -> Option<Self> {
+        let is_value = tokens.word(at) == "if" && matches!(tokens.before(at), "=" | "return");
+        let condition = is_value.then(|| tokens.expression_from(at + 1))?;
+        let branch = |open: usize| {
+            let value = (tokens.word(open) == "{").then(|| tokens.expression_from(open + 1))?;
+            (tokens.word(value.end) == "}").then_some(value)
+        };
+        let then = branch(condition.end).filter(|then| tokens.word(then.end + 1) == "else")?;
+        let otherwise = branch(then.end + 2)?;
+        let mut found = Self::of(tokens, at, [condition, then, otherwise])?;
+        found.whole.end += 1;
+        Some(found)
     }
 
     fn of(tokens: &Tokens<'a>, start: usize, parts: [Range<usize>; 3]) -> Option<Self> {

@@ -109,12 +109,39 @@ pub fn product<'a>(
     Some(tokens.rewrite(whole, code, "a product needs its `*`"))
 }
 
+/// Whether other notations apply this function without parentheses.
+fn is_applied_bare(name: &str) -> bool {
+    matches!(
+        name,
+        "print" | "println" | "sqrt" | "exp" | "ln" | "log" | "sin" | "cos" | "tan"
+    )
+}
+
+/// `sin 2x`, or `print "text"`
+pub fn bare_call(tokens: &Tokens<'_>, at: usize) -> Option<Advice> {
+    let name = tokens.word(at);
+    let is_bare = tokens.follows_operand(at + 2) && !tokens.starts_line(at + 1);
+    if !is_applied_bare(name) || !is_bare || matches!(tokens.word(at + 1), ")" | "]") {
+        return None;
+    }
+    let end = match name.starts_with("print") {
+        true => tokens.expression_from(at + 1).end,
+        false => {
+            tokens
+                .operand_from(at + 1 + usize::from(suffix(tokens, at + 1).is_some()))?
+                .end
+        }
+    };
+    let code = format_args!("{name}({})", tokens.code(at + 1..end));
+    Some(tokens.rewrite(at..end, code, "a call needs parentheses"))
+}
+
 /// Whether an operand starts at `at`, right after another.
 fn starts_factor(tokens: &Tokens<'_>, at: usize) -> bool {
     let is_other = |word| {
         matches!(
             word,
-            "print" | "println" | "AND" | "OR" | "MOD" | "NOT" | "is"
+            "print" | "println" | "AND" | "OR" | "MOD" | "NOT" | "is" | "new"
         )
     };
     let is_factor = tokens.word(at) == "("
@@ -128,6 +155,7 @@ fn starts_factor(tokens: &Tokens<'_>, at: usize) -> bool {
         && !is_number
         && !is_other(tokens.word(at))
         && !is_other(tokens.before(at))
+        && !is_applied_bare(tokens.before(at))
 }
 
 /// A [`product`] whose tokens stay as they are.

@@ -123,9 +123,11 @@ builtins!(
         };
         let wanted = rt.arity(closure).unwrap_or(0).saturating_sub(held as usize);
         let wanted = count(wanted, "argument");
-        Err(Error::new(format!(
-            "{name} takes {wanted}, but got {given}"
-        )))
+        let error = Error::new(format!("{name} takes {wanted}, but got {given}"));
+        Err(match shape.label {
+            label::LIBRARY => error.advised(COMMENT, hints::wrong_count),
+            _ => error,
+        })
     }
 
     /// The number of a function's parameters.

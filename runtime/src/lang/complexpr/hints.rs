@@ -165,3 +165,10 @@ pub(super) fn slice(tokens: &Tokens<'_>, site: Site) -> Option<Advice> {
     );
     is_plain.then(|| tokens.rewrite(site, code, "there are no slices; for a List of the items"))
 }
+
+/// A call with the arguments that its namesake takes elsewhere, as in `max(a, b, c)`.
+pub(super) fn wrong_count(tokens: &Tokens<'_>, site: Site) -> Option<Advice> {
+    FOREIGN_NAMES
+        .advise(tokens, site.start, "")
+        .filter(|advice| advice.edit.is_some())
+}

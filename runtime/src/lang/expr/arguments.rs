@@ -22,9 +22,9 @@ pub(super) fn describe(value: &Value) -> String {
 /// Adds the likely cause to an error about a value that should have been a number.
 #[cold]
 pub(super) fn with_number_hint(error: Error, value: &Value, operand: Operand) -> Error {
-    match value.kind() {
-        Kinds::NIL => hints::for_none(error, operand),
-        Kinds::STR => hints::for_string(error, operand),
+    match value.view() {
+        View::Nil => hints::for_none(error, operand),
+        View::Str(text) => hints::for_string(error, text, operand),
         _ => error,
     }
 }

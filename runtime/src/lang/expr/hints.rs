@@ -22,20 +22,21 @@ pub(super) enum Operand {
 }
 
 impl Operand {
-    /// The operands that it may have been, of the operation at `site`. They lack parentheses.
+    /// The operands that it may have been, of the operation at `site`.
     fn candidates(self, tokens: &Tokens<'_>, site: Range<usize>) -> Vec<Range<usize>> {
         let is_member = tokens.before(site.start) == ".";
         let is_call = tokens.is_name(site.start) && tokens.word(site.start + 1) == "(";
-        let found = match self {
-            _ if matches!(tokens.before(site.end), "++" | "--") => vec![site.start..site.end - 1],
-            _ if matches!(tokens.word(site.start), "++" | "--") => vec![site.start + 1..site.end],
-            Self::Left if is_member => Vec::from_iter(tokens.operand_before(site.start - 1)),
-            _ if tokens.before(site.start.wrapping_sub(1)) == "loop" => vec![site],
-            _ if is_call => tokens.items(site.start + 1).unwrap_or_default(),
-            Self::Left => Vec::from_iter(tokens.operand_before(site.start)),
-            Self::Right | Self::Argument => Vec::from_iter(tokens.operand_from(site.end)),
+        let is_step = |word| matches!(word, "++" | "--");
+        let only = match self {
+            _ if is_step(tokens.before(site.end)) => Some(site.start..site.end - 1),
+            _ if is_step(tokens.word(site.start)) => Some(site.start + 1..site.end),
+            Self::Left if is_member => tokens.operand_before(site.start - 1),
+            _ if tokens.before(site.start.wrapping_sub(1)) == "loop" => Some(site),
+            _ if is_call => return tokens.items(site.start + 1).unwrap_or_default(),
+            Self::Left => tokens.operand_before(site.start),
+            Self::Right | Self::Argument => tokens.operand_from(site.end),
         };
-        found.into_iter().map(|it| tokens.unbracketed(it)).collect()
+        Vec::from_iter(only.map(|operand| tokens.unbracketed(operand)))
     }
 }
 
@@ -114,9 +115,32 @@ fn with_method(
         })
 }
 
-/// For a string that should have been a number.
-pub(super) fn for_string(error: Error, operand: Operand) -> Error {
+/// For a string that should have been a number. Unless it holds one, text was meant.
+pub(super) fn for_string(error: Error, text: &str, operand: Operand) -> Error {
+    if text.trim().parse::<f64>().is_err() {
+        return error.advised(COMMENT, move |tokens, site| {
+            text_operator(tokens, site, operand)
+        });
+    }
     with_method(error, operand, "parse_num", "reads the number in a string")
+}
+
+/// A spreadsheet's `a & b`, or Python's `text * n` and `text % value`.
+fn text_operator(tokens: &Tokens<'_>, site: Range<usize>, operand: Operand) -> Option<Advice> {
+    let (left, right) = (
+        tokens.operand_before(site.start)?,
+        tokens.operand_from(site.end)?,
+    );
+    let whole = left.start..right.end;
+    let [a, b] = [left, right.clone()].map(|it| tokens.code(it));
+    let inner = tokens.code(tokens.unbracketed(right));
+    let (code, reason) = match (tokens.code(site), operand) {
+        ("&", _) => (format!("{a} + {b}"), "to join text"),
+        ("*", Operand::Left) => (format!("{a}.repeat({inner})"), "to repeat text"),
+        ("%", Operand::Left) => (format!("{a}.format({inner})"), "to format"),
+        _ => return None,
+    };
+    Some(tokens.rewrite(whole, code, reason))
 }
 
 /// For a value that cannot be added to a string.

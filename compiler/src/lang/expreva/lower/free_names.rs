@@ -6,13 +6,18 @@ use exprc_runtime::lang::expreva::{COMMENT, FOREIGN_NAMES, TABLE};
 
 use super::Lowering;
 use crate::lang::expreva::syntax::{ExprId, Text};
+use crate::lang::habits::operators;
 use crate::lint::{Use, Vocabulary};
 
 pub(in crate::lang::expreva) const VOCABULARY: Vocabulary = Vocabulary {
     missing: Some("nil"),
     library: &TABLE,
     comment: COMMENT,
-    advice: |tokens, at, guess| FOREIGN_NAMES.advise(tokens, at, guess),
+    advice: |tokens, at, guess| {
+        // To Expreva, `x²` is a name.
+        let power = operators::typeset(tokens, at + 1, "^");
+        power.or_else(|| FOREIGN_NAMES.advise(tokens, at, guess))
+    },
     default_hint: |name| {
         format!("to give it a default, write `{name} = {name} == nil ? ... : {name}`")
     },
