@@ -282,7 +282,7 @@ fn control_characters_in_words_and_names_are_never_passed_on() {
     for words in [
         &["eval", "1", "\x1b]0;title\x07\u{9b}"][..],
         &["eval", "1", "--timeout", "\u{9b}2J"],
-        &["table", "--keep-going", "y = x", table],
+        &["table", "--keep-going", "y = x * 2", table],
         &["check", "--explain", script],
         &["bench", "x // \x1b[2J", "--rows", "1", "--time", "0"],
     ] {

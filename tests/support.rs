@@ -3,6 +3,8 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, Once};
 
 use tempfile::TempDir;
 
@@ -36,6 +38,7 @@ impl Folder {
 
     /// A command that runs in this folder.
     pub fn command(&self, program: impl AsRef<Path>, arguments: &[&str]) -> Command {
+        let_children_be_interrupted();
         let mut command = Command::new(program.as_ref());
         command
             .args(arguments)
@@ -82,6 +85,17 @@ impl Folder {
         assert_eq!(optimised, plain, "optimised code (left) differs from -O0");
         optimised
     }
+}
+
+/// Tests that run in the background ignore Ctrl-C, and their children would inherit that. A handler
+/// is not inherited.
+fn let_children_be_interrupted() {
+    static ONCE: Once = Once::new();
+    ONCE.call_once(|| {
+        let always = Arc::new(AtomicBool::new(true));
+        signal_hook::flag::register_conditional_default(signal_hook::consts::SIGINT, always)
+            .unwrap();
+    });
 }
 
 /// Runs a command to its end. A signal, a panic or an internal error fails the test.
