@@ -1,4 +1,4 @@
-//! A chart of each kernel's times over gcc's, as marks on a logarithmic scale.
+//! A chart of each program's times over gcc's, as marks on a logarithmic scale.
 
 use crate::results::Race;
 
@@ -30,15 +30,18 @@ const SERIES: [[&str; 4]; 6] = [
 ];
 
 pub fn svg(races: &[Race]) -> String {
-    let kernels: Vec<_> = races.iter().filter(|race| race.group.is_kernel()).collect();
-    let ratios = kernels
+    let programs: Vec<_> = (races.iter())
+        .filter(|race| race.group.is_program() && race.has_twin("c"))
+        .collect();
+    let groups: Vec<_> = programs.chunk_by(|a, b| a.group == b.group).collect();
+    let ratios = programs
         .iter()
         .flat_map(|race| SERIES.map(|[name, ..]| race.ratio(name, "c")));
     let powers = ratios.flatten().map(f64::log2);
     let low = powers.clone().fold(-1.0, f64::min).floor();
     let high = powers.fold(1.0, f64::max).ceil();
     let x = |power: f64| LEFT + (RIGHT - LEFT) * (power - low) / (high - low);
-    let bottom = TOP + ROW * kernels.len() as f64;
+    let bottom = TOP + ROW * (groups.len() + programs.len()) as f64;
 
     let mut parts = vec![
         format!(
@@ -73,17 +76,23 @@ pub fn svg(races: &[Race]) -> String {
             &format!("{}×", 2f64.powi(power)),
         ));
     }
-    for (row, race) in kernels.iter().enumerate() {
-        let y = TOP + ROW * (row as f64 + 0.5);
-        parts.push(format!(
-            r##"<path d="M{LEFT} {y}H{RIGHT}" stroke="#eee"/>"##
-        ));
-        parts.push(text(LEFT - 12.0, y + 4.0, "end", &race.name));
-        for series in &SERIES {
-            parts.extend(
-                race.ratio(series[0], "c")
-                    .map(|ratio| mark(x(ratio.log2()), y, series)),
-            );
+    let mut y = TOP - ROW / 2.0;
+    for group in groups {
+        y += ROW;
+        let title = text(8.0, y + 4.0, "start", group[0].group.title());
+        parts.push(format!(r#"<g font-weight="bold">{title}</g>"#));
+        for race in group {
+            y += ROW;
+            parts.push(format!(
+                r##"<path d="M{LEFT} {y}H{RIGHT}" stroke="#eee"/>"##
+            ));
+            parts.push(text(LEFT - 12.0, y + 4.0, "end", &race.name));
+            for series in &SERIES {
+                parts.extend(
+                    race.ratio(series[0], "c")
+                        .map(|ratio| mark(x(ratio.log2()), y, series)),
+                );
+            }
         }
     }
     parts.join("\n") + "\n</svg>\n"

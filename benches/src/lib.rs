@@ -5,6 +5,7 @@ mod generated;
 mod report;
 mod results;
 mod runner;
+mod spellings;
 mod targets;
 mod work;
 
@@ -24,15 +25,24 @@ pub struct Comparison {
     #[arg(long, value_name = "PATH")]
     exprc: Option<PathBuf>,
 
-    /// The folder of kernels
-    #[arg(long, value_name = "FOLDER", default_value = "benches/scripts")]
-    dir: PathBuf,
+    /// An earlier exprc, with which to compare compile time, peak memory and start-up
+    #[arg(long, value_name = "PATH")]
+    before: Option<PathBuf>,
+
+    /// The folders of programs
+    #[arg(long, value_name = "FOLDER", default_values = ["benches/applications", "benches/scripts"])]
+    dir: Vec<PathBuf>,
+
+    /// The pairs of spellings
+    #[arg(long, value_name = "FILE", default_value = "benches/spellings.toml")]
+    spellings: PathBuf,
 
     /// Runs of each program, of which the least counts
     #[arg(long, default_value_t = 3, value_parser = clap::value_parser!(u32).range(1..1000))]
     runs: u32,
 
-    /// Kernels or groups to run: numeric, general, start-up, compiling
+    /// Programs, pairs or groups to run: application, numeric, general, compile-time, spellings,
+    /// start-up, compiling
     #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
     only: Vec<String>,
 
@@ -52,7 +62,7 @@ pub struct Comparison {
     #[arg(long, value_name = "FILE")]
     markdown: Option<PathBuf>,
 
-    /// Draw the kernels' times as SVG
+    /// Draw the programs' times as SVG
     #[arg(long, value_name = "FILE")]
     chart: Option<PathBuf>,
 
@@ -68,11 +78,9 @@ impl Comparison {
         std::env::set_current_dir(root).map_err(|error| error.to_string())?;
         let chosen = self.chosen()?;
         let exprc = self.exprc.clone().map_or_else(build_exprc, Ok)?;
-        let exprc = exprc
-            .canonicalize()
-            .map_err(|error| format!("{}: {error}", exprc.display()))?;
         let field = Field {
-            exprc: exprc.display().to_string(),
+            exprc: absolute(&exprc)?,
+            before: self.before.as_deref().map(absolute).transpose()?,
             aot: self.aot,
             limits: self.limits,
             runs: self.runs,
@@ -98,11 +106,11 @@ impl Comparison {
     }
 
     fn chosen(&self) -> Result<Vec<Work>, String> {
-        let mut all = work::all(&self.dir)?;
+        let mut all = work::all(&self.dir, &self.spellings)?;
         let names = |name: &str, work: &Work| name == work.name || name == work.group.name();
         let is_unknown = |name: &&String| !all.iter().any(|work| names(name, work));
         if let Some(unknown) = self.only.iter().find(is_unknown) {
-            return Err(format!("there is no kernel or group `{unknown}`"));
+            return Err(format!("there is no program, pair or group `{unknown}`"));
         }
         all.retain(|work| self.only.is_empty() || self.only.iter().any(|name| names(name, work)));
         Ok(all)
@@ -112,6 +120,13 @@ impl Comparison {
         if !self.json {
             print!("{text}");
         }
+    }
+}
+
+fn absolute(path: &Path) -> Result<String, String> {
+    match path.canonicalize() {
+        Ok(path) => Ok(path.display().to_string()),
+        Err(error) => Err(format!("{}: {error}", path.display())),
     }
 }
 

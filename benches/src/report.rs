@@ -5,10 +5,10 @@ use std::process::Command;
 
 use serde_json::{Value, json};
 
-use crate::results::{BASELINES, Group, Race, Sample, implementations, mean};
-use crate::targets::{Verdict, verdicts};
-
-const KERNEL_GROUPS: [Group; 2] = [Group::Numeric, Group::General];
+use crate::results::{BASELINES, BEFORE, BEST_JIT, Group, LANGUAGES, Race, Sample};
+use crate::results::{implementations, mean};
+use crate::spellings::{OTHER, PLAIN};
+use crate::targets::{Verdict, share_of_allowance, verdicts};
 
 fn figure(ratio: Option<f64>) -> String {
     ratio.map_or("-".into(), |ratio| format!("{ratio:.2}"))
@@ -19,7 +19,7 @@ fn line(work: &str, implementation: &str, cells: impl IntoIterator<Item = String
         .into_iter()
         .map(|cell| format!("{cell:>10}"))
         .collect();
-    format!("{work:<19}{implementation:<15}{cells}\n")
+    format!("{work:<28}{implementation:<17}{cells}\n")
 }
 
 pub fn heading() -> String {
@@ -34,6 +34,10 @@ pub fn heading() -> String {
 }
 
 pub fn rows(race: &Race) -> String {
+    let work = match race.group {
+        Group::CompileTime => format!("compiling {}", race.name),
+        _ => race.name.clone(),
+    };
     let row = |(name, outcome): &(String, Result<Sample, String>)| match outcome {
         Ok(sample) => {
             let costs = [
@@ -41,9 +45,9 @@ pub fn rows(race: &Race) -> String {
                 format!("{:.1}", sample.megabytes),
             ];
             let ratios = BASELINES.map(|baseline| figure(race.ratio(name, baseline)));
-            line(&race.name, name, costs.into_iter().chain(ratios))
+            line(&work, name, costs.into_iter().chain(ratios))
         }
-        Err(cause) => line(&race.name, name, [format!("FAILED: {cause}")]),
+        Err(cause) => line(&work, name, [format!("FAILED: {cause}")]),
     };
     race.outcomes.iter().map(row).collect()
 }
@@ -67,7 +71,7 @@ pub fn summary(races: &[Race]) -> String {
 
 fn means(races: &[Race]) -> Vec<(Group, String, [Option<f64>; 4])> {
     let mut all = Vec::new();
-    for group in KERNEL_GROUPS {
+    for group in Group::PROGRAMS {
         for name in implementations(races) {
             if races
                 .iter()
@@ -102,34 +106,81 @@ pub fn markdown(races: &[Race], runs: u32) -> String {
         verdicts(races).iter().map(|it| verdict_cells(it).into()),
     );
 
-    let names = implementations(races);
-    let kernels = || races.iter().filter(|race| race.group.is_kernel());
-    let across = |label: &str, cell: &dyn Fn(&str) -> String| -> Vec<String> {
-        [label.to_owned()]
-            .into_iter()
-            .chain(names.iter().map(|name| cell(name)))
-            .collect()
-    };
-    let by_kernel = |cell: fn(Sample) -> String| {
-        kernels().map(move |race| across(&race.name, &|name| outcome(race, name, cell)))
-    };
-    let means = KERNEL_GROUPS.map(|group| {
-        let label = format!("**{}: geometric mean over C**", group.name());
-        across(&label, &|name| figure(mean(races, group, name, "c")))
-    });
-    if kernels().next().is_some() {
-        let times = by_kernel(|sample| format!("{:.3}", sample.seconds));
-        text += &table(across("Seconds", &str::to_owned), times.chain(means));
-        let peaks = by_kernel(|sample| format!("{:.1}", sample.megabytes));
-        text += &table(across("Peak MB", &str::to_owned), peaks);
-    }
-    for race in races.iter().filter(|race| !race.group.is_kernel()) {
-        let milliseconds = |sample: Sample| format!("{:.1}", sample.seconds * 1e3);
+    text += &program_tables(races);
+    text += &compile_time_table(races);
+    text += &spellings_table(races);
+    let is_alone = |race: &&Race| matches!(race.group, Group::StartUp | Group::Compiling);
+    for race in races.iter().filter(is_alone) {
         let names = race.outcomes.iter().map(|(name, _)| name);
         let rows = names.map(|name| vec![name.clone(), outcome(race, name, milliseconds)]);
         text += &table(vec![race.name.clone(), "Milliseconds".into()], rows);
     }
     text
+}
+
+fn milliseconds(sample: Sample) -> String {
+    format!("{:.1}", sample.seconds * 1e3)
+}
+
+/// A row with a label, and a cell for each of `names`.
+fn across(label: &str, names: &[String], cell: impl Fn(&str) -> String) -> Vec<String> {
+    let cells = names.iter().map(|name| cell(name));
+    [label.to_owned()].into_iter().chain(cells).collect()
+}
+
+/// The times of the applications and kernels, with their means, and their peak memory.
+fn program_tables(races: &[Race]) -> String {
+    let names = &implementations(races);
+    let programs = || races.iter().filter(|race| race.group.is_program());
+    let rows = |cell: fn(Sample) -> String| {
+        programs().map(move |race| across(&race.name, names, |name| outcome(race, name, cell)))
+    };
+    let has_run = |group: &Group| programs().any(|race| race.group == *group);
+    let means = Group::PROGRAMS
+        .into_iter()
+        .filter(has_run)
+        .flat_map(|group| {
+            [("c", "C"), (BEST_JIT, "the faster JIT")].map(|(baseline, title)| {
+                let label = format!("**{}: geometric mean over {title}**", group.name());
+                across(&label, names, |name| {
+                    figure(mean(races, group, name, baseline))
+                })
+            })
+        });
+    let times = rows(|sample| format!("{:.3}", sample.seconds));
+    let peaks = rows(|sample| format!("{:.1}", sample.megabytes));
+    table(across("Seconds", names, str::to_owned), times.chain(means))
+        + &table(across("Peak MB", names, str::to_owned), peaks)
+}
+
+fn compile_time_table(races: &[Race]) -> String {
+    let compiled = races.iter().filter(|race| race.group == Group::CompileTime);
+    let names: Vec<_> = (LANGUAGES.iter())
+        .flat_map(|(name, _)| [name.to_string(), format!("{name}{BEFORE}")])
+        .filter(|name| compiled.clone().any(|race| race.outcome(name).is_some()))
+        .collect();
+    let row = |race: &Race| across(&race.name, &names, |name| outcome(race, name, milliseconds));
+    let heading = across("Milliseconds to compile", &names, str::to_owned);
+    table(heading, compiled.map(row))
+}
+
+fn spellings_table(races: &[Race]) -> String {
+    let heading = ["Seconds of processor time", PLAIN, OTHER, "Limit", "Holds"];
+    let row = |race: &Race| {
+        let seconds = |sample: Sample| format!("{:.3}", sample.processor_seconds);
+        let holds = share_of_allowance(race).is_some_and(|share| share <= 1.0);
+        Some(vec![
+            race.name.clone(),
+            outcome(race, PLAIN, seconds),
+            outcome(race, OTHER, seconds),
+            race.limit?.to_string(),
+            if holds { "yes" } else { "no" }.into(),
+        ])
+    };
+    table(
+        heading.map(String::from).into(),
+        races.iter().filter_map(row),
+    )
 }
 
 fn outcome(race: &Race, implementation: &str, cell: fn(Sample) -> String) -> String {
@@ -140,14 +191,14 @@ fn outcome(race: &Race, implementation: &str, cell: fn(Sample) -> String) -> Str
     }
 }
 
+/// A table with no rows is left out.
 fn table(heading: Vec<String>, rows: impl Iterator<Item = Vec<String>>) -> String {
     let rule = format!("|---{}|\n", "|--:".repeat(heading.len() - 1));
     let row = |cells: Vec<String>| format!("| {} |\n", cells.join(" | "));
-    format!(
-        "\n{}{rule}{}",
-        row(heading),
-        rows.map(row).collect::<String>()
-    )
+    match rows.map(row).collect::<String>() {
+        rows if rows.is_empty() => rows,
+        rows => format!("\n{}{rule}{rows}", row(heading)),
+    }
 }
 
 /// The processor, and the versions of the peers.
@@ -189,6 +240,7 @@ pub fn json(races: &[Race], runs: u32) -> Value {
                 "group": race.group.name(),
                 "implementation": name,
                 "seconds": race.sample(name).map(|sample| sample.seconds),
+                "processor_seconds": race.sample(name).map(|sample| sample.processor_seconds),
                 "megabytes": race.sample(name).map(|sample| sample.megabytes),
                 "ratios": named(BASELINES.map(|baseline| race.ratio(name, baseline))),
                 "failure": outcome.as_ref().err(),

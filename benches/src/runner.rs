@@ -49,12 +49,28 @@ impl Runner {
             scratch,
             patience: 20,
         };
-        let source = runner.write("launcher.c", include_str!("launcher.c"))?;
-        let build = gcc("-O2", &source, &runner.path("launcher"));
-        match Command::new(&build[0]).args(&build[1..]).status() {
-            Ok(status) if status.success() => Ok(runner),
+        runner.compile("launcher", include_str!("launcher.c"), &[])?;
+        let library = ["-shared", "-fPIC"];
+        runner.compile("compile_only", include_str!("compile_only.c"), &library)?;
+        Ok(runner)
+    }
+
+    fn compile(&self, name: &str, text: &str, options: &[&str]) -> Result<(), String> {
+        let source = self.write(&format!("{name}.c"), text)?;
+        let build = gcc("-O2", &source, &self.path(name));
+        match Command::new(&build[0])
+            .args(&build[1..])
+            .args(options)
+            .status()
+        {
+            Ok(status) if status.success() => Ok(()),
             _ => Err("gcc is needed, and does not work".into()),
         }
+    }
+
+    /// Put before an `exprc run` command, this word ends it when it has compiled its script.
+    pub fn compile_only(&self) -> String {
+        format!("LD_PRELOAD={}", self.path("compile_only"))
     }
 
     pub fn path(&self, name: &str) -> String {
@@ -121,11 +137,13 @@ fn read_report(path: &Path) -> Option<(ExitStatus, Sample)> {
     let mut fields = text.split_whitespace();
     let status = ExitStatus::from_raw(fields.next()?.parse().ok()?);
     let seconds = fields.next()?.parse().ok()?;
+    let processor_seconds = fields.next()?.parse().ok()?;
     let kibibytes: f64 = fields.next()?.parse().ok()?;
     Some((
         status,
         Sample {
             seconds,
+            processor_seconds,
             megabytes: kibibytes * 1024.0 / 1e6,
         },
     ))
