@@ -1,75 +1,58 @@
 //! Tries one language's seeds, on all the workers at once, and keeps its totals.
 
-use std::collections::BTreeMap;
 use std::ops::Range;
-use std::sync::Mutex;
+use std::sync::{Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 
 use crate::grammar::{Grammar, Tree};
+use crate::totals::Totals;
 use crate::trial::{Trial, Verdict, Way};
 use crate::worker::{PATIENCE, Worker};
-use crate::{FOLDER, Options, shrink};
+use crate::{Options, shrink};
 
 /// Many a smaller program has lost what ended its loop.
 const SHRINKING_PATIENCE: Duration = Duration::from_secs(1);
 
 pub struct Campaign<'a> {
-    language: &'static str,
+    pub language: &'static str,
     grammar: Grammar,
     options: &'a Options,
     totals: Mutex<Totals>,
 }
 
-#[derive(Default)]
-struct Totals {
-    ended: usize,
-    raised: usize,
-    too_large: usize,
-    built: usize,
-    /// How often each summary was given.
-    faults: BTreeMap<String, usize>,
-    time: Duration,
-}
-
 impl<'a> Campaign<'a> {
-    pub fn new(language: &'static str, options: &'a Options) -> Self {
-        let rules = std::fs::read_to_string(format!("{FOLDER}/grammars/{language}.txt"));
+    pub fn new(language: &'static str, grammar: &'static str, options: &'a Options) -> Self {
         Self {
             language,
-            grammar: Grammar::parse(rules.unwrap().leak()),
+            grammar: Grammar::parse(grammar),
             options,
             totals: Mutex::default(),
         }
     }
 
-    pub fn faults(&self) -> usize {
-        self.totals.lock().unwrap().faults.values().sum()
+    pub fn totals(&self) -> MutexGuard<'_, Totals> {
+        self.totals.lock().unwrap()
     }
 
-    /// Tries these seeds, unless there have been too many faults, and prints the totals so far.
+    /// Whether there have been few enough faults to try more seeds.
+    pub fn goes_on(&self) -> bool {
+        self.totals().fault_count() < self.options.faults
+    }
+
+    /// Tries these seeds, as long as it goes on.
     pub fn advance(&self, workers: &mut [Worker], seeds: Range<u64>) {
-        let goes_on = || self.faults() < self.options.faults;
-        if !goes_on() {
-            return;
-        }
         let (start, seeds) = (Instant::now(), Mutex::new(seeds));
-        let next = || goes_on().then(|| seeds.lock().unwrap().next()).flatten();
+        let next = || {
+            self.goes_on()
+                .then(|| seeds.lock().unwrap().next())
+                .flatten()
+        };
         std::thread::scope(|scope| {
             for worker in workers {
                 scope.spawn(|| std::iter::from_fn(next).for_each(|seed| self.judge(worker, seed)));
             }
         });
-        let (language, faults) = (self.language, self.faults());
-        let mut totals = self.totals.lock().unwrap();
-        totals.time += start.elapsed();
-        let (ended, raised, built) = (totals.ended, totals.raised, totals.built);
-        println!(
-            "{language}: {} programs, {ended} ended, {raised} raised, {faults} faults; \
-             {built} built; {} left out; {:.1} s",
-            ended + raised + faults,
-            totals.too_large,
-            totals.time.as_secs_f64(),
-        );
+        self.totals().time += start.elapsed();
     }
 
     fn way(&self, seed: u64) -> Way {
@@ -95,12 +78,12 @@ impl<'a> Campaign<'a> {
         if self.options.show {
             println!("=== {language} seed {seed}: {verdict:?}\n{}", trial.text);
         }
-        let mut totals = self.totals.lock().unwrap();
+        let mut totals = self.totals();
         totals.built += usize::from(trial.way == Way::Built);
         match verdict {
             Verdict::Ended => totals.ended += 1,
             Verdict::Raised(_) => totals.raised += 1,
-            Verdict::TooLarge => totals.too_large += 1,
+            Verdict::TooLarge => totals.left_out += 1,
             Verdict::Fault(summary, _) => {
                 let seen = totals.faults.entry(summary.clone()).or_default();
                 *seen += 1;

@@ -5,7 +5,9 @@
 
 mod campaign;
 mod grammar;
+mod self_test;
 mod shrink;
+mod totals;
 mod trial;
 mod worker;
 
@@ -71,23 +73,35 @@ fn main() -> ExitCode {
     let cores = std::thread::available_parallelism().unwrap_or(NonZero::<usize>::MIN);
     let jobs = options.jobs.unwrap_or(cores).get();
     let mut workers: Vec<_> = (0..jobs).map(|_| Worker::new()).collect();
-    let mut faults = match options.from {
-        0 => retry_found(&mut workers[0]),
-        _ => 0,
-    };
+    let mut has_failed = false;
+    if options.from == 0 {
+        self_test::run(&mut workers);
+        has_failed = retry_found(&mut workers[0]) > 0;
+    }
     let campaigns: Vec<_> = (LANGUAGES.into_iter())
         .filter(|language| options.lang.as_ref().is_none_or(|only| only == language))
-        .map(|language| Campaign::new(language, &options))
+        .map(|language| Campaign::new(language, grammar_of(language), &options))
         .collect();
     // The languages take turns, so that an interrupted run has tried as many of each.
     let end = options.from + options.programs;
     for start in (options.from..end).step_by(ROUND as usize) {
-        for campaign in &campaigns {
+        for campaign in campaigns.iter().filter(|campaign| campaign.goes_on()) {
             campaign.advance(&mut workers, start..end.min(start + ROUND));
+            println!("{}: {}", campaign.language, campaign.totals());
         }
     }
-    faults += campaigns.iter().map(Campaign::faults).sum::<usize>();
-    ExitCode::from(u8::from(faults > 0))
+    for campaign in &campaigns {
+        if let Some(failure) = campaign.totals().failure() {
+            println!("FAILED in {}: {failure}", campaign.language);
+            has_failed = true;
+        }
+    }
+    ExitCode::from(u8::from(has_failed))
+}
+
+fn grammar_of(language: &str) -> &'static str {
+    let path = format!("{FOLDER}/grammars/{language}.txt");
+    std::fs::read_to_string(path).unwrap().leak()
 }
 
 /// Tries the programs that once failed, and counts those that do again.
