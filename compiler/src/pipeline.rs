@@ -16,7 +16,7 @@ pub(crate) struct Options {
     /// Whether optimisation may change the rounding of results.
     pub fast_math: bool,
     /// This is one evaluation of a session: its globals are read afterwards, even after an error.
-    pub open: bool,
+    pub incremental: bool,
     /// The shapes of the records and closures that earlier evaluations may have left in the
     /// runtime, in order. Their code is compiled again, for whatever they may hold.
     pub inherited: Vec<ShapeId>,
@@ -28,13 +28,13 @@ pub(crate) fn compile(program: &mut Program, mut top_level: Node, options: &Opti
     lower::frames::run(program, &mut top_level);
     let mut module = specialised(program, top_level, options);
     if options.optimise {
-        opt::after_inference(&mut module, options.open);
+        opt::after_inference(&mut module, options.incremental);
         if options.fast_math {
             module.functions.values_mut().for_each(opt::fast_math::run);
         }
     }
     calls::remove_dead_functions(&mut module);
-    ownership::run(&mut module, options.open);
+    ownership::run(&mut module, options.incremental);
     verify::all_after("ownership", &module, Stage::Typed);
     module
 }
@@ -53,16 +53,16 @@ pub(crate) fn typed(program: &mut Program, top_level: Node, limits: Limits) -> M
 fn specialised(program: &mut Program, top_level: Node, options: &Options) -> Module {
     let Options {
         optimise,
-        open,
+        incremental,
         ref inherited,
         limits,
         ..
     } = *options;
-    let mut module = lower::lower(program, top_level, optimise, open, inherited, limits);
+    let mut module = lower::lower(program, top_level, optimise, incremental, inherited, limits);
     verify::all_after("lowering", &module, Stage::Generic);
     if optimise {
         // Before inference, so that a global's type can differ from one statement to the next.
-        opt::before_inference(&mut module, open);
+        opt::before_inference(&mut module, incremental);
         module = infer::with_inference(module);
     } else {
         module = infer::without_inference(module);

@@ -129,7 +129,7 @@ fn generate(
     }
     let (top_level, warnings) = compilation.lower_program(source)?;
     let module = compilation.module(top_level);
-    let object = |module| codegen::object::compile(module, target).map_err(Error::system);
+    let object = |module| codegen::object_file::compile(module, target).map_err(Error::system);
     let listing = |module, kind| codegen::listing(module, target, kind).map_err(Error::system);
     let bytes = match emit {
         Emit::Executable => link(&object(module)?, keep_names)?,

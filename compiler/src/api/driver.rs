@@ -171,7 +171,7 @@ impl Compilation {
     pub fn lower(&mut self, source: &Source) -> Result<Node> {
         let (value, end) = self.read(source, source.language.front_end().lower)?;
         self.end = Some(end);
-        if self.mode.open {
+        if self.mode.incremental {
             self.linter
                 .names
                 .supply(&self.front_end.dialect.full_name("_"));
@@ -180,7 +180,7 @@ impl Compilation {
         let print = |program: &mut Program, value| program.op("show_value", vec![value]).at(end);
         Ok(match source.ending {
             Ending::Return => value,
-            Ending::Print if self.mode.open => {
+            Ending::Print if self.mode.incremental => {
                 let name = self.front_end.dialect.full_name("_");
                 let last = program.global(&name, self.front_end.globals_start_nil);
                 program.bind(value, |program, value| {

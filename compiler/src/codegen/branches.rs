@@ -5,14 +5,14 @@ use cranelift_codegen::ir::{self as clif, InstBuilder, InstructionData};
 use cranelift_entity::SecondaryMap;
 
 use super::function::Translator;
-use crate::ir::{Block, Exit, Function, Inst, Op, Prim, Repr, Value};
+use crate::ir::{Block, Function, Inst, Op, Prim, Repr, Terminator, Value};
 
 /// The tests that only branches use. They become control flow there, and never a boolean.
 pub(super) fn fused_tests(function: &Function) -> SecondaryMap<Value, bool> {
     let (mut uses, mut branches) = (SecondaryMap::<_, u32>::new(), SecondaryMap::<_, u32>::new());
     for data in function.blocks.values() {
         data.uses().for_each(|value| uses[value] += 1);
-        if let Exit::Branch(condition, _) = data.exit {
+        if let Terminator::Branch(condition, _) = data.terminator {
             branches[condition] += 1;
         }
     }
@@ -20,7 +20,7 @@ pub(super) fn fused_tests(function: &Function) -> SecondaryMap<Value, bool> {
     for data in function.blocks.values() {
         for (index, inst) in data.insts.iter().enumerate() {
             let is_last = index + 1 == data.insts.len()
-                && data.exit.args() == [inst.result]
+                && data.terminator.args() == [inst.result]
                 && uses[inst.result] == 1;
             is_fused[inst.result] = uses[inst.result] == branches[inst.result]
                 && match inst.op {
@@ -111,10 +111,10 @@ impl Translator<'_, '_> {
     pub fn test_as_boolean(&mut self, test: &Inst) -> clif::Value {
         let [yes, no, end] = [(); 3].map(|()| self.new_block());
         self.branch_on(test, None, yes, no);
-        for (block, truth) in [(yes, 1), (no, 0)] {
+        for (block, boolean) in [(yes, 1), (no, 0)] {
             self.builder.switch_to_block(block);
-            let truth = self.ins().iconst(clif::types::I8, truth);
-            self.jump(end, &[truth]);
+            let boolean = self.ins().iconst(clif::types::I8, boolean);
+            self.jump(end, &[boolean]);
         }
         self.builder.switch_to_block(end);
         self.builder.append_block_param(end, clif::types::I8)

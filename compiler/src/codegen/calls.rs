@@ -47,8 +47,8 @@ impl Translator<'_, '_> {
                     self.spill(rest)
                 }
                 (_, Repr::Bool) => {
-                    let truth = self.register(inst.args[index]);
-                    self.ins().uextend(I64, truth)
+                    let boolean = self.register(inst.args[index]);
+                    self.ins().uextend(I64, boolean)
                 }
                 _ => self.register(inst.args[index]),
             });

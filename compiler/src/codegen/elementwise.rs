@@ -7,7 +7,7 @@ use cranelift_codegen::ir::{self as clif, InstBuilder};
 use super::function::Translator;
 use super::vectors::{self, UNALIGNED};
 use crate::ir::Value;
-use crate::ir::elementwise::{Elementwise, Step};
+use crate::ir::elementwise::{Elementwise, VectorOp};
 
 /// Each turn does two vectors of two items.
 const ITEMS: i64 = 4;
@@ -58,18 +58,19 @@ impl Translator<'_, '_> {
 
         self.builder.switch_to_block(turn);
         let offset = self.ins().ishl_imm_s(index, 3);
-        let places: Vec<_> = bases
+        let addresses: Vec<_> = bases
             .iter()
             .map(|&base| self.ins().iadd(base, offset))
             .collect();
-        let [low, high] = [0, 16].map(|at| self.vector(&plan.steps, &places, &scalars, at));
+        let [low, high] = [0, 16].map(|at| self.vector(&plan.ops, &addresses, &scalars, at));
         let unordered = self.ins().fcmp(FloatCC::Unordered, low, high);
         let has_nan = self.ins().vany_true(unordered);
         let is_plain = self.ins().icmp_imm_u(IntCC::Equal, has_nan, 0);
         self.require(is_plain, stop);
-        self.ins().store(UNALIGNED, low, places[plan.lists - 1], 0);
         self.ins()
-            .store(UNALIGNED, high, places[plan.lists - 1], 16);
+            .store(UNALIGNED, low, addresses[plan.lists - 1], 0);
+        self.ins()
+            .store(UNALIGNED, high, addresses[plan.lists - 1], 16);
         let next = self.ins().iadd_imm_s(index, ITEMS);
         let is_done = self.ins().icmp(IntCC::SignedGreaterThan, next, last);
         self.ins()
@@ -92,22 +93,22 @@ impl Translator<'_, '_> {
 
     fn vector(
         &mut self,
-        steps: &[Step],
-        places: &[clif::Value],
+        ops: &[VectorOp],
+        addresses: &[clif::Value],
         scalars: &[clif::Value],
         at: i32,
     ) -> clif::Value {
         let mut values: Vec<clif::Value> = Vec::new();
-        for step in steps {
-            values.push(match *step {
-                Step::Load(list) => self.ins().load(F64X2, UNALIGNED, places[list], at),
-                Step::Scalar(scalar) => scalars[scalar],
-                Step::Prim(prim, a, b) => {
+        for op in ops {
+            values.push(match *op {
+                VectorOp::Load(list) => self.ins().load(F64X2, UNALIGNED, addresses[list], at),
+                VectorOp::Scalar(scalar) => scalars[scalar],
+                VectorOp::Prim(prim, a, b) => {
                     let args = [values[a], values[b]];
                     vectors::prim(&mut self.builder, prim, &args, self.program.can_fuse)
                 }
             });
         }
-        values[steps.len() - 1]
+        values[ops.len() - 1]
     }
 }

@@ -27,7 +27,7 @@ pub(super) struct Failures {
     /// By where it goes on: a block that notes the site in its parameter.
     unwinds: FxHashMap<clif::Block, Shared>,
     unreachable: Shared,
-    pending: Vec<(clif::Block, Step, clif::Block)>,
+    pending: Vec<(clif::Block, UnwindAction, clif::Block)>,
 }
 
 /// A block that many places go to, until it has enough of them.
@@ -38,14 +38,14 @@ struct Shared {
 }
 
 impl Shared {
-    fn take_place(&mut self) -> Option<clif::Block> {
+    fn take_share(&mut self) -> Option<clif::Block> {
         self.ways_in += 1;
         self.block
             .filter(|_| !self.ways_in.is_multiple_of(MAX_WAYS_IN))
     }
 }
 
-enum Step {
+enum UnwindAction {
     Release(Value),
     ReleaseAll(Vec<Value>),
     Unwind,
@@ -65,7 +65,7 @@ impl Translator<'_, '_> {
         let (overflow, cleanup) = (self.cold_block(), self.cleanup(&held));
         self.failures
             .pending
-            .push((overflow, Step::Raise(support::OVERFLOW), cleanup));
+            .push((overflow, UnwindAction::Raise(support::OVERFLOW), cleanup));
         let (top, limit) = (
             self.ins().get_stack_pointer(I64),
             self.runtime_word(layout::STACK_LIMIT),
@@ -84,11 +84,11 @@ impl Translator<'_, '_> {
             let exit = self.cleanup(&[]);
             return self.jump(exit, &[]);
         }
-        let block = self.failures.unreachable.take_place().unwrap_or_else(|| {
+        let block = self.failures.unreachable.take_share().unwrap_or_else(|| {
             let (block, exit) = (self.cold_block(), self.cleanup(&[]));
             self.failures
                 .pending
-                .push((block, Step::Raise(support::UNREACHABLE), exit));
+                .push((block, UnwindAction::Raise(support::UNREACHABLE), exit));
             block
         });
         self.failures.unreachable.block = Some(block);
@@ -114,13 +114,15 @@ impl Translator<'_, '_> {
 
     /// A block that notes the site in its parameter, and goes on to `next`.
     fn unwind_before(&mut self, next: clif::Block) -> clif::Block {
-        if let Some(known) = self.failures.unwinds.entry(next).or_default().take_place() {
+        if let Some(known) = self.failures.unwinds.entry(next).or_default().take_share() {
             return known;
         }
         let block = self.cold_block();
         self.builder.append_block_param(block, I64);
         self.failures.unwinds.entry(next).or_default().block = Some(block);
-        self.failures.pending.push((block, Step::Unwind, next));
+        self.failures
+            .pending
+            .push((block, UnwindAction::Unwind, next));
         block
     }
 
@@ -136,12 +138,12 @@ impl Translator<'_, '_> {
             let (block, rest) = (self.cold_block(), &held[index..]);
             // Values that die in the order of their birth share nothing, and the tree is quadratic.
             if rest.len() > FEW && self.failures.releases.len() > self.function.values.len() {
-                let step = Step::ReleaseAll(rest.to_vec());
+                let step = UnwindAction::ReleaseAll(rest.to_vec());
                 self.failures.pending.push((block, step, next));
                 return block;
             }
             self.failures.releases.insert((value, next), block);
-            (self.failures.pending).push((block, Step::Release(value), next));
+            (self.failures.pending).push((block, UnwindAction::Release(value), next));
             next = block;
         }
         next
@@ -152,17 +154,17 @@ impl Translator<'_, '_> {
         for (block, step, next) in std::mem::take(&mut self.failures.pending) {
             self.builder.switch_to_block(block);
             match step {
-                Step::Release(value) => self.release(value),
-                Step::ReleaseAll(values) => {
+                UnwindAction::Release(value) => self.release(value),
+                UnwindAction::ReleaseAll(values) => {
                     let tagged = values.iter().rev().map(|&it| self.tagged(it)).collect();
                     let spilled = self.spill(tagged);
                     self.support(support::RELEASE_ALL, &[spilled]);
                 }
-                Step::Unwind => {
+                UnwindAction::Unwind => {
                     let site = self.builder.block_params(block)[0];
                     self.support(support::UNWIND, &[self.rt, site]);
                 }
-                Step::Raise(raise) => _ = self.support(raise, &[self.rt]),
+                UnwindAction::Raise(raise) => _ = self.support(raise, &[self.rt]),
             }
             self.jump(next, &[]);
         }

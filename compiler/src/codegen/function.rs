@@ -14,7 +14,7 @@ use super::limits::{self, Counters};
 use super::program::{Program, register_types};
 use crate::ir::cfg::{Cfg, Dominators};
 use crate::ir::loops::Loops;
-use crate::ir::{Block, Const, Exit, Function, Inst, Op, Prim, Repr, Value};
+use crate::ir::{Block, Const, Function, Inst, Op, Prim, Repr, Terminator, Value};
 
 /// The registers that hold one value.
 pub(super) type Registers = SmallVec<[clif::Value; 2]>;
@@ -270,24 +270,24 @@ impl<'a> Translator<'a, '_> {
             }
             self.registers[inst.result] = self.inst(inst);
         }
-        match &data.exit {
-            Exit::Jump(target, args) => {
+        match &data.terminator {
+            Terminator::Jump(target, args) => {
                 let args = self.all_registers(args);
                 self.jump(self.blocks[target.index()], &args);
             }
-            Exit::Branch(condition, sides) => {
+            Terminator::Branch(condition, sides) => {
                 let [yes, no] = sides.map(|side| self.blocks[side.index()]);
                 match self.definitions[*condition].filter(|_| self.is_fused[*condition]) {
                     Some(test) => self.branch_on(test, Some(sides[0]), yes, no),
                     None => self.branch_on_boolean(*condition, yes, no),
                 }
             }
-            Exit::Return(value) => {
+            Terminator::Return(value) => {
                 let result = self.registers(*value);
                 self.store_counters();
                 self.give(&result, false);
             }
-            Exit::Unreachable => self.unreachable(),
+            Terminator::Unreachable => self.unreachable(),
         }
     }
 
@@ -304,7 +304,7 @@ impl<'a> Translator<'a, '_> {
                 self.whole(args[0])
             }
             Op::Narrow(_) | Op::Whole(_) => self.register(args[0]),
-            Op::Load(place) => return self.load(place, args, kinds),
+            Op::Load(location) => return self.load(location, args, kinds),
             Op::Elementwise(ref plan) => self.elementwise(plan, args),
             Op::NewList => self.new_list(args),
             Op::NewRecord(shape) => self.new_record(shape, args),
@@ -320,14 +320,14 @@ impl<'a> Translator<'a, '_> {
             }
             Op::Copy | Op::Named(_) => return self.copy(args[0]),
             Op::Select => self.select(args[0], args[1], args[2]),
-            Op::Gate => self.constant(&Const::Bool(true)),
+            Op::OpaqueTrue => self.constant(&Const::Bool(true)),
             Op::Get(_) | Op::Set(_) | Op::CallClosure { .. } => unreachable!("not typed IR"),
         }]
     }
 
     fn effect(&mut self, inst: &Inst) {
         match inst.op {
-            Op::Store(place, old) => self.store(place, &inst.args, old),
+            Op::Store(location, old) => self.store(location, &inst.args, old),
             Op::Retain => self.retain(inst.args[0]),
             _ => self.release(inst.args[0]),
         }

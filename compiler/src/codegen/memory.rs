@@ -8,7 +8,7 @@ use exprc_runtime::{Kinds, layout, support};
 use smallvec::smallvec;
 
 use super::function::{Registers, Translator};
-use crate::ir::{Const, Place, Repr, ShapeId, Value};
+use crate::ir::{Const, Location, Repr, ShapeId, Value};
 
 /// The room in a list that is made empty, as one that is about to be filled is.
 const FIRST_CAPACITY: usize = 4;
@@ -31,35 +31,35 @@ impl Translator<'_, '_> {
         self.ins().iadd(start, offset)
     }
 
-    fn address(&mut self, place: Place, args: &[Value]) -> (clif::Value, i32) {
-        let offset = match place {
-            Place::Global(global) => {
+    fn address(&mut self, location: Location, args: &[Value]) -> (clif::Value, i32) {
+        let offset = match location {
+            Location::Global(global) => {
                 return (
                     self.runtime_word(layout::GLOBALS),
                     global.index() as i32 * 8,
                 );
             }
-            Place::Item => {
+            Location::Item => {
                 let items = self.register(args[1]);
                 return (self.element(items, args[2]), 0);
             }
-            Place::Entry | Place::Position => {
+            Location::Entry | Location::Position => {
                 let (map, position) = (self.register(args[0]), self.register(args[1]));
                 return (self.entry(map, position), 8);
             }
-            Place::Field(_, index) => layout::BODY + index as i32 * 8,
-            Place::Length => layout::LIST_LENGTH,
-            Place::Capacity => layout::LIST_CAPACITY,
-            Place::Items => layout::LIST_ITEMS,
+            Location::Field(_, index) => layout::BODY + index as i32 * 8,
+            Location::Length => layout::LIST_LENGTH,
+            Location::Capacity => layout::LIST_CAPACITY,
+            Location::Items => layout::LIST_ITEMS,
         };
         (self.register(args[0]), offset)
     }
 
-    pub fn load(&mut self, place: Place, args: &[Value], kinds: Kinds) -> Registers {
-        if place == Place::Position {
+    pub fn load(&mut self, location: Location, args: &[Value], kinds: Kinds) -> Registers {
+        if location == Location::Position {
             return smallvec![self.position(args[0], args[1])];
         }
-        let (base, offset) = self.address(place, args);
+        let (base, offset) = self.address(location, args);
         if kinds.meets(Kinds::FLOAT) && !kinds.meets(Kinds::COUNTED) {
             // A second load is cheaper than a move between the two kinds of register.
             let forms = &[F64, I64][..if kinds == Kinds::FLOAT { 1 } else { 2 }];
@@ -69,7 +69,7 @@ impl Translator<'_, '_> {
                 .collect();
         }
         let word = self.ins().load(I64, TRUSTED, base, offset);
-        if place.is_tagged() {
+        if location.is_tagged() {
             self.unbox(word, kinds)
         } else {
             smallvec![word]
@@ -87,14 +87,14 @@ impl Translator<'_, '_> {
         }
     }
 
-    pub fn store(&mut self, place: Place, args: &[Value], old: Kinds) {
+    pub fn store(&mut self, location: Location, args: &[Value], old: Kinds) {
         let value = args[args.len() - 1];
-        let word = if place.is_tagged() {
+        let word = if location.is_tagged() {
             self.stored_form(value)
         } else {
             self.register(value)
         };
-        let (base, offset) = self.address(place, args);
+        let (base, offset) = self.address(location, args);
         let released = old
             .meets(Kinds::COUNTED)
             .then(|| self.ins().load(I64, TRUSTED, base, offset));

@@ -17,9 +17,9 @@ mod function;
 pub(crate) mod jit;
 pub(crate) mod kernel;
 mod limits;
+mod map_lookup;
 mod memory;
-pub(crate) mod object;
-mod objects;
+pub(crate) mod object_file;
 mod perf_map;
 mod prims;
 mod program;
@@ -28,5 +28,5 @@ mod target;
 mod values;
 mod vectors;
 
-pub(crate) use object::{Listing, listing};
+pub(crate) use object_file::{Listing, listing};
 pub(crate) use target::Target;

@@ -12,7 +12,7 @@ use cranelift_module::{self as backend, DataDescription, DataId, FuncId, Linkage
 use exprc_runtime::layout;
 use rustc_hash::FxHashMap;
 
-use super::{cube_root, function, objects};
+use super::{cube_root, function, map_lookup};
 use crate::ir::effects::Effects;
 use crate::ir::{Arity, Const, Func, Function, Libm, Module, Op, Prim, Repr};
 
@@ -26,7 +26,7 @@ pub(super) struct Program<'a> {
     pub effects: Effects,
     pub funcs: PrimaryMap<Func, FuncId>,
     pub strings: FxHashMap<&'a str, usize>,
-    pub positions: objects::Positions<'a>,
+    pub positions: map_lookup::Positions<'a>,
     /// Whether the processor can round a double in one instruction.
     pub can_round: bool,
     /// Whether it can multiply and add in one.
@@ -134,7 +134,7 @@ impl<'a> Program<'a> {
             strings: strings
                 .map(|(index, text)| (text.as_str(), index))
                 .collect(),
-            positions: objects::positions(module),
+            positions: map_lookup::positions(module),
             imports: Vec::new(),
             imported: FxHashMap::default(),
             stubs: BTreeSet::new(),

@@ -17,7 +17,7 @@ impl Translator<'_, '_> {
         match *constant {
             Const::Unset => self.word(layout::UNSET),
             Const::Nil => self.word(layout::NIL),
-            Const::Bool(truth) => self.ins().iconst(I8, i64::from(truth)),
+            Const::Bool(boolean) => self.ins().iconst(I8, i64::from(boolean)),
             Const::Int(number) => self.word(number as u64),
             Const::Float(0) => self.ins().f64const(0.0),
             Const::Float(bits) => {
@@ -86,7 +86,7 @@ impl Translator<'_, '_> {
     /// The tagged form of a value. A wide number gets a new block, which the result owns.
     pub fn tagged(&mut self, value: Value) -> clif::Value {
         match self.constant_of(value) {
-            Some(&Const::Bool(truth)) => return self.word(layout::FALSE + u64::from(truth)),
+            Some(&Const::Bool(boolean)) => return self.word(layout::FALSE + u64::from(boolean)),
             Some(&Const::Int(number)) if Interval::SMALL.contains(number) => {
                 return self.word(layout::ZERO.wrapping_add_signed(number));
             }

@@ -75,7 +75,7 @@ fn compare(
 }
 
 /// Whether any lane is NaN or an infinity.
-pub(super) fn is_in_doubt(builder: &mut FunctionBuilder<'_>, vector: clif::Value) -> clif::Value {
+pub(super) fn needs_recheck(builder: &mut FunctionBuilder<'_>, vector: clif::Value) -> clif::Value {
     let difference = builder.ins().fsub(vector, vector);
     is_any_set(builder, difference)
 }

@@ -62,7 +62,7 @@ fn cost(
         Op::Apply { .. } => Some(Cost::IndirectCall),
         Op::NewList => Some(Cost::Object(Kinds::LIST)),
         Op::NewRecord(shape) => Some(match &module.shapes[shape] {
-            shape if shape.per_site && shape.closure.is_none() => Cost::Cell,
+            shape if shape.per_alloc_site && shape.closure.is_none() => Cost::Cell,
             shape => Cost::Object(shape.kind()),
         }),
         Op::Cast if function.repr(inst.result) == Repr::Tagged => boxed(&inst.args[0]),

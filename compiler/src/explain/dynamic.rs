@@ -23,12 +23,12 @@ type Tested = FxHashSet<(Func, usize)>;
 
 /// The findings, and the places that they are about.
 pub(super) fn find(module: &Module, terms: &Terms) -> (Vec<Diagnostic>, FxHashSet<Span>) {
-    let places = places(module);
-    let dynamic = places.iter().map(|&(span, _)| span).collect();
+    let dynamic_operands = dynamic_operands(module);
+    let dynamic = dynamic_operands.iter().map(|&(span, _)| span).collect();
     let tracer = Tracer::new(module);
     let mut findings: Vec<(Local, Cause, Vec<Span>)> = Vec::new();
     let (mut by_cause, mut reported) = (FxHashMap::default(), FxHashSet::default());
-    for (span, operand) in places {
+    for (span, operand) in dynamic_operands {
         let kinds = module.functions[operand.0].values[operand.1];
         let cause = match is_unknown(kinds) {
             true => Cause::Lost(tracer.loss(operand)),
@@ -54,13 +54,13 @@ pub(super) fn find(module: &Module, terms: &Terms) -> (Vec<Diagnostic>, FxHashSe
 }
 
 /// Each hot operand that is tested, with the operation's place, in the order of the source.
-fn places(module: &Module) -> Vec<(Span, Local)> {
+fn dynamic_operands(module: &Module) -> Vec<(Span, Local)> {
     let tested = tested_parameters(module);
-    let mut places = Vec::new();
+    let mut dynamic_operands = Vec::new();
     for hot in hot::instructions(module) {
         let inst = &module.functions[hot.func].blocks[hot.block].insts[hot.index];
         let operands = tested_operands(module, &tested, hot.func, inst);
-        places.extend(
+        dynamic_operands.extend(
             operands
                 .into_iter()
                 .map(|operand| (hot.span, (hot.func, operand))),
@@ -69,13 +69,13 @@ fn places(module: &Module) -> Vec<(Span, Local)> {
     // A test in a library function is reported through the operand of the user's call. Only one
     // of something else, such as an item in the library's own loop, is left to stand for itself.
     let is_library = |func: Func| module.functions[func].role == Role::Library;
-    let in_user_code: FxHashSet<_> = (places.iter())
+    let in_user_code: FxHashSet<_> = (dynamic_operands.iter())
         .filter_map(|&(span, (func, _))| (!is_library(func)).then_some(span))
         .collect();
-    places.retain(|(span, (func, _))| !is_library(*func) || !in_user_code.contains(span));
-    places.sort_by_key(|&(span, operand)| (position(span), operand));
-    places.dedup();
-    places
+    dynamic_operands.retain(|(span, (func, _))| !is_library(*func) || !in_user_code.contains(span));
+    dynamic_operands.sort_by_key(|&(span, operand)| (position(span), operand));
+    dynamic_operands.dedup();
+    dynamic_operands
 }
 
 fn tested_operands(module: &Module, tested: &Tested, func: Func, inst: &Inst) -> Vec<Value> {

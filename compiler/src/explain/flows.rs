@@ -8,7 +8,7 @@ use exprc_runtime::Kinds;
 use exprc_runtime::builtin::{Builtin, Effect, Flow, Passing, Store};
 use rustc_hash::FxHashMap;
 
-use crate::ir::{Exit, Func, GlobalId, Inst, Module, Op, Place, ShapeId, Value};
+use crate::ir::{Func, GlobalId, Inst, Location, Module, Op, ShapeId, Terminator, Value};
 
 /// A value of one function.
 pub(super) type Local = (Func, Value);
@@ -123,13 +123,13 @@ impl<'a> Flows<'a> {
                 .insts
                 .iter()
                 .for_each(|inst| self.add_inst(func, inst));
-            match &block.exit {
-                Exit::Jump(target, args) => {
+            match &block.terminator {
+                Terminator::Jump(target, args) => {
                     let params = function.blocks[*target].params.iter().map(local);
                     self.edges.extend(args.iter().map(local).zip(params));
                 }
-                Exit::Return(value) => self.edges.push((local(value), Point::Result(func))),
-                Exit::Branch(..) | Exit::Unreachable => {}
+                Terminator::Return(value) => self.edges.push((local(value), Point::Result(func))),
+                Terminator::Branch(..) | Terminator::Unreachable => {}
             }
         }
     }
@@ -139,16 +139,20 @@ impl<'a> Flows<'a> {
         self.definitions.insert(here, inst);
         let result = Point::Local(here);
         let args = inst.args.iter().map(|&arg| Point::Local((func, arg)));
-        let at = |place| self.point(place, (func, *inst.args.first().unwrap_or(&inst.result)));
+        let at =
+            |location| self.point(location, (func, *inst.args.first().unwrap_or(&inst.result)));
         let edges: Vec<_> = match inst.op {
             Op::Cast | Op::Narrow(_) | Op::Named(_) => args.map(|arg| (arg, result)).collect(),
-            Op::Load(place) => at(place).map(|from| (from, result)).into_iter().collect(),
-            Op::Store(place, _) => args.rev().zip(at(place)).collect(),
+            Op::Load(location) => at(location)
+                .map(|from| (from, result))
+                .into_iter()
+                .collect(),
+            Op::Store(location, _) => args.rev().zip(at(location)).collect(),
             Op::NewList => args
                 .map(|arg| (arg, Point::Inside(here, Part::Items)))
                 .collect(),
             Op::NewRecord(shape) => {
-                let fields = (0..).filter_map(|at| self.point(Place::Field(shape, at), here));
+                let fields = (0..).filter_map(|at| self.point(Location::Field(shape, at), here));
                 args.zip(fields).collect()
             }
             Op::Call { func: callee, .. } => {
@@ -166,14 +170,14 @@ impl<'a> Flows<'a> {
         self.edges.extend(edges);
     }
 
-    fn point(&self, place: Place, holder: Local) -> Option<Point> {
-        Some(match place {
-            Place::Global(global) => Point::Global(global),
-            Place::Field(shape, index) if self.module.shapes[shape].per_site => {
+    fn point(&self, location: Location, holder: Local) -> Option<Point> {
+        Some(match location {
+            Location::Global(global) => Point::Global(global),
+            Location::Field(shape, index) if self.module.shapes[shape].per_alloc_site => {
                 Point::Inside(holder, Part::Field(shape, index))
             }
-            Place::Field(shape, index) => Point::Field(shape, index),
-            _ if place.is_tagged() => Point::Inside(holder, Part::Items),
+            Location::Field(shape, index) => Point::Field(shape, index),
+            _ if location.is_tagged() => Point::Inside(holder, Part::Items),
             _ => return None,
         })
     }

@@ -10,8 +10,10 @@ use smallvec::SmallVec;
 use super::heap::{CellId, Heap};
 use super::instances::{CallSite, InstanceId, Instances};
 use super::plan::{self, Plan};
-use super::types::{Site, Type};
-use crate::ir::{Block, Exit, Func, Function, Module, Role, ShapeId, Value, adapters, tidy};
+use super::types::{AllocSite, Type};
+use crate::ir::{
+    Block, Func, Function, Module, Role, ShapeId, Terminator, Value, adapters, simplify_cfg,
+};
 
 /// A generic function, with the blocks that use each of its values from elsewhere.
 pub(super) struct Body {
@@ -35,8 +37,8 @@ pub(super) struct Analysis<'a> {
     pub heap: Heap,
     pub instances: Instances,
     pub globals: Vec<CellId>,
-    /// The site of the records of each shape that is not `per_site`.
-    shape_sites: SecondaryMap<ShapeId, Option<Site>>,
+    /// The site of the records of each shape that is not `per_alloc_site`.
+    shape_sites: SecondaryMap<ShapeId, Option<AllocSite>>,
     pub call_entries: SecondaryMap<ShapeId, Option<InstanceId>>,
     pub text_entries: SecondaryMap<ShapeId, Option<InstanceId>>,
     adapters: FxHashMap<(ShapeId, Adapter), Func>,
@@ -89,7 +91,7 @@ impl Analysis<'_> {
         let shape = &self.module.shapes[id];
         if shape.inherited && shape.closure.is_some() {
             self.add_call_entry(id);
-        } else if shape.inherited && !shape.per_site {
+        } else if shape.inherited && !shape.per_alloc_site {
             let site = self.shape_site(id);
             for cell in self.heap.sites[site.id].cells.clone() {
                 self.heap.write(cell, &Type::any_of(Kinds::ALL));
@@ -98,14 +100,14 @@ impl Analysis<'_> {
         }
     }
 
-    pub fn shape_site(&mut self, id: ShapeId) -> Site {
+    pub fn shape_site(&mut self, id: ShapeId) -> AllocSite {
         let fields = self.module.shapes[id].fields;
         let new = || self.heap.new_site(Kinds::RECORD, Some(id), fields, None);
         *self.shape_sites[id].get_or_insert_with(new)
     }
 
     /// The site of a shape's records, if there can be any.
-    pub fn known_shape_site(&self, id: ShapeId) -> Option<Site> {
+    pub fn known_shape_site(&self, id: ShapeId) -> Option<AllocSite> {
         self.shape_sites[id]
     }
 
@@ -127,7 +129,7 @@ impl Analysis<'_> {
 
     fn enter(&mut self, func: Func, first: Type) -> InstanceId {
         let id = self.instances.general(self.module, &mut self.heap, func);
-        self.pass(id, Block::ENTRY, &[first, Type::any_of(Kinds::LIST)]);
+        self.flow_into(id, Block::ENTRY, &[first, Type::any_of(Kinds::LIST)]);
         self.pending.push(id);
         id
     }
@@ -140,7 +142,7 @@ impl Analysis<'_> {
                 Adapter::Apply => adapters::apply(id, shape, Role::Library),
                 Adapter::Entry => adapters::apply(id, shape, Role::Entry),
             };
-            tidy::tidy(&mut function);
+            simplify_cfg::run(&mut function);
             self.module.functions.push(function)
         })
     }
@@ -201,7 +203,7 @@ impl Analysis<'_> {
     }
 
     /// Takes the edge into `block`.
-    fn pass(&mut self, id: InstanceId, block: Block, args: &[Type]) {
+    fn flow_into(&mut self, id: InstanceId, block: Block, args: &[Type]) {
         let body = self.body(id);
         let mut news = !std::mem::replace(&mut self.instances.all[id].reached[block.index()], true);
         for (&param, arg) in body.function.blocks[block].params.iter().zip(args) {
@@ -230,7 +232,7 @@ impl Analysis<'_> {
         let id = self
             .instances
             .select(self.module, &mut self.heap, (caller, call), func, &args);
-        self.pass(id, Block::ENTRY, &args);
+        self.flow_into(id, Block::ENTRY, &args);
         deeper(|| self.run(id));
         self.heap
             .read(self.instances.all[id].result, (caller, block))
@@ -260,22 +262,22 @@ impl Analysis<'_> {
             }
         }
         let args: Vec<_> = data
-            .exit
+            .terminator
             .args()
             .iter()
             .map(|&v| self.type_of(id, v).clone())
             .collect();
-        match data.exit {
-            Exit::Jump(target, _) => self.pass(id, target, &args),
-            Exit::Branch(_, targets) => {
-                for (target, truth) in targets.into_iter().zip([Kinds::TRUE, Kinds::FALSE]) {
-                    if args[0].kinds.meets(truth) {
-                        self.pass(id, target, &[]);
+        match data.terminator {
+            Terminator::Jump(target, _) => self.flow_into(id, target, &args),
+            Terminator::Branch(_, targets) => {
+                for (target, boolean) in targets.into_iter().zip([Kinds::TRUE, Kinds::FALSE]) {
+                    if args[0].kinds.meets(boolean) {
+                        self.flow_into(id, target, &[]);
                     }
                 }
             }
-            Exit::Return(_) => self.heap.write(self.instances.all[id].result, &args[0]),
-            Exit::Unreachable => {}
+            Terminator::Return(_) => self.heap.write(self.instances.all[id].result, &args[0]),
+            Terminator::Unreachable => {}
         }
     }
 }

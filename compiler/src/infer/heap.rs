@@ -9,7 +9,7 @@ use exprc_runtime::Kinds;
 use rustc_hash::FxHashSet;
 
 use super::instances::InstanceId;
-use super::types::{Site, SiteId, Type};
+use super::types::{AllocSite, AllocSiteId, Type};
 use crate::ir::{Block, ShapeId};
 use crate::tree::entities;
 
@@ -33,19 +33,19 @@ struct Cell {
     escaped: bool,
 }
 
-pub(super) struct SiteData {
+pub(super) struct AllocSiteData {
     pub shape: Option<ShapeId>,
     pub cells: Vec<CellId>,
     /// The instance that makes these objects. Records that are known by their shape have none, and
     /// never escape: only generated code writes a field, and it always knows the shape.
-    pub maker: Option<InstanceId>,
+    pub allocator: Option<InstanceId>,
     escaped: bool,
 }
 
 #[derive(Default)]
 pub(super) struct Heap {
     cells: PrimaryMap<CellId, Cell>,
-    pub sites: PrimaryMap<SiteId, SiteData>,
+    pub sites: PrimaryMap<AllocSiteId, AllocSiteData>,
     /// The blocks that have read a cell which has grown since.
     pub stale: Vec<Reader>,
     /// The shapes of the closures that have just escaped, and may now be called with anything.
@@ -62,21 +62,21 @@ impl Heap {
         kind: Kinds,
         shape: Option<ShapeId>,
         cells: usize,
-        maker: Option<InstanceId>,
-    ) -> Site {
+        allocator: Option<InstanceId>,
+    ) -> AllocSite {
         let cells = (0..cells).map(|_| self.new_cell()).collect();
-        Site {
-            id: self.sites.push(SiteData {
+        AllocSite {
+            id: self.sites.push(AllocSiteData {
                 shape,
                 cells,
-                maker,
+                allocator,
                 escaped: false,
             }),
             kind,
         }
     }
 
-    pub fn cell(&self, site: Site, index: usize) -> CellId {
+    pub fn cell(&self, site: AllocSite, index: usize) -> CellId {
         self.sites[site.id].cells[index]
     }
 
@@ -94,7 +94,7 @@ impl Heap {
         if self.cells[cell].escaped {
             self.escape(value);
         }
-        let (grew, forgotten) = self.cells[cell].contents.absorb(value);
+        let (grew, forgotten) = self.cells[cell].contents.join(value);
         if grew {
             self.stale.extend(self.cells[cell].readers.drain());
         }
@@ -103,7 +103,7 @@ impl Heap {
 
     /// Adds `value` to `target`, and tells whether that added anything.
     pub fn join(&mut self, target: &mut Type, value: &Type) -> bool {
-        let (grew, forgotten) = target.absorb(value);
+        let (grew, forgotten) = target.join(value);
         self.escape_sites(forgotten);
         grew
     }
@@ -118,10 +118,10 @@ impl Heap {
         self.escape_sites(self.peek(cell).sites.to_vec());
     }
 
-    fn escape_sites(&mut self, mut pending: Vec<Site>) {
+    fn escape_sites(&mut self, mut pending: Vec<AllocSite>) {
         while let Some(site) = pending.pop() {
             let data = &mut self.sites[site.id];
-            if data.maker.is_none() || std::mem::replace(&mut data.escaped, true) {
+            if data.allocator.is_none() || std::mem::replace(&mut data.escaped, true) {
                 continue;
             }
             // Nothing changes a closure's fields, so their types stay true.
@@ -136,7 +136,7 @@ impl Heap {
                 let cell = &mut self.cells[cell];
                 cell.escaped = true;
                 pending.extend(&cell.contents.sites);
-                if cell.contents.absorb(&Type::any_of(written)).0 {
+                if cell.contents.join(&Type::any_of(written)).0 {
                     self.stale.extend(cell.readers.drain());
                 }
             }

@@ -11,12 +11,12 @@ use exprc_runtime::Kinds;
 use rustc_hash::FxHashMap;
 
 use super::heap::{CellId, Heap};
-use super::types::{Site, Type};
+use super::types::{AllocSite, Type};
 use crate::ir::{Block, Func, Module, Role, ShapeId, Value};
 use crate::tree::entities;
 
 /// The most copies of one of the user's functions, before one more that takes all other calls.
-const MAX_COPIES: usize = 8;
+const MAX_SPECIALISATIONS: usize = 8;
 /// How often a library function may be among its own callers with other types, as in a pipeline.
 const MAX_LIBRARY_NESTING: usize = 8;
 /// How far up the chain of callers recursion is looked for.
@@ -43,7 +43,7 @@ pub(super) struct Instance {
     pub result: CellId,
     pub callees: FxHashMap<CallSite, InstanceId>,
     /// The sites that each instruction makes, numbered within it.
-    pub sites: FxHashMap<(Value, u8), Site>,
+    pub sites: FxHashMap<(Value, u8), AllocSite>,
     creator: Option<InstanceId>,
     users: usize,
     /// The arguments under which other calls can find it.
@@ -53,7 +53,7 @@ pub(super) struct Instance {
 pub(super) struct Instances {
     pub all: PrimaryMap<InstanceId, Instance>,
     by_arguments: FxHashMap<(Func, Vec<Type>), InstanceId>,
-    copies: SecondaryMap<Func, usize>,
+    specialisations: SecondaryMap<Func, usize>,
     /// For each function, the instance that takes whatever no other does.
     general: SecondaryMap<Func, Option<InstanceId>>,
     budget: usize,
@@ -69,7 +69,7 @@ impl Instances {
         Self {
             all: PrimaryMap::new(),
             by_arguments: FxHashMap::default(),
-            copies: SecondaryMap::new(),
+            specialisations: SecondaryMap::new(),
             general: SecondaryMap::new(),
             budget: BASE_BUDGET + BUDGET_FACTOR * size,
         }
@@ -83,7 +83,7 @@ impl Instances {
         creator: Option<InstanceId>,
     ) -> InstanceId {
         let function = &module.functions[func];
-        self.copies[func] += 1;
+        self.specialisations[func] += 1;
         self.budget = self.budget.saturating_sub(function.values.len());
         let mut reached = vec![false; function.blocks.len()];
         reached[Block::ENTRY.index()] = true;
@@ -135,7 +135,9 @@ impl Instances {
         } else if let Some(id) = self.ancestor(module, caller, func, args) {
             self.withdraw(id);
             id
-        } else if self.budget == 0 || !is_library && self.copies[func] >= MAX_COPIES {
+        } else if self.budget == 0
+            || !is_library && self.specialisations[func] >= MAX_SPECIALISATIONS
+        {
             self.general(module, heap, func)
         } else {
             let id = self.create(module, heap, func, Some(caller));
@@ -166,7 +168,7 @@ impl Instances {
         collections
             .sites
             .iter()
-            .any(|site| heap.sites[site.id].maker >= Some(id))
+            .any(|site| heap.sites[site.id].allocator >= Some(id))
     }
 
     /// The instance among the callers that this call should be taken for a recursion of.

@@ -6,18 +6,20 @@ use rustc_hash::FxHashMap;
 
 use super::analysis::{Adapter, Analysis};
 use super::instances::InstanceId;
-use crate::ir::{Func, Inst, Module, Op, Place, Role, ShapeId, Test, Value, adapters, tidy};
+use crate::ir::{
+    Func, Inst, Location, Module, Op, Role, ShapeId, Test, Value, adapters, simplify_cfg,
+};
 
 /// The functions of the typed module, under the numbers that they will have.
 pub(super) struct Plan {
-    pub copies: PrimaryMap<Func, Copy>,
+    pub specialisations: PrimaryMap<Func, Specialisation>,
     pub main: Func,
     pub call_entries: SecondaryMap<ShapeId, Option<Func>>,
     pub text_entries: SecondaryMap<ShapeId, Option<Func>>,
 }
 
 /// One typed copy of a generic function.
-pub(super) struct Copy {
+pub(super) struct Specialisation {
     pub generic: Func,
     /// For each value of the generic function; `NEVER` for one that is never computed.
     pub kinds: Vec<Kinds>,
@@ -45,7 +47,7 @@ pub(super) fn untyped(module: &mut Module) -> Plan {
         text_entries[id] = shape.text;
         if shape.closure.is_some() {
             let mut entry = adapters::apply(id, shape, Role::Entry);
-            tidy::tidy(&mut entry);
+            simplify_cfg::run(&mut entry);
             call_entries[id] = Some(module.functions.push(entry));
         }
     }
@@ -59,14 +61,17 @@ pub(super) fn untyped(module: &mut Module) -> Plan {
         )),
         _ => None,
     };
-    let copies = module.functions.iter().map(|(generic, function)| Copy {
-        generic,
-        kinds: function.values.values().copied().collect(),
-        result: Kinds::ALL,
-        notes: function.insts().filter_map(note).collect(),
-    });
+    let specialisations = module
+        .functions
+        .iter()
+        .map(|(generic, function)| Specialisation {
+            generic,
+            kinds: function.values.values().copied().collect(),
+            result: Kinds::ALL,
+            notes: function.insts().filter_map(note).collect(),
+        });
     Plan {
-        copies: copies.collect(),
+        specialisations: specialisations.collect(),
         main: module.main,
         call_entries,
         text_entries,
@@ -81,7 +86,7 @@ pub(super) fn inferred(analysis: &Analysis<'_>, main: InstanceId) -> Plan {
         order: Vec::new(),
     };
     let mut plan = Plan {
-        copies: PrimaryMap::new(),
+        specialisations: PrimaryMap::new(),
         main: planner.number(main),
         call_entries: SecondaryMap::new(),
         text_entries: SecondaryMap::new(),
@@ -90,8 +95,8 @@ pub(super) fn inferred(analysis: &Analysis<'_>, main: InstanceId) -> Plan {
         plan.call_entries[shape] = analysis.call_entries[shape].map(|id| planner.number(id));
         plan.text_entries[shape] = analysis.text_entries[shape].map(|id| planner.number(id));
     }
-    while let Some(&id) = planner.order.get(plan.copies.len()) {
-        plan.copies.push(planner.copy(id));
+    while let Some(&id) = planner.order.get(plan.specialisations.len()) {
+        plan.specialisations.push(planner.specialisation(id));
     }
     plan
 }
@@ -110,7 +115,7 @@ impl Planner<'_, '_> {
         })
     }
 
-    fn copy(&mut self, id: InstanceId) -> Copy {
+    fn specialisation(&mut self, id: InstanceId) -> Specialisation {
         let analysis = self.analysis;
         let instance = &analysis.instances.all[id];
         let blocks = analysis.module.functions[instance.func].blocks.values();
@@ -118,7 +123,7 @@ impl Planner<'_, '_> {
             .zip(&instance.reached)
             .filter(|(_, reached)| **reached);
         let insts = reached.flat_map(|(block, _)| &block.insts);
-        Copy {
+        Specialisation {
             generic: instance.func,
             kinds: instance.types.iter().map(|known| known.kinds).collect(),
             result: analysis.heap.peek(instance.result).kinds,
@@ -151,8 +156,8 @@ impl Planner<'_, '_> {
             }
             Op::Narrow(shape)
             | Op::Is(Test::Shape(shape))
-            | Op::Load(Place::Field(shape, _))
-            | Op::Store(Place::Field(shape, _), _) => {
+            | Op::Load(Location::Field(shape, _))
+            | Op::Store(Location::Field(shape, _), _) => {
                 let holder = first?.narrow(analysis.module.shapes[shape].kind());
                 let mut shapes = holder.sites.iter().map(|&site| analysis.shape_of(site));
                 note.has_shape = holder.unknown.is_never() && shapes.all(|s| s == Some(shape));
@@ -160,16 +165,16 @@ impl Planner<'_, '_> {
             Op::Store(..) => {}
             _ => return None,
         }
-        if let Op::Store(place, old) = inst.op
+        if let Op::Store(location, old) = inst.op
             && !old.is_never()
         {
-            let targets = analysis.targets(place, first);
+            let targets = analysis.targets(location, first);
             let held = targets
                 .cells
                 .iter()
                 .map(|&cell| analysis.heap.peek(cell).kinds);
-            let initial = match place {
-                Place::Global(global) => analysis.module.globals[global].initial_kinds,
+            let initial = match location {
+                Location::Global(global) => analysis.module.globals[global].initial_kinds,
                 _ => Kinds::NEVER,
             };
             note.old = Some(held.fold(targets.unknown | initial, Kinds::or));

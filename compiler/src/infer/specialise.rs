@@ -4,16 +4,18 @@ use cranelift_entity::{EntityRef, SecondaryMap};
 use exprc_runtime::Kinds;
 use exprc_runtime::builtin::Builtin;
 
-use super::plan::{Copy, Note, Plan};
+use super::plan::{Note, Plan, Specialisation};
 use crate::ir::builder::Builder;
-use crate::ir::{Block, Const, Exit, Func, Function, Inst, Module, Op, Place, Repr, Role, ShapeId};
-use crate::ir::{Test, Value, tidy};
+use crate::ir::{
+    Block, Const, Func, Function, Inst, Location, Module, Op, Repr, Role, ShapeId, Terminator,
+};
+use crate::ir::{Test, Value, simplify_cfg};
 
 pub(super) fn specialise(mut module: Module, plan: &Plan) -> Module {
     module.functions = plan
-        .copies
+        .specialisations
         .values()
-        .map(|copy| write(&module, plan, copy))
+        .map(|specialisation| write(&module, plan, specialisation))
         .collect();
     module.main = plan.main;
     for (id, shape) in module.shapes.iter_mut() {
@@ -26,29 +28,29 @@ pub(super) fn specialise(mut module: Module, plan: &Plan) -> Module {
 }
 
 /// The kinds of a copy's parameters and result. Entry points all have the same.
-fn signature(module: &Module, copy: &Copy) -> (Vec<Kinds>, Kinds) {
-    let generic = &module.functions[copy.generic];
+fn signature(module: &Module, specialisation: &Specialisation) -> (Vec<Kinds>, Kinds) {
+    let generic = &module.functions[specialisation.generic];
     match generic.role {
         Role::Entry => (vec![Kinds::ANY; 2], Kinds::ALL),
         _ => (
             generic
                 .params()
                 .iter()
-                .map(|param| copy.kinds[param.index()])
+                .map(|param| specialisation.kinds[param.index()])
                 .collect(),
-            copy.result,
+            specialisation.result,
         ),
     }
 }
 
-fn write(module: &Module, plan: &Plan, copy: &Copy) -> Function {
-    let generic = &module.functions[copy.generic];
-    let (params, result) = signature(module, copy);
+fn write(module: &Module, plan: &Plan, specialisation: &Specialisation) -> Function {
+    let generic = &module.functions[specialisation.generic];
+    let (params, result) = signature(module, specialisation);
     let mut function = Function::new(&generic.name, generic.role, &params, result);
     let mut writer = Writer {
         module,
         plan,
-        copy,
+        specialisation,
         generic,
         builder: Builder::new(&mut function, Block::ENTRY),
         values: vec![Value::new(0); generic.values.len()],
@@ -62,7 +64,7 @@ fn write(module: &Module, plan: &Plan, copy: &Copy) -> Function {
             writer.block(block);
         }
     }
-    tidy::tidy(&mut function);
+    simplify_cfg::run(&mut function);
     function
 }
 
@@ -70,7 +72,7 @@ fn write(module: &Module, plan: &Plan, copy: &Copy) -> Function {
 struct Writer<'a> {
     module: &'a Module,
     plan: &'a Plan,
-    copy: &'a Copy,
+    specialisation: &'a Specialisation,
     generic: &'a Function,
     builder: Builder<'a>,
     /// The typed value for each generic one.
@@ -80,7 +82,7 @@ struct Writer<'a> {
 
 impl<'a> Writer<'a> {
     fn kinds(&self, generic: Value) -> Kinds {
-        self.copy.kinds[generic.index()]
+        self.specialisation.kinds[generic.index()]
     }
 
     fn fit(&mut self, value: Value, kinds: Kinds) -> Option<Value> {
@@ -130,28 +132,28 @@ impl<'a> Writer<'a> {
             self.values[inst.result.index()] = self.inst(inst, &args)?;
         }
         let args: Vec<_> = data
-            .exit
+            .terminator
             .args()
             .iter()
             .map(|arg| self.values[arg.index()])
             .collect();
-        match data.exit {
-            Exit::Jump(target, _) => {
+        match data.terminator {
+            Terminator::Jump(target, _) => {
                 let (target, kinds) = self.target(target);
                 let args = self.fit_all(&args, &kinds)?;
                 self.builder.jump(target, &args);
             }
-            Exit::Branch(_, sides) => {
+            Terminator::Branch(_, sides) => {
                 let condition = self.narrow(args[0], Kinds::BOOL)?;
-                let exit = match self.builder.kinds(condition) {
-                    Kinds::TRUE => Exit::Jump(self.target(sides[0]).0, Default::default()),
-                    Kinds::FALSE => Exit::Jump(self.target(sides[1]).0, Default::default()),
-                    _ => Exit::Branch(condition, sides.map(|side| self.target(side).0)),
+                let terminator = match self.builder.kinds(condition) {
+                    Kinds::TRUE => Terminator::Jump(self.target(sides[0]).0, Default::default()),
+                    Kinds::FALSE => Terminator::Jump(self.target(sides[1]).0, Default::default()),
+                    _ => Terminator::Branch(condition, sides.map(|side| self.target(side).0)),
                 };
-                self.builder.exit(exit);
+                self.builder.terminate(terminator);
             }
-            Exit::Return(_) => self.give(args[0])?,
-            Exit::Unreachable => {}
+            Terminator::Return(_) => self.give(args[0])?,
+            Terminator::Unreachable => {}
         }
         Some(())
     }
@@ -165,12 +167,15 @@ impl<'a> Writer<'a> {
         } else {
             self.fit(value, result)?
         };
-        self.builder.exit(Exit::Return(value));
+        self.builder.terminate(Terminator::Return(value));
         Some(())
     }
 
     fn inst(&mut self, inst: &Inst, args: &[Value]) -> Option<Value> {
-        let (kinds, note) = (self.kinds(inst.result), self.copy.notes.get(&inst.result));
+        let (kinds, note) = (
+            self.kinds(inst.result),
+            self.specialisation.notes.get(&inst.result),
+        );
         let has_shape = note.is_some_and(|note| note.has_shape);
         let (op, args) = match inst.op {
             Op::Call { .. } | Op::CallClosure { .. } | Op::Apply { .. } => {
@@ -191,13 +196,13 @@ impl<'a> Writer<'a> {
             Op::Narrow(shape) => return self.with_shape(args[0], shape, has_shape),
             Op::Prim(prim) => (inst.op.clone(), self.fit_all(args, prim.operands())?),
             Op::IsLeaf => (Op::IsLeaf, self.fit_all(args, &[Kinds::FUNCTION])?),
-            Op::Load(place) => (Op::Load(place), self.address(place, args, has_shape)?),
-            Op::Store(place, old) => {
+            Op::Load(location) => (Op::Load(location), self.address(location, args, has_shape)?),
+            Op::Store(location, old) => {
                 let (value, address) = args.split_last()?;
-                let mut args = self.address(place, address, has_shape)?;
+                let mut args = self.address(location, address, has_shape)?;
                 args.push(*value);
                 (
-                    Op::Store(place, note.and_then(|note| note.old).unwrap_or(old)),
+                    Op::Store(location, note.and_then(|note| note.old).unwrap_or(old)),
                     args,
                 )
             }
@@ -216,10 +221,15 @@ impl<'a> Writer<'a> {
         })
     }
 
-    fn address(&mut self, place: Place, args: &[Value], has_shape: bool) -> Option<Vec<Value>> {
-        match place {
-            Place::Field(shape, _) => Some(vec![self.with_shape(args[0], shape, has_shape)?]),
-            _ => self.fit_all(args, place.operands()),
+    fn address(
+        &mut self,
+        location: Location,
+        args: &[Value],
+        has_shape: bool,
+    ) -> Option<Vec<Value>> {
+        match location {
+            Location::Field(shape, _) => Some(vec![self.with_shape(args[0], shape, has_shape)?]),
+            _ => self.fit_all(args, location.operands()),
         }
     }
 
@@ -287,7 +297,7 @@ impl<'a> Writer<'a> {
         args: &[Value],
         tail: bool,
     ) -> Option<Value> {
-        let (params, result) = signature(self.module, &self.plan.copies[func]);
+        let (params, result) = signature(self.module, &self.plan.specialisations[func]);
         let mut args = args.to_vec();
         if let Some(shape) = shape {
             args[0] = self.with_shape(args[0], shape, has_shape)?;

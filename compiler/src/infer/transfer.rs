@@ -6,8 +6,8 @@ use exprc_runtime::builtin::{Builtin, Effect, Flow, Passing, Store};
 
 use super::analysis::{Adapter, Analysis};
 use super::heap::{CellId, ITEMS, KEYS, Reader};
-use super::types::{Site, Type};
-use crate::ir::{Inst, Op, Place, Prim, Shape, ShapeId, Test, Value};
+use super::types::{AllocSite, Type};
+use crate::ir::{Inst, Location, Op, Prim, Shape, ShapeId, Test, Value};
 
 const COLLECTION: Kinds = Kinds::LIST.or(Kinds::MAP);
 
@@ -54,17 +54,19 @@ impl Analysis<'_> {
             Op::Cast => args[0].narrow(declared),
             Op::Named(_) => args[0].clone(),
             Op::Narrow(shape) => self.with_shape(&args[0], shape),
-            Op::Load(place) if place.is_tagged() => {
-                self.prepare(place);
-                let targets = self.targets(place, args.first());
+            Op::Load(location) if location.is_tagged() => {
+                self.prepare(location);
+                let targets = self.targets(location, args.first());
                 self.read(at, &targets)
             }
-            Op::Load(place) if args[0].kinds.meets(place.operands()[0]) => Type::any_of(Kinds::INT),
+            Op::Load(location) if args[0].kinds.meets(location.operands()[0]) => {
+                Type::any_of(Kinds::INT)
+            }
             Op::Load(_) => Type::default(),
-            Op::Store(place, _) => {
-                if let Some(value) = args.last().filter(|_| place.is_tagged()) {
-                    self.prepare(place);
-                    let targets = self.targets(place, args.first());
+            Op::Store(location, _) => {
+                if let Some(value) = args.last().filter(|_| location.is_tagged()) {
+                    self.prepare(location);
+                    let targets = self.targets(location, args.first());
                     self.write(&targets, value);
                 }
                 Type::any_of(Kinds::NIL)
@@ -87,7 +89,7 @@ impl Analysis<'_> {
             | Op::Select
             | Op::Elementwise(_)
             | Op::Copy
-            | Op::Gate
+            | Op::OpaqueTrue
             | Op::Fail
             | Op::Get(_)
             | Op::Set(_)
@@ -98,13 +100,13 @@ impl Analysis<'_> {
         }
     }
 
-    pub(super) fn shape_of(&self, site: Site) -> Option<ShapeId> {
+    pub(super) fn shape_of(&self, site: AllocSite) -> Option<ShapeId> {
         self.heap.sites[site.id].shape
     }
 
     /// The answers to a test that only values of `kind` with certain shapes pass.
     fn test(&self, value: &Type, kind: Kinds, passes: impl Fn(ShapeId, &Shape) -> bool) -> Type {
-        let passes = |site: &Site| {
+        let passes = |site: &AllocSite| {
             self.shape_of(*site)
                 .is_some_and(|id| passes(id, &self.module.shapes[id]))
         };
@@ -130,33 +132,33 @@ impl Analysis<'_> {
         let shape = &self.module.shapes[id];
         match value.unknown.meets(shape.kind()) {
             false => self.sites_with_shape(value, id),
-            true if shape.per_site => value.narrow(shape.kind()),
+            true if shape.per_alloc_site => value.narrow(shape.kind()),
             true => Type::of_sites([self.shape_site(id)]),
         }
     }
 
     /// Makes sure that a field's cell exists, so that a reader hears of the first write.
-    fn prepare(&mut self, place: Place) {
-        if let Place::Field(shape, _) = place
-            && !self.module.shapes[shape].per_site
+    fn prepare(&mut self, location: Location) {
+        if let Location::Field(shape, _) = location
+            && !self.module.shapes[shape].per_alloc_site
         {
             self.shape_site(shape);
         }
     }
 
     /// What a tagged place may be, given the type of its record or list.
-    pub(super) fn targets(&self, place: Place, holder: Option<&Type>) -> Targets {
-        match (place, holder) {
-            (Place::Global(global), _) => Targets {
+    pub(super) fn targets(&self, location: Location, holder: Option<&Type>) -> Targets {
+        match (location, holder) {
+            (Location::Global(global), _) => Targets {
                 cells: vec![self.globals[global.index()]],
                 unknown: Kinds::NEVER,
             },
-            (Place::Field(id, index), Some(holder)) => {
+            (Location::Field(id, index), Some(holder)) => {
                 let shape = &self.module.shapes[id];
                 let mut sites = self.sites_with_shape(holder, id).sites;
                 let mut unknown = Kinds::NEVER;
                 if holder.unknown.meets(shape.kind()) {
-                    match shape.per_site {
+                    match shape.per_alloc_site {
                         true => unknown = Kinds::ALL,
                         false => sites.extend(self.known_shape_site(id)),
                     }
@@ -169,9 +171,11 @@ impl Analysis<'_> {
                     unknown,
                 }
             }
-            (_, holder) => {
-                self.contents(holder.expect("a list or map"), place.operands()[0], ITEMS)
-            }
+            (_, holder) => self.contents(
+                holder.expect("a list or map"),
+                location.operands()[0],
+                ITEMS,
+            ),
         }
     }
 
@@ -217,14 +221,14 @@ impl Analysis<'_> {
         kind: Kinds,
         shape: Option<ShapeId>,
         cells: usize,
-    ) -> Site {
+    ) -> AllocSite {
         let new = || self.heap.new_site(kind, shape, cells, Some(id));
         *self.instances.all[id].sites.entry(key).or_insert_with(new)
     }
 
     fn new_record(&mut self, at: Reader, result: Value, id: ShapeId, fields: &[Type]) -> Type {
         let shape = &self.module.shapes[id];
-        let site = match shape.per_site {
+        let site = match shape.per_alloc_site {
             true => self.site(at, (result, 0), shape.kind(), Some(id), fields.len()),
             false => self.shape_site(id),
         };
@@ -382,7 +386,7 @@ fn prim_result(prim: Prim, args: &[Type]) -> Kinds {
     {
         return Kinds::NEVER;
     }
-    let may = |index: usize, truth| args[index].kinds.meets(Kinds::of_bool(truth));
+    let may = |index: usize, boolean| args[index].kinds.meets(Kinds::of_bool(boolean));
     match prim {
         Prim::Not => answer(may(0, false), may(0, true)).kinds,
         Prim::And => answer(may(0, true) && may(1, true), may(0, false) || may(1, false)).kinds,

@@ -7,17 +7,17 @@ use smallvec::SmallVec;
 use crate::tree::entities;
 
 /// A type with more sites than this forgets them.
-const MAX_SITES: usize = 64;
+const MAX_ALLOC_SITES: usize = 64;
 
 entities! {
     /// All the objects that one instruction of one instance makes, or all records of one shape.
-    SiteId "site";
+    AllocSiteId "site";
 }
 
 /// A site, with the kind of its objects.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(super) struct Site {
-    pub id: SiteId,
+pub(super) struct AllocSite {
+    pub id: AllocSiteId,
     pub kind: Kinds,
 }
 
@@ -26,7 +26,7 @@ pub(super) struct Site {
 pub(super) struct Type {
     pub kinds: Kinds,
     /// Where its lists, maps, records and closures may have been made, in order.
-    pub sites: SmallVec<[Site; 2]>,
+    pub sites: SmallVec<[AllocSite; 2]>,
     /// The kinds of container that may also come from a place that inference has lost track of.
     pub unknown: Kinds,
 }
@@ -41,8 +41,8 @@ impl Type {
         }
     }
 
-    pub fn of_sites(sites: impl IntoIterator<Item = Site>) -> Self {
-        let sites: SmallVec<[Site; 2]> = sites.into_iter().collect();
+    pub fn of_sites(sites: impl IntoIterator<Item = AllocSite>) -> Self {
+        let sites: SmallVec<[AllocSite; 2]> = sites.into_iter().collect();
         let kinds = sites
             .iter()
             .fold(Kinds::NEVER, |kinds, site| kinds | site.kind);
@@ -73,7 +73,7 @@ impl Type {
 
     /// Adds `other`. Tells whether that added anything, and gives the sites that the type does not
     /// keep: those of a kind that is unknown here anyway, or all of them once there are too many.
-    pub fn absorb(&mut self, other: &Self) -> (bool, Vec<Site>) {
+    pub fn join(&mut self, other: &Self) -> (bool, Vec<AllocSite>) {
         let mut grew = !other.kinds.within(self.kinds) || !other.unknown.within(self.unknown);
         let mut forgotten = Vec::new();
         self.kinds |= other.kinds;
@@ -88,7 +88,7 @@ impl Type {
                 }
             }
         }
-        if self.sites.len() > MAX_SITES {
+        if self.sites.len() > MAX_ALLOC_SITES {
             self.unknown |= self.kinds & Kinds::CONTAINER;
             forgotten.extend(self.sites.drain(..));
         }

@@ -3,7 +3,9 @@
 use exprc_runtime::Kinds;
 
 use super::builder::{Builder, common_builtin};
-use super::{Arity, Block, Closure, Const, Exit, Func, Function, Op, Place, Prim, Role, Shape};
+use super::{
+    Arity, Block, Closure, Const, Func, Function, Location, Op, Prim, Role, Shape, Terminator,
+};
 use super::{ShapeId, Value};
 
 /// Fits `args` to a function of `params` parameters.
@@ -34,7 +36,7 @@ fn build(
     let mut builder = Builder::new(&mut function, Block::ENTRY);
     let (func, args) = call(&mut builder, &params);
     let result = builder.push(Op::Call { func, tail: true }, &args, Kinds::ALL);
-    builder.exit(Exit::Return(result));
+    builder.terminate(Terminator::Return(result));
     function
 }
 
@@ -52,7 +54,7 @@ fn unpack(
     value: Value,
 ) -> (Func, Closure, Vec<Value>) {
     let closure = shape.closure.expect("a closure's shape");
-    let field = |index| builder.load(Place::Field(id, index as u32), &[value]);
+    let field = |index| builder.load(Location::Field(id, index as u32), &[value]);
     (
         closure.func.expect("generic IR"),
         closure,
@@ -82,7 +84,7 @@ pub(crate) fn apply(id: ShapeId, shape: &Shape, role: Role) -> Function {
             params[1],
             closure.params - usize::from(closure.arity == Arity::Rest),
         );
-        let length = builder.load(Place::Length, &[list]);
+        let length = builder.load(Location::Length, &[list]);
         for index in 0..named {
             let index = builder.int(index as i64);
             args.push(match closure.arity {

@@ -3,7 +3,9 @@
 use exprc_runtime::Kinds;
 use exprc_runtime::builtin::Builtin;
 
-use super::{Args, Block, Const, Exit, Function, Inst, Op, Place, Prim, Repr, Slot, Test, Value};
+use super::{
+    Args, Block, Const, Function, Inst, Location, Op, Prim, Repr, Slot, Terminator, Test, Value,
+};
 
 /// A function, and the block at whose end new instructions go.
 pub(crate) struct Builder<'a> {
@@ -86,34 +88,36 @@ impl<'a> Builder<'a> {
     }
 
     /// Loads a place whose contents nothing is known of yet.
-    pub fn load(&mut self, place: Place, args: &[Value]) -> Value {
-        let kinds = match place {
-            Place::Global(_) | Place::Field(..) => Kinds::ALL,
-            Place::Item | Place::Entry => Kinds::ANY,
-            Place::Length | Place::Capacity | Place::Items | Place::Position => Kinds::INT,
+    pub fn load(&mut self, location: Location, args: &[Value]) -> Value {
+        let kinds = match location {
+            Location::Global(_) | Location::Field(..) => Kinds::ALL,
+            Location::Item | Location::Entry => Kinds::ANY,
+            Location::Length | Location::Capacity | Location::Items | Location::Position => {
+                Kinds::INT
+            }
         };
-        self.push(Op::Load(place), args, kinds)
+        self.push(Op::Load(location), args, kinds)
     }
 
-    pub fn store(&mut self, place: Place, args: &[Value], old: Kinds) {
-        self.push(Op::Store(place, old), args, Kinds::NIL);
+    pub fn store(&mut self, location: Location, args: &[Value], old: Kinds) {
+        self.push(Op::Store(location, old), args, Kinds::NIL);
     }
 
     pub fn item(&mut self, list: Value, index: Value) -> Value {
-        let items = self.load(Place::Items, &[list]);
-        self.load(Place::Item, &[list, items, index])
+        let items = self.load(Location::Items, &[list]);
+        self.load(Location::Item, &[list, items, index])
     }
 
     /// Adds an item to a list that has room for it.
     pub fn append_item(&mut self, list: Value, item: Value) {
         let (length, items) = (
-            self.load(Place::Length, &[list]),
-            self.load(Place::Items, &[list]),
+            self.load(Location::Length, &[list]),
+            self.load(Location::Items, &[list]),
         );
-        self.store(Place::Item, &[list, items, length, item], Kinds::NEVER);
+        self.store(Location::Item, &[list, items, length, item], Kinds::NEVER);
         let one = self.int(1);
         let longer = self.prim(Prim::IAdd, &[length, one]);
-        self.store(Place::Length, &[list, longer], Kinds::NEVER);
+        self.store(Location::Length, &[list, longer], Kinds::NEVER);
     }
 
     /// A new list of any length.
@@ -127,18 +131,18 @@ impl<'a> Builder<'a> {
         list
     }
 
-    pub fn exit(&mut self, exit: Exit) {
-        self.function.blocks[self.block].exit = exit;
+    pub fn terminate(&mut self, terminator: Terminator) {
+        self.function.blocks[self.block].terminator = terminator;
     }
 
     pub fn jump(&mut self, target: Block, args: &[Value]) {
-        self.exit(Exit::Jump(target, Args::from_slice(args)));
+        self.terminate(Terminator::Jump(target, Args::from_slice(args)));
     }
 
     /// Ends the block with a branch, goes on in its true side, and gives the false side.
     pub fn branch(&mut self, condition: Value) -> Block {
         let targets = [(); 2].map(|()| self.function.add_block(&[]));
-        self.exit(Exit::Branch(condition, targets));
+        self.terminate(Terminator::Branch(condition, targets));
         self.block = targets[0];
         targets[1]
     }

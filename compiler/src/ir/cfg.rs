@@ -3,7 +3,7 @@
 use cranelift_entity::SecondaryMap;
 use smallvec::SmallVec;
 
-use super::{Block, Exit, Function, table};
+use super::{Block, Function, Terminator, table};
 
 /// The shape of a function's reachable blocks, valid until an exit changes.
 pub(crate) struct Cfg {
@@ -28,7 +28,12 @@ impl Cfg {
         position[Block::ENTRY] = 0;
         while let Some((block, done)) = stack.pop() {
             // The true side is visited last, so that it comes first in the order.
-            match function.blocks[block].exit.targets().iter().nth_back(done) {
+            match function.blocks[block]
+                .terminator
+                .targets()
+                .iter()
+                .nth_back(done)
+            {
                 Some(&target) => {
                     stack.push((block, done + 1));
                     if std::mem::replace(&mut position[target], 0) == UNREACHED {
@@ -42,7 +47,7 @@ impl Cfg {
         let mut predecessors = table::<_, SmallVec<_>>(function.blocks.len());
         for (index, &block) in order.iter().enumerate() {
             position[block] = index as u32;
-            for &target in function.blocks[block].exit.targets() {
+            for &target in function.blocks[block].terminator.targets() {
                 predecessors[target].push(block);
             }
         }
@@ -69,26 +74,26 @@ impl Cfg {
     }
 
     /// The blocks that always end in an error.
-    pub fn doomed(&self, function: &Function) -> SecondaryMap<Block, bool> {
-        let mut doomed = table(function.blocks.len());
+    pub fn must_fail(&self, function: &Function) -> SecondaryMap<Block, bool> {
+        let mut must_fail = table(function.blocks.len());
         for &block in self.order.iter().rev() {
-            doomed[block] = match &function.blocks[block].exit {
-                Exit::Return(_) => false,
-                exit => exit.targets().iter().all(|&target| doomed[target]),
+            must_fail[block] = match &function.blocks[block].terminator {
+                Terminator::Return(_) => false,
+                terminator => terminator.targets().iter().all(|&target| must_fail[target]),
             };
         }
-        doomed
+        must_fail
     }
 
     /// The blocks that rarely run: those that are reached only through a cold or doomed side.
     pub fn cold(&self, function: &Function) -> SecondaryMap<Block, bool> {
-        let doomed = self.doomed(function);
+        let must_fail = self.must_fail(function);
         let mut cold = table(function.blocks.len());
         for &block in &self.order[1..] {
             let before = &self.predecessors[block];
-            let unlikely = match function.blocks[before[0]].exit {
-                Exit::Branch(..) => {
-                    function.blocks[block].cold || doomed[block] && !doomed[before[0]]
+            let unlikely = match function.blocks[before[0]].terminator {
+                Terminator::Branch(..) => {
+                    function.blocks[block].cold || must_fail[block] && !must_fail[before[0]]
                 }
                 _ => false,
             };

@@ -14,6 +14,6 @@ impl Cfg {
         let mut params = function.blocks[block].params.iter();
         let index = params.position(|&other| other == param);
         let jumps = self.predecessors[block].iter();
-        jumps.filter_map(move |&from| Some((from, function.blocks[from].exit.args()[index?])))
+        jumps.filter_map(move |&from| Some((from, function.blocks[from].terminator.args()[index?])))
     }
 }

@@ -8,30 +8,30 @@ use exprc_runtime::Kinds;
 use exprc_runtime::builtin::{Builtin, Effect};
 use fixedbitset::FixedBitSet;
 
-use super::{Func, Function, GlobalId, Inst, Module, Op, Place, calls};
+use super::{Func, Function, GlobalId, Inst, Location, Module, Op, calls};
 
 /// A set of places. Fields and globals share bits, so it may hold more than was put in.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) struct Places(u128);
+pub(crate) struct Locations(u128);
 
-impl Places {
+impl Locations {
     pub const NONE: Self = Self(0);
     const LISTS: Self = Self(0b00_1111);
     const MAPS: Self = Self(0b11_0000);
     const COLLECTIONS: Self = Self(0b11_1111);
     const FIELDS: Self = Self(((1 << 60) - 1) << 6);
 
-    pub fn of(place: Place) -> Self {
+    pub fn of(location: Location) -> Self {
         Self(
-            1 << match place {
-                Place::Length => 0,
-                Place::Capacity => 1,
-                Place::Items => 2,
-                Place::Item => 3,
-                Place::Position => 4,
-                Place::Entry => 5,
-                Place::Field(shape, index) => 6 + (shape.index() * 11 + index as usize) % 60,
-                Place::Global(global) => 66 + global.index() % 62,
+            1 << match location {
+                Location::Length => 0,
+                Location::Capacity => 1,
+                Location::Items => 2,
+                Location::Item => 3,
+                Location::Position => 4,
+                Location::Entry => 5,
+                Location::Field(shape, index) => 6 + (shape.index() * 11 + index as usize) % 60,
+                Location::Global(global) => 66 + global.index() % 62,
             },
         )
     }
@@ -41,7 +41,7 @@ impl Places {
     }
 }
 
-impl BitOr for Places {
+impl BitOr for Locations {
     type Output = Self;
     fn bitor(self, other: Self) -> Self {
         Self(self.0 | other.0)
@@ -51,10 +51,10 @@ impl BitOr for Places {
 /// All that some code may do.
 #[derive(Clone, Default, PartialEq)]
 pub(crate) struct Summary {
-    reads: Places,
-    writes: Places,
+    reads: Locations,
+    writes: Locations,
     /// The places whose old value it may release.
-    pub releases: Places,
+    pub releases: Locations,
     pub globals_read: FixedBitSet,
     pub globals_written: FixedBitSet,
     /// Whether it may raise an error.
@@ -66,17 +66,17 @@ pub(crate) struct Summary {
 }
 
 impl Summary {
-    pub fn may_read(&self, place: Place) -> bool {
-        match place {
-            Place::Global(global) => self.globals_read.contains(global.index()),
-            _ => self.reads.meets(Places::of(place)),
+    pub fn may_read(&self, location: Location) -> bool {
+        match location {
+            Location::Global(global) => self.globals_read.contains(global.index()),
+            _ => self.reads.meets(Locations::of(location)),
         }
     }
 
-    pub fn may_write(&self, place: Place) -> bool {
-        match place {
-            Place::Global(global) => self.globals_written.contains(global.index()),
-            _ => self.writes.meets(Places::of(place)),
+    pub fn may_write(&self, location: Location) -> bool {
+        match location {
+            Location::Global(global) => self.globals_written.contains(global.index()),
+            _ => self.writes.meets(Locations::of(location)),
         }
     }
 
@@ -95,21 +95,21 @@ impl Summary {
     fn add_own(&mut self, op: &Op) {
         let note = |set: &mut FixedBitSet, global: GlobalId| set.grow_and_insert(global.index());
         match *op {
-            Op::Load(Place::Global(global)) => note(&mut self.globals_read, global),
-            Op::Load(place) => self.reads = self.reads | Places::of(place),
-            Op::Store(place, old) => {
-                self.writes = self.writes | Places::of(place);
+            Op::Load(Location::Global(global)) => note(&mut self.globals_read, global),
+            Op::Load(location) => self.reads = self.reads | Locations::of(location),
+            Op::Store(location, old) => {
+                self.writes = self.writes | Locations::of(location);
                 if old.meets(Kinds::COUNTED) {
-                    self.releases = self.releases | Places::of(place);
+                    self.releases = self.releases | Locations::of(location);
                 }
-                if let Place::Global(global) = place {
+                if let Location::Global(global) = location {
                     note(&mut self.globals_written, global);
                 }
             }
             Op::Builtin(builtin) => self.add_builtin(builtin),
             Op::Elementwise(_) => {
-                self.add_own(&Op::Load(Place::Item));
-                self.add_own(&Op::Store(Place::Item, Kinds::FLOAT));
+                self.add_own(&Op::Load(Location::Item));
+                self.add_own(&Op::Store(Location::Item, Kinds::FLOAT));
             }
             Op::CallClosure { .. } | Op::Apply { .. } => {
                 (self.calls_closures, self.fails) = (true, true);
@@ -121,7 +121,7 @@ impl Summary {
     fn add_builtin(&mut self, builtin: &Builtin) {
         self.fails |= builtin.fails;
         if builtin.effect > Effect::Pure {
-            self.reads = self.reads | Places::COLLECTIONS | Places::FIELDS;
+            self.reads = self.reads | Locations::COLLECTIONS | Locations::FIELDS;
         }
         if builtin.effect >= Effect::Writes {
             let first = builtin
@@ -129,9 +129,9 @@ impl Summary {
                 .first()
                 .filter(|_| builtin.effect == Effect::Writes);
             let changed = match first.map(|first| first.kinds) {
-                Some(Kinds::LIST) => Places::LISTS,
-                Some(Kinds::MAP) => Places::MAPS,
-                _ => Places::COLLECTIONS,
+                Some(Kinds::LIST) => Locations::LISTS,
+                Some(Kinds::MAP) => Locations::MAPS,
+                _ => Locations::COLLECTIONS,
             };
             self.writes = self.writes | changed;
             if builtin.releases {

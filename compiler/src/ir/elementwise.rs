@@ -10,14 +10,14 @@ use super::Prim;
 /// is added to the index), and then the scalars.
 #[derive(Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Elementwise {
-    pub steps: Vec<Step>,
+    pub ops: Vec<VectorOp>,
     pub lists: usize,
     /// Whether each pass counts against the budget of steps.
     pub is_counted: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Step {
+pub(crate) enum VectorOp {
     /// The item of that list.
     Load(usize),
     /// That scalar.
@@ -34,11 +34,11 @@ impl Elementwise {
     }
 
     /// For each step, whether the last depends on it.
-    pub fn reaching_last(steps: &[Step]) -> Vec<bool> {
-        let mut reaches = vec![false; steps.len()];
-        for (index, step) in steps.iter().enumerate().rev() {
-            reaches[index] |= index + 1 == steps.len();
-            if let (&Step::Prim(_, a, b), true) = (step, reaches[index]) {
+    pub fn reaching_last(ops: &[VectorOp]) -> Vec<bool> {
+        let mut reaches = vec![false; ops.len()];
+        for (index, op) in ops.iter().enumerate().rev() {
+            reaches[index] |= index + 1 == ops.len();
+            if let (&VectorOp::Prim(_, a, b), true) = (op, reaches[index]) {
                 (reaches[a], reaches[b]) = (true, true);
             }
         }

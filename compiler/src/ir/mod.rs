@@ -18,8 +18,9 @@ pub(crate) mod elementwise;
 pub(crate) mod loops;
 mod op;
 pub(crate) mod print;
+pub(crate) mod replacements;
+pub(crate) mod simplify_cfg;
 pub(crate) mod slots;
-pub(crate) mod tidy;
 pub(crate) mod verify;
 
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap, entity_impl};
@@ -30,7 +31,7 @@ use smallvec::SmallVec;
 
 use crate::tree::entities;
 pub(crate) use crate::tree::{Arity, Const, GlobalId, Libm, Prim, ShapeId, Test};
-pub(crate) use op::{Interval, Op, Place, Repr};
+pub(crate) use op::{Interval, Location, Op, Repr};
 
 entities! {
     /// A function of a module.
@@ -71,7 +72,7 @@ pub(crate) struct Module {
 pub(crate) struct Shape {
     pub fields: usize,
     /// Whether inference keeps the records from different places apart.
-    pub per_site: bool,
+    pub per_alloc_site: bool,
     pub closure: Option<Closure>,
     /// The entry point that calls such a closure with a list of arguments.
     pub call: Option<Func>,
@@ -138,7 +139,7 @@ pub(crate) enum Role {
 pub(crate) struct BlockData {
     pub params: Vec<Value>,
     pub insts: Vec<Inst>,
-    pub exit: Exit,
+    pub terminator: Terminator,
     /// For the target of a branch: whether the branch rarely goes here.
     pub cold: bool,
 }
@@ -155,7 +156,7 @@ pub(crate) struct Inst {
 
 /// How a block ends.
 #[derive(Clone, Default, PartialEq)]
-pub(crate) enum Exit {
+pub(crate) enum Terminator {
     Jump(Block, Args),
     /// To the first block if the condition is true, else to the second.
     Branch(Value, [Block; 2]),
@@ -174,7 +175,7 @@ impl Block {
     pub const ENTRY: Self = Self(0);
 }
 
-impl Exit {
+impl Terminator {
     pub fn targets(&self) -> &[Block] {
         match self {
             Self::Jump(target, _) => std::slice::from_ref(target),
@@ -214,7 +215,7 @@ impl BlockData {
         self.insts
             .iter()
             .flat_map(|inst| &inst.args)
-            .chain(self.exit.args())
+            .chain(self.terminator.args())
             .copied()
     }
 
@@ -222,7 +223,7 @@ impl BlockData {
         self.insts
             .iter_mut()
             .flat_map(|inst| &mut inst.args)
-            .chain(self.exit.args_mut())
+            .chain(self.terminator.args_mut())
     }
 
     /// Every value that the block defines.
@@ -236,7 +237,8 @@ impl BlockData {
     /// The call that ends the block without coming back, if there is one.
     pub fn tail_call(&self) -> Option<&Inst> {
         let last = self.insts.last()?;
-        (last.op.is_tail_call() && self.exit == Exit::Return(last.result)).then_some(last)
+        (last.op.is_tail_call() && self.terminator == Terminator::Return(last.result))
+            .then_some(last)
     }
 
     pub fn size(&self) -> usize {
@@ -244,7 +246,7 @@ impl BlockData {
             .insts
             .iter()
             .filter(|inst| !matches!(inst.op, Op::Const(_)));
-        real.count() + usize::from(matches!(self.exit, Exit::Branch(..)))
+        real.count() + usize::from(matches!(self.terminator, Terminator::Branch(..)))
     }
 }
 
@@ -294,13 +296,14 @@ impl Function {
     }
 
     /// The block that defines each value.
-    pub fn homes(&self) -> SecondaryMap<Value, Block> {
-        let mut homes = SecondaryMap::with_default(Block::ENTRY);
-        homes.resize(self.values.len());
+    pub fn defining_blocks(&self) -> SecondaryMap<Value, Block> {
+        let mut defining_blocks = SecondaryMap::with_default(Block::ENTRY);
+        defining_blocks.resize(self.values.len());
         for (block, data) in self.blocks.iter() {
-            data.definitions().for_each(|value| homes[value] = block);
+            data.definitions()
+                .for_each(|value| defining_blocks[value] = block);
         }
-        homes
+        defining_blocks
     }
 
     /// A measure of the code that it would become.

@@ -38,7 +38,7 @@ pub(crate) enum Op {
     /// explained, and not optimised.
     Named(Arc<str>),
     /// True, but no pass knows it: see the versioning of loops.
-    Gate,
+    OpaqueTrue,
     /// An error without words, in a kernel. It is the one instruction of a block that goes nowhere.
     Fail,
 
@@ -46,11 +46,11 @@ pub(crate) enum Op {
     /// `[value]`
     Set(Slot),
 
-    /// `[the place's operands..]`: reads, and unboxes to the result's kinds.
-    Load(Place),
-    /// `[the place's operands.., value]`: boxes and writes, then releases what was there, which had
+    /// `[the location's operands..]`: reads, and unboxes to the result's kinds.
+    Load(Location),
+    /// `[the location's operands.., value]`: boxes and writes, then releases what was there, which had
     /// these kinds; `NEVER` for memory that held nothing.
-    Store(Place, Kinds),
+    Store(Location, Kinds),
     /// Many passes of a loop over lists; it says what its operands are.
     Elementwise(Arc<Elementwise>),
     /// `[items..]`, at most [`Op::MAX_NEW_LIST`].
@@ -82,7 +82,7 @@ pub(crate) enum Op {
 
 /// A word of memory.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Place {
+pub(crate) enum Location {
     Global(GlobalId),
     /// `[record]`
     Field(ShapeId, u32),
@@ -100,7 +100,7 @@ pub(crate) enum Place {
     Entry,
 }
 
-impl Place {
+impl Location {
     /// Whether it holds a tagged value.
     pub fn is_tagged(self) -> bool {
         matches!(
@@ -137,7 +137,7 @@ impl Op {
     }
 
     /// Whether the result depends on the operands alone, so that a repeat can be dropped.
-    pub fn is_repeatable(&self) -> bool {
+    pub fn is_pure(&self) -> bool {
         match self {
             Self::Const(_) | Self::Prim(_) | Self::Is(_) | Self::IsLeaf | Self::Cast => true,
             Self::Narrow(_) | Self::Within(_) | Self::Whole(_) | Self::Select => true,
@@ -152,7 +152,7 @@ impl Op {
             Self::Builtin(builtin) => builtin.effect <= Effect::Reads && !builtin.fails,
             Self::Named(_) => true,
             Self::Copy | Self::Get(_) | Self::Load(_) | Self::NewList | Self::NewRecord(_) => true,
-            _ => self.is_repeatable(),
+            _ => self.is_pure(),
         }
     }
 

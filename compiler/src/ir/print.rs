@@ -5,7 +5,9 @@ use std::fmt::{self, Display, Formatter};
 use cranelift_entity::EntityRef;
 use exprc_runtime::Kinds;
 
-use super::{Block, Exit, Func, Function, Inst, Module, Op, Place, Role, ShapeId, Test, Value};
+use super::{
+    Block, Func, Function, Inst, Location, Module, Op, Role, ShapeId, Terminator, Test, Value,
+};
 
 impl Display for Module {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
@@ -70,12 +72,18 @@ impl Display for Printer<'_> {
             for inst in &data.insts {
                 writeln!(out, "    {}", self.inst(inst))?;
             }
-            match &data.exit {
-                Exit::Jump(target, args) if args.is_empty() => writeln!(out, "    jump {target}"),
-                Exit::Jump(target, args) => writeln!(out, "    jump {target}({})", commas(args)),
-                Exit::Branch(test, [yes, no]) => writeln!(out, "    branch {test}, {yes}, {no}"),
-                Exit::Return(value) => writeln!(out, "    return {value}"),
-                Exit::Unreachable => writeln!(out, "    unreachable"),
+            match &data.terminator {
+                Terminator::Jump(target, args) if args.is_empty() => {
+                    writeln!(out, "    jump {target}")
+                }
+                Terminator::Jump(target, args) => {
+                    writeln!(out, "    jump {target}({})", commas(args))
+                }
+                Terminator::Branch(test, [yes, no]) => {
+                    writeln!(out, "    branch {test}, {yes}, {no}")
+                }
+                Terminator::Return(value) => writeln!(out, "    return {value}"),
+                Terminator::Unreachable => writeln!(out, "    unreachable"),
             }?;
         }
         Ok(())
@@ -115,16 +123,16 @@ impl Printer<'_> {
             Op::Select => "select".into(),
             Op::Copy => "copy".into(),
             Op::Named(name) => format!("named {name:?}"),
-            Op::Gate => "gate".into(),
+            Op::OpaqueTrue => "opaque_true".into(),
             Op::Fail => "fail".into(),
             Op::Get(slot) => format!("get {slot}"),
             Op::Set(slot) => format!("set {slot}"),
-            Op::Load(place) => format!("load {}", self.place(*place)),
-            Op::Store(place, old) if old.meets(Kinds::COUNTED) => {
-                format!("replace {}", self.place(*place))
+            Op::Load(location) => format!("load {}", self.location(*location)),
+            Op::Store(location, old) if old.meets(Kinds::COUNTED) => {
+                format!("replace {}", self.location(*location))
             }
-            Op::Store(place, _) => format!("store {}", self.place(*place)),
-            Op::Elementwise(plan) => format!("elementwise {:?}", plan.steps),
+            Op::Store(location, _) => format!("store {}", self.location(*location)),
+            Op::Elementwise(plan) => format!("elementwise {:?}", plan.ops),
             Op::NewList => "new list".into(),
             Op::NewRecord(shape) => format!("new {}", self.shape(*shape)),
             Op::Call { func, .. } => format!("call {}", self.module.function_name(*func)),
@@ -143,10 +151,12 @@ impl Printer<'_> {
         }
     }
 
-    fn place(&self, place: Place) -> String {
-        match place {
-            Place::Global(global) => format!("${}", self.module.image.globals[global.index()].name),
-            Place::Field(shape, index) => {
+    fn location(&self, location: Location) -> String {
+        match location {
+            Location::Global(global) => {
+                format!("${}", self.module.image.globals[global.index()].name)
+            }
+            Location::Field(shape, index) => {
                 let field = self.module.image.shapes[shape.index()]
                     .fields
                     .get(index as usize);
@@ -156,12 +166,12 @@ impl Printer<'_> {
                     field.unwrap_or(&index.to_string())
                 )
             }
-            Place::Length => "length".into(),
-            Place::Capacity => "capacity".into(),
-            Place::Items => "items".into(),
-            Place::Item => "item".into(),
-            Place::Position => "position".into(),
-            Place::Entry => "entry".into(),
+            Location::Length => "length".into(),
+            Location::Capacity => "capacity".into(),
+            Location::Items => "items".into(),
+            Location::Item => "item".into(),
+            Location::Position => "position".into(),
+            Location::Entry => "entry".into(),
         }
     }
 }

@@ -9,14 +9,15 @@ use smallvec::SmallVec;
 
 use super::builder::Builder;
 use super::cfg::{Cfg, Dominators, Visit};
-use super::tidy::{self, Replacements};
-use super::{Block, Exit, Function, Inst, Op, Prim, Slot, Value};
+use super::replacements::Replacements;
+use super::simplify_cfg;
+use super::{Block, Function, Inst, Op, Prim, Slot, Terminator, Value};
 
 type Blocks = SmallVec<[Block; 2]>;
 
 /// Removes every slot. Each `Get` must have a `Set` on every path to it.
 pub(crate) fn to_ssa(function: &mut Function) {
-    tidy::remove_unreachable(function);
+    simplify_cfg::remove_unreachable(function);
     if function.slots.is_empty() {
         return;
     }
@@ -133,7 +134,7 @@ fn rename(
             }
             false
         });
-        if let Exit::Jump(target, args) = &mut data.exit {
+        if let Terminator::Jump(target, args) = &mut data.terminator {
             args.extend(
                 merged[*target]
                     .iter()
@@ -150,7 +151,7 @@ pub(crate) fn demote(function: &mut Function, blocks: impl Fn(Block) -> bool) {
     let mut demotion = Demotion::default();
     for (block, data) in function.blocks.iter().filter(|(block, _)| blocks(*block)) {
         data.definitions()
-            .for_each(|value| demotion.homes[value] = Some(block));
+            .for_each(|value| demotion.defining_blocks[value] = Some(block));
         for inst in &data.insts {
             if matches!(inst.op, Op::Const(_) | Op::Prim(Prim::IntToFloat)) {
                 demotion.recomputed[inst.result] = Some(inst.clone());
@@ -158,7 +159,9 @@ pub(crate) fn demote(function: &mut Function, blocks: impl Fn(Block) -> bool) {
         }
     }
     for block in function.blocks.keys() {
-        let is_foreign = |value: &Value| demotion.homes[*value].is_some_and(|home| home != block);
+        let is_foreign = |value: &Value| {
+            demotion.defining_blocks[*value].is_some_and(|defining_block| defining_block != block)
+        };
         let mut foreign: Vec<_> = function.blocks[block].uses().filter(is_foreign).collect();
         if foreign.is_empty() {
             continue;
@@ -175,7 +178,7 @@ pub(crate) fn demote(function: &mut Function, blocks: impl Fn(Block) -> bool) {
         for value in rest
             .iter_mut()
             .flat_map(|inst| &mut inst.args)
-            .chain(data.exit.args_mut())
+            .chain(data.terminator.args_mut())
         {
             if let Ok(index) = foreign.binary_search(value) {
                 *value = reads[index];
@@ -184,7 +187,7 @@ pub(crate) fn demote(function: &mut Function, blocks: impl Fn(Block) -> bool) {
         data.insts.append(&mut rest);
     }
     for (value, slot) in demotion.slots.iter() {
-        if let (Some(block), Some(slot)) = (demotion.homes[value], *slot) {
+        if let (Some(block), Some(slot)) = (demotion.defining_blocks[value], *slot) {
             Builder::new(function, block).set(slot, value);
         }
     }
@@ -192,7 +195,7 @@ pub(crate) fn demote(function: &mut Function, blocks: impl Fn(Block) -> bool) {
 
 #[derive(Default)]
 struct Demotion {
-    homes: SecondaryMap<Value, Option<Block>>,
+    defining_blocks: SecondaryMap<Value, Option<Block>>,
     slots: SecondaryMap<Value, Option<Slot>>,
     /// What is cheaper to compute again than to carry, and would hide its nature in a parameter.
     recomputed: SecondaryMap<Value, Option<Inst>>,
@@ -209,7 +212,7 @@ impl Demotion {
                 .collect();
             return builder.push(inst.op, &args, kinds);
         }
-        if self.homes[value].is_none() {
+        if self.defining_blocks[value].is_none() {
             return value;
         }
         let slot = *self.slots[value].get_or_insert_with(|| builder.function.slots.push(kinds));

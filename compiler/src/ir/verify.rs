@@ -15,7 +15,7 @@ use exprc_runtime::Kinds;
 
 use super::cfg::{Cfg, Dominators};
 use super::print::Printer;
-use super::{Block, Exit, Func, Function, Inst, Module, Op, Place, Repr, Value};
+use super::{Block, Func, Function, Inst, Location, Module, Op, Repr, Terminator, Value};
 
 /// Which rules apply.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -54,7 +54,7 @@ fn require(holds: bool, fault: impl FnOnce() -> String) -> Result<(), String> {
 fn check(module: &Module, func: Func, function: &Function, stage: Stage) -> Result<(), String> {
     let cfg = Cfg::new(function);
     let dominators = Dominators::new(&cfg);
-    let mut home = SecondaryMap::<Value, Option<Block>>::new();
+    let mut defining_block = SecondaryMap::<Value, Option<Block>>::new();
     require(cfg.predecessors[Block::ENTRY].is_empty(), || {
         "a jump to the entry".into()
     })?;
@@ -62,13 +62,14 @@ fn check(module: &Module, func: Func, function: &Function, stage: Stage) -> Resu
         let data = &function.blocks[block];
         let mut define = |used: &[Value], defined: &[Value]| {
             for &value in used {
-                let visible = home[value].is_some_and(|home| dominators.dominates(home, block));
+                let visible = defining_block[value]
+                    .is_some_and(|defining_block| dominators.dominates(defining_block, block));
                 require(visible, || {
                     format!("{block} uses {value}, which does not dominate it")
                 })?;
             }
             defined.iter().try_for_each(|&value| {
-                require(home[value].replace(block).is_none(), || {
+                require(defining_block[value].replace(block).is_none(), || {
                     format!("{value} is defined twice")
                 })
             })
@@ -77,11 +78,11 @@ fn check(module: &Module, func: Func, function: &Function, stage: Stage) -> Resu
         data.insts
             .iter()
             .try_for_each(|inst| define(&inst.args, &[inst.result]))?;
-        define(data.exit.args(), &[])?;
-        for &target in data.exit.targets() {
+        define(data.terminator.args(), &[])?;
+        for &target in data.terminator.targets() {
             let params = function.blocks[target].params.len();
-            let well_formed = match &data.exit {
-                Exit::Jump(_, args) => args.len() == params,
+            let well_formed = match &data.terminator {
+                Terminator::Jump(_, args) => args.len() == params,
                 _ => params == 0 && cfg.predecessors[target].len() == 1,
             };
             let reducible = !cfg.is_back_edge(block, target) || dominators.dominates(target, block);
@@ -124,17 +125,17 @@ impl Types<'_> {
     fn block(&self, block: Block) -> Result<(), String> {
         let (function, data) = (self.function, &self.function.blocks[block]);
         data.insts.iter().try_for_each(|inst| self.inst(inst))?;
-        match &data.exit {
-            Exit::Jump(target, args) => self.fit(
+        match &data.terminator {
+            Terminator::Jump(target, args) => self.fit(
                 args,
                 function.blocks[*target]
                     .params
                     .iter()
                     .map(|&p| function.values[p]),
             ),
-            Exit::Branch(condition, _) => self.fit(&[*condition], [Kinds::BOOL]),
-            Exit::Return(value) => self.fit(&[*value], [function.result]),
-            Exit::Unreachable => Ok(()),
+            Terminator::Branch(condition, _) => self.fit(&[*condition], [Kinds::BOOL]),
+            Terminator::Return(value) => self.fit(&[*value], [function.result]),
+            Terminator::Unreachable => Ok(()),
         }
     }
 
@@ -157,7 +158,7 @@ impl Types<'_> {
                 let kinds = self.function.values[inst.result];
                 self.fit(args, [Kinds::BOOL, kinds, kinds])
             }
-            Op::Is(_) | Op::Gate => self.gives(inst, Kinds::BOOL),
+            Op::Is(_) | Op::OpaqueTrue => self.gives(inst, Kinds::BOOL),
             Op::Fail => self.gives(inst, Kinds::NIL),
             Op::IsLeaf => self.fit(args, [Kinds::FUNCTION]),
             // One that cannot succeed is behind a test that has not been folded yet.
@@ -167,10 +168,10 @@ impl Types<'_> {
             Op::Within(_) | Op::Whole(_) => self
                 .fit(args, [Kinds::INT])
                 .or_else(|_| self.fit(args, [Kinds::FLOAT])),
-            Op::Load(place) => self.place(place, args),
-            Op::Store(place, _) => self.place(place, &args[..args.len() - 1]),
+            Op::Load(location) => self.location(location, args),
+            Op::Store(location, _) => self.location(location, &args[..args.len() - 1]),
             Op::Elementwise(ref plan) => {
-                let lists = Place::Item.operands().repeat(plan.lists);
+                let lists = Location::Item.operands().repeat(plan.lists);
                 let wanted = [Kinds::INT; 2]
                     .into_iter()
                     .chain(lists)
@@ -218,8 +219,8 @@ impl Types<'_> {
         }
     }
 
-    fn place(&self, place: Place, args: &[Value]) -> Result<(), String> {
-        self.fit(args, place.operands().iter().copied())
+    fn location(&self, location: Location, args: &[Value]) -> Result<(), String> {
+        self.fit(args, location.operands().iter().copied())
     }
 }
 
@@ -253,7 +254,7 @@ mod tests {
             let other = builder.branch(condition);
             let negated = builder.prim(Prim::FNeg, &[param]);
             builder.block = other;
-            builder.exit(Exit::Return(negated));
+            builder.terminate(Terminator::Return(negated));
         });
         assert_eq!(fault, "b2 uses v2, which does not dominate it");
     }

@@ -99,7 +99,7 @@ pub(crate) struct Mode {
     /// final expression statement gives the program's value even in a language that has none.
     pub entry: bool,
     /// This is one evaluation of a session: later ones may assign any global, or add definitions.
-    pub open: bool,
+    pub incremental: bool,
     /// Any function of the top level may be called afterwards, and its own value is unused.
     pub library: bool,
 }

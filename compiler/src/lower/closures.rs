@@ -18,11 +18,11 @@ use crate::tree::{Form, FuncId, Node, Program, Storage, Var};
 pub(super) type Captures = FxHashMap<FuncId, Vec<Var>>;
 
 /// Analyses the functions that `roots` reach. What it decides about variables goes into the
-/// program, because a closure may outlive the code that declared them. With `open`, globals are
+/// program, because a closure may outlive the code that declared them. With `incremental`, globals are
 /// taken to be assigned elsewhere too.
-pub(super) fn convert(program: &mut Program, roots: &[FuncId], open: bool) -> Captures {
+pub(super) fn convert(program: &mut Program, roots: &[FuncId], incremental: bool) -> Captures {
     let survey = Survey::of(program, roots);
-    survey.find_function_variables(program, roots[0], open);
+    survey.find_function_variables(program, roots[0], incremental);
     let captures = survey.captures(program);
     survey.choose_storage(program, &captures);
     captures
@@ -134,7 +134,7 @@ impl Survey {
         (first.by == owner && first.nesting.loops == facts.declared.loops).then_some(first)
     }
 
-    fn find_function_variables(&self, program: &mut Program, top_level: FuncId, open: bool) {
+    fn find_function_variables(&self, program: &mut Program, top_level: FuncId, incremental: bool) {
         let mut shared = FxHashSet::default();
         for (&func, facts) in &self.functions {
             let foreign = |var: &&Var| self.variables[*var].owner != Some(func);
@@ -145,7 +145,9 @@ impl Survey {
                 .global
                 .map(|global| &program.globals[global])
             {
-                Some(global) if open || global.starts_nil || global.supplied.is_some() => continue,
+                Some(global) if incremental || global.starts_nil || global.supplied.is_some() => {
+                    continue;
+                }
                 Some(_) => Some(top_level),
                 None => facts.owner.filter(|_| shared.contains(&var)),
             };

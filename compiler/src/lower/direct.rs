@@ -9,7 +9,9 @@ use exprc_runtime::{Kinds, deeper};
 use rustc_hash::FxHashMap;
 
 use crate::ir::builder::Builder;
-use crate::ir::{Block, Const, Exit, Function, Op, Prim, Repr, Role, Test, Value, tidy};
+use crate::ir::{
+    Block, Const, Function, Op, Prim, Repr, Role, Terminator, Test, Value, simplify_cfg,
+};
 use crate::tree::{Arity, Form, FuncId, Label, Node, Program, Var};
 
 /// The walk gives up after this many nodes, since inlining can double them at each level.
@@ -29,12 +31,12 @@ pub(crate) fn lower(program: &Program, top_level: &Node, parameters: usize) -> O
     };
     match walk.node(top_level) {
         Ok(result) if walk.builder.kinds(result) == Kinds::FLOAT => {
-            walk.builder.exit(Exit::Return(result));
+            walk.builder.terminate(Terminator::Return(result));
         }
         Err(Stop::Left) => {}
         _ => return None,
     }
-    tidy::tidy(&mut function);
+    simplify_cfg::run(&mut function);
     Some(function)
 }
 

@@ -15,7 +15,7 @@ use exprc_runtime::source::Span;
 use rustc_hash::FxHashMap;
 
 use self::closures::Captures;
-use crate::ir::{self, Const, Func, Module, Role, ShapeId, adapters, slots, tidy};
+use crate::ir::{self, Const, Func, Module, Role, ShapeId, adapters, simplify_cfg, slots};
 use crate::tree::{self, FuncId, Node, Program, Runs};
 
 /// Lowers `top_level` and all that it, or a value of an `inherited` shape, can reach.
@@ -23,7 +23,7 @@ pub(crate) fn lower(
     program: &mut Program,
     top_level: Node,
     optimise: bool,
-    open: bool,
+    incremental: bool,
     inherited: &[ShapeId],
     limits: Limits,
 ) -> Module {
@@ -44,7 +44,7 @@ pub(crate) fn lower(
         .collect();
     search::run(program);
     split::run(program);
-    let captures = closures::convert(program, &roots, open);
+    let captures = closures::convert(program, &roots, incremental);
 
     let module = Module {
         functions: PrimaryMap::new(),
@@ -81,7 +81,7 @@ pub(crate) fn lower(
     while let Some((id, func)) = lowering.pending.pop() {
         let mut function = body::lower(&mut lowering, id);
         slots::to_ssa(&mut function);
-        tidy::tidy(&mut function);
+        simplify_cfg::run(&mut function);
         lowering.module.functions[func] = function;
     }
     lowering.finish()
@@ -152,7 +152,7 @@ impl Lowering<'_> {
         let shape = known.unwrap_or_else(|| self.program.shape("cell", vec!["value".into()], 0));
         self.program.cell = Some(shape);
         let data = self.shape(shape);
-        (data.fields, data.per_site) = (1, true);
+        (data.fields, data.per_alloc_site) = (1, true);
         shape
     }
 
@@ -177,7 +177,7 @@ impl Lowering<'_> {
                 arity,
                 leaf,
             });
-            (data.fields, data.per_site) = (fields, true);
+            (data.fields, data.per_alloc_site) = (fields, true);
         }
         shape
     }

@@ -9,7 +9,7 @@ use cranelift_entity::{EntityRef, SecondaryMap};
 use fixedbitset::FixedBitSet;
 
 use crate::ir::cfg::Cfg;
-use crate::ir::{Block, Const, Exit, Function, Inst, Libm, Op, Prim, Value};
+use crate::ir::{Block, Const, Function, Inst, Libm, Op, Prim, Terminator, Value};
 
 /// What a branch is to fast code.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -25,64 +25,64 @@ pub(super) enum Branch {
 
 /// Something that may be true of a double.
 #[derive(Clone, Copy)]
-enum Mishap {
+enum Anomaly {
     NotFinite,
     Zero,
     Negative,
 }
 
-const MISHAPS: usize = 3;
+const ANOMALIES: usize = 3;
 
-fn bit(value: Value, mishap: Mishap) -> usize {
-    value.index() * MISHAPS + mishap as usize
+fn bit(value: Value, anomaly: Anomaly) -> usize {
+    value.index() * ANOMALIES + anomaly as usize
 }
 
 /// Classifies the branch that ends each block of a function without loops.
 pub(super) fn classify(function: &Function, cfg: &Cfg) -> SecondaryMap<Block, Branch> {
-    let (doomed, definitions) = (cfg.doomed(function), function.definitions());
+    let (must_fail, definitions) = (cfg.must_fail(function), function.definitions());
     let mut branches = SecondaryMap::new();
     // For each block, the mishaps on entry that are certain to put the row in doubt.
-    let mut shown = SecondaryMap::<Block, FixedBitSet>::new();
-    for &block in cfg.order.iter().rev().filter(|&&block| !doomed[block]) {
+    let mut detected_on_entry = SecondaryMap::<Block, FixedBitSet>::new();
+    for &block in cfg.order.iter().rev().filter(|&&block| !must_fail[block]) {
         let data = &function.blocks[block];
-        let mut shows = FixedBitSet::with_capacity(function.values.len() * MISHAPS);
-        match &data.exit {
-            Exit::Return(value) => shows.insert(bit(*value, Mishap::NotFinite)),
-            Exit::Jump(target, args) => {
-                shows.union_with(&shown[*target]);
+        let mut detected = FixedBitSet::with_capacity(function.values.len() * ANOMALIES);
+        match &data.terminator {
+            Terminator::Return(value) => detected.insert(bit(*value, Anomaly::NotFinite)),
+            Terminator::Jump(target, args) => {
+                detected.union_with(&detected_on_entry[*target]);
                 for (&param, &arg) in function.blocks[*target].params.iter().zip(args) {
-                    for mishap in [Mishap::NotFinite, Mishap::Zero, Mishap::Negative] {
-                        if shown[*target][bit(param, mishap)] {
-                            shows.insert(bit(arg, mishap));
+                    for anomaly in [Anomaly::NotFinite, Anomaly::Zero, Anomaly::Negative] {
+                        if detected_on_entry[*target][bit(param, anomaly)] {
+                            detected.insert(bit(arg, anomaly));
                         }
                     }
                 }
             }
-            Exit::Branch(condition, sides) => {
-                let is_rare = |side: Block| doomed[side] || function.blocks[side].cold;
-                let usual = (0..2).find(|&side| doomed[sides[1 - side]]);
+            Terminator::Branch(condition, sides) => {
+                let is_rare = |side: Block| must_fail[side] || function.blocks[side].cold;
+                let usual = (0..2).find(|&side| must_fail[sides[1 - side]]);
                 let usual = usual.or((0..2).find(|&side| is_rare(sides[1 - side])));
-                shows.union_with(&shown[sides[usual.unwrap_or(0)]]);
+                detected.union_with(&detected_on_entry[sides[usual.unwrap_or(0)]]);
                 let Some(usual) = usual else {
-                    shows.intersect_with(&shown[sides[1]]);
-                    note_instructions(&data.insts, &mut shows);
-                    shown[block] = shows;
+                    detected.intersect_with(&detected_on_entry[sides[1]]);
+                    note_instructions(&data.insts, &mut detected);
+                    detected_on_entry[block] = detected;
                     continue;
                 };
-                let feared = feared(&definitions, *condition, usual == 1);
-                branches[block] = match feared {
-                    Some(bits) if bits.iter().all(|&bit| shows[bit]) => Branch::Needless(usual),
+                let guarded_against = guarded_against(&definitions, *condition, usual == 1);
+                branches[block] = match guarded_against {
+                    Some(bits) if bits.iter().all(|&bit| detected[bit]) => Branch::Needless(usual),
                     _ => Branch::Check(usual),
                 };
                 // Doubting a row for a value that is not finite is just what the result does.
                 if let (Some(value), 0) = (tested_for_finite(&definitions, *condition), usual) {
-                    shows.insert(bit(value, Mishap::NotFinite));
+                    detected.insert(bit(value, Anomaly::NotFinite));
                 }
             }
-            Exit::Unreachable => {}
+            Terminator::Unreachable => {}
         }
-        note_instructions(&data.insts, &mut shows);
-        shown[block] = shows;
+        note_instructions(&data.insts, &mut detected);
+        detected_on_entry[block] = detected;
     }
     branches
 }
@@ -94,8 +94,12 @@ pub(super) fn tested_for_finite(definitions: &Definitions<'_>, test: Value) -> O
     Some(test.args[0])
 }
 
-/// The mishaps, one of which has happened if `condition` has this `truth`.
-fn feared(definitions: &Definitions<'_>, condition: Value, truth: bool) -> Option<[usize; 2]> {
+/// The mishaps, one of which has happened if `condition` has this `boolean`.
+fn guarded_against(
+    definitions: &Definitions<'_>,
+    condition: Value,
+    boolean: bool,
+) -> Option<[usize; 2]> {
     let test = definitions[condition]?;
     let Op::Prim(prim) = test.op else { return None };
     let (left, right) = (test.args[0], test.args[test.args.len() - 1]);
@@ -103,30 +107,30 @@ fn feared(definitions: &Definitions<'_>, condition: Value, truth: bool) -> Optio
         Some(&Op::Const(Const::Float(bits))) => Some(f64::from_bits(bits)),
         _ => None,
     };
-    let only = |value, mishap| Some([bit(value, mishap); 2]);
-    match (prim, truth, limit) {
-        (Prim::FFinite, false, _) => only(left, Mishap::NotFinite),
-        (Prim::FNe, false, Some(0.0)) | (Prim::FEq, true, Some(0.0)) => only(left, Mishap::Zero),
-        (Prim::FLt, true, Some(0.0)) => only(left, Mishap::Negative),
+    let only = |value, anomaly| Some([bit(value, anomaly); 2]);
+    match (prim, boolean, limit) {
+        (Prim::FFinite, false, _) => only(left, Anomaly::NotFinite),
+        (Prim::FNe, false, Some(0.0)) | (Prim::FEq, true, Some(0.0)) => only(left, Anomaly::Zero),
+        (Prim::FLt, true, Some(0.0)) => only(left, Anomaly::Negative),
         (Prim::FLe, true, Some(0.0)) => {
-            Some([bit(left, Mishap::Negative), bit(left, Mishap::Zero)])
+            Some([bit(left, Anomaly::Negative), bit(left, Anomaly::Zero)])
         }
         (Prim::FNe, false, Some(f64::INFINITY)) => {
             let magnitude = definitions[left].filter(|inst| inst.op == Op::Prim(Prim::FAbs));
-            only(magnitude.map_or(left, |it| it.args[0]), Mishap::NotFinite)
+            only(magnitude.map_or(left, |it| it.args[0]), Anomaly::NotFinite)
         }
         _ => None,
     }
 }
 
 /// Adds the mishaps of operands that make a result that shows not finite.
-fn note_instructions(insts: &[Inst], shows: &mut FixedBitSet) {
-    use Mishap::{Negative, NotFinite, Zero};
+fn note_instructions(insts: &[Inst], detected: &mut FixedBitSet) {
+    use Anomaly::{Negative, NotFinite, Zero};
     for inst in insts.iter().rev() {
-        let (Op::Prim(prim), true) = (&inst.op, shows[bit(inst.result, NotFinite)]) else {
+        let (Op::Prim(prim), true) = (&inst.op, detected[bit(inst.result, NotFinite)]) else {
             continue;
         };
-        let causes: &[(usize, Mishap)] = match prim {
+        let causes: &[(usize, Anomaly)] = match prim {
             Prim::FAdd | Prim::FSub | Prim::FMul => &[(0, NotFinite), (1, NotFinite)],
             Prim::FMulAdd => &[(0, NotFinite), (1, NotFinite), (2, NotFinite)],
             Prim::FDiv | Prim::FRem => &[(0, NotFinite), (1, Zero)],
@@ -139,8 +143,8 @@ fn note_instructions(insts: &[Inst], shows: &mut FixedBitSet) {
             Prim::Libm(Libm::Sin | Libm::Cos | Libm::Tan | Libm::Cbrt) => &[(0, NotFinite)],
             _ => &[],
         };
-        for &(operand, mishap) in causes {
-            shows.insert(bit(inst.args[operand], mishap));
+        for &(operand, anomaly) in causes {
+            detected.insert(bit(inst.args[operand], anomaly));
         }
     }
 }

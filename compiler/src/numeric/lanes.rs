@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 
 use super::checks::{self, Branch};
 use crate::ir::cfg::{Cfg, Dominators};
-use crate::ir::{Block, Const, Exit, Function, Inst, Libm, Op, Prim, Repr, Value};
+use crate::ir::{Block, Const, Function, Inst, Libm, Op, Prim, Repr, Terminator, Value};
 use crate::tree::entities;
 
 /// The analyses here are quadratic, and a larger function gains little.
@@ -19,7 +19,7 @@ const ALL_ONES: u64 = u64::MAX;
 
 entities! {
     /// A step of [`Lanes`]. Its operands have lower numbers.
-    StepId "t";
+    LaneValue "t";
 }
 
 /// What a step does. The brackets list its operands.
@@ -36,16 +36,16 @@ pub(crate) enum Action {
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(crate) struct Step {
+pub(crate) struct LaneInst {
     pub action: Action,
-    pub args: SmallVec<[StepId; 3]>,
+    pub args: SmallVec<[LaneValue; 3]>,
 }
 
 /// The fast form of a kernel. Steps that the result does not need are to be ignored.
 pub(crate) struct Lanes {
-    pub steps: PrimaryMap<StepId, Step>,
+    pub insts: PrimaryMap<LaneValue, LaneInst>,
     /// The kernel's result where this is finite.
-    pub result: StepId,
+    pub result: LaneValue,
     /// How many operations stand in branches, a division or root counting as several.
     pub speculated: usize,
 }
@@ -63,37 +63,37 @@ impl Lanes {
             branches: checks::classify(function, &cfg),
             dominators: Dominators::new(&cfg),
             cfg,
-            steps: PrimaryMap::new(),
+            insts: PrimaryMap::new(),
             known: FxHashMap::default(),
             values: SecondaryMap::new(),
             masks: SecondaryMap::new(),
-            witnesses: Vec::new(),
+            finiteness_guards: Vec::new(),
             faults: Vec::new(),
             speculated: 0,
         };
         let result = converter.convert()?;
         Some(Self {
-            steps: converter.steps,
+            insts: converter.insts,
             result,
             speculated: converter.speculated,
         })
     }
 
     /// Whether a mask is set in every row.
-    pub fn is_always(&self, mask: StepId) -> bool {
-        self.steps[mask].action == Action::Bits(ALL_ONES)
+    pub fn is_always(&self, mask: LaneValue) -> bool {
+        self.insts[mask].action == Action::Bits(ALL_ONES)
     }
 
     /// The steps that the result needs, in order.
-    pub fn needed(&self) -> Vec<StepId> {
-        let mut is_needed = SecondaryMap::<StepId, bool>::new();
+    pub fn needed(&self) -> Vec<LaneValue> {
+        let mut is_needed = SecondaryMap::<LaneValue, bool>::new();
         is_needed[self.result] = true;
-        for (id, step) in self.steps.iter().rev() {
+        for (id, inst) in self.insts.iter().rev() {
             if is_needed[id] {
-                step.args.iter().for_each(|&arg| is_needed[arg] = true);
+                inst.args.iter().for_each(|&arg| is_needed[arg] = true);
             }
         }
-        self.steps.keys().filter(|&id| is_needed[id]).collect()
+        self.insts.keys().filter(|&id| is_needed[id]).collect()
     }
 }
 
@@ -102,25 +102,25 @@ struct Converter<'a> {
     cfg: Cfg,
     dominators: Dominators,
     branches: SecondaryMap<Block, Branch>,
-    steps: PrimaryMap<StepId, Step>,
-    known: FxHashMap<Step, StepId>,
-    values: SecondaryMap<Value, Option<StepId>>,
+    insts: PrimaryMap<LaneValue, LaneInst>,
+    known: FxHashMap<LaneInst, LaneValue>,
+    values: SecondaryMap<Value, Option<LaneValue>>,
     /// For each block that is computed, the rows that reach it.
-    masks: SecondaryMap<Block, Option<StepId>>,
+    masks: SecondaryMap<Block, Option<LaneValue>>,
     /// Doubles that must be finite.
-    witnesses: Vec<StepId>,
+    finiteness_guards: Vec<LaneValue>,
     /// Masks that must be clear.
-    faults: Vec<StepId>,
+    faults: Vec<LaneValue>,
     speculated: usize,
 }
 
 impl Converter<'_> {
-    fn convert(&mut self) -> Option<StepId> {
+    fn convert(&mut self) -> Option<LaneValue> {
         let (function, definitions) = (self.function, self.function.definitions());
         for (index, &param) in function.params().iter().enumerate() {
-            self.values[param] = Some(self.step(Action::Input(index), &[]));
+            self.values[param] = Some(self.inst(Action::Input(index), &[]));
         }
-        let always = self.truth(true);
+        let always = self.boolean(true);
         self.masks[Block::ENTRY] = Some(always);
         for block in self.cfg.order.clone() {
             self.arrive(block)?;
@@ -131,7 +131,7 @@ impl Converter<'_> {
                 self.values[inst.result] = Some(self.instruction(inst, mask)?);
                 self.speculated += if mask == always { 0 } else { cost(inst) };
             }
-            let Exit::Branch(test, sides) = data.exit else {
+            let Terminator::Branch(test, sides) = data.terminator else {
                 continue;
             };
             let yes = self.values[test]?;
@@ -147,8 +147,8 @@ impl Converter<'_> {
                     self.masks[sides[usual]] = Some(mask);
                     match checks::tested_for_finite(&definitions, test).filter(|_| usual == 0) {
                         Some(value) => {
-                            let witness = self.and(mask, self.values[value]?);
-                            self.witnesses.push(witness);
+                            let guard = self.and(mask, self.values[value]?);
+                            self.finiteness_guards.push(guard);
                         }
                         None => {
                             let fault = self.and(mask, conditions[1 - usual]);
@@ -159,45 +159,49 @@ impl Converter<'_> {
             }
         }
         let everything = 0..self.cfg.order.len();
-        let result = self.choose(everything, None, |this, exit| match exit {
-            Exit::Return(value) => this.values[*value],
+        let result = self.choose(everything, None, |this, terminator| match terminator {
+            Terminator::Return(value) => this.values[*value],
             _ => None,
         })?;
-        Some(self.spoil(result))
+        Some(self.poison(result))
     }
 
     /// Makes `result` NaN in each row that fails a check.
-    fn spoil(&mut self, result: StepId) -> StepId {
-        let (witnesses, mut faults) = (self.witnesses.clone(), self.faults.clone());
+    fn poison(&mut self, result: LaneValue) -> LaneValue {
+        let (finiteness_guards, mut faults) = (self.finiteness_guards.clone(), self.faults.clone());
         let add = |sum, next| self.prim(Prim::FAdd, &[sum, next]);
-        if let Some(sum) = witnesses.into_iter().reduce(add) {
+        if let Some(sum) = finiteness_guards.into_iter().reduce(add) {
             // Zero if all are finite, and otherwise NaN.
             faults.push(self.prim(Prim::FSub, &[sum, sum]));
         }
-        let spoil = |result, fault| self.prim(Prim::Or, &[result, fault]);
-        faults.into_iter().fold(result, spoil)
+        let poison = |result, fault| self.prim(Prim::Or, &[result, fault]);
+        faults.into_iter().fold(result, poison)
     }
 
     /// Finds the mask and the parameters of a block that is jumped to.
     fn arrive(&mut self, block: Block) -> Option<()> {
         let function = self.function;
         let jumps_here = |&from: &Block| {
-            self.masks[from].is_some() && matches!(function.blocks[from].exit, Exit::Jump(..))
+            self.masks[from].is_some()
+                && matches!(function.blocks[from].terminator, Terminator::Jump(..))
         };
         if !self.cfg.predecessors[block].iter().any(jumps_here) {
             return Some(());
         }
         let start = self.dominators.parent(block)?;
         let region = self.cfg.position(start)..self.cfg.position(block);
-        let comes_here = |exit: &Exit| matches!(exit, Exit::Jump(to, _) if *to == block);
+        let comes_here =
+            |terminator: &Terminator| matches!(terminator, Terminator::Jump(to, _) if *to == block);
         for (index, &param) in function.blocks[block].params.iter().enumerate() {
-            let passed = |this: &Self, exit: &Exit| {
-                comes_here(exit).then(|| this.values[exit.args()[index]])?
+            let passed = |this: &Self, terminator: &Terminator| {
+                comes_here(terminator).then(|| this.values[terminator.args()[index]])?
             };
             self.values[param] = Some(self.choose(region.clone(), None, passed)?);
         }
-        let (yes, no) = (self.truth(true), self.truth(false));
-        let reaches = self.choose(region, Some(no), |_, exit| comes_here(exit).then_some(yes))?;
+        let (yes, no) = (self.boolean(true), self.boolean(false));
+        let reaches = self.choose(region, Some(no), |_, terminator| {
+            comes_here(terminator).then_some(yes)
+        })?;
         self.masks[block] = Some(self.and(self.masks[start]?, reaches));
         Some(())
     }
@@ -207,43 +211,43 @@ impl Converter<'_> {
     fn choose(
         &mut self,
         region: std::ops::Range<usize>,
-        elsewhere: Option<StepId>,
-        leaf: impl Fn(&Self, &Exit) -> Option<StepId>,
-    ) -> Option<StepId> {
+        elsewhere: Option<LaneValue>,
+        leaf: impl Fn(&Self, &Terminator) -> Option<LaneValue>,
+    ) -> Option<LaneValue> {
         let mut outcomes = vec![elsewhere; region.len()];
         for position in region.clone().rev() {
             let block = self.cfg.order[position];
             if self.masks[block].is_none() {
                 continue;
             }
-            let exit = &self.function.blocks[block].exit;
+            let terminator = &self.function.blocks[block].terminator;
             let onward = |side: usize| {
-                let target = self.cfg.position(*exit.targets().get(side)?);
+                let target = self.cfg.position(*terminator.targets().get(side)?);
                 outcomes.get(target - region.start).copied()?
             };
             let [yes, no] = [0, 1].map(|side| onward(side).or(elsewhere));
-            outcomes[position - region.start] = match (exit, self.branches[block]) {
-                (Exit::Branch(test, _), Branch::Choice) => match (yes, no) {
+            outcomes[position - region.start] = match (terminator, self.branches[block]) {
+                (Terminator::Branch(test, _), Branch::Choice) => match (yes, no) {
                     (Some(yes), Some(no)) => Some(self.select(self.values[*test]?, yes, no)),
                     _ => yes.or(no),
                 },
                 (_, Branch::Check(usual) | Branch::Needless(usual)) => [yes, no][usual],
-                _ => leaf(self, exit).or(yes),
+                _ => leaf(self, terminator).or(yes),
             };
         }
         outcomes[0]
     }
 
-    fn instruction(&mut self, inst: &Inst, mask: StepId) -> Option<StepId> {
+    fn instruction(&mut self, inst: &Inst, mask: LaneValue) -> Option<LaneValue> {
         let args = inst.args.iter().map(|&arg| self.values[arg]);
-        let mut args = args.collect::<Option<SmallVec<[StepId; 3]>>>()?;
+        let mut args = args.collect::<Option<SmallVec<[LaneValue; 3]>>>()?;
         let is_plain = |repr| matches!(repr, Repr::Float | Repr::Bool);
         if !is_plain(self.function.repr(inst.result)) {
             return None;
         }
         let called = match inst.op {
-            Op::Const(Const::Float(bits)) => return Some(self.step(Action::Bits(bits), &[])),
-            Op::Const(Const::Bool(truth)) => return Some(self.truth(truth)),
+            Op::Const(Const::Float(bits)) => return Some(self.inst(Action::Bits(bits), &[])),
+            Op::Const(Const::Bool(boolean)) => return Some(self.boolean(boolean)),
             Op::Select => return Some(self.select(args[0], args[1], args[2])),
             Op::Cast | Op::Copy => return Some(args[0]),
             Op::Prim(Prim::Libm(function)) => function,
@@ -252,37 +256,37 @@ impl Converter<'_> {
             _ => return None,
         };
         args.insert(0, mask);
-        Some(self.step(Action::Call(called), &args))
+        Some(self.inst(Action::Call(called), &args))
     }
 
-    fn step(&mut self, action: Action, args: &[StepId]) -> StepId {
+    fn inst(&mut self, action: Action, args: &[LaneValue]) -> LaneValue {
         let args = args.into();
-        let entry = self.known.entry(Step { action, args });
-        *entry.or_insert_with_key(|step| self.steps.push(step.clone()))
+        let entry = self.known.entry(LaneInst { action, args });
+        *entry.or_insert_with_key(|inst| self.insts.push(inst.clone()))
     }
 
-    fn prim(&mut self, prim: Prim, args: &[StepId]) -> StepId {
-        self.step(Action::Prim(prim), args)
+    fn prim(&mut self, prim: Prim, args: &[LaneValue]) -> LaneValue {
+        self.inst(Action::Prim(prim), args)
     }
 
-    fn truth(&mut self, truth: bool) -> StepId {
-        self.step(Action::Bits(if truth { ALL_ONES } else { 0 }), &[])
+    fn boolean(&mut self, boolean: bool) -> LaneValue {
+        self.inst(Action::Bits(if boolean { ALL_ONES } else { 0 }), &[])
     }
 
-    fn and(&mut self, a: StepId, b: StepId) -> StepId {
-        match self.truth(true) {
+    fn and(&mut self, a: LaneValue, b: LaneValue) -> LaneValue {
+        match self.boolean(true) {
             always if always == a => b,
             always if always == b => a,
             _ => self.prim(Prim::And, &[a, b]),
         }
     }
 
-    fn select(&mut self, mask: StepId, yes: StepId, no: StepId) -> StepId {
-        match (self.steps[yes].action, self.steps[no].action) {
+    fn select(&mut self, mask: LaneValue, yes: LaneValue, no: LaneValue) -> LaneValue {
+        match (self.insts[yes].action, self.insts[no].action) {
             _ if yes == no => yes,
             (_, Action::Bits(0)) => self.and(mask, yes),
             (Action::Bits(ALL_ONES), _) => self.prim(Prim::Or, &[mask, no]),
-            _ => self.step(Action::Select, &[mask, yes, no]),
+            _ => self.inst(Action::Select, &[mask, yes, no]),
         }
     }
 }

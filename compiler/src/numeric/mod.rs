@@ -18,8 +18,9 @@ pub(crate) mod stages;
 use exprc_runtime::Kinds;
 
 use crate::ir::builder::Builder;
-use crate::ir::tidy::{self, Replacements};
-use crate::ir::{Block, Const, Exit, Function, Inst, Op, Place, Prim, Repr, Test};
+use crate::ir::replacements::Replacements;
+use crate::ir::simplify_cfg;
+use crate::ir::{Block, Const, Function, Inst, Location, Op, Prim, Repr, Terminator, Test};
 pub(crate) use lanes::Lanes;
 
 /// Integers of this size are boxed without memory.
@@ -65,7 +66,7 @@ impl Kernel {
     /// Whether it gives a number for any input.
     pub fn can_succeed(&self) -> bool {
         let mut blocks = self.function.blocks.values();
-        blocks.any(|data| matches!(data.exit, Exit::Return(_)))
+        blocks.any(|data| matches!(data.terminator, Terminator::Return(_)))
     }
 }
 
@@ -77,7 +78,7 @@ fn need(function: &Function, inst: &Inst, has_small_operand: bool) -> Option<(u8
         Op::NewList => (1, "makes a list"),
         Op::Builtin(builtin) => return Some((2, format!("calls the built-in `{}`", builtin.name))),
         Op::NewRecord(_) | Op::Apply { .. } => (3, "makes objects or closures"),
-        Op::Load(Place::Global(_)) => (5, "reads a variable that is no number"),
+        Op::Load(Location::Global(_)) => (5, "reads a variable that is no number"),
         _ if is_block(inst.result) || inst.args.iter().any(|&arg| is_block(arg)) => {
             (4, "works on text or collections")
         }
@@ -88,7 +89,9 @@ fn need(function: &Function, inst: &Inst, has_small_operand: bool) -> Option<(u8
                 _ => return None,
             }
         }
-        Op::Const(_) | Op::Prim(_) | Op::Cast | Op::Copy | Op::Select | Op::Gate => return None,
+        Op::Const(_) | Op::Prim(_) | Op::Cast | Op::Copy | Op::Select | Op::OpaqueTrue => {
+            return None;
+        }
         Op::Fail | Op::Is(Test::Kinds(_)) | Op::Within(_) | Op::Whole(_) => return None,
         _ => (7, "works on objects"),
     };
@@ -114,7 +117,7 @@ fn clean_nans(function: &mut Function) {
     }
     let entry = &mut function.blocks[Block::ENTRY];
     entry.insts.extend(body.insts);
-    (entry.params, entry.exit) = (params, body.exit);
+    (entry.params, entry.terminator) = (params, body.terminator);
     replacements.apply(function);
-    tidy::tidy(function);
+    simplify_cfg::run(function);
 }

@@ -4,30 +4,30 @@
 
 use cranelift_entity::SecondaryMap;
 
-use super::lanes::{Action, Lanes, StepId};
+use super::lanes::{Action, LaneValue, Lanes};
 
 pub(crate) struct Stages {
     pub all: Vec<Stage>,
     /// The buffer of each step that is used outside the loop that computes it.
-    pub buffers: SecondaryMap<StepId, Option<usize>>,
+    pub buffers: SecondaryMap<LaneValue, Option<usize>>,
     pub buffer_count: usize,
 }
 
 #[derive(Default, Clone)]
 pub(crate) struct Stage {
     /// What its vector loop computes, in order.
-    pub steps: Vec<StepId>,
-    pub calls: Vec<StepId>,
+    pub insts: Vec<LaneValue>,
+    pub calls: Vec<LaneValue>,
 }
 
 impl Stages {
     pub fn of(lanes: &Lanes) -> Self {
         let needed = lanes.needed();
-        let is_call = |id: StepId| matches!(lanes.steps[id].action, Action::Call(_));
+        let is_call = |id: LaneValue| matches!(lanes.insts[id].action, Action::Call(_));
         // The first stage whose vector loop can have each step.
-        let mut ready = SecondaryMap::<StepId, usize>::new();
+        let mut ready = SecondaryMap::<LaneValue, usize>::new();
         for &id in &needed {
-            let operands = lanes.steps[id].args.iter().map(|&arg| ready[arg]);
+            let operands = lanes.insts[id].args.iter().map(|&arg| ready[arg]);
             ready[id] = operands.max().unwrap_or(0) + usize::from(is_call(id));
         }
         // Calls go as early as they can, and all else as late, which needs the fewest buffers.
@@ -37,7 +37,7 @@ impl Stages {
             if is_call(id) {
                 stage[id] = ready[id] - 1;
             }
-            for &arg in &lanes.steps[id].args {
+            for &arg in &lanes.insts[id].args {
                 stage[arg] = stage[arg].min(stage[id]);
             }
         }
@@ -47,17 +47,17 @@ impl Stages {
             buffer_count: 0,
         };
         for &id in &needed {
-            let step = &lanes.steps[id];
-            match step.action {
+            let inst = &lanes.insts[id];
+            match inst.action {
                 Action::Call(_) => {
                     stages.all[stage[id]].calls.push(id);
                     stages.add_buffer(id);
                 }
                 Action::Input(_) => {}
-                _ => stages.all[stage[id]].steps.push(id),
+                _ => stages.all[stage[id]].insts.push(id),
             }
-            for &arg in &step.args {
-                let is_stored = match lanes.steps[arg].action {
+            for &arg in &inst.args {
+                let is_stored = match lanes.insts[arg].action {
                     Action::Input(_) => false,
                     Action::Bits(_) => is_call(id) && !lanes.is_always(arg),
                     _ => is_call(id) || stage[arg] < stage[id],
@@ -70,7 +70,7 @@ impl Stages {
         stages
     }
 
-    fn add_buffer(&mut self, id: StepId) {
+    fn add_buffer(&mut self, id: LaneValue) {
         if self.buffers[id].is_none() {
             self.buffers[id] = Some(self.buffer_count);
             self.buffer_count += 1;

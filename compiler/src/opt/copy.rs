@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::ir::builder::Builder;
-use crate::ir::{Block, BlockData, Exit, Function, Inst, Value};
+use crate::ir::{Block, BlockData, Function, Inst, Terminator, Value};
 
 /// The copy of each value.
 #[derive(Default)]
@@ -38,8 +38,8 @@ impl Copies {
         copy
     }
 
-    pub fn exit(&self, exit: &Exit) -> Exit {
-        let mut copy = exit.clone();
+    pub fn terminator(&self, terminator: &Terminator) -> Terminator {
+        let mut copy = terminator.clone();
         copy.args_mut()
             .iter_mut()
             .for_each(|arg| *arg = self.of(*arg));
@@ -62,10 +62,13 @@ pub(super) fn prepend<T>(
 /// Ends `block` before instruction number `index`, and gives the new block that holds the rest.
 pub(super) fn split(function: &mut Function, block: Block, index: usize) -> Block {
     let data = &mut function.blocks[block];
-    let (insts, exit) = (data.insts.split_off(index), std::mem::take(&mut data.exit));
+    let (insts, terminator) = (
+        data.insts.split_off(index),
+        std::mem::take(&mut data.terminator),
+    );
     let rest = function.blocks.push(BlockData {
         insts,
-        exit,
+        terminator,
         ..BlockData::default()
     });
     Builder::new(function, block).jump(rest, &[]);
@@ -75,17 +78,17 @@ pub(super) fn split(function: &mut Function, block: Block, index: usize) -> Bloc
 /// A block that does what `side`, the target of a branch, does, and that others may jump to.
 fn make_joinable(function: &mut Function, side: Block) -> Block {
     let data = &function.blocks[side];
-    match &data.exit {
-        Exit::Jump(target, args) if args.is_empty() && data.insts.is_empty() => *target,
+    match &data.terminator {
+        Terminator::Jump(target, args) if args.is_empty() && data.insts.is_empty() => *target,
         _ => split(function, side, 0),
     }
 }
 
 /// A new side for a branch, which goes on as `side` does.
-pub(super) fn second_way_into(function: &mut Function, side: Block) -> Block {
-    let exit = Exit::Jump(make_joinable(function, side), Default::default());
+pub(super) fn duplicate_edge_to(function: &mut Function, side: Block) -> Block {
+    let terminator = Terminator::Jump(make_joinable(function, side), Default::default());
     function.blocks.push(BlockData {
-        exit,
+        terminator,
         cold: function.blocks[side].cold,
         ..BlockData::default()
     })
@@ -93,12 +96,12 @@ pub(super) fn second_way_into(function: &mut Function, side: Block) -> Block {
 
 /// Replaces the jump that ends `from` by a copy of its target, whose values must have been
 /// [demoted](crate::ir::slots::demote).
-pub(super) fn absorb_copy_of_target(function: &mut Function, mut from: Block) {
-    let Exit::Jump(target, args) = function.blocks[from].exit.clone() else {
+pub(super) fn duplicate_jump_target(function: &mut Function, mut from: Block) {
+    let Terminator::Jump(target, args) = function.blocks[from].terminator.clone() else {
         return;
     };
     let original = function.blocks[target].clone();
-    if original.exit.targets().contains(&from) {
+    if original.terminator.targets().contains(&from) {
         from = split(function, from, 0);
     }
     let mut copies = Copies::default();
@@ -112,9 +115,9 @@ pub(super) fn absorb_copy_of_target(function: &mut Function, mut from: Block) {
         .insts
         .iter()
         .for_each(|inst| _ = copies.inst(&mut builder, inst));
-    let mut exit = copies.exit(&original.exit);
-    if let Exit::Branch(_, sides) = &mut exit {
-        *sides = sides.map(|side| second_way_into(function, side));
+    let mut terminator = copies.terminator(&original.terminator);
+    if let Terminator::Branch(_, sides) = &mut terminator {
+        *sides = sides.map(|side| duplicate_edge_to(function, side));
     }
-    function.blocks[from].exit = exit;
+    function.blocks[from].terminator = terminator;
 }

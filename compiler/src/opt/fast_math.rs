@@ -4,7 +4,8 @@
 use cranelift_entity::SecondaryMap;
 
 use crate::ir::builder::Builder;
-use crate::ir::tidy::{self, Replacements};
+use crate::ir::replacements::Replacements;
+use crate::ir::simplify_cfg;
 use crate::ir::{Args, Const, Function, Op, Prim, Value};
 
 pub(crate) fn run(function: &mut Function) {
@@ -43,7 +44,7 @@ fn rewrite(
         }
     }
     replacements.apply(function);
-    tidy::tidy(function);
+    simplify_cfg::run(function);
 }
 
 struct Rewriter<'a> {

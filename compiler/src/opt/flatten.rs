@@ -5,36 +5,39 @@
 
 use exprc_runtime::Kinds;
 
-use super::{Passes, globals, inline::Inliner, tail_loops};
+use super::{Passes, globals, inline::Inliner, tail_recursion};
 use crate::ir::builder::Builder;
 use crate::ir::cfg::Cfg;
 use crate::ir::effects::Effects;
-use crate::ir::tidy::{self, Replacements};
+use crate::ir::replacements::Replacements;
+use crate::ir::simplify_cfg;
 use crate::ir::verify::{self, Stage};
-use crate::ir::{Block, Const, Exit, Function, Inst, Module, Op, Place, Role, calls};
+use crate::ir::{Block, Const, Function, Inst, Location, Module, Op, Role, Terminator, calls};
 
 /// Leaves just a failure of each block that always ends in an error.
 pub(crate) fn drop_failures(module: &mut Module) {
     for function in module.functions.values_mut() {
         let has_failures = |function: &Function| {
             let mut blocks = function.blocks.values();
-            blocks.any(|data| data.exit == Exit::Unreachable && !data.insts.is_empty())
+            blocks.any(|data| data.terminator == Terminator::Unreachable && !data.insts.is_empty())
         };
         if has_failures(function) {
-            empty_doomed_blocks(function);
-            tidy::tidy(function);
+            empty_must_fail_blocks(function);
+            simplify_cfg::run(function);
         }
     }
 }
 
-fn empty_doomed_blocks(function: &mut Function) -> bool {
-    let doomed = Cfg::new(function).doomed(function);
+fn empty_must_fail_blocks(function: &mut Function) -> bool {
+    let must_fail = Cfg::new(function).must_fail(function);
     let mut changed = false;
-    for block in function.blocks.keys().filter(|&block| doomed[block]) {
+    for block in function.blocks.keys().filter(|&block| must_fail[block]) {
         let data = &mut function.blocks[block];
-        if data.exit != Exit::Unreachable || data.insts.iter().any(|inst| inst.op != Op::Fail) {
+        if data.terminator != Terminator::Unreachable
+            || data.insts.iter().any(|inst| inst.op != Op::Fail)
+        {
             data.insts.clear();
-            data.exit = Exit::Unreachable;
+            data.terminator = Terminator::Unreachable;
             Builder::new(function, block).push(Op::Fail, &[], Kinds::NIL);
             changed = true;
         }
@@ -59,7 +62,9 @@ pub(crate) fn run(module: &mut Module, parameters: usize) -> Function {
             if passes.function.role != Role::Library {
                 passes.clean_up();
             }
-            passes.run("tail loops", |_, function| tail_loops::run(func, function));
+            passes.run("tail loops", |_, function| {
+                tail_recursion::run(func, function)
+            });
             passes.finish();
             inliner.finished(module, func);
         }
@@ -72,7 +77,7 @@ pub(crate) fn run(module: &mut Module, parameters: usize) -> Function {
             globals::promote_everywhere(function, &effects);
             take_parameters(module, function, parameters);
         }
-        empty_doomed_blocks(function);
+        empty_must_fail_blocks(function);
         true
     });
     finish(passes)
@@ -88,7 +93,7 @@ pub(crate) fn optimise(function: Function) -> Function {
 
 fn finish(mut passes: Passes<'_>) -> Function {
     passes.clean_up();
-    if passes.run("failures", |_, function| empty_doomed_blocks(function)) {
+    if passes.run("failures", |_, function| empty_must_fail_blocks(function)) {
         passes.clean_up();
     }
     if super::loops::exist(&passes.function) {
@@ -102,9 +107,9 @@ fn take_parameters(module: &Module, function: &mut Function, count: usize) {
     let params: Vec<_> = (0..count)
         .map(|_| function.values.push(Kinds::FLOAT))
         .collect();
-    let is_store = |inst: &Inst| matches!(inst.op, Op::Store(Place::Global(_), _));
+    let is_store = |inst: &Inst| matches!(inst.op, Op::Store(Location::Global(_), _));
     let mut loads = (function.blocks.iter()).flat_map(|(block, data)| {
-        let is_load = |inst: &&Inst| matches!(inst.op, Op::Load(Place::Global(_)));
+        let is_load = |inst: &&Inst| matches!(inst.op, Op::Load(Location::Global(_)));
         data.insts.iter().filter(is_load).map(move |_| block)
     });
     if loads.any(|block| block != Block::ENTRY) {
@@ -117,7 +122,7 @@ fn take_parameters(module: &Module, function: &mut Function, count: usize) {
     let mut replacements = Replacements::default();
     let entry = &mut function.blocks[Block::ENTRY];
     for inst in &mut entry.insts {
-        let Op::Load(Place::Global(global)) = inst.op else {
+        let Op::Load(Location::Global(global)) = inst.op else {
             continue;
         };
         let (kinds, about) = (function.values[inst.result], &module.globals[global]);
@@ -144,8 +149,8 @@ fn take_parameters(module: &Module, function: &mut Function, count: usize) {
 /// Any value of these kinds, for a variable that is assigned before it is read.
 fn placeholder(kinds: Kinds) -> Option<Const> {
     let all = [Const::float(0.0), Const::Int(0), Const::Nil, Const::Unset];
-    let truths = [false, true].map(Const::Bool);
-    (all.into_iter().chain(truths)).find(|constant| constant.kinds().within(kinds))
+    let booleans = [false, true].map(Const::Bool);
+    (all.into_iter().chain(booleans)).find(|constant| constant.kinds().within(kinds))
 }
 
 /// Puts a cast after each constant that stands where a load of wider kinds stood.

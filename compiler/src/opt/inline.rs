@@ -4,11 +4,11 @@ use cranelift_entity::{EntityRef, SecondaryMap};
 use exprc_runtime::image::Site;
 use rustc_hash::FxHashMap;
 
-use super::base_case;
+use super::partial_inline;
 use crate::ir::builder::Builder;
 use crate::ir::cfg::Cfg;
 use crate::ir::loops::Loops;
-use crate::ir::{Block, Exit, Func, Function, Inst, Module, Op, Role, Value, calls};
+use crate::ir::{Block, Func, Function, Inst, Module, Op, Role, Terminator, Value, calls};
 
 /// No larger than the call that it replaces.
 const TINY: usize = 4;
@@ -120,7 +120,12 @@ impl Inliner {
     }
 
     /// Inlines a small recursive function into itself, which saves most of its calls.
-    pub fn unroll(&mut self, module: &mut Module, func: Func, function: &mut Function) -> bool {
+    pub fn inline_recursion(
+        &mut self,
+        module: &mut Module,
+        func: Func,
+        function: &mut Function,
+    ) -> bool {
         let is_own =
             |inst: &&Inst| matches!(inst.op, Op::Call { func: callee, .. } if callee == func);
         let own_calls = |function: &Function| function.insts().filter(is_own).count();
@@ -144,7 +149,7 @@ impl Inliner {
             changed = true;
         }
         let branches_out = has_loop || own_calls(&original) > 1;
-        if branches_out && let Some(short) = base_case::extract(func, &original) {
+        if branches_out && let Some(short) = partial_inline::extract(func, &original) {
             expand_all(function, &short);
             changed = true;
         }
@@ -165,9 +170,9 @@ impl Inliner {
         }
         let data = &mut function.blocks[block];
         let tail_call = data.tail_call().map(|call| call.result);
-        let (insts, exit) = (
+        let (insts, terminator) = (
             std::mem::take(&mut data.insts),
-            std::mem::take(&mut data.exit),
+            std::mem::take(&mut data.terminator),
         );
         let mut builder = Builder::new(function, block);
         let mut calls = calls.iter().peekable();
@@ -185,7 +190,7 @@ impl Inliner {
                 _ => builder.append(inst),
             }
         }
-        builder.exit(exit);
+        builder.terminate(terminator);
     }
 
     /// Copies `callee` in, and leaves the builder in the block where it returns to.
@@ -222,11 +227,11 @@ impl Inliner {
                     inst.op.clear_tail();
                 }
             }
-            for target in copy.exit.targets_mut() {
+            for target in copy.terminator.targets_mut() {
                 *target = Block::new(first_block + target.index());
             }
-            if let (Exit::Return(value), false) = (&copy.exit, is_tail) {
-                copy.exit = Exit::Jump(end, [*value].into_iter().collect());
+            if let (Terminator::Return(value), false) = (&copy.terminator, is_tail) {
+                copy.terminator = Terminator::Jump(end, [*value].into_iter().collect());
             }
             function.blocks.push(copy);
         }

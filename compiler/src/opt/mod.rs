@@ -1,42 +1,42 @@
 //! The optional passes, one to a file, and the order that they run in. None changes a result,
 //! but for [`fast_math`].
 
-mod base_case;
 mod copy;
 pub(crate) mod fast_math;
 pub(crate) mod flatten;
 mod globals;
+mod if_convert;
 mod inline;
+mod jump_thread;
 mod loops;
-mod part_failures;
-mod retype;
-mod scalars;
-mod select;
+mod partial_inline;
+mod rematerialise;
+mod scalar_replace;
 mod simplify;
-mod sink;
-mod tail_loops;
-mod thread;
+mod tail_duplicate;
+mod tail_recursion;
+mod unbox_phis;
 
 use crate::ir::effects::Effects;
 use crate::ir::verify::{self, Stage};
-use crate::ir::{Func, Function, Module, Role, calls, tidy};
+use crate::ir::{Func, Function, Module, Role, calls, simplify_cfg};
 
 /// Cleaning up stops after this many rounds, though a further one might find more.
 const MAX_ROUNDS: usize = 6;
 /// How many levels of a nest of loops may be written out.
 const UNROLLED_LEVELS: usize = 2;
 
-pub(crate) fn before_inference(module: &mut Module, open: bool) {
+pub(crate) fn before_inference(module: &mut Module, incremental: bool) {
     globals::promote_all(module);
     globals::find_initial_reads(module);
     globals::propagate_constants(module);
-    if !open {
-        globals::remove_unread_stores(module);
+    if !incremental {
+        globals::eliminate_dead_stores(module);
     }
     verify::all_after("promotion of globals", module, Stage::Generic);
 }
 
-pub(crate) fn after_inference(module: &mut Module, open: bool) {
+pub(crate) fn after_inference(module: &mut Module, incremental: bool) {
     // Callees first, so that what is inlined is already as small as it gets.
     let effects = Effects::new(module);
     let mut inliner = inline::Inliner::new(module);
@@ -47,9 +47,11 @@ pub(crate) fn after_inference(module: &mut Module, open: bool) {
             let mut passes = Passes::on(module, func, &effects);
             passes.run("inlining", |module, function| inliner.run(module, function));
             passes.clean_up();
-            passes.run("tail loops", |_, function| tail_loops::run(func, function));
+            passes.run("tail loops", |_, function| {
+                tail_recursion::run(func, function)
+            });
             if passes.run("recursive inlining", |module, function| {
-                inliner.unroll(module, func, function)
+                inliner.inline_recursion(module, func, function)
             }) {
                 passes.clean_up();
             }
@@ -65,8 +67,8 @@ pub(crate) fn after_inference(module: &mut Module, open: bool) {
         passes.loops();
         passes.finish();
     }
-    if !open {
-        globals::remove_unread_stores(module);
+    if !incremental {
+        globals::eliminate_dead_stores(module);
     }
 }
 
@@ -99,7 +101,7 @@ impl<'a> Passes<'a> {
     fn run(&mut self, name: &str, pass: impl FnOnce(&mut Module, &mut Function) -> bool) -> bool {
         let changed = pass(self.module, &mut self.function);
         if changed {
-            tidy::tidy(&mut self.function);
+            simplify_cfg::run(&mut self.function);
             verify::after(name, self.module, self.func, &self.function, Stage::Typed);
         }
         changed
@@ -114,9 +116,11 @@ impl<'a> Passes<'a> {
                 simplify::run(module, effects, function)
             });
             let mut progress = self.function.blocks.len() < blocks;
-            progress |= self.run("scalar replacement", |_, function| scalars::run(function));
-            progress |= self.run("jump threading", |_, function| thread::run(function));
-            progress |= self.run("retyping", |_, function| retype::run(function));
+            progress |= self.run("scalar replacement", |_, function| {
+                scalar_replace::run(function)
+            });
+            progress |= self.run("jump threading", |_, function| jump_thread::run(function));
+            progress |= self.run("retyping", |_, function| unbox_phis::run(function));
             if !progress {
                 break;
             }
@@ -136,7 +140,9 @@ impl<'a> Passes<'a> {
         if level == loops::Level::Outer {
             self.run("hoisting", |_, f| loops::hoist(f, effects));
         }
-        self.run("opening of gates", |_, f| loops::open_gates(f, level));
+        self.run("opening of gates", |_, f| {
+            loops::resolve_opaque_predicates(f, level)
+        });
         if level == loops::Level::Innermost {
             self.run("hoisting", |_, f| loops::hoist(f, effects));
         }
@@ -163,15 +169,15 @@ impl<'a> Passes<'a> {
             }
             self.version(loops::Level::Innermost);
             self.version(loops::Level::Outer);
-            self.run("sparing of polls", |_, f| loops::spare_polls(f));
+            self.run("sparing of polls", |_, f| loops::eliminate_safepoints(f));
             self.run("vectorising", |_, f| loops::vectorise(f));
         }
-        self.run("selects", |_, function| select::run(function));
+        self.run("selects", |_, function| if_convert::run(function));
         self.run("rotation", |_, function| loops::rotate(function));
         self.run("parting of failures", |_, function| {
-            part_failures::run(function)
+            tail_duplicate::run(function)
         });
-        self.run("sinking", |_, function| sink::run(function));
-        self.run("isolation", |_, f| loops::isolate(f));
+        self.run("sinking", |_, function| rematerialise::run(function));
+        self.run("isolation", |_, f| loops::split_live_ranges(f));
     }
 }

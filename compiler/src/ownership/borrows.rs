@@ -8,7 +8,7 @@ use cranelift_entity::SecondaryMap;
 use smallvec::SmallVec;
 
 use crate::ir::cfg::{Cfg, Dominators};
-use crate::ir::effects::{Effects, Places};
+use crate::ir::effects::{Effects, Locations};
 use crate::ir::{Block, Function, Op, Prim, Value};
 
 /// What a borrowed value depends on.
@@ -16,7 +16,7 @@ use crate::ir::{Block, Function, Op, Prim, Value};
 pub(super) struct Borrow {
     pub anchors: SmallVec<[Value; 2]>,
     /// The places that must keep their contents.
-    places: Places,
+    locations: Locations,
 }
 
 /// The borrowers among the roots. The other roots own.
@@ -36,17 +36,18 @@ pub(super) fn find(
     {
         finder.borrows[param] = Some(Borrow::default());
     }
-    let mut homes = SecondaryMap::with_default(Block::ENTRY);
+    let mut defining_blocks = SecondaryMap::with_default(Block::ENTRY);
     for &block in &cfg.order {
         let data = &function.blocks[block];
-        data.definitions().for_each(|value| homes[value] = block);
+        data.definitions()
+            .for_each(|value| defining_blocks[value] = block);
         for (index, &param) in data.params.iter().enumerate() {
             if block == Block::ENTRY || roots[param].is_none() || cfg.is_loop_header(block) {
                 continue;
             }
-            let passed = |&from: &Block| roots[function.blocks[from].exit.args()[index]];
+            let passed = |&from: &Block| roots[function.blocks[from].terminator.args()[index]];
             let merged = finder.merge(cfg.predecessors[block].iter().filter_map(passed));
-            let is_visible = |&anchor: &Value| dominators.dominates(homes[anchor], block);
+            let is_visible = |&anchor: &Value| dominators.dominates(defining_blocks[anchor], block);
             if let Some(borrow) = merged.filter(|borrow| borrow.anchors.iter().all(is_visible)) {
                 finder.consider(param, (block, 0), borrow);
             }
@@ -58,12 +59,12 @@ pub(super) fn find(
                 Op::Const(_) | Op::Prim(Prim::AsciiStr) => {
                     finder.borrows[inst.result] = Some(Borrow::default());
                 }
-                Op::Load(place) => {
+                Op::Load(location) => {
                     let holder = inst.args.first().and_then(|&holder| roots[holder]);
                     let mut borrow = holder
                         .map(|holder| finder.through(holder))
                         .unwrap_or_default();
-                    borrow.places = borrow.places | Places::of(place);
+                    borrow.locations = borrow.locations | Locations::of(location);
                     finder.consider(inst.result, (block, index + 1), borrow);
                 }
                 _ => {}
@@ -77,7 +78,7 @@ struct Finder<'a> {
     cfg: &'a Cfg,
     borrows: SecondaryMap<Value, Option<Borrow>>,
     /// For each block, the instructions that may release what a place held.
-    releases: SecondaryMap<Block, Vec<(usize, Places)>>,
+    releases: SecondaryMap<Block, Vec<(usize, Locations)>>,
     /// For each root, its last use in each block that has one; the exit counts as an instruction.
     uses: SecondaryMap<Value, SmallVec<[(Block, usize); 2]>>,
     visited: SecondaryMap<Block, Option<Value>>,
@@ -95,13 +96,13 @@ impl<'a> Finder<'a> {
         for (block, data) in function.blocks.iter() {
             for (index, inst) in data.insts.iter().enumerate() {
                 let released = effects.of(inst).releases;
-                releases[block].extend((released != Places::NONE).then_some((index, released)));
+                releases[block].extend((released != Locations::NONE).then_some((index, released)));
             }
             let operands = data
                 .insts
                 .iter()
                 .map(|inst| &inst.args[..])
-                .chain([data.exit.args()]);
+                .chain([data.terminator.args()]);
             for (index, args) in operands.enumerate() {
                 for root in args.iter().filter_map(|&arg| roots[arg]) {
                     match uses[root].last_mut() {
@@ -124,7 +125,7 @@ impl<'a> Finder<'a> {
     fn through(&self, holder: Value) -> Borrow {
         let anchored = || Borrow {
             anchors: [holder].into_iter().collect(),
-            places: Places::NONE,
+            locations: Locations::NONE,
         };
         self.borrows[holder].clone().unwrap_or_else(anchored)
     }
@@ -133,7 +134,7 @@ impl<'a> Finder<'a> {
     fn merge(&self, mut roots: impl Iterator<Item = Value>) -> Option<Borrow> {
         roots.try_fold(Borrow::default(), |mut merged, root| {
             let borrow = self.borrows[root].as_ref()?;
-            merged.places = merged.places | borrow.places;
+            merged.locations = merged.locations | borrow.locations;
             merged.anchors.extend(borrow.anchors.iter().copied());
             merged.anchors.sort_unstable();
             merged.anchors.dedup();
@@ -142,15 +143,20 @@ impl<'a> Finder<'a> {
     }
 
     /// Lets `value`, which lives from `start` on, borrow if its places are safe all its life.
-    fn consider(&mut self, value: Value, (home, start): (Block, usize), borrow: Borrow) {
+    fn consider(&mut self, value: Value, (defining_block, start): (Block, usize), borrow: Borrow) {
         let mut pending = self.uses[value].to_vec();
-        while let Some((block, last)) = pending.pop().filter(|_| borrow.places != Places::NONE) {
-            let life = if block == home { start } else { 0 }..=last;
+        while let Some((block, last)) = pending
+            .pop()
+            .filter(|_| borrow.locations != Locations::NONE)
+        {
+            let life = if block == defining_block { start } else { 0 }..=last;
             let mut releases = self.releases[block].iter();
-            if releases.any(|(index, places)| life.contains(index) && places.meets(borrow.places)) {
+            if releases
+                .any(|(index, locations)| life.contains(index) && locations.meets(borrow.locations))
+            {
                 return;
             }
-            if block != home {
+            if block != defining_block {
                 for &from in &self.cfg.predecessors[block] {
                     if self.visited[from].replace(value) != Some(value) {
                         pending.push((from, usize::MAX));

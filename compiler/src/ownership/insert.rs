@@ -10,7 +10,7 @@ use super::borrows::{self, Borrow};
 use super::{Signatures, consumes, roots};
 use crate::ir::cfg::Cfg;
 use crate::ir::effects::Effects;
-use crate::ir::{Block, BlockData, Exit, Function, Inst, Op, Value};
+use crate::ir::{Block, BlockData, Function, Inst, Op, Terminator, Value};
 
 type Live = BTreeSet<Value>;
 
@@ -24,7 +24,7 @@ pub(super) fn run(function: &mut Function, signatures: &Signatures, effects: &Ef
     let values = Values { roots, borrows };
     let live_in = liveness(function, &cfg, &values);
     let live_out = |data: &BlockData| -> Live {
-        data.exit
+        data.terminator
             .targets()
             .iter()
             .flat_map(|&target| &live_in[target])
@@ -36,7 +36,7 @@ pub(super) fn run(function: &mut Function, signatures: &Signatures, effects: &Ef
             .first()
             .map(|&from| &function.blocks[from]);
         let arriving = before
-            .filter(|data| matches!(data.exit, Exit::Branch(..)))
+            .filter(|data| matches!(data.terminator, Terminator::Branch(..)))
             .map(live_out);
         let live = live_out(&function.blocks[block]);
         let mut writer = Writer {
@@ -75,7 +75,7 @@ impl Values {
 
 /// The owned values that are live at the start of each block, its parameters aside.
 fn liveness(function: &Function, cfg: &Cfg, values: &Values) -> SecondaryMap<Block, Vec<Value>> {
-    let (homes, mut uses) = (function.homes(), Vec::new());
+    let (defining_blocks, mut uses) = (function.defining_blocks(), Vec::new());
     for (block, data) in function.blocks.iter() {
         uses.extend(
             data.uses()
@@ -89,7 +89,7 @@ fn liveness(function: &Function, cfg: &Cfg, values: &Values) -> SecondaryMap<Blo
     for (value, user) in uses {
         pending.push(user);
         while let Some(block) = pending.pop() {
-            if block != homes[value] && live_in[block].last() != Some(&value) {
+            if block != defining_blocks[value] && live_in[block].last() != Some(&value) {
                 live_in[block].push(value);
                 pending.extend(&cfg.predecessors[block]);
             }
@@ -166,22 +166,22 @@ impl Writer<'_> {
     /// `arriving` is what the branch before this block holds for either of its sides.
     fn block(&mut self, block: Block, arriving: Live) {
         let data = &mut self.function.blocks[block];
-        let (exit, params) = (data.exit.clone(), data.params.clone());
+        let (terminator, params) = (data.terminator.clone(), data.params.clone());
         let insts = std::mem::take(&mut data.insts);
-        let operands: Vec<_> = match &exit {
-            Exit::Jump(target, args) => {
+        let operands: Vec<_> = match &terminator {
+            Terminator::Jump(target, args) => {
                 let params = &self.function.blocks[*target].params;
                 args.iter()
                     .zip(params)
                     .map(|(&arg, &param)| (arg, self.values.owns(param)))
                     .collect()
             }
-            Exit::Return(value) => vec![(*value, true)],
-            Exit::Branch(..) | Exit::Unreachable => Vec::new(),
+            Terminator::Return(value) => vec![(*value, true)],
+            Terminator::Branch(..) | Terminator::Unreachable => Vec::new(),
         };
         // A block that must fail leaves its releases to the failure, which needs no code of its
         // own.
-        if exit == Exit::Unreachable {
+        if terminator == Terminator::Unreachable {
             self.live.extend(&arriving);
         }
         let counts = self.account(&operands);

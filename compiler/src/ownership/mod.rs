@@ -27,16 +27,16 @@ use crate::ir::{Func, Function, Inst, Module, Op, Repr, Value, table};
 /// For each function, whether each parameter owns.
 type Signatures = SecondaryMap<Func, Vec<bool>>;
 
-/// Adds every retain and release. With `open`, variables must survive an error.
-pub(crate) fn run(module: &mut Module, open: bool) {
+/// Adds every retain and release. With `incremental`, variables must survive an error.
+pub(crate) fn run(module: &mut Module, incremental: bool) {
     module.functions.values_mut().for_each(settle_tail_calls);
     let signatures = parameters::infer(module);
     let effects = Effects::new(module);
     // An append that is refused must leave a session its variable.
-    let may_vacate = !(open && module.image.limits.refuse_allocations());
+    let may_vacate = !(incremental && module.image.limits.refuse_allocations());
     let mut vacated = false;
     for function in module.functions.values_mut().filter(|_| may_vacate) {
-        vacated |= vacate::run(function, &signatures, &effects, open);
+        vacated |= vacate::run(function, &signatures, &effects, incremental);
     }
     let effects = if vacated {
         Effects::new(module)

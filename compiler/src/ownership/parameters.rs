@@ -5,7 +5,7 @@
 //! nothing; so do entry points, which any tail call may reach.
 
 use super::{Signatures, consumes, roots};
-use crate::ir::{Exit, Module, Op, Role, calls};
+use crate::ir::{Module, Op, Role, Terminator, calls};
 
 pub(super) fn infer(module: &Module) -> Signatures {
     let mut signatures = Signatures::new();
@@ -34,8 +34,8 @@ pub(super) fn infer(module: &Module) -> Signatures {
                         consumed
                             .extend(inst.args.iter().enumerate().filter(taken).map(|(_, v)| *v));
                     }
-                    if !matches!(block.exit, Exit::Branch(..)) {
-                        consumed.extend(block.exit.args());
+                    if !matches!(block.terminator, Terminator::Branch(..)) {
+                        consumed.extend(block.terminator.args());
                     }
                 }
                 for root in consumed.into_iter().filter_map(|value| roots[value]) {

@@ -11,7 +11,7 @@ use exprc_runtime::builtin::{Effect, Passing};
 use super::{Signatures, consumes};
 use crate::ir::cfg::{Cfg, Dominators};
 use crate::ir::effects::Effects;
-use crate::ir::{Block, Const, Exit, Function, Inst, Op, Place, Value};
+use crate::ir::{Block, Const, Function, Inst, Location, Op, Terminator, Value};
 
 const GROWABLE: Kinds = Kinds::STR.or(Kinds::LIST);
 /// How many instructions, or blocks, are searched for one store.
@@ -25,7 +25,7 @@ pub(super) fn run(
     function: &mut Function,
     signatures: &Signatures,
     effects: &Effects,
-    open: bool,
+    incremental: bool,
 ) -> bool {
     let stores: Vec<Position> = (function.blocks.iter())
         .flat_map(|(block, data)| (0..data.insts.len()).map(move |index| (block, index)))
@@ -34,7 +34,7 @@ pub(super) fn run(
     if stores.is_empty() {
         return false;
     }
-    let search = Search::new(function, signatures, effects, open);
+    let search = Search::new(function, signatures, effects, incremental);
     let mut found = Vec::new();
     for store in stores {
         let appends = search.appends_before(store).into_iter();
@@ -68,7 +68,7 @@ pub(super) fn run(
 }
 
 fn is_candidate(function: &Function, inst: &Inst) -> bool {
-    matches!(inst.op, Op::Store(Place::Global(_) | Place::Field(..), old) if old.meets(GROWABLE))
+    matches!(inst.op, Op::Store(Location::Global(_) | Location::Field(..), old) if old.meets(GROWABLE))
         && inst
             .args
             .last()
@@ -79,11 +79,11 @@ struct Search<'a> {
     function: &'a Function,
     signatures: &'a Signatures,
     effects: &'a Effects,
-    open: bool,
+    incremental: bool,
     cfg: Cfg,
     dominators: Dominators,
     /// Where each value is defined; a parameter has no index.
-    homes: SecondaryMap<Value, (Block, Option<usize>)>,
+    defining_blocks: SecondaryMap<Value, (Block, Option<usize>)>,
 }
 
 impl<'a> Search<'a> {
@@ -91,15 +91,15 @@ impl<'a> Search<'a> {
         function: &'a Function,
         signatures: &'a Signatures,
         effects: &'a Effects,
-        open: bool,
+        incremental: bool,
     ) -> Self {
-        let mut homes = SecondaryMap::with_default((Block::ENTRY, None));
+        let mut defining_blocks = SecondaryMap::with_default((Block::ENTRY, None));
         for (block, data) in function.blocks.iter() {
             data.params
                 .iter()
-                .for_each(|&param| homes[param] = (block, None));
+                .for_each(|&param| defining_blocks[param] = (block, None));
             for (index, inst) in data.insts.iter().enumerate() {
-                homes[inst.result] = (block, Some(index));
+                defining_blocks[inst.result] = (block, Some(index));
             }
         }
         let cfg = Cfg::new(function);
@@ -108,10 +108,10 @@ impl<'a> Search<'a> {
             function,
             signatures,
             effects,
-            open,
+            incremental,
             cfg,
             dominators,
-            homes,
+            defining_blocks,
         }
     }
 
@@ -134,7 +134,7 @@ impl<'a> Search<'a> {
             let Some((value, later)) = pending.pop() else {
                 break;
             };
-            match self.homes[value] {
+            match self.defining_blocks[value] {
                 (block, None) if block != Block::ENTRY && !self.cfg.is_loop_header(block) => {
                     let passed = self.cfg.passed_to(self.function, block, value);
                     pending.extend(passed.map(|(_, value)| (value, later)));
@@ -155,7 +155,7 @@ impl<'a> Search<'a> {
         let inst = self.inst(at);
         let grows = |&first: &Value| self.function.values[first].meets(GROWABLE);
         let (_, address) = self.inst(store).args.split_last().expect("a value");
-        let is_ready = |&holder: &Value| match self.homes[holder] {
+        let is_ready = |&holder: &Value| match self.defining_blocks[holder] {
             (block, index) if block == at.0 => index.is_none_or(|index| index < at.1),
             (block, _) => self.dominators.dominates(block, at.0),
         };
@@ -168,7 +168,7 @@ impl<'a> Search<'a> {
 
     /// Whether every path from `start` reaches `store`, or fails, without touching its place.
     fn is_dead_until(&self, start: Position, store: Position) -> bool {
-        let Op::Store(place, _) = self.inst(store).op else {
+        let Op::Store(location, _) = self.inst(store).op else {
             return false;
         };
         let (mut pending, mut seen) = (vec![start], Vec::new());
@@ -178,17 +178,17 @@ impl<'a> Search<'a> {
             let insts = &data.insts[from..if stops { store.1 } else { data.insts.len() }];
             if insts.len() > REACH
                 || seen.len() > REACH
-                || insts.iter().any(|i| self.sees(i, place))
+                || insts.iter().any(|i| self.sees(i, location))
             {
                 return false;
             }
             if stops {
                 continue;
             }
-            if matches!(data.exit, Exit::Return(_)) {
+            if matches!(data.terminator, Terminator::Return(_)) {
                 return false;
             }
-            for &next in data.exit.targets() {
+            for &next in data.terminator.targets() {
                 if self.cfg.is_back_edge(block, next) {
                     return false;
                 }
@@ -201,15 +201,15 @@ impl<'a> Search<'a> {
         true
     }
 
-    fn sees(&self, inst: &Inst, place: Place) -> bool {
+    fn sees(&self, inst: &Inst, location: Location) -> bool {
         // Appending fails only past the longest string, or when the system has no memory. A session
         // then loses the variable: to keep it, every append would have to copy.
         let only_appends = matches!(inst.op, Op::Builtin(builtin)
             if builtin.effect == Effect::Pure && builtin.result == Kinds::STR
                 && builtin.parameters.first().is_some_and(|first| first.passing == Passing::Owned));
         let summary = self.effects.of(inst);
-        summary.may_read(place)
-            || summary.may_write(place)
-            || self.open && summary.fails && !only_appends
+        summary.may_read(location)
+            || summary.may_write(location)
+            || self.incremental && summary.fails && !only_appends
     }
 }

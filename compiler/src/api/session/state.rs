@@ -39,7 +39,10 @@ pub(super) struct Reusable {
 impl State {
     pub fn new(engine: &Engine, language: Language) -> Self {
         let mut compilation = Compilation::new(engine, language);
-        (compilation.mode.open, compilation.options.open) = (true, true);
+        (
+            compilation.mode.incremental,
+            compilation.options.incremental,
+        ) = (true, true);
         let mut rt = engine.runtime(compilation.program.host.clone());
         rt.is_session = true;
         Self {

@@ -12,13 +12,13 @@ use cranelift_module::{FuncId, Linkage};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::{Writer, call, call_libm, count, vector_step};
+use super::{Writer, call, call_libm, count, vector_inst};
 use crate::codegen::memory::TRUSTED;
 use crate::codegen::program::Program;
 use crate::codegen::vectors::{self, UNALIGNED};
 use crate::ir::Libm;
 use crate::numeric::Lanes;
-use crate::numeric::lanes::{Action, StepId};
+use crate::numeric::lanes::{Action, LaneValue};
 use crate::numeric::stages::{Stage, Stages};
 
 const VECTOR: i64 = 16;
@@ -29,7 +29,7 @@ const BLOCK: i64 = 128 * 8;
 /// The buffers are on the stack, of which a C thread may have little.
 const MAX_BUFFERS: usize = 64;
 /// A loop is unrolled as far as keeps it within this many steps.
-const UNROLLED_STEPS: usize = 64;
+const UNROLLED_INSTS: usize = 64;
 /// This many constants stay in registers during a loop, and the rest are loaded where used.
 const HELD_CONSTANTS: usize = 8;
 
@@ -138,16 +138,16 @@ impl Loops<'_, '_> {
 
     /// The loop of a stage that fills buffers.
     fn prepare(&self, builder: &mut FunctionBuilder<'_>, stage: &Stage, (from, to): Range) {
-        let is_stored = |id: &&StepId| self.stages.buffers[**id].is_some();
-        if !stage.steps.iter().any(|id| is_stored(&id)) {
+        let is_stored = |id: &&LaneValue| self.stages.buffers[**id].is_some();
+        if !stage.insts.iter().any(|id| is_stored(&id)) {
             return;
         }
         let (stride, held) = (stride(stage), self.constants(builder, stage));
-        count(builder, (from, to, stride), |builder, place| {
+        count(builder, (from, to, stride), |builder, row_offset| {
             for offset in (0..stride).step_by(VECTOR as usize) {
-                let values = self.compute(builder, stage, &held, place, offset);
-                for &id in stage.steps.iter().filter(is_stored) {
-                    let (address, offset) = self.address(builder, id, place, offset);
+                let values = self.compute(builder, stage, &held, row_offset, offset);
+                for &id in stage.insts.iter().filter(is_stored) {
+                    let (address, offset) = self.address(builder, id, row_offset, offset);
                     builder.ins().store(UNALIGNED, values[&id], address, offset);
                 }
             }
@@ -164,25 +164,25 @@ impl Loops<'_, '_> {
         (stop, start): (clif::Block, clif::Value),
     ) {
         let (stride, held) = (stride(stage), self.constants(builder, stage));
-        count(builder, (from, to, stride), |builder, place| {
+        count(builder, (from, to, stride), |builder, row_offset| {
             let offsets = (0..stride).step_by(VECTOR as usize);
             let result = |offset| {
-                let mut values = self.compute(builder, stage, &held, place, offset);
-                self.operand(builder, &mut values, self.lanes.result, place, offset)
+                let mut values = self.compute(builder, stage, &held, row_offset, offset);
+                self.operand(builder, &mut values, self.lanes.result, row_offset, offset)
             };
             let results: Vec<_> = offsets.clone().map(result).collect();
             // The sum is finite only if each is.
             let add = |sum, &result| builder.ins().fadd(sum, result);
             let sum = results[1..].iter().fold(results[0], add);
-            let is_in_doubt = vectors::is_in_doubt(builder, sum);
+            let needs_recheck = vectors::needs_recheck(builder, sum);
             let [leave, store] = [(); 2].map(|()| builder.create_block());
-            builder.ins().brif(is_in_doubt, leave, &[], store, &[]);
+            builder.ins().brif(needs_recheck, leave, &[], store, &[]);
             builder.set_cold_block(leave);
             builder.switch_to_block(leave);
-            let reached = builder.ins().iadd(start, place);
+            let reached = builder.ins().iadd(start, row_offset);
             builder.ins().jump(stop, &[reached.into()]);
             builder.switch_to_block(store);
-            let address = builder.ins().iadd(out, place);
+            let address = builder.ins().iadd(out, row_offset);
             for (result, offset) in results.into_iter().zip(offsets) {
                 builder
                     .ins()
@@ -195,12 +195,12 @@ impl Loops<'_, '_> {
     fn constants(&self, builder: &mut FunctionBuilder<'_>, stage: &Stage) -> Values {
         let mut held = Values::default();
         for &arg in stage
-            .steps
+            .insts
             .iter()
-            .flat_map(|&id| &self.lanes.steps[id].args)
+            .flat_map(|&id| &self.lanes.insts[id].args)
         {
             if let (Action::Bits(bits), ..HELD_CONSTANTS) =
-                (self.lanes.steps[arg].action, held.len())
+                (self.lanes.insts[arg].action, held.len())
             {
                 held.entry(arg)
                     .or_insert_with(|| vectors::constant(builder, bits));
@@ -215,15 +215,15 @@ impl Loops<'_, '_> {
         builder: &mut FunctionBuilder<'_>,
         stage: &Stage,
         held: &Values,
-        place: clif::Value,
+        row_offset: clif::Value,
         offset: i64,
     ) -> Values {
         let mut values = held.clone();
-        for &id in stage.steps.iter().filter(|id| !held.contains_key(id)) {
-            let step = &self.lanes.steps[id];
-            let operand = |&arg| self.operand(builder, &mut values, arg, place, offset);
-            let args: SmallVec<[_; 3]> = step.args.iter().map(operand).collect();
-            let value = vector_step(builder, step.action, &args, self.program.can_fuse);
+        for &id in stage.insts.iter().filter(|id| !held.contains_key(id)) {
+            let inst = &self.lanes.insts[id];
+            let operand = |&arg| self.operand(builder, &mut values, arg, row_offset, offset);
+            let args: SmallVec<[_; 3]> = inst.args.iter().map(operand).collect();
+            let value = vector_inst(builder, inst.action, &args, self.program.can_fuse);
             values.insert(id, value);
         }
         values
@@ -233,15 +233,15 @@ impl Loops<'_, '_> {
         &self,
         builder: &mut FunctionBuilder<'_>,
         values: &mut Values,
-        id: StepId,
-        place: clif::Value,
+        id: LaneValue,
+        row_offset: clif::Value,
         offset: i64,
     ) -> clif::Value {
         *values.entry(id).or_insert_with(|| {
-            if let Action::Bits(bits) = self.lanes.steps[id].action {
+            if let Action::Bits(bits) = self.lanes.insts[id].action {
                 return vectors::constant(builder, bits);
             }
-            let (address, offset) = self.address(builder, id, place, offset);
+            let (address, offset) = self.address(builder, id, row_offset, offset);
             builder.ins().load(F64X2, UNALIGNED, address, offset)
         })
     }
@@ -250,57 +250,62 @@ impl Loops<'_, '_> {
     fn address(
         &self,
         builder: &mut FunctionBuilder<'_>,
-        id: StepId,
-        place: clif::Value,
+        id: LaneValue,
+        row_offset: clif::Value,
         offset: i64,
     ) -> (clif::Value, i32) {
-        let (base, start) = match (self.lanes.steps[id].action, self.scratch) {
+        let (base, start) = match (self.lanes.insts[id].action, self.scratch) {
             (Action::Input(index), _) => (self.columns[index], 0),
             (_, scratch) => (scratch.zip(self.stages.buffers[id])).expect("it has a buffer"),
         };
         let displacement = start as i64 * BLOCK + offset;
-        (builder.ins().iadd(base, place), displacement as i32)
+        (builder.ins().iadd(base, row_offset), displacement as i32)
     }
 
     /// Fills the buffer of a call.
-    fn calls(&mut self, builder: &mut FunctionBuilder<'_>, id: StepId, (zero, length): Range) {
-        let step = &self.lanes.steps[id];
-        let Action::Call(function) = step.action else {
+    fn calls(&mut self, builder: &mut FunctionBuilder<'_>, id: LaneValue, (zero, length): Range) {
+        let inst = &self.lanes.insts[id];
+        let Action::Call(function) = inst.action else {
             unreachable!("not a call")
         };
         if self.is_wide && self.wide_call(builder, function, id, (zero, length)) {
             return;
         }
-        let wanted = (!self.lanes.is_always(step.args[0]))
-            .then(|| self.list_wanted(builder, step.args[0], (zero, length)));
+        let wanted = (!self.lanes.is_always(inst.args[0]))
+            .then(|| self.list_wanted(builder, inst.args[0], (zero, length)));
         let (from, to) = wanted.unwrap_or((zero, length));
         count(builder, (from, to, 8), |builder, counter| {
-            let place = match wanted {
+            let row_offset = match wanted {
                 Some(_) => builder.ins().load(I64, TRUSTED, counter, 0),
                 None => counter,
             };
             let load = |&arg| {
-                let (address, offset) = self.address(builder, arg, place, 0);
+                let (address, offset) = self.address(builder, arg, row_offset, 0);
                 builder.ins().load(F64, UNALIGNED, address, offset)
             };
-            let args: Vec<_> = step.args[1..].iter().map(load).collect();
+            let args: Vec<_> = inst.args[1..].iter().map(load).collect();
             let result = call_libm(self.program, builder, function, &args);
-            let (address, offset) = self.address(builder, id, place, 0);
+            let (address, offset) = self.address(builder, id, row_offset, 0);
             builder.ins().store(TRUSTED, result, address, offset);
         });
     }
 
     /// Lists the places where `mask` is set, without a branch, and gives the list's two ends.
-    fn list_wanted(&self, builder: &mut FunctionBuilder<'_>, mask: StepId, rows: Range) -> Range {
+    fn list_wanted(
+        &self,
+        builder: &mut FunctionBuilder<'_>,
+        mask: LaneValue,
+        rows: Range,
+    ) -> Range {
         let scratch = self.scratch.expect("a call has buffers");
         let list = (builder.ins()).iadd_imm_s(scratch, self.stages.buffer_count as i64 * BLOCK);
         let end = builder.declare_var(I64);
         builder.def_var(end, list);
-        count(builder, (rows.0, rows.1, 8), |builder, place| {
-            let (address, offset) = self.address(builder, mask, place, 0);
+        count(builder, (rows.0, rows.1, 8), |builder, row_offset| {
+            let (address, offset) = self.address(builder, mask, row_offset, 0);
             let bits = builder.ins().load(I64, TRUSTED, address, offset);
             let (next, step) = (builder.use_var(end), builder.ins().band_imm_s(bits, 8));
-            builder.ins().store(TRUSTED, place, next, 0);
+            builder.ins().store(TRUSTED, row_offset, next, 0);
             let next = builder.ins().iadd(next, step);
             builder.def_var(end, next);
         });
@@ -312,16 +317,16 @@ impl Loops<'_, '_> {
         &mut self,
         builder: &mut FunctionBuilder<'_>,
         function: Libm,
-        id: StepId,
+        id: LaneValue,
         (zero, length): Range,
     ) -> bool {
         let Some((symbol, routine)) = exprc_runtime::wide_routine(function.symbol()) else {
             return false;
         };
-        let operands = &self.lanes.steps[id].args[1..];
+        let operands = &self.lanes.insts[id].args[1..];
         let mut args = [operands[0], operands[operands.len() - 1], id]
-            .map(|step| {
-                let (address, offset) = self.address(builder, step, zero, 0);
+            .map(|inst| {
+                let (address, offset) = self.address(builder, inst, zero, 0);
                 builder.ins().iadd_imm_s(address, i64::from(offset))
             })
             .to_vec();
@@ -333,10 +338,10 @@ impl Loops<'_, '_> {
 }
 
 type Range = (clif::Value, clif::Value);
-type Values = FxHashMap<StepId, clif::Value>;
+type Values = FxHashMap<LaneValue, clif::Value>;
 
 /// The length that one pass of a stage's loop takes.
 fn stride(stage: &Stage) -> i64 {
-    let fits = |copies: &usize| copies * stage.steps.len() <= UNROLLED_STEPS;
+    let fits = |copies: &usize| copies * stage.insts.len() <= UNROLLED_INSTS;
     [4, 2].into_iter().find(fits).unwrap_or(1) as i64 * VECTOR
 }

@@ -10,7 +10,7 @@ use std::mem::offset_of;
 use super::{Writer, call};
 use crate::codegen::memory::TRUSTED;
 use crate::codegen::program::{Program, collect_constants, describe};
-use crate::codegen::{Target, object};
+use crate::codegen::{Target, object_file};
 use crate::ir::Module;
 use crate::ir::calls::needs_own_stack;
 use crate::numeric::Kernel;
@@ -39,7 +39,7 @@ pub(crate) fn compile(
     has_runtime: bool,
 ) -> Result<Vec<u8>, String> {
     let empty = Module::empty();
-    let mut backend = object::backend(&empty, target)?;
+    let mut backend = object_file::backend(&empty, target)?;
     for function in functions {
         let (name, parameters) = (function.name.as_str(), function.parameters);
         match function.code {

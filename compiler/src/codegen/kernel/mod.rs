@@ -33,7 +33,7 @@ struct Writer<'a, 'p> {
     name: &'a str,
     /// Whether the runtime's wide routines can be called.
     has_runtime: bool,
-    careful: Option<FuncId>,
+    scalar: Option<FuncId>,
 }
 
 impl<'a, 'p> Writer<'a, 'p> {
@@ -44,7 +44,7 @@ impl<'a, 'p> Writer<'a, 'p> {
             kernel,
             name,
             has_runtime: true,
-            careful: None,
+            scalar: None,
         }
     }
 
@@ -53,33 +53,33 @@ impl<'a, 'p> Writer<'a, 'p> {
         use crate::ir::Prim::{FCeil, FFloor, FTrunc};
         let rounds = |action| matches!(action, Action::Prim(FFloor | FCeil | FTrunc));
         let is_possible = |lanes: &&Lanes| {
-            self.program.can_round || !lanes.steps.values().any(|step| rounds(step.action))
+            self.program.can_round || !lanes.insts.values().any(|inst| rounds(inst.action))
         };
         self.kernel.lanes.as_ref().filter(is_possible)
     }
 
     /// The careful code: the kernel as any other function is compiled, with a null runtime.
-    fn careful(&mut self) -> Result<FuncId, String> {
-        if let Some(id) = self.careful {
+    fn scalar(&mut self) -> Result<FuncId, String> {
+        if let Some(id) = self.scalar {
             return Ok(id);
         }
         let params = std::iter::repeat_n(Repr::Float, self.kernel.parameters());
         let (mut context, mut scratch) = (Context::new(), FunctionBuilderContext::new());
         context.func.signature = signature(params, Repr::Float);
-        let (name, backend) = (format!("{}.careful", self.name), &mut self.program.backend);
+        let (name, backend) = (format!("{}.scalar", self.name), &mut self.program.backend);
         let id = backend.declare_function(&name, Linkage::Local, &context.func.signature);
         let id = id.map_err(describe)?;
         let builder = FunctionBuilder::new(&mut context.func, &mut scratch);
         function::translate(self.program, &self.kernel.function, builder);
         let defined = self.program.backend.define_function(id, &mut context);
         defined.map_err(describe)?;
-        self.careful = Some(id);
+        self.scalar = Some(id);
         Ok(id)
     }
 }
 
 /// Any step of fast code but an input or a call.
-fn vector_step(
+fn vector_inst(
     builder: &mut FunctionBuilder<'_>,
     action: Action,
     args: &[clif::Value],
@@ -116,19 +116,14 @@ fn call_libm(
 }
 
 /// Calls the careful code, and gives its result, NaN for a failure, and whether it failed.
-fn call_careful(
+fn call_scalar(
     program: &mut Program<'_>,
     builder: &mut FunctionBuilder<'_>,
-    careful: FuncId,
+    scalar: FuncId,
     numbers: &[clif::Value],
 ) -> (clif::Value, clif::Value) {
     let no_runtime = builder.ins().iconst(clif::types::I64, 0);
-    let outcome = call(
-        program,
-        builder,
-        careful,
-        &[&[no_runtime], numbers].concat(),
-    );
+    let outcome = call(program, builder, scalar, &[&[no_runtime], numbers].concat());
     let nan = builder.ins().f64const(f64::NAN);
     (
         builder.ins().select(outcome[1], nan, outcome[0]),
@@ -143,14 +138,18 @@ fn count(
     body: impl FnOnce(&mut FunctionBuilder<'_>, clif::Value),
 ) {
     let is_below = clif::condcodes::IntCC::UnsignedLessThan;
-    let [pass, end] = [(); 2].map(|()| builder.create_block());
-    let counter = builder.append_block_param(pass, clif::types::I64);
+    let [iteration, end] = [(); 2].map(|()| builder.create_block());
+    let counter = builder.append_block_param(iteration, clif::types::I64);
     let has_any = builder.ins().icmp(is_below, from, to);
-    builder.ins().brif(has_any, pass, &[from.into()], end, &[]);
-    builder.switch_to_block(pass);
+    builder
+        .ins()
+        .brif(has_any, iteration, &[from.into()], end, &[]);
+    builder.switch_to_block(iteration);
     body(builder, counter);
     let next = builder.ins().iadd_imm_s(counter, step);
     let has_more = builder.ins().icmp(is_below, next, to);
-    builder.ins().brif(has_more, pass, &[next.into()], end, &[]);
+    builder
+        .ins()
+        .brif(has_more, iteration, &[next.into()], end, &[]);
     builder.switch_to_block(end);
 }

@@ -49,11 +49,11 @@ impl One {
 
     /// Stands in where there is no kernel, and is in doubt about every row.
     pub fn absent() -> Self {
-        extern "C" fn in_doubt(_: *const f64, _: f64, _: f64, _: f64, _: f64) -> f64 {
+        extern "C" fn recheck(_: *const f64, _: f64, _: f64, _: f64, _: f64) -> f64 {
             f64::NAN
         }
         Self {
-            entry: in_doubt,
+            entry: recheck,
             parameters: usize::MAX,
             _code: None,
         }

@@ -11,13 +11,13 @@ use cranelift_frontend::FunctionBuilder;
 use cranelift_module::{FuncId, Linkage};
 use smallvec::SmallVec;
 
-use super::{Writer, call_careful, call_libm, vector_step};
+use super::{Writer, call_libm, call_scalar, vector_inst};
 use crate::codegen::memory::TRUSTED;
 use crate::codegen::program::Program;
 use crate::codegen::vectors;
 use crate::ir::Libm;
 use crate::numeric::Lanes;
-use crate::numeric::lanes::{Action, StepId};
+use crate::numeric::lanes::{Action, LaneValue};
 
 /// Computing more than this in vain costs more than a mispredicted branch.
 const MAX_SPECULATED: usize = 80;
@@ -32,7 +32,7 @@ impl<'a> Writer<'a, '_> {
     /// it is finite. The first four numbers come in registers too.
     pub(super) fn quick_one(&mut self) -> Result<FuncId, String> {
         let (lanes, count) = (self.lanes_for_one(), self.kernel.parameters());
-        let careful = lanes.is_none().then(|| self.careful()).transpose()?;
+        let scalar = lanes.is_none().then(|| self.scalar()).transpose()?;
         let signature = self.program.c_signature(&[I64, F64, F64, F64, F64], &[F64]);
         let name = (&*format!("{}.one", self.name), Linkage::Local);
         (self.program).define_c_function(name, signature, |program, builder, params| {
@@ -41,31 +41,31 @@ impl<'a> Writer<'a, '_> {
                 None => (builder.ins()).load(F64, TRUSTED, params[0], index as i32 * 8),
             };
             let numbers: Vec<_> = (0..count).map(load).collect();
-            let careful = careful.map(|id| call_careful(program, builder, id, &numbers).0);
+            let scalar = scalar.map(|id| call_scalar(program, builder, id, &numbers).0);
             let fast = lanes.map(|lanes| one_row(program, builder, lanes, &numbers));
-            careful.into_iter().chain(fast).collect()
+            scalar.into_iter().chain(fast).collect()
         })
     }
 
     /// `double name(double, ...)`, which gives NaN for a failure.
     pub(super) fn exported_one(&mut self, name: &str) -> Result<FuncId, String> {
-        let (lanes, careful) = (self.lanes_for_one(), self.careful()?);
+        let (lanes, scalar) = (self.lanes_for_one(), self.scalar()?);
         let params = vec![F64; self.kernel.parameters()];
         let signature = self.program.c_signature(&params, &[F64]);
         let name = (name, Linkage::Export);
         (self.program).define_c_function(name, signature, |program, builder, numbers| {
             if let Some(lanes) = lanes {
                 let result = one_row(program, builder, lanes, numbers);
-                let [done, in_doubt] = [(); 2].map(|()| builder.create_block());
+                let [done, recheck] = [(); 2].map(|()| builder.create_block());
                 let difference = builder.ins().fsub(result, result);
                 let is_finite = builder.ins().fcmp(FloatCC::Ordered, difference, difference);
-                builder.ins().brif(is_finite, done, &[], in_doubt, &[]);
+                builder.ins().brif(is_finite, done, &[], recheck, &[]);
                 builder.switch_to_block(done);
                 builder.ins().return_(&[result]);
-                builder.set_cold_block(in_doubt);
-                builder.switch_to_block(in_doubt);
+                builder.set_cold_block(recheck);
+                builder.switch_to_block(recheck);
             }
-            vec![call_careful(program, builder, careful, numbers).0]
+            vec![call_scalar(program, builder, scalar, numbers).0]
         })
     }
 }
@@ -76,13 +76,13 @@ fn one_row(
     lanes: &Lanes,
     numbers: &[clif::Value],
 ) -> clif::Value {
-    let mut values = SecondaryMap::<StepId, Option<clif::Value>>::new();
+    let mut values = SecondaryMap::<LaneValue, Option<clif::Value>>::new();
     for id in lanes.needed() {
-        let step = &lanes.steps[id];
-        let args: SmallVec<[_; 3]> = step.args.iter().filter_map(|&arg| values[arg]).collect();
-        values[id] = Some(match step.action {
+        let inst = &lanes.insts[id];
+        let args: SmallVec<[_; 3]> = inst.args.iter().filter_map(|&arg| values[arg]).collect();
+        values[id] = Some(match inst.action {
             Action::Input(index) => builder.ins().splat(F64X2, numbers[index]),
-            Action::Call(function) if lanes.is_always(step.args[0]) => {
+            Action::Call(function) if lanes.is_always(inst.args[0]) => {
                 call_on_lane(program, builder, function, &args[1..])
             }
             Action::Call(function) => {
@@ -95,7 +95,7 @@ fn one_row(
                 builder.switch_to_block(end);
                 builder.append_block_param(end, F64X2)
             }
-            action => vector_step(builder, action, &args, program.can_fuse),
+            action => vector_inst(builder, action, &args, program.can_fuse),
         });
     }
     let result = values[lanes.result].expect("the result is needed");

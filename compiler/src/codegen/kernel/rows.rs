@@ -5,7 +5,7 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_module::{FuncId, Linkage};
 
-use super::{Writer, call, call_careful, count};
+use super::{Writer, call, call_scalar, count};
 use crate::codegen::memory::TRUSTED;
 use crate::codegen::vectors::UNALIGNED;
 
@@ -13,7 +13,7 @@ impl Writer<'_, '_> {
     /// `size_t (const double **columns, double *out, size_t rows, size_t *failed)`, which gives the
     /// number of rows that failed. Unless `failed` is null, it lists them there.
     pub(super) fn rows(&mut self) -> Result<FuncId, String> {
-        let (careful, fast) = (self.careful()?, self.fast()?);
+        let (scalar, fast) = (self.scalar()?, self.fast()?);
         let parameters = self.kernel.parameters();
         let signature = self.program.c_signature(&[I64; 4], &[I64]);
         let name = (&*format!("{}.rows", self.name), Linkage::Local);
@@ -35,15 +35,15 @@ impl Writer<'_, '_> {
                 let limit = builder.ins().iadd_imm_s(from, fast.redone);
                 to = builder.ins().umin(limit, end);
             }
-            count(builder, (from, to, 8), |builder, place| {
+            count(builder, (from, to, 8), |builder, row_offset| {
                 let load = |index| {
                     let column = builder.ins().load(I64, TRUSTED, columns, index as i32 * 8);
-                    let address = builder.ins().iadd(column, place);
+                    let address = builder.ins().iadd(column, row_offset);
                     builder.ins().load(F64, UNALIGNED, address, 0)
                 };
                 let numbers: Vec<_> = (0..parameters).map(load).collect();
-                let (result, has_failed) = call_careful(program, builder, careful, &numbers);
-                let address = builder.ins().iadd(out, place);
+                let (result, has_failed) = call_scalar(program, builder, scalar, &numbers);
+                let address = builder.ins().iadd(out, row_offset);
                 builder.ins().store(UNALIGNED, result, address, 0);
 
                 let [tally, list, next] = [(); 3].map(|()| builder.create_block());
@@ -56,7 +56,7 @@ impl Writer<'_, '_> {
                 builder.switch_to_block(list);
                 let offset = builder.ins().ishl_imm_s(earlier, 3);
                 let entry = builder.ins().iadd(failed, offset);
-                let row = builder.ins().ushr_imm_s(place, 3);
+                let row = builder.ins().ushr_imm_s(row_offset, 3);
                 builder.ins().store(TRUSTED, row, entry, 0);
                 builder.ins().jump(next, &[]);
                 builder.switch_to_block(next);

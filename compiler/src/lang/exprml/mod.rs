@@ -71,7 +71,7 @@ fn lower(unit: &mut Unit<'_>) -> Option<Node> {
     let (syntax, root) = parsed
         .map_err(|errors| unit.diagnostics.extend(errors))
         .ok()?;
-    if unit.mode.open {
+    if unit.mode.incremental {
         session.remember(&document);
         let files = session.definitions().iter().map(|item| item.span.file);
         unit.program.remembered_files = files.collect();

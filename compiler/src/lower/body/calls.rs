@@ -3,7 +3,7 @@
 use exprc_runtime::Kinds;
 
 use super::Body;
-use crate::ir::{Exit, Op, Role, Test, Value, adapters};
+use crate::ir::{Op, Role, Terminator, Test, Value, adapters};
 use crate::tree::{Detail, Form, FuncId, Node};
 
 impl Body<'_, '_> {
@@ -35,7 +35,7 @@ impl Body<'_, '_> {
         self.builder.site = site.filter(|_| self.lowering.program.detail > Detail::Errors);
         let result = self.builder.push(op, args, Kinds::ALL);
         self.builder.site = site;
-        self.leave(Exit::Return(result))
+        self.leave(Terminator::Return(result))
     }
 
     pub(super) fn call(&mut self, id: FuncId, args: &[Value], tail: bool) -> Value {
@@ -108,7 +108,7 @@ impl Body<'_, '_> {
         // may run here.
         let is_constant = fallback.is_none_or(|node| matches!(node.form, Form::Const(_)));
         let call_stand_in = |body: &mut Self| match otherwise {
-            _ if fallback.is_some_and(always_fails) => body.leave(Exit::Unreachable),
+            _ if fallback.is_some_and(always_fails) => body.leave(Terminator::Unreachable),
             Some(otherwise) if is_constant => body.call(otherwise, &args, tail),
             _ => body.call_closure(&args, otherwise, tail),
         };

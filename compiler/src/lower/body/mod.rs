@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Lowering;
 use super::checks::Checks;
 use crate::ir::builder::Builder;
-use crate::ir::{Block, Const, Exit, Function, Op, Place, Role, Slot, Test, Value};
+use crate::ir::{Block, Const, Function, Location, Op, Role, Slot, Terminator, Test, Value};
 use crate::tree::{Form, FuncId, Label, ListOp, MapOp, Node, Runs, Var};
 
 pub(super) fn lower(lowering: &mut Lowering<'_>, id: FuncId) -> Function {
@@ -47,7 +47,7 @@ pub(super) fn lower(lowering: &mut Lowering<'_>, id: FuncId) -> Function {
     }
     let result = lowerer.node(&body);
     checks.before_return(&mut lowerer.builder);
-    lowerer.builder.exit(Exit::Return(result));
+    lowerer.builder.terminate(Terminator::Return(result));
     function
 }
 
@@ -115,7 +115,7 @@ impl Body<'_, '_> {
                 self.builder.block = header;
                 self.node(&children[0]);
                 self.checks.at_end_of_pass(&mut self.builder);
-                self.leave(Exit::Jump(header, Default::default()))
+                self.leave(Terminator::Jump(header, Default::default()))
             }
             Form::Block(label) => {
                 let end = self.builder.function.add_block(&[Kinds::ALL]);
@@ -145,12 +145,12 @@ impl Body<'_, '_> {
                 .builder
                 .constant(Const::Bool(self.lowering.module.optimise)),
             Form::Get(var) => self.read(var),
-            Form::Exit(label) => self.leave(Exit::Jump(self.labels[&label], args.into())),
+            Form::Exit(label) => self.leave(Terminator::Jump(self.labels[&label], args.into())),
             Form::Return => {
                 self.checks.before_return(&mut self.builder);
-                self.leave(Exit::Return(args[0]))
+                self.leave(Terminator::Return(args[0]))
             }
-            Form::Unreachable => self.leave(Exit::Unreachable),
+            Form::Unreachable => self.leave(Terminator::Unreachable),
             Form::Call { func, tail } => self.call(func, args, tail),
             Form::Apply { tail } => self.call_indirectly(|tail| Op::Apply { tail }, args, tail),
             Form::Closure(func) => self.closure(func),
@@ -161,20 +161,20 @@ impl Body<'_, '_> {
             Form::AsShape(shape) => self.builder.push(Op::Narrow(shape), args, Kinds::RECORD),
             Form::NewList => self.builder.list(args),
             Form::List(op) => self.list_operation(op, args),
-            Form::Map(MapOp::Find) => self.builder.load(Place::Position, args),
-            Form::Map(MapOp::Entry) => self.builder.load(Place::Entry, args),
+            Form::Map(MapOp::Find) => self.builder.load(Location::Position, args),
+            Form::Map(MapOp::Entry) => self.builder.load(Location::Entry, args),
             Form::Map(MapOp::SetEntry) => {
-                self.builder.store(Place::Entry, args, Kinds::ANY);
+                self.builder.store(Location::Entry, args, Kinds::ANY);
                 self.nil()
             }
             Form::NewRecord(shape) => {
                 self.lowering.add_text_function(shape);
                 self.builder.push(Op::NewRecord(shape), args, Kinds::RECORD)
             }
-            Form::Field(shape, index) => self.builder.load(Place::Field(shape, index), args),
+            Form::Field(shape, index) => self.builder.load(Location::Field(shape, index), args),
             Form::SetField(shape, index) => {
                 self.builder
-                    .store(Place::Field(shape, index), args, Kinds::ALL);
+                    .store(Location::Field(shape, index), args, Kinds::ALL);
                 args[1]
             }
             Form::GetOr(_)
@@ -191,13 +191,16 @@ impl Body<'_, '_> {
 
     fn list_operation(&mut self, op: ListOp, args: &[Value]) -> Value {
         match op {
-            ListOp::Length => return self.builder.load(Place::Length, args),
-            ListOp::Capacity => return self.builder.load(Place::Capacity, args),
+            ListOp::Length => return self.builder.load(Location::Length, args),
+            ListOp::Capacity => return self.builder.load(Location::Capacity, args),
             ListOp::Item => return self.builder.item(args[0], args[1]),
             ListOp::SetItem => {
-                let items = self.builder.load(Place::Items, &args[..1]);
-                self.builder
-                    .store(Place::Item, &[args[0], items, args[1], args[2]], Kinds::ANY);
+                let items = self.builder.load(Location::Items, &args[..1]);
+                self.builder.store(
+                    Location::Item,
+                    &[args[0], items, args[1], args[2]],
+                    Kinds::ANY,
+                );
             }
             ListOp::Append => self.builder.append_item(args[0], args[1]),
         }
@@ -209,8 +212,8 @@ impl Body<'_, '_> {
     }
 
     /// Ends the block. What follows is lowered into a block that nothing reaches.
-    fn leave(&mut self, exit: Exit) -> Value {
-        self.builder.exit(exit);
+    fn leave(&mut self, terminator: Terminator) -> Value {
+        self.builder.terminate(terminator);
         self.builder.block = self.builder.function.add_block(&[]);
         self.nil()
     }

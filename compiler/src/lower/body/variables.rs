@@ -4,7 +4,7 @@ use exprc_runtime::Kinds;
 use exprc_runtime::source::Span;
 
 use super::Body;
-use crate::ir::{Const, Op, Place, Test, Value};
+use crate::ir::{Const, Location, Op, Test, Value};
 use crate::tree::{Detail, FuncId, Node, Storage, Var};
 
 impl Body<'_, '_> {
@@ -50,16 +50,16 @@ impl Body<'_, '_> {
     }
 
     /// Where a variable is, with the operands of that place, unless it is in its slot.
-    pub(super) fn place(&mut self, var: Var) -> Option<(Place, Vec<Value>)> {
+    pub(super) fn location(&mut self, var: Var) -> Option<(Location, Vec<Value>)> {
         let variable = &self.lowering.program.variables[var];
         match (variable.global, variable.storage) {
-            (Some(global), _) => Some((Place::Global(global), Vec::new())),
+            (Some(global), _) => Some((Location::Global(global), Vec::new())),
             (None, Storage::Value) => None,
             (None, Storage::Field(frame, shape, index)) => {
-                Some((Place::Field(shape, index), vec![self.bound(frame)]))
+                Some((Location::Field(shape, index), vec![self.bound(frame)]))
             }
             (None, Storage::Cell | Storage::LateCell) => Some((
-                Place::Field(self.lowering.cell_shape(), 0),
+                Location::Field(self.lowering.cell_shape(), 0),
                 vec![self.bound(var)],
             )),
         }
@@ -67,8 +67,8 @@ impl Body<'_, '_> {
 
     /// What a variable holds: for a function variable, its mark.
     pub(super) fn held(&mut self, var: Var) -> Value {
-        match self.place(var) {
-            Some((place, args)) => self.builder.load(place, &args),
+        match self.location(var) {
+            Some((location, args)) => self.builder.load(location, &args),
             None => self.bound(var),
         }
     }
@@ -77,10 +77,10 @@ impl Body<'_, '_> {
         if self.without_cell.remove(&var) {
             return self.bind_cell(var, value);
         }
-        match self.place(var) {
-            Some((place, args)) => {
+        match self.location(var) {
+            Some((location, args)) => {
                 self.builder
-                    .store(place, &[&args[..], &[value]].concat(), Kinds::ALL)
+                    .store(location, &[&args[..], &[value]].concat(), Kinds::ALL)
             }
             None => self.bind(var, value),
         }

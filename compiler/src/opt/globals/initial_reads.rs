@@ -7,7 +7,7 @@ use fixedbitset::FixedBitSet;
 use super::stored;
 use crate::ir::cfg::{Cfg, Dominators, Visit};
 use crate::ir::effects::Effects;
-use crate::ir::{Exit, Function, GlobalId, Module, Op, Role};
+use crate::ir::{Function, GlobalId, Module, Op, Role, Terminator};
 
 pub(in crate::opt) fn run(module: &mut Module) {
     let effects = Effects::new(module);
@@ -64,7 +64,7 @@ fn follow(
             }
         }
         // A part returns in one place.
-        if matches!(function.blocks[block].exit, Exit::Return(_)) {
+        if matches!(function.blocks[block].terminator, Terminator::Return(_)) {
             on_return.clone_from(&assigned);
         }
     }

@@ -11,8 +11,10 @@ use rustc_hash::FxHashMap;
 use super::{loaded, stored};
 use crate::ir::builder::Builder;
 use crate::ir::effects::Effects;
-use crate::ir::{Block, BlockData, Const, Function, GlobalId, Inst, Module, Op, Place, Role, Slot};
-use crate::ir::{slots, tidy};
+use crate::ir::{
+    Block, BlockData, Const, Function, GlobalId, Inst, Location, Module, Op, Role, Slot,
+};
+use crate::ir::{simplify_cfg, slots};
 
 /// Promotion is left out where it would add more loads than this for each instruction.
 const MAX_RELOADS: usize = 8;
@@ -24,7 +26,7 @@ pub(in crate::opt) fn promote_all(module: &mut Module) {
         let is_top = function.role == Role::TopLevel;
         let initial = |global: GlobalId| module.globals[global].initial.clone().filter(|_| is_top);
         if promote(function, &effects, |_| true, initial) {
-            tidy::tidy(function);
+            simplify_cfg::run(function);
         }
     }
 }
@@ -77,7 +79,7 @@ fn promote(
         .collect();
     let reload = |builder: &mut Builder<'_>, global: GlobalId, slot: Slot| {
         let kinds = builder.function.slots[slot];
-        let value = builder.push(Op::Load(Place::Global(global)), &[], kinds);
+        let value = builder.push(Op::Load(Location::Global(global)), &[], kinds);
         builder.set(slot, value);
     };
     for block in function.blocks.keys() {

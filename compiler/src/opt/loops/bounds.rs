@@ -5,10 +5,10 @@
 
 use exprc_runtime::Kinds;
 
-use super::counter::{Counter, Offset, for_each_counted, shifted};
-use super::gate::Approach;
+use super::induction::{InductionVariable, Offset, for_each_counted, shifted};
+use super::preheader::Preheader;
 use crate::ir::cfg::{Cfg, Dominators};
-use crate::ir::{Exit, Function, Inst, Interval, Op, Prim, Value};
+use crate::ir::{Function, Inst, Interval, Op, Prim, Terminator, Value};
 
 /// Limits, steps and offsets are tested to be this small, so that no sum of them wraps.
 const SMALL: i64 = 1 << 48;
@@ -19,12 +19,13 @@ pub(in crate::opt) fn run(function: &mut Function) -> bool {
     let (original, mut changed) = (function.clone(), false);
     for_each_counted(&original, &cfg, |finder, counter| {
         let this = finder.this;
-        let Some(mut approach) = Approach::find(&original, this, &cfg, &dominators) else {
+        let Some(mut preheader) = Preheader::find(&original, this, &cfg, &dominators) else {
             return;
         };
         let mut ends = None;
         for &block in &this.blocks {
-            let Exit::Branch(condition, [passed, failed]) = original.blocks[block].exit else {
+            let Terminator::Branch(condition, [passed, failed]) = original.blocks[block].terminator
+            else {
                 continue;
             };
             // A check that some passes skip may be skipped just because it would fail.
@@ -37,12 +38,12 @@ pub(in crate::opt) fn run(function: &mut Function) -> bool {
             }) = finder.definitions[condition]
                 && is_check
                 && dominators.dominates(counter.inside, block)
-                && finder.is_fixed(args[1])
+                && finder.is_invariant(args[1])
                 && let Some(offset) = finder.offset(args[0], counter.param)
             {
-                let ends = *ends.get_or_insert_with(|| counter.ends(function, &mut approach));
-                require_in_range(function, &mut approach, ends, &offset, args[1]);
-                function.blocks[block].exit = Exit::Jump(passed, Default::default());
+                let ends = *ends.get_or_insert_with(|| counter.ends(function, &mut preheader));
+                require_in_range(function, &mut preheader, ends, &offset, args[1]);
+                function.blocks[block].terminator = Terminator::Jump(passed, Default::default());
                 changed = true;
             }
         }
@@ -52,46 +53,48 @@ pub(in crate::opt) fn run(function: &mut Function) -> bool {
 
 fn require_within(
     function: &mut Function,
-    approach: &mut Approach,
+    preheader: &mut Preheader,
     value: Value,
     low: i64,
     high: i64,
 ) {
     let test = Op::Within(Interval::new(low, high));
-    let holds = approach.builder(function).push(test, &[value], Kinds::BOOL);
-    approach.require(function, holds, true);
+    let holds = preheader
+        .builder(function)
+        .push(test, &[value], Kinds::BOOL);
+    preheader.require(function, holds, true);
 }
 
 fn require_in_range(
     function: &mut Function,
-    approach: &mut Approach,
+    preheader: &mut Preheader,
     ends: [Value; 2],
     offset: &Offset,
     length: Value,
 ) {
     offset
         .iter()
-        .for_each(|&(term, _)| require_within(function, approach, term, -SMALL, SMALL));
+        .for_each(|&(term, _)| require_within(function, preheader, term, -SMALL, SMALL));
     for end in ends {
-        let mut builder = approach.builder(function);
+        let mut builder = preheader.builder(function);
         let index = shifted(&mut builder, end, offset);
         let holds = builder.prim(Prim::Below, &[index, length]);
-        approach.require(function, holds, true);
+        preheader.require(function, holds, true);
     }
 }
 
-impl Counter {
+impl InductionVariable {
     /// Its first and last possible values, once it is sure to go from one toward the other.
-    fn ends(&self, function: &mut Function, approach: &mut Approach) -> [Value; 2] {
+    fn ends(&self, function: &mut Function, preheader: &mut Preheader) -> [Value; 2] {
         let (low, high) = if self.step.1 == self.rises {
             (0, SMALL)
         } else {
             (-SMALL, 0)
         };
-        require_within(function, approach, self.step.0, low, high);
-        require_within(function, approach, self.start, -SMALL, SMALL);
-        require_within(function, approach, self.limit, -SMALL, SMALL);
-        let mut builder = approach.builder(function);
+        require_within(function, preheader, self.step.0, low, high);
+        require_within(function, preheader, self.start, -SMALL, SMALL);
+        require_within(function, preheader, self.limit, -SMALL, SMALL);
+        let mut builder = preheader.builder(function);
         let short = builder.int(if self.inclusive {
             0
         } else if self.rises {

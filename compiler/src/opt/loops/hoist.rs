@@ -5,11 +5,11 @@ use cranelift_entity::SecondaryMap;
 use exprc_runtime::Kinds;
 
 use super::Loop;
-use super::gate::Approach;
+use super::preheader::Preheader;
 use crate::ir::cfg::{Cfg, Dominators};
 use crate::ir::effects::Effects;
 use crate::ir::loops::Loops;
-use crate::ir::{Block, Const, Exit, Function, Inst, Op, Place, Prim, Test, Value};
+use crate::ir::{Block, Const, Function, Inst, Location, Op, Prim, Terminator, Test, Value};
 use crate::opt::simplify::may_overwrite;
 
 /// In a larger loop, hoisted values would only be spilled.
@@ -25,7 +25,7 @@ pub(in crate::opt) fn run(function: &mut Function, effects: &Effects) -> bool {
         definitions[inst.result] = Some(inst.clone());
     }
     let mut hoister = Hoister {
-        homes: function.homes(),
+        defining_blocks: function.defining_blocks(),
         cold: cfg.cold(function),
         definitions,
         function,
@@ -52,7 +52,7 @@ pub(in crate::opt) fn run(function: &mut Function, effects: &Effects) -> bool {
 struct Hoister<'a> {
     function: &'a mut Function,
     effects: &'a Effects,
-    homes: SecondaryMap<Value, Block>,
+    defining_blocks: SecondaryMap<Value, Block>,
     cold: SecondaryMap<Block, bool>,
     definitions: SecondaryMap<Value, Option<Inst>>,
     /// The tests that have been hoisted out of the loop at hand, and their outcomes.
@@ -68,7 +68,7 @@ impl Hoister<'_> {
         }
         let writes = |inst: &&Inst| !inst.op.is_removable();
         let writers: Vec<_> = this.insts(self.function).filter(writes).cloned().collect();
-        let mut approach = Approach::find(self.function, this, cfg, dominators);
+        let mut preheader = Preheader::find(self.function, this, cfg, dominators);
         for &block in this
             .blocks
             .iter()
@@ -76,36 +76,39 @@ impl Hoister<'_> {
             .collect::<Vec<_>>()
         {
             for inst in std::mem::take(&mut self.function.blocks[block].insts) {
-                let is_fixed = inst.args.iter().all(|&arg| !this.contains(self.homes[arg]));
-                if is_fixed && self.may_move(&inst, &writers) {
-                    self.homes[inst.result] = entry;
+                let is_invariant = inst
+                    .args
+                    .iter()
+                    .all(|&arg| !this.contains(self.defining_blocks[arg]));
+                if is_invariant && self.may_move(&inst, &writers) {
+                    self.defining_blocks[inst.result] = entry;
                     self.changed = true;
-                    let before = approach.as_ref().map_or(entry, |approach| approach.last);
+                    let before = preheader.as_ref().map_or(entry, |preheader| preheader.last);
                     self.function.blocks[before].insts.push(inst);
                 } else {
                     self.function.blocks[block].insts.push(inst);
                 }
             }
             let always_runs = this.always_runs(block, dominators);
-            if let Some(approach) = approach.as_mut().filter(|_| always_runs) {
-                self.hoist_test(this, block, approach);
+            if let Some(preheader) = preheader.as_mut().filter(|_| always_runs) {
+                self.hoist_test(this, block, preheader);
             }
         }
     }
 
     /// If `block` ends with a test that never changes and rarely fails, makes it before the loop.
-    fn hoist_test(&mut self, this: &Loop, block: Block, approach: &mut Approach) {
-        let Exit::Branch(condition, sides) = self.function.blocks[block].exit else {
+    fn hoist_test(&mut self, this: &Loop, block: Block, preheader: &mut Preheader) {
+        let Terminator::Branch(condition, sides) = self.function.blocks[block].terminator else {
             return;
         };
         let leaves = |side: Block| self.cold[side] && !this.contains(side);
-        if this.contains(self.homes[condition]) || leaves(sides[0]) == leaves(sides[1]) {
+        if this.contains(self.defining_blocks[condition]) || leaves(sides[0]) == leaves(sides[1]) {
             return;
         }
         let expected = leaves(sides[1]);
-        self.function.blocks[block].exit =
-            Exit::Jump(sides[usize::from(!expected)], Default::default());
-        approach.require(self.function, condition, expected);
+        self.function.blocks[block].terminator =
+            Terminator::Jump(sides[usize::from(!expected)], Default::default());
+        preheader.require(self.function, condition, expected);
         self.proven.push((condition, expected));
         self.changed = true;
     }
@@ -122,10 +125,10 @@ impl Hoister<'_> {
     /// Whether an instruction whose operands do not change is safe, and right, before the loop.
     fn may_move(&self, inst: &Inst, writers: &[Inst]) -> bool {
         let (kinds, args) = (self.function.values[inst.result], &inst.args);
-        let is_kept = |place| {
+        let is_kept = |location| {
             !writers
                 .iter()
-                .any(|w| may_overwrite(w, place, kinds, self.effects))
+                .any(|w| may_overwrite(w, location, kinds, self.effects))
         };
         match inst.op {
             Op::Const(_) | Op::Is(_) | Op::IsLeaf | Op::Within(_) => true,
@@ -179,14 +182,14 @@ impl Hoister<'_> {
             Op::Whole(range) => self.is_proven(|test, holds| {
                 holds && test.op == Op::Within(range) && test.args == *args
             }),
-            Op::Load(Place::Item) => {
+            Op::Load(Location::Item) => {
                 let is_length = |value: Value| {
                     let load = self.definitions[value].as_ref();
                     load.is_some_and(|load| {
-                        load.op == Op::Load(Place::Length) && load.args[0] == args[0]
+                        load.op == Op::Load(Location::Length) && load.args[0] == args[0]
                     })
                 };
-                is_kept(Place::Item)
+                is_kept(Location::Item)
                     && self.is_proven(|test, holds| {
                         holds
                             && test.op == Op::Prim(Prim::Below)
@@ -195,8 +198,8 @@ impl Hoister<'_> {
                     })
             }
             // Only the test that the key was found makes its position valid.
-            Op::Load(Place::Entry) => false,
-            Op::Load(place) => is_kept(place),
+            Op::Load(Location::Entry) => false,
+            Op::Load(location) => is_kept(location),
             _ => false,
         }
     }

@@ -1,15 +1,15 @@
 //! The passes on loops.
 
 mod bounds;
-mod counter;
-mod gate;
 mod hoist;
-mod isolate;
-mod polls;
+mod induction;
+mod preheader;
 mod promote;
 mod rotate;
+mod safepoints;
 mod small_integers;
 mod speculate;
+mod split_live_ranges;
 mod unroll;
 mod vectorise;
 mod version;
@@ -20,13 +20,13 @@ use crate::ir::cfg::{Cfg, Dominators};
 use crate::ir::loops::Loops;
 use crate::ir::{Block, Function, Inst};
 pub(super) use bounds::run as hoist_bounds;
-pub(super) use gate::open_gates;
 pub(super) use hoist::run as hoist;
-pub(super) use isolate::run as isolate;
-pub(super) use polls::run as spare_polls;
+pub(super) use preheader::resolve_opaque_predicates;
 pub(super) use promote::run as promote;
 pub(super) use rotate::run as rotate;
+pub(super) use safepoints::run as eliminate_safepoints;
 pub(super) use small_integers::run as expose_small_integers;
+pub(super) use split_live_ranges::run as split_live_ranges;
 pub(super) use unroll::run as unroll;
 pub(super) use vectorise::run as vectorise;
 pub(super) use version::{Level, run as version};
@@ -36,7 +36,7 @@ pub(super) fn exist(function: &Function) -> bool {
     function
         .blocks
         .iter()
-        .any(|(block, data)| data.exit.targets().iter().any(|&to| to <= block))
+        .any(|(block, data)| data.terminator.targets().iter().any(|&to| to <= block))
 }
 
 /// One loop of a tidy function.

@@ -8,13 +8,13 @@ use crate::ir::builder::Builder;
 use crate::ir::cfg::Cfg;
 use crate::ir::effects::Effects;
 use crate::ir::loops::Loops;
-use crate::ir::{Function, Inst, Op, Place, Repr, Value, slots};
+use crate::ir::{Function, Inst, Location, Op, Repr, Value, slots};
 use crate::opt::simplify::may_overwrite;
 
 const MAX_SIZE: usize = 400;
 
 pub(in crate::opt) fn run(function: &mut Function, effects: &Effects) -> bool {
-    let (cfg, homes) = (Cfg::new(function), function.homes());
+    let (cfg, defining_blocks) = (Cfg::new(function), function.defining_blocks());
     let (loops, cold) = (Loops::new(&cfg), cfg.cold(function));
     for &header in loops
         .headers
@@ -28,21 +28,21 @@ pub(in crate::opt) fn run(function: &mut Function, effects: &Effects) -> bool {
         }
         let mut done = Vec::new();
         for load in &insts {
-            let Op::Load(place @ (Place::Field(..) | Place::Length)) = load.op else {
+            let Op::Load(location @ (Location::Field(..) | Location::Length)) = load.op else {
                 continue;
             };
             let (holder, kinds) = (load.args[0], function.values[load.result]);
-            let is_ours = |inst: &Inst| stored_value(inst, place, holder).is_some();
+            let is_ours = |inst: &Inst| stored_value(inst, location, holder).is_some();
             let is_private = insts
                 .iter()
-                .all(|i| is_ours(i) || !may_overwrite(i, place, kinds, effects));
+                .all(|i| is_ours(i) || !may_overwrite(i, location, kinds, effects));
             if is_private
                 && !Repr::is_counted(kinds)
-                && !this.contains(homes[holder])
-                && !done.contains(&(place, holder))
+                && !this.contains(defining_blocks[holder])
+                && !done.contains(&(location, holder))
             {
-                done.push((place, holder));
-                promote(function, &this, load, place);
+                done.push((location, holder));
+                promote(function, &this, load, location);
             }
         }
     }
@@ -51,12 +51,12 @@ pub(in crate::opt) fn run(function: &mut Function, effects: &Effects) -> bool {
     changed
 }
 
-fn stored_value(inst: &Inst, place: Place, holder: Value) -> Option<Value> {
-    let writes = matches!(inst.op, Op::Store(written, _) if written == place);
+fn stored_value(inst: &Inst, location: Location, holder: Value) -> Option<Value> {
+    let writes = matches!(inst.op, Op::Store(written, _) if written == location);
     (writes && inst.args[0] == holder).then(|| inst.args[1])
 }
 
-fn promote(function: &mut Function, this: &Loop, load: &Inst, place: Place) {
+fn promote(function: &mut Function, this: &Loop, load: &Inst, location: Location) {
     let kinds = function.values[load.result];
     let slot = function.slots.push(kinds);
     let mut builder = Builder::new(function, this.entries[0]);
@@ -65,7 +65,7 @@ fn promote(function: &mut Function, this: &Loop, load: &Inst, place: Place) {
     for &block in &this.blocks {
         builder.block = block;
         for mut inst in std::mem::take(&mut builder.function.blocks[block].insts) {
-            if let Some(value) = stored_value(&inst, place, load.args[0]) {
+            if let Some(value) = stored_value(&inst, location, load.args[0]) {
                 let value = builder.fit(value, kinds);
                 builder.set(slot, value);
             } else if inst.op == load.op && inst.args == load.args {

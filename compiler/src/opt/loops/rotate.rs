@@ -6,8 +6,8 @@ use cranelift_entity::SecondaryMap;
 use super::Loop;
 use crate::ir::cfg::Cfg;
 use crate::ir::loops::Loops;
-use crate::ir::{Block, Exit, Function, slots};
-use crate::opt::copy::absorb_copy_of_target;
+use crate::ir::{Block, Function, Terminator, slots};
+use crate::opt::copy::duplicate_jump_target;
 
 /// The most instructions that are repeated.
 const MAX_HEADER: usize = 12;
@@ -26,7 +26,7 @@ pub(in crate::opt) fn run(function: &mut Function) -> bool {
         .filter(|&&header| loops.height(header) <= 1 && !cold[header])
     {
         let (this, data) = (Loop::new(&cfg, &loops, header), &function.blocks[header]);
-        let Exit::Branch(_, sides) = data.exit else {
+        let Terminator::Branch(_, sides) = data.terminator else {
             continue;
         };
         let ends = sides
@@ -45,7 +45,7 @@ pub(in crate::opt) fn run(function: &mut Function) -> bool {
     latches
         .iter()
         .rev()
-        .for_each(|&(latch, _)| absorb_copy_of_target(function, latch));
+        .for_each(|&(latch, _)| duplicate_jump_target(function, latch));
     slots::to_ssa(function);
     true
 }

@@ -10,7 +10,7 @@ use exprc_runtime::Kinds;
 use crate::ir::builder::Builder;
 use crate::ir::cfg::Cfg;
 use crate::ir::loops::Loops;
-use crate::ir::{Block, Function, Inst, Interval, Op, Place, Prim, Value};
+use crate::ir::{Block, Function, Inst, Interval, Location, Op, Prim, Value};
 
 /// A larger function is left alone, as it would grow several times over.
 const MAX_SIZE: usize = 3000;
@@ -31,7 +31,7 @@ pub(in crate::opt) fn run(function: &mut Function) -> bool {
         }
         let data = &mut function.blocks[block];
         let insts = std::mem::take(&mut data.insts);
-        let exit = std::mem::take(&mut data.exit);
+        let terminator = std::mem::take(&mut data.terminator);
         let mut builder = Builder::new(function, block);
         for inst in insts {
             match inst.op {
@@ -40,7 +40,7 @@ pub(in crate::opt) fn run(function: &mut Function) -> bool {
                 _ => load(&mut builder, inst),
             }
         }
-        builder.exit(exit);
+        builder.terminate(terminator);
         changed = true;
     }
     changed
@@ -49,8 +49,8 @@ pub(in crate::opt) fn run(function: &mut Function) -> bool {
 /// Whether it loads or stores an item of a list that only ever holds integers.
 fn is_access(function: &Function, inst: &Inst) -> bool {
     match inst.op {
-        Op::Load(Place::Item) => function.values[inst.result] == Kinds::INT,
-        Op::Store(Place::Item, old) => {
+        Op::Load(Location::Item) => function.values[inst.result] == Kinds::INT,
+        Op::Store(Location::Item, old) => {
             old.within(Kinds::INT) && function.values[inst.args[inst.args.len() - 1]] == Kinds::INT
         }
         _ => false,
@@ -88,7 +88,7 @@ fn store(builder: &mut Builder<'_>, inst: Inst, old: Kinds) {
     let fits = builder.push(Op::Within(Interval::SMALL), value, Kinds::BOOL);
     require(builder, fits);
     if !old.is_never() {
-        let stored = builder.push(Op::Load(Place::Item), address, STORED);
+        let stored = builder.push(Op::Load(Location::Item), address, STORED);
         let was_small = builder.prim(Prim::IsSmallInt, &[stored]);
         require(builder, was_small);
     }
@@ -98,7 +98,7 @@ fn store(builder: &mut Builder<'_>, inst: Inst, old: Kinds) {
     } else {
         Op::OVER_SMALL_INT
     };
-    builder.store(Place::Item, &[address, &[small]].concat(), overwritten);
+    builder.store(Location::Item, &[address, &[small]].concat(), overwritten);
     builder.jump(end, &[]);
     builder.block = rare;
     builder.append(inst);

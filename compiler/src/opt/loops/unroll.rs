@@ -9,11 +9,11 @@ use super::Loop;
 use crate::ir::builder::Builder;
 use crate::ir::cfg::Cfg;
 use crate::ir::loops::Loops;
-use crate::ir::{Block, Const, Exit, Function, Inst, Op, Value, slots};
-use crate::opt::copy::{Copies, second_way_into};
+use crate::ir::{Block, Const, Function, Inst, Op, Terminator, Value, slots};
+use crate::opt::copy::{Copies, duplicate_edge_to};
 use crate::opt::simplify::fold;
 
-const MAX_PASSES: usize = 8;
+const MAX_TRIP_COUNT: usize = 8;
 /// The size of all copies of one loop together, cold blocks included.
 const MAX_SIZE: usize = 700;
 /// A function that is this large grows no further.
@@ -33,10 +33,12 @@ pub(in crate::opt) fn run(function: &mut Function) -> bool {
     {
         let this = Loop::new(&cfg, &loops, header);
         let size = this.size(function);
-        let passes = count_passes(function, &definitions, &this);
-        if let Some(passes) = passes.filter(|passes| passes * size <= MAX_SIZE && total < FULL) {
-            total += passes * size;
-            chosen.push((this, passes));
+        let iterations = trip_count(function, &definitions, &this);
+        if let Some(iterations) =
+            iterations.filter(|iterations| iterations * size <= MAX_SIZE && total < FULL)
+        {
+            total += iterations * size;
+            chosen.push((this, iterations));
         }
     }
     if chosen.is_empty() {
@@ -49,39 +51,42 @@ pub(in crate::opt) fn run(function: &mut Function) -> bool {
         .for_each(|&block| is_copied[block] = true);
     slots::demote(function, |block| is_copied[block]);
     // Later loops first, because leaving a loop moves the contents of the block after it.
-    for (this, passes) in &chosen {
+    for (this, iterations) in &chosen {
         // One more copy makes the test that ends the loop, and so leaves the original unreachable.
         let mut entry = this.entries[0];
-        (0..=*passes).for_each(|_| entry = peel(function, this, entry));
+        (0..=*iterations).for_each(|_| entry = peel(function, this, entry));
     }
     slots::to_ssa(function);
     true
 }
 
 /// How often the body runs, where constants decide that.
-fn count_passes(
+fn trip_count(
     function: &Function,
     definitions: &SecondaryMap<Value, Option<&Inst>>,
     this: &Loop,
 ) -> Option<usize> {
     let header = &function.blocks[this.header];
-    let (&Exit::Branch(condition, sides), &[entry], &[latch]) =
-        (&header.exit, &this.entries[..], &this.latches[..])
+    let (&Terminator::Branch(condition, sides), &[entry], &[latch]) =
+        (&header.terminator, &this.entries[..], &this.latches[..])
     else {
         return None;
     };
-    let pass = |from: Block, known: &FxHashMap<Value, Const>| {
-        let args = header.params.iter().zip(function.blocks[from].exit.args());
+    let carried_from = |from: Block, known: &FxHashMap<Value, Const>| {
+        let args = header
+            .params
+            .iter()
+            .zip(function.blocks[from].terminator.args());
         args.filter_map(|(&param, &arg)| Some((param, evaluate(definitions, known, arg, 3)?)))
             .collect()
     };
-    let mut known: FxHashMap<_, _> = pass(entry, &FxHashMap::default());
-    for passes in 0..=MAX_PASSES {
+    let mut known: FxHashMap<_, _> = carried_from(entry, &FxHashMap::default());
+    for iterations in 0..=MAX_TRIP_COUNT {
         let holds = evaluate(definitions, &known, condition, 3)? == Const::Bool(true);
         if !this.contains(sides[usize::from(!holds)]) {
-            return Some(passes);
+            return Some(iterations);
         }
-        known = pass(latch, &known);
+        known = carried_from(latch, &known);
     }
     None
 }
@@ -123,8 +128,8 @@ fn peel(function: &mut Function, this: &Loop, entry: Block) -> Block {
             .insts
             .iter()
             .for_each(|inst| _ = copies.inst(&mut builder, inst));
-        let mut exit = copies.exit(&original.exit);
-        for target in exit
+        let mut terminator = copies.terminator(&original.terminator);
+        for target in terminator
             .targets_mut()
             .iter_mut()
             .filter(|target| **target != this.header)
@@ -132,10 +137,10 @@ fn peel(function: &mut Function, this: &Loop, entry: Block) -> Block {
             *target = twins
                 .get(target)
                 .copied()
-                .unwrap_or_else(|| second_way_into(function, *target));
+                .unwrap_or_else(|| duplicate_edge_to(function, *target));
         }
-        function.blocks[twins[&block]].exit = exit;
+        function.blocks[twins[&block]].terminator = terminator;
     }
-    function.blocks[entry].exit.targets_mut()[0] = twins[&this.header];
+    function.blocks[entry].terminator.targets_mut()[0] = twins[&this.header];
     twins[&this.latches[0]]
 }

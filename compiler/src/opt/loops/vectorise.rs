@@ -9,13 +9,13 @@ use std::sync::Arc;
 use exprc_runtime::Kinds;
 use rustc_hash::FxHashMap;
 
-use super::counter::{Counter, Finder, Offset, for_each_counted, shifted};
+use super::induction::{Finder, InductionVariable, Offset, for_each_counted, shifted};
 use crate::ir::builder::Builder;
 use crate::ir::cfg::Cfg;
-use crate::ir::elementwise::{Elementwise, Step};
-use crate::ir::{Const, Exit, Function, Inst, Op, Place, Prim, Repr, Test, Value};
+use crate::ir::elementwise::{Elementwise, VectorOp};
+use crate::ir::{Const, Function, Inst, Location, Op, Prim, Repr, Terminator, Test, Value};
 
-const MAX_STEPS: usize = 32;
+const MAX_OPS: usize = 32;
 
 pub(in crate::opt) fn run(function: &mut Function) -> bool {
     let cfg = Cfg::new(function);
@@ -41,12 +41,12 @@ pub(in crate::opt) fn run(function: &mut Function) -> bool {
         }
         args.extend(body.scalars);
         let plan = Elementwise {
-            steps: body.steps,
+            ops: body.ops,
             lists: body.accesses.len(),
             is_counted: body.is_counted,
         };
         let reached = builder.push(Op::Elementwise(Arc::new(plan)), &args, Kinds::INT);
-        function.blocks[entry].exit.args_mut()[0] = reached;
+        function.blocks[entry].terminator.args_mut()[0] = reached;
     }
     changed
 }
@@ -54,7 +54,7 @@ pub(in crate::opt) fn run(function: &mut Function) -> bool {
 /// One pass, as far as it has been read.
 #[derive(Default)]
 struct Body {
-    steps: Vec<Step>,
+    ops: Vec<VectorOp>,
     /// The step behind each value.
     numbers: FxHashMap<Value, usize>,
     /// The list, its items and the offset of each load, and last of the store.
@@ -65,28 +65,28 @@ struct Body {
 
 impl Body {
     /// Succeeds if the loop is one straight line that ends with its one store.
-    fn read(&mut self, finder: &Finder<'_>, counter: &Counter) -> Option<()> {
+    fn read(&mut self, finder: &Finder<'_>, counter: &InductionVariable) -> Option<()> {
         let (function, this) = (finder.function, finder.this);
         let (mut stored, mut tested) = (None, Vec::new());
         for &block in &this.blocks {
             let data = &function.blocks[block];
             for inst in &data.insts {
                 match inst.op {
-                    Op::Store(Place::Item, old)
+                    Op::Store(Location::Item, old)
                         if stored.is_none() && !old.meets(Kinds::COUNTED) =>
                     {
                         let is_float = function.repr(inst.args[3]) == Repr::Float;
                         stored = Some(self.number(finder, inst.args[3]).filter(|_| is_float)?);
                         self.access(finder, counter, inst)?;
                     }
-                    Op::Load(Place::Item) if stored.is_none() => {
+                    Op::Load(Location::Item) if stored.is_none() => {
                         self.access(finder, counter, inst)?;
-                        self.add(inst.result, Step::Load(self.accesses.len() - 1));
+                        self.add(inst.result, VectorOp::Load(self.accesses.len() - 1));
                     }
                     Op::Prim(prim) if Elementwise::takes(prim) => {
                         let first = self.number(finder, inst.args[0])?;
                         let last = self.number(finder, *inst.args.last()?)?;
-                        self.add(inst.result, Step::Prim(prim, first, last));
+                        self.add(inst.result, VectorOp::Prim(prim, first, last));
                     }
                     Op::Cast => {
                         _ = self
@@ -103,8 +103,8 @@ impl Body {
                     _ => return None,
                 }
             }
-            if let (Exit::Branch(condition, [_, failed]), false) =
-                (&data.exit, block == this.header)
+            if let (Terminator::Branch(condition, [_, failed]), false) =
+                (&data.terminator, block == this.header)
             {
                 let test = finder.definitions[*condition].filter(|_| !this.contains(*failed))?;
                 let is_float = test.op == Op::Is(Test::Kinds(Kinds::FLOAT));
@@ -112,33 +112,38 @@ impl Body {
             }
         }
         // What is no number is a NaN, so its test can be left to one of the result that it reaches.
-        let result = stored.filter(|_| self.steps.len() <= MAX_STEPS)?;
-        self.steps.truncate(result + 1);
-        let reaches = Elementwise::reaching_last(&self.steps);
+        let result = stored.filter(|_| self.ops.len() <= MAX_OPS)?;
+        self.ops.truncate(result + 1);
+        let reaches = Elementwise::reaching_last(&self.ops);
         tested
             .iter()
             .all(|&step| reaches.get(step) == Some(&true))
             .then_some(())
     }
 
-    fn add(&mut self, value: Value, step: Step) -> usize {
-        self.steps.push(step);
-        self.numbers.insert(value, self.steps.len() - 1);
-        self.steps.len() - 1
+    fn add(&mut self, value: Value, step: VectorOp) -> usize {
+        self.ops.push(step);
+        self.numbers.insert(value, self.ops.len() - 1);
+        self.ops.len() - 1
     }
 
     fn number(&mut self, finder: &Finder<'_>, value: Value) -> Option<usize> {
         self.numbers.get(&value).copied().or_else(|| {
             self.scalars
-                .push(Some(value).filter(|&value| finder.is_fixed(value))?);
-            Some(self.add(value, Step::Scalar(self.scalars.len() - 1)))
+                .push(Some(value).filter(|&value| finder.is_invariant(value))?);
+            Some(self.add(value, VectorOp::Scalar(self.scalars.len() - 1)))
         })
     }
 
-    fn access(&mut self, finder: &Finder<'_>, counter: &Counter, inst: &Inst) -> Option<()> {
+    fn access(
+        &mut self,
+        finder: &Finder<'_>,
+        counter: &InductionVariable,
+        inst: &Inst,
+    ) -> Option<()> {
         let (list, items) = (inst.args[0], inst.args[1]);
         let offset = finder.offset(inst.args[2], counter.param)?;
-        (finder.is_fixed(list) && finder.is_fixed(items))
+        (finder.is_invariant(list) && finder.is_invariant(items))
             .then(|| self.accesses.push((list, items, offset)))
     }
 }

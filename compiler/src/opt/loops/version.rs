@@ -26,12 +26,12 @@ use exprc_runtime::Kinds;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Loop;
-use super::speculate::{Guess, Survey};
+use super::speculate::{Speculation, Speculator};
 use crate::ir::builder::Builder;
 use crate::ir::cfg::Cfg;
 use crate::ir::loops::Loops;
-use crate::ir::{Block, Exit, Function, Inst, Op, Prim, Test, Value, slots};
-use crate::opt::copy::{Copies, second_way_into, split};
+use crate::ir::{Block, Function, Inst, Op, Prim, Terminator, Test, Value, slots};
+use crate::opt::copy::{Copies, duplicate_edge_to, split};
 
 /// A larger loop is left alone.
 const MAX_SIZE: usize = 1000;
@@ -44,15 +44,15 @@ struct Job {
     /// The block that takes over the header's contents, and so starts the original's pass.
     body: Block,
     /// The block after the gate, which goes on into the fast copy.
-    way_in: Block,
+    preheader: Block,
     /// The blocks that are copied, each after its dominators.
     hot: Vec<Block>,
     /// The jumps by which a cold block would come back to the usual path. Their copies go to the
     /// original instead.
     rejoining: FxHashSet<Block>,
-    guesses: BTreeMap<Value, Guess>,
+    speculations: BTreeMap<Value, Speculation>,
     /// The blocks that end with the definition of a guessed value.
-    tested: FxHashMap<Block, Value>,
+    guarded: FxHashMap<Block, Value>,
 }
 
 /// Which loops to version.
@@ -87,7 +87,7 @@ pub(in crate::opt) fn run(function: &mut Function, level: Level) -> bool {
 fn plan(function: &Function, level: Level) -> Vec<Job> {
     let cfg = Cfg::new(function);
     let (loops, cold) = (Loops::new(&cfg), cfg.cold(function));
-    let survey = Survey::new(function, &cfg);
+    let speculator = Speculator::new(function, &cfg);
     let (mut jobs, mut growth) = (Vec::new(), 0);
     let mut holds_chosen = SecondaryMap::<Block, bool>::new();
     for &header in &loops.headers {
@@ -112,8 +112,8 @@ fn plan(function: &Function, level: Level) -> Vec<Job> {
         let inner = |block| loops.around(block).take_while(|&h| h != header).last();
         let is_copied = |block: &Block| !cold[inner(*block).unwrap_or(*block)];
         let hot: Vec<_> = this.blocks.iter().copied().filter(is_copied).collect();
-        let rejoins = |&block: &Block| match function.blocks[block].exit {
-            Exit::Jump(target, _) => {
+        let rejoins = |&block: &Block| match function.blocks[block].terminator {
+            Terminator::Jump(target, _) => {
                 cold[block] && !cold[target] && inner(target).is_none_or(|h| h == target)
             }
             _ => false,
@@ -123,25 +123,25 @@ fn plan(function: &Function, level: Level) -> Vec<Job> {
         if size > MAX_SIZE || growth > MAX_GROWTH {
             continue;
         }
-        let guesses = survey.guesses(&this, &own);
+        let speculations = speculator.speculations(&this, &own);
         let mut sides = hot
             .iter()
-            .flat_map(|&block| function.blocks[block].exit.targets());
+            .flat_map(|&block| function.blocks[block].terminator.targets());
         let gains = match level {
             Level::Innermost => sides.any(|&side| cold[side]),
             Level::Outer => !rejoining.is_empty(),
         };
-        if gains || !guesses.is_empty() {
+        if gains || !speculations.is_empty() {
             growth += size;
-            let (body, way_in, tested) = (header, header, FxHashMap::default());
+            let (body, preheader, guarded) = (header, header, FxHashMap::default());
             jobs.push(Job {
                 header,
                 body,
-                way_in,
+                preheader,
                 hot,
                 rejoining,
-                guesses,
-                tested,
+                speculations,
+                guarded,
             });
         }
     }
@@ -153,7 +153,7 @@ fn plan(function: &Function, level: Level) -> Vec<Job> {
 fn prepare(function: &mut Function, job: &mut Job) {
     job.body = split(function, job.header, 0);
     job.hot[0] = job.body;
-    let mut outside = job.guesses.clone();
+    let mut outside = job.speculations.clone();
     function.blocks[job.header]
         .params
         .iter()
@@ -172,23 +172,23 @@ fn prepare(function: &mut Function, job: &mut Job) {
                 break;
             };
             outside.remove(&value);
-            job.tested.insert(block, value);
+            job.guarded.insert(block, value);
             block = split(function, block, end);
             job.hot.push(block);
         }
     }
     let mut builder = Builder::new(function, job.header);
-    let gate = builder.push(Op::Gate, &[], Kinds::BOOL);
-    leave_unless(&mut builder, gate, &jump_to(job.body));
-    for (value, guess) in outside {
-        guess.test(&mut builder, value, &jump_to(job.body));
+    let opaque = builder.push(Op::OpaqueTrue, &[], Kinds::BOOL);
+    leave_unless(&mut builder, opaque, &jump_to(job.body));
+    for (value, speculation) in outside {
+        speculation.guard(&mut builder, value, &jump_to(job.body));
     }
-    job.way_in = builder.block;
+    job.preheader = builder.block;
 }
 
-impl Guess {
+impl Speculation {
     /// Goes on if the guess holds, and else leaves by `otherwise`. Simplification does the rest.
-    fn test(self, builder: &mut Builder<'_>, value: Value, otherwise: &Exit) {
+    fn guard(self, builder: &mut Builder<'_>, value: Value, otherwise: &Terminator) {
         let test = match self {
             Self::Whole(range) => Op::Within(range),
             Self::Kinds(kinds) => Op::Is(Test::Kinds(kinds)),
@@ -206,13 +206,18 @@ impl Guess {
     }
 
     /// Tests an argument for such a parameter, and converts it.
-    fn pass(self, builder: &mut Builder<'_>, arg: Value, otherwise: &Exit) -> Value {
+    fn guard_argument(
+        self,
+        builder: &mut Builder<'_>,
+        arg: Value,
+        otherwise: &Terminator,
+    ) -> Value {
         let arg = match self {
             // The jump may know enough to doom the test, but the cast must still be well formed.
             Self::Kinds(kinds) => builder.fit(arg, builder.kinds(arg) | kinds),
             Self::Whole(_) => arg,
         };
-        self.test(builder, arg, otherwise);
+        self.guard(builder, arg, otherwise);
         match self {
             Self::Whole(range) => builder.push(Op::Whole(range), &[arg], Kinds::INT),
             Self::Kinds(kinds) => builder.fit(arg, kinds),
@@ -231,34 +236,38 @@ impl Guess {
     }
 }
 
-fn leave_unless(builder: &mut Builder<'_>, condition: Value, otherwise: &Exit) {
+fn leave_unless(builder: &mut Builder<'_>, condition: Value, otherwise: &Terminator) {
     let failed = builder.branch(condition);
     let data = &mut builder.function.blocks[failed];
-    (data.exit, data.cold) = (otherwise.clone(), true);
+    (data.terminator, data.cold) = (otherwise.clone(), true);
 }
 
-fn jump_to(target: Block) -> Exit {
-    Exit::Jump(target, Default::default())
+fn jump_to(target: Block) -> Terminator {
+    Terminator::Jump(target, Default::default())
 }
 
 fn copy(function: &mut Function, job: &Job) {
     let header = function.blocks[job.header].clone();
-    let guess = |param: &Value| job.guesses.get(param).copied();
-    let fast_kinds = |param: &Value| guess(param).map_or(function.values[*param], Guess::kinds);
+    let speculation = |param: &Value| job.speculations.get(param).copied();
+    let fast_kinds =
+        |param: &Value| speculation(param).map_or(function.values[*param], Speculation::kinds);
     let fast_header = function.add_block(&header.params.iter().map(fast_kinds).collect::<Vec<_>>());
     let twins: FxHashMap<_, _> = job
         .hot
         .iter()
         .map(|&block| (block, function.add_block(&[])))
         .collect();
-    let enter_fast = |builder: &mut Builder<'_>, args: &[Value], otherwise: &Exit| {
-        let test =
-            |(param, &arg)| guess(param).map_or(arg, |guess| guess.pass(builder, arg, otherwise));
+    let enter_fast = |builder: &mut Builder<'_>, args: &[Value], otherwise: &Terminator| {
+        let test = |(param, &arg)| {
+            speculation(param).map_or(arg, |speculation| {
+                speculation.guard_argument(builder, arg, otherwise)
+            })
+        };
         let args: Vec<_> = header.params.iter().zip(args).map(test).collect();
         builder.jump(fast_header, &args);
     };
 
-    let mut builder = Builder::new(function, job.way_in);
+    let mut builder = Builder::new(function, job.preheader);
     enter_fast(&mut builder, &header.params, &jump_to(job.body));
 
     builder.block = fast_header;
@@ -271,7 +280,9 @@ fn copy(function: &mut Function, job: &Job) {
         let kinds = builder.kinds(param);
         copies.insert(
             param,
-            guess(&param).map_or(form, |guess| guess.restore(&mut builder, form, kinds)),
+            speculation(&param).map_or(form, |speculation| {
+                speculation.restore(&mut builder, form, kinds)
+            }),
         );
     }
     let sets_param =
@@ -296,29 +307,29 @@ fn copy(function: &mut Function, job: &Job) {
             .insts
             .iter()
             .for_each(|inst| _ = copies.inst(&mut builder, inst));
-        if let Some(value) = job.tested.get(&block) {
-            job.guesses[value].test(&mut builder, copies.of(*value), &original.exit);
+        if let Some(value) = job.guarded.get(&block) {
+            job.speculations[value].guard(&mut builder, copies.of(*value), &original.terminator);
         }
-        let mut exit = copies.exit(&original.exit);
-        match &mut exit {
-            Exit::Jump(target, args) if *target == job.header => {
+        let mut terminator = copies.terminator(&original.terminator);
+        match &mut terminator {
+            Terminator::Jump(target, args) if *target == job.header => {
                 let args = args.clone();
-                enter_fast(&mut builder, &args, &exit);
+                enter_fast(&mut builder, &args, &terminator);
                 continue;
             }
-            Exit::Jump(..) if job.rejoining.contains(&block) => {}
-            Exit::Jump(target, _) => *target = twins.get(target).copied().unwrap_or(*target),
-            Exit::Branch(_, sides) => {
+            Terminator::Jump(..) if job.rejoining.contains(&block) => {}
+            Terminator::Jump(target, _) => *target = twins.get(target).copied().unwrap_or(*target),
+            Terminator::Branch(_, sides) => {
                 let function = &mut *builder.function;
                 *sides = sides.map(|s| {
                     twins
                         .get(&s)
                         .copied()
-                        .unwrap_or_else(|| second_way_into(function, s))
+                        .unwrap_or_else(|| duplicate_edge_to(function, s))
                 });
             }
-            Exit::Return(_) | Exit::Unreachable => {}
+            Terminator::Return(_) | Terminator::Unreachable => {}
         }
-        builder.exit(exit);
+        builder.terminate(terminator);
     }
 }

@@ -65,7 +65,7 @@ impl Simplifier<'_> {
             Prim::FFinite => self
                 .operands(a, Prim::IntToFloat)
                 .is_some()
-                .then(|| self.truth(true)),
+                .then(|| self.boolean(true)),
             Prim::FFloor | Prim::FCeil | Prim::FTrunc if self.converted(a).is_some() => Some(a),
             Prim::FFloor | Prim::FTrunc => {
                 let quotient = self.rounded_quotient(a, prim == Prim::FFloor)?;
@@ -102,7 +102,7 @@ impl Simplifier<'_> {
             |limit: Option<f64>, sign: f64| limit.is_some_and(|x| x * sign > (1u64 << 53) as f64);
         let is_under = self.converted(inner).is_some() && is_beyond(self.float_of(b), 1.0);
         if is_under || self.converted(b).is_some() && is_beyond(self.float_of(a), -1.0) {
-            return Some(self.truth(prim != Prim::FEq));
+            return Some(self.boolean(prim != Prim::FEq));
         }
         self.converted(a).or(self.converted(b))?;
         let operands = [self.integer(a)?, self.integer(b)?];
@@ -128,10 +128,10 @@ impl Simplifier<'_> {
         if self.builder.kinds(value) == Kinds::INT {
             let known = self.range(value);
             let is_decided = known.within(range) || known.intersection(range).is_none();
-            return is_decided.then(|| self.truth(known.within(range)));
+            return is_decided.then(|| self.boolean(known.within(range)));
         }
         if let Some(number) = self.float_of(value) {
-            return Some(self.truth(fold::whole(number).is_some_and(|n| range.contains(n))));
+            return Some(self.boolean(fold::whole(number).is_some_and(|n| range.contains(n))));
         }
         if let Some(integer) = self.tested(range, value) {
             return Some(self.emit(Op::Within(range), &[integer], Kinds::BOOL));

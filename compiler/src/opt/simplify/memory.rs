@@ -4,14 +4,14 @@ use exprc_runtime::Kinds;
 use smallvec::SmallVec;
 
 use crate::ir::effects::Effects;
-use crate::ir::{Args, Function, Inst, Op, Place, Value};
+use crate::ir::{Args, Function, Inst, Location, Op, Value};
 
 /// Older entries are forgotten, which keeps the walk linear.
 const REMEMBERED: usize = 32;
 
 #[derive(Clone, PartialEq)]
 struct Entry {
-    place: Place,
+    location: Location,
     address: Args,
     value: Value,
 }
@@ -22,37 +22,37 @@ pub(super) struct Memory(Vec<Entry>);
 /// Whether `inst` may change a place that holds a value of these kinds.
 pub(in crate::opt) fn may_overwrite(
     inst: &Inst,
-    place: Place,
+    location: Location,
     kinds: Kinds,
     effects: &Effects,
 ) -> bool {
     match inst.op {
         // A list of numbers is not a list of lists, whatever else may be unknown about the two.
-        Op::Store(Place::Item, Op::OVER_SMALL_INT) => {
-            place == Place::Item && kinds.meets(Kinds::INT)
+        Op::Store(Location::Item, Op::OVER_SMALL_INT) => {
+            location == Location::Item && kinds.meets(Kinds::INT)
         }
-        Op::Store(Place::Item, old) => place == Place::Item && old.meets(kinds),
-        Op::Store(written, _) => written == place,
+        Op::Store(Location::Item, old) => location == Location::Item && old.meets(kinds),
+        Op::Store(written, _) => written == location,
         ref op if op.is_removable() => false,
-        _ => effects.of(inst).may_write(place),
+        _ => effects.of(inst).may_write(location),
     }
 }
 
 /// An item is known by its list and index: it survives a move of the items.
-fn address(place: Place, args: &[Value]) -> Args {
-    match place {
-        Place::Item => SmallVec::from_slice(&[args[0], args[2]]),
-        _ => SmallVec::from_slice(&args[..place.operands().len()]),
+fn address(location: Location, args: &[Value]) -> Args {
+    match location {
+        Location::Item => SmallVec::from_slice(&[args[0], args[2]]),
+        _ => SmallVec::from_slice(&args[..location.operands().len()]),
     }
 }
 
 impl Memory {
-    pub fn find(&self, place: Place, args: &[Value]) -> Option<Value> {
-        let address = address(place, args);
+    pub fn find(&self, location: Location, args: &[Value]) -> Option<Value> {
+        let address = address(location, args);
         let entry = self
             .0
             .iter()
-            .find(|entry| entry.place == place && entry.address == address);
+            .find(|entry| entry.location == location && entry.address == address);
         entry.map(|entry| entry.value)
     }
 
@@ -63,35 +63,35 @@ impl Memory {
     pub fn update(&mut self, inst: &Inst, function: &Function, effects: &Effects) {
         if !inst.op.is_removable() {
             self.0.retain(|known| {
-                !may_overwrite(inst, known.place, function.values[known.value], effects)
+                !may_overwrite(inst, known.location, function.values[known.value], effects)
             });
         }
         match inst.op {
-            Op::Load(place) => self.add(place, &inst.args, inst.result),
-            Op::Store(place, _) => {
+            Op::Load(location) => self.add(location, &inst.args, inst.result),
+            Op::Store(location, _) => {
                 // What was known of this very address is stale, even where no value was
                 // overwritten.
-                let address = address(place, &inst.args);
+                let address = address(location, &inst.args);
                 self.0
-                    .retain(|known| known.place != place || known.address != address);
-                self.add(place, &inst.args, inst.args[inst.args.len() - 1]);
+                    .retain(|known| known.location != location || known.address != address);
+                self.add(location, &inst.args, inst.args[inst.args.len() - 1]);
             }
             Op::NewRecord(shape) => {
                 for (index, &field) in inst.args.iter().enumerate().take(REMEMBERED / 2) {
-                    self.add(Place::Field(shape, index as u32), &[inst.result], field);
+                    self.add(Location::Field(shape, index as u32), &[inst.result], field);
                 }
             }
             _ => {}
         }
     }
 
-    fn add(&mut self, place: Place, args: &[Value], value: Value) {
+    fn add(&mut self, location: Location, args: &[Value], value: Value) {
         if self.0.len() == REMEMBERED {
             self.0.remove(0);
         }
         self.0.push(Entry {
-            place,
-            address: address(place, args),
+            location,
+            address: address(location, args),
             value,
         });
     }

@@ -9,11 +9,11 @@ mod facts;
 pub(super) mod fold;
 mod integers;
 mod memory;
+mod monotonic;
 mod ranges;
 mod rules;
 mod signs;
 mod text;
-mod trends;
 
 use cranelift_entity::SecondaryMap;
 use exprc_runtime::Kinds;
@@ -24,13 +24,15 @@ use self::memory::Memory;
 use crate::ir::builder::Builder;
 use crate::ir::cfg::{Cfg, Dominators};
 use crate::ir::effects::Effects;
-use crate::ir::tidy::Replacements;
-use crate::ir::{Args, Block, Const, Exit, Function, Inst, Interval, Module, Op, Prim, Value};
+use crate::ir::replacements::Replacements;
+use crate::ir::{
+    Args, Block, Const, Function, Inst, Interval, Module, Op, Prim, Terminator, Value,
+};
 pub(super) use memory::may_overwrite;
 
 pub(super) fn run(module: &Module, effects: &Effects, function: &mut Function) -> bool {
     let cfg = Cfg::new(function);
-    let trends = trends::find(function, &cfg);
+    let trends = monotonic::find(function, &cfg);
     let mut simplifier = Simplifier {
         module,
         effects,
@@ -53,18 +55,21 @@ pub(super) fn run(module: &Module, effects: &Effects, function: &mut Function) -
         simplifier.builder.block = block;
         simplifier.memory = Memory::default();
         let data = &mut simplifier.builder.function.blocks[block];
-        let (insts, exit) = (
+        let (insts, terminator) = (
             std::mem::take(&mut data.insts),
-            std::mem::take(&mut data.exit),
+            std::mem::take(&mut data.terminator),
         );
         if cfg.is_loop_header(block) {
-            simplifier.bound_counters(&trends);
+            simplifier.bound_induction_variables(&trends);
         } else {
             simplifier.arrive(arrived);
         }
         simplifier.replace_constant_params();
-        simplifier.block(insts, exit);
-        for &target in simplifier.builder.function.blocks[block].exit.targets() {
+        simplifier.block(insts, terminator);
+        for &target in simplifier.builder.function.blocks[block]
+            .terminator
+            .targets()
+        {
             arrivals[target].push((block, simplifier.memory.clone()));
         }
     }
@@ -100,7 +105,7 @@ impl Simplifier<'_> {
             let passed = |(from, _): &(Block, _)| {
                 (
                     *from,
-                    self.builder.function.blocks[*from].exit.args()[index],
+                    self.builder.function.blocks[*from].terminator.args()[index],
                 )
             };
             if let [only] = &edges[..] {
@@ -118,7 +123,9 @@ impl Simplifier<'_> {
             edges
                 .iter()
                 .for_each(|(_, other)| self.memory.keep_common(other));
-            if let Exit::Branch(condition, sides) = self.builder.function.blocks[from].exit {
+            if let Terminator::Branch(condition, sides) =
+                self.builder.function.blocks[from].terminator
+            {
                 self.learn(condition, sides[0] == block);
             }
         }
@@ -145,7 +152,7 @@ impl Simplifier<'_> {
         }
     }
 
-    fn block(&mut self, insts: Vec<Inst>, mut exit: Exit) {
+    fn block(&mut self, insts: Vec<Inst>, mut terminator: Terminator) {
         for mut inst in insts {
             inst.args
                 .iter_mut()
@@ -159,27 +166,28 @@ impl Simplifier<'_> {
             let value = self.emit(inst.op, &inst.args, kinds);
             self.replacements.insert(inst.result, value);
         }
-        exit.args_mut()
+        terminator
+            .args_mut()
             .iter_mut()
             .for_each(|arg| *arg = self.operand(*arg));
-        if let Exit::Branch(mut condition, mut sides) = exit {
+        if let Terminator::Branch(mut condition, mut sides) = terminator {
             while let Some(&[negated]) = self.operands(condition, Prim::Not) {
                 (condition, sides) = (negated, [sides[1], sides[0]]);
             }
             // A side that does nothing and is never left is a promise that it is not taken.
             let is_void = |side: Block| {
                 let data = &self.builder.function.blocks[side];
-                data.insts.is_empty() && data.exit == Exit::Unreachable
+                data.insts.is_empty() && data.terminator == Terminator::Unreachable
             };
-            exit = match self.kinds(condition) {
-                _ if is_void(sides[0]) => Exit::Jump(sides[1], Args::new()),
-                _ if is_void(sides[1]) => Exit::Jump(sides[0], Args::new()),
-                Kinds::TRUE => Exit::Jump(sides[0], Args::new()),
-                Kinds::FALSE => Exit::Jump(sides[1], Args::new()),
-                _ => Exit::Branch(condition, sides),
+            terminator = match self.kinds(condition) {
+                _ if is_void(sides[0]) => Terminator::Jump(sides[1], Args::new()),
+                _ if is_void(sides[1]) => Terminator::Jump(sides[0], Args::new()),
+                Kinds::TRUE => Terminator::Jump(sides[0], Args::new()),
+                Kinds::FALSE => Terminator::Jump(sides[1], Args::new()),
+                _ => Terminator::Branch(condition, sides),
             };
         }
-        self.builder.exit(exit);
+        self.builder.terminate(terminator);
     }
 
     /// A value that fits `kinds` and is what the instruction would give.
@@ -188,7 +196,7 @@ impl Simplifier<'_> {
             return simpler;
         }
         let key = op
-            .is_repeatable()
+            .is_pure()
             .then(|| (op.clone(), Args::from_slice(args), kinds));
         if let Some(&(block, value)) = key.as_ref().and_then(|key| self.computed.get(key))
             && self.dominators.dominates(block, self.builder.block)
@@ -233,8 +241,8 @@ impl Simplifier<'_> {
         self.constant(Const::Int(number))
     }
 
-    fn truth(&mut self, truth: bool) -> Value {
-        self.constant(Const::Bool(truth))
+    fn boolean(&mut self, boolean: bool) -> Value {
+        self.constant(Const::Bool(boolean))
     }
 
     fn op_of(&self, value: Value) -> Option<&Op> {

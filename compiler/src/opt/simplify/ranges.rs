@@ -3,7 +3,7 @@
 use exprc_runtime::{Kinds, MAX_ITEMS};
 
 use super::Simplifier;
-use crate::ir::{Const, Interval, Op, Place, Prim, Value};
+use crate::ir::{Const, Interval, Location, Op, Prim, Value};
 
 const COUNT: Interval = Interval::new(0, MAX_ITEMS as i64);
 
@@ -59,7 +59,9 @@ impl Simplifier<'_> {
     pub(super) fn result_range(&self, op: &Op, args: &[Value]) -> Interval {
         match (op, args) {
             (&Op::Const(Const::Int(number)), _) => Interval::new(number, number),
-            (Op::Load(Place::Length | Place::Capacity) | Op::Prim(Prim::StrLength), _) => COUNT,
+            (Op::Load(Location::Length | Location::Capacity) | Op::Prim(Prim::StrLength), _) => {
+                COUNT
+            }
             (Op::Prim(Prim::StrSize), _) => Interval::new(0, u32::MAX.into()),
             (Op::Prim(Prim::StrByte), _) => Interval::new(0, u8::MAX.into()),
             (Op::Prim(Prim::CharToInt), _) => Interval::new(0, char::MAX as i64),

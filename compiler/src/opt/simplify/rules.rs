@@ -4,7 +4,7 @@
 use exprc_runtime::Kinds;
 
 use super::{Simplifier, fold};
-use crate::ir::{Const, Interval, Op, Place, Prim, Repr, ShapeId, Test, Value};
+use crate::ir::{Const, Interval, Location, Op, Prim, Repr, ShapeId, Test, Value};
 
 impl Simplifier<'_> {
     /// Something simpler that fits `kinds` and has the instruction's value.
@@ -17,8 +17,8 @@ impl Simplifier<'_> {
             Op::Within(range) => self.simpler_within(range, args[0]),
             Op::Whole(range) => self.simpler_whole(range, args[0]),
             Op::Builtin(builtin) => self.simpler_on_text(builtin, args),
-            Op::Load(place) => {
-                let known = self.known_contents(place, args)?;
+            Op::Load(location) => {
+                let known = self.known_contents(location, args)?;
                 self.builder
                     .kinds(known)
                     .meets(kinds)
@@ -28,8 +28,8 @@ impl Simplifier<'_> {
         }
     }
 
-    fn known_contents(&self, place: Place, args: &[Value]) -> Option<Value> {
-        if let Place::Field(shape, index) = place
+    fn known_contents(&self, location: Location, args: &[Value]) -> Option<Value> {
+        if let Location::Field(shape, index) = location
             && let Some((Op::NewRecord(made), fields)) = &self.definitions[args[0]]
             && *made == shape
             && self.module.shapes[shape].closure.is_some()
@@ -37,7 +37,7 @@ impl Simplifier<'_> {
             // A closure never changes.
             return Some(fields[index as usize]);
         }
-        self.memory.find(place, args)
+        self.memory.find(location, args)
     }
 
     /// The value that `value` is a widening of.
@@ -88,7 +88,7 @@ impl Simplifier<'_> {
             }
             (_, None) => (!kinds.meets(Kinds::RECORD | Kinds::FUNCTION)).then_some(false),
         };
-        answer.map(|answer| self.truth(answer))
+        answer.map(|answer| self.boolean(answer))
     }
 
     fn simpler_cast(&mut self, value: Value, to: Kinds) -> Option<Value> {
@@ -169,7 +169,7 @@ impl Simplifier<'_> {
 
     fn simpler_integer(&mut self, prim: Prim, a: Value, b: Value) -> Option<Value> {
         if let Some(outcome) = self.decide(prim, a, b) {
-            return Some(self.truth(outcome));
+            return Some(self.boolean(outcome));
         }
         let is_natural = self.range(a).low >= 0 && self.range(b).low >= 0;
         let power = self.int_of(b).filter(|&n| fold::is_power_of_two(n));
@@ -192,11 +192,11 @@ impl Simplifier<'_> {
     }
 
     fn simpler_equality(&mut self, value: Value, number: i64) -> Option<Value> {
-        if let Some(&[truth]) = self.operands(value, Prim::BoolToInt) {
+        if let Some(&[boolean]) = self.operands(value, Prim::BoolToInt) {
             return Some(if number == 1 {
-                truth
+                boolean
             } else {
-                self.prim(Prim::Not, &[truth])
+                self.prim(Prim::Not, &[boolean])
             });
         }
         // Whether a number is even does not depend on its sign.

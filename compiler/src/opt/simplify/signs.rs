@@ -22,7 +22,7 @@ impl Simplifier<'_> {
             (Prim::FNe, Sign::Positive) => true,
             _ => return None,
         };
-        Some(self.truth(outcome))
+        Some(self.boolean(outcome))
     }
 
     fn sign(&self, value: Value, depth: usize) -> Option<Sign> {

@@ -89,7 +89,9 @@ impl Lowering<'_> {
         };
         let mut steps: Vec<_> = statements.iter().map(|&it| self.statement(it)).collect();
         steps.push(match shown.map(|value| self.value(value)) {
-            Some(value) if self.mode.open => Node::set(self.program.global("_", false), value),
+            Some(value) if self.mode.incremental => {
+                Node::set(self.program.global("_", false), value)
+            }
             value => value.unwrap_or_else(Node::nil),
         });
         Node::seq(steps)

@@ -64,7 +64,7 @@ impl<'a> Lowering<'a> {
                 } else {
                     Declared::No
                 },
-                structure: structure.filter(|_| !preset && !self.mode.open),
+                structure: structure.filter(|_| !preset && !self.mode.incremental),
                 depth: 0,
             };
             self.scopes.bind(name, binding);
@@ -144,7 +144,7 @@ impl<'a> Lowering<'a> {
         let settled = found.last().is_some_and(|it| it.declared == Declared::Yes)
             || self.scopes.outermost(name).is_some_and(is_global);
         // A function may outlive this evaluation, and a later one may declare any name.
-        let awaited = self.mode.open && self.scopes.depth > 0;
+        let awaited = self.mode.incremental && self.scopes.depth > 0;
         if !settled && (awaited || self.may_be_preset(name)) {
             found.push(Binding {
                 var: self.program.global(name, false),
@@ -243,7 +243,7 @@ impl<'a> Lowering<'a> {
     fn not_found(&mut self, name: &'a str, span: Span, how: Use, always: bool) -> Node {
         let is_free = !self.scopes.knows(name) && !self.syntax.assigned.contains(name);
         if is_free {
-            let can_wait = self.mode.open && self.scopes.depth > 0;
+            let can_wait = self.mode.incremental && self.scopes.depth > 0;
             self.linter.names.mention(name, span, how, can_wait);
         }
         // The warning about a free name is the linter's.

@@ -91,7 +91,7 @@ impl<'a> Lowering<'a> {
         let declarations = self.syntax.declarations(&[body]);
         let may_change = self.syntax.assigned.contains(name)
             || declarations.iter().any(|(declared, _)| *declared == name)
-            || self.mode.open && self.program.variables[var].global.is_some();
+            || self.mode.incremental && self.program.variables[var].global.is_some();
         let item = self.program.local(name);
         self.scopes.set_item(var, (!may_change).then_some(item));
         let body = self.loop_body(body, stream.end);

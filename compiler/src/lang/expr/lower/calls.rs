@@ -42,7 +42,7 @@ impl Lowering<'_> {
             declared = self.definitions.get(&key).copied();
             if declared.is_some() {
                 break;
-            } else if self.open {
+            } else if self.incremental {
                 possible.push(self.function_variable(&key));
             }
         }

@@ -69,7 +69,7 @@ pub(super) fn lower(unit: &mut Unit<'_>, ast: &Ast) -> Option<Node> {
         program: unit.program,
         ast,
         memory: &mut memory,
-        open: unit.mode.open,
+        incremental: unit.mode.incremental,
         definitions: FxHashMap::default(),
         frame: Frame::default(),
         linter: unit.linter,
@@ -95,7 +95,7 @@ struct Lowering<'a> {
     ast: &'a Ast,
     memory: &'a mut Memory,
     /// Whether other evaluations may declare functions too.
-    open: bool,
+    incremental: bool,
     locals: PrimaryMap<LocalId, Var>,
     /// The functions and classes that this program declares, by qualified name.
     definitions: FxHashMap<Name, Definition>,
@@ -193,7 +193,7 @@ impl Lowering<'_> {
         let earlier = self.definitions.get(&key).map(|earlier| earlier.first);
         let definition = Definition {
             first: earlier.unwrap_or(func),
-            variable: (self.open || earlier.is_some()).then(|| self.function_variable(&key)),
+            variable: (self.incremental || earlier.is_some()).then(|| self.function_variable(&key)),
         };
         self.definitions.insert(key, definition);
     }

@@ -50,7 +50,7 @@ impl Lowering<'_> {
 
     /// Whether later evaluations may define names before the code at hand runs.
     pub(super) fn can_wait(&self) -> bool {
-        self.open && !matches!(self.frame.role, Role::TopLevel(_))
+        self.incremental && !matches!(self.frame.role, Role::TopLevel(_))
     }
 
     fn field_index(&self, name: &str) -> Option<u32> {

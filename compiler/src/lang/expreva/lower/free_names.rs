@@ -63,7 +63,7 @@ impl Lowering<'_> {
     /// Tells the linter of a use of the global `name`.
     pub(super) fn note_use(&mut self, name: &Text, id: ExprId, how: Use) {
         if !self.bound.globals.contains(name) && !self.is_provided(name) {
-            let can_wait = self.is_open && !self.scopes.is_top_level();
+            let can_wait = self.is_incremental && !self.scopes.is_top_level();
             let span = self.syntax.span(id);
             self.linter.names.mention(name, span, how, can_wait);
         }

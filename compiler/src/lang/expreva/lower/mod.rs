@@ -31,7 +31,7 @@ pub(super) fn lower(unit: &mut Unit<'_>, syntax: &Syntax, root: ExprId) -> Optio
         .for_each(|name| unit.linter.names.declare(name));
     let mut lowering = Lowering {
         syntax,
-        is_open: unit.mode.open,
+        is_incremental: unit.mode.incremental,
         program: unit.program,
         bound,
         scopes: Scopes::default(),
@@ -40,7 +40,7 @@ pub(super) fn lower(unit: &mut Unit<'_>, syntax: &Syntax, root: ExprId) -> Optio
         miscalls: FxHashMap::default(),
         host_wrappers: FxHashMap::default(),
         takes_index: None,
-        built_in_escapes: unit.mode.open,
+        built_in_escapes: unit.mode.incremental,
     };
     let body = lowering.value(root);
     lowering.define_takes_index();
@@ -51,7 +51,7 @@ struct Lowering<'a> {
     syntax: &'a Syntax,
     program: &'a mut Program,
     /// Whether a later evaluation may assign any global.
-    is_open: bool,
+    is_incremental: bool,
     bound: Bound,
     scopes: Scopes,
     linter: &'a mut Linter,

@@ -93,7 +93,7 @@ impl Lowering<'_> {
 
     /// The global `name`, unless it can never have a value.
     fn global(&mut self, name: &str) -> Option<Var> {
-        match self.is_open || self.bound.globals.contains(name) {
+        match self.is_incremental || self.bound.globals.contains(name) {
             true => Some(self.program.global(name, false)),
             false => self.program.find_global(name),
         }
@@ -117,7 +117,7 @@ impl Lowering<'_> {
         let Expr::Name(name) = &self.syntax[id] else {
             return None;
         };
-        let may_be_hidden = self.is_open
+        let may_be_hidden = self.is_incremental
             || !self.scopes.candidates(name).is_empty()
             || self.bound.globals.contains(name)
             || self.program.is_hosted(name)

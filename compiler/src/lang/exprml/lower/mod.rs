@@ -34,7 +34,7 @@ pub(super) fn lower(unit: &mut Unit<'_>, mut syntax: Syntax, root: ExprId) -> No
     let mut lowering = Lowering {
         usage: Usage::of(&syntax, is_host),
         syntax: &syntax,
-        may_meet_null: unit.mode.open || takes_nulls(program),
+        may_meet_null: unit.mode.incremental || takes_nulls(program),
         scope: program.host.has_hooks().then(Text::default),
         program,
         paths,

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashSet;
 
-use super::{Loop, Survey};
+use super::{Loop, Speculator};
 use crate::ir::{Block, Inst, Interval, Op, Prim, Repr, Value};
 
 /// What a whole value is taken to stay within. A few sums of these are still exact, and operations
@@ -17,9 +17,13 @@ const FACTOR: Interval = Interval::new(0, (1 << 31) - 1);
 const LARGEST: i64 = (1 << 53) - 1;
 
 /// The doubles to guess whole in a loop whose usual path is `hot`, and within what.
-pub(super) fn ranges(survey: &Survey<'_>, this: &Loop, hot: &[Block]) -> BTreeMap<Value, Interval> {
+pub(super) fn ranges(
+    speculator: &Speculator<'_>,
+    this: &Loop,
+    hot: &[Block],
+) -> BTreeMap<Value, Interval> {
     let mut demand = Demand {
-        survey,
+        speculator,
         this,
         hot,
         seen: FxHashSet::default(),
@@ -27,15 +31,15 @@ pub(super) fn ranges(survey: &Survey<'_>, this: &Loop, hot: &[Block]) -> BTreeMa
     };
     let insts = || {
         hot.iter()
-            .flat_map(|&block| &survey.function.blocks[block].insts)
+            .flat_map(|&block| &speculator.function.blocks[block].insts)
     };
     insts().for_each(|inst| demand.by(inst));
-    this.insts(survey.function)
+    this.insts(speculator.function)
         .filter(|inst| matches!(inst.op, Op::Within(_)))
         .for_each(|inst| demand.by(inst));
-    let params = survey.function.blocks[this.header].params.iter();
+    let params = speculator.function.blocks[this.header].params.iter();
     params
-        .filter(|&&param| survey.is_tally(this, param))
+        .filter(|&&param| speculator.is_conditional_counter(this, param))
         .for_each(|&param| demand.need(param));
     // What a whole value is compared with had better be whole too.
     for inst in insts() {
@@ -43,7 +47,7 @@ pub(super) fn ranges(survey: &Survey<'_>, this: &Loop, hot: &[Block]) -> BTreeMa
             continue;
         };
         for (whole, other) in [(inst.args[0], inst.args[1]), (inst.args[1], inst.args[0])] {
-            if demand.seen.contains(&whole) && !this.contains(survey.homes[other]) {
+            if demand.seen.contains(&whole) && !this.contains(speculator.defining_blocks[other]) {
                 demand.need_within(other, LIMIT);
             }
         }
@@ -52,7 +56,7 @@ pub(super) fn ranges(survey: &Survey<'_>, this: &Loop, hot: &[Block]) -> BTreeMa
 }
 
 struct Demand<'a> {
-    survey: &'a Survey<'a>,
+    speculator: &'a Speculator<'a>,
     this: &'a Loop,
     hot: &'a [Block],
     seen: FxHashSet<Value>,
@@ -66,7 +70,7 @@ impl Demand<'_> {
             Op::Prim(Prim::FloatToInt) => self.need(inst.args[0]),
             Op::Prim(Prim::FloatToIndex) => {
                 // Testing a value that is only converted would cost more than converting it.
-                let is_computed = self.survey.definitions[inst.args[0]].is_none_or(|source| {
+                let is_computed = self.speculator.definitions[inst.args[0]].is_none_or(|source| {
                     use Prim::{FAdd, FMul, FRem, FSub, IntToFloat};
                     matches!(source.op, Op::Prim(FAdd | FSub | FMul | FRem | IntToFloat))
                 });
@@ -76,7 +80,7 @@ impl Demand<'_> {
             }
             Op::Prim(Prim::FRem) => self.need(inst.result),
             // An inner loop's guess.
-            Op::Within(_) if self.survey.function.repr(inst.args[0]) == Repr::Float => {
+            Op::Within(_) if self.speculator.function.repr(inst.args[0]) == Repr::Float => {
                 self.need(inst.args[0])
             }
             _ => {}
@@ -84,9 +88,10 @@ impl Demand<'_> {
     }
 
     fn test(&mut self, value: Value, range: Interval) {
-        let home = self.survey.homes[value];
-        let is_testable = !self.this.contains(home) || self.hot.binary_search(&home).is_ok();
-        if is_testable && self.survey.constant(value).is_none() {
+        let defining_block = self.speculator.defining_blocks[value];
+        let is_testable =
+            !self.this.contains(defining_block) || self.hot.binary_search(&defining_block).is_ok();
+        if is_testable && self.speculator.constant(value).is_none() {
             let known = self.ranges.entry(value).or_insert(range);
             *known = known.intersection(range).unwrap_or(range);
         }
@@ -94,37 +99,41 @@ impl Demand<'_> {
 
     fn need_within(&mut self, value: Value, range: Interval) {
         self.need(value);
-        if !self.survey.fractional[value] {
+        if !self.speculator.fractional[value] {
             self.test(value, range);
         }
     }
 
     fn need(&mut self, value: Value) {
-        let (survey, home) = (self.survey, self.survey.homes[value]);
-        let is_rare = self.this.contains(home) && self.hot.binary_search(&home).is_err();
-        if survey.fractional[value] || !self.seen.insert(value) {
+        let (speculator, defining_block) =
+            (self.speculator, self.speculator.defining_blocks[value]);
+        let is_rare =
+            self.this.contains(defining_block) && self.hot.binary_search(&defining_block).is_err();
+        if speculator.fractional[value] || !self.seen.insert(value) {
             return;
         }
         if is_rare {
             // An inner loop tests its counter for itself, but takes the first value from this one.
-            if survey.definitions[value].is_none() && survey.cfg.is_loop_header(home) {
-                survey
+            if speculator.definitions[value].is_none()
+                && speculator.cfg.is_loop_header(defining_block)
+            {
+                speculator
                     .incoming(self.this, value)
                     .take(1)
                     .for_each(|first| self.need(first));
             }
             return;
         }
-        if !self.this.contains(home) {
+        if !self.this.contains(defining_block) {
             return self.test(value, USUAL);
         }
-        let Some(inst) = survey.definitions[value] else {
-            survey
+        let Some(inst) = speculator.definitions[value] else {
+            speculator
                 .incoming(self.this, value)
                 .for_each(|passed| self.need(passed));
-            if home == self.this.header {
+            if defining_block == self.this.header {
                 self.test(value, USUAL);
-                if survey.counts_up_from_zero(self.this, value) {
+                if speculator.counts_up_from_zero(self.this, value) {
                     self.test(value, Interval::new(0, LARGEST));
                 }
             }
@@ -138,7 +147,7 @@ impl Demand<'_> {
                 self.need_within(a, Interval::new(0, LARGEST));
                 self.need_within(b, Interval::new(1, LARGEST));
             }
-            (_, &[dividend, _]) if survey.is_exact_division(inst) => {
+            (_, &[dividend, _]) if speculator.is_exact_division(inst) => {
                 self.need(dividend);
                 self.test(value, USUAL);
             }
@@ -146,7 +155,7 @@ impl Demand<'_> {
                 for (factor, other) in [(a, b), (b, a)] {
                     self.need_within(
                         factor,
-                        match survey.constant(other).filter(|&c| c >= 1.0) {
+                        match speculator.constant(other).filter(|&c| c >= 1.0) {
                             Some(constant) => {
                                 let limit = ((1 << 62) / constant as i64).min(LARGEST);
                                 Interval::new(-limit, limit)
@@ -158,7 +167,9 @@ impl Demand<'_> {
                 self.test(value, Interval::new(-LARGEST, LARGEST));
             }
             // What the last pass left. Its range decides that of all that is made from it.
-            (Op::Prim(Prim::IntToFloat), &[integer]) if survey.definitions[integer].is_none() => {
+            (Op::Prim(Prim::IntToFloat), &[integer])
+                if speculator.definitions[integer].is_none() =>
+            {
                 self.test(value, USUAL)
             }
             (Op::Prim(Prim::IntToFloat), _) => self.test(value, Interval::new(-LARGEST, LARGEST)),

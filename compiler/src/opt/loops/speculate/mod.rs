@@ -11,58 +11,58 @@ use rustc_hash::FxHashSet;
 
 use super::Loop;
 use crate::ir::cfg::Cfg;
-use crate::ir::{Block, Const, Exit, Function, Inst, Interval, Libm, Op, Prim, Repr, Value};
+use crate::ir::{Block, Const, Function, Inst, Interval, Libm, Op, Prim, Repr, Terminator, Value};
 use crate::opt::simplify::fold;
 
 /// What the fast version takes a value to be.
 #[derive(Clone, Copy)]
-pub(super) enum Guess {
+pub(super) enum Speculation {
     Whole(Interval),
     Kinds(Kinds),
 }
 
 /// What the guesses for all loops of a function rest on.
-pub(super) struct Survey<'a> {
+pub(super) struct Speculator<'a> {
     function: &'a Function,
     cfg: &'a Cfg,
     definitions: SecondaryMap<Value, Option<&'a Inst>>,
-    homes: SecondaryMap<Value, Block>,
+    defining_blocks: SecondaryMap<Value, Block>,
     /// The doubles that there is reason to think have a fraction.
     fractional: SecondaryMap<Value, bool>,
     /// The constants that something is tested for being a multiple of.
     moduli: Vec<f64>,
 }
 
-impl<'a> Survey<'a> {
+impl<'a> Speculator<'a> {
     pub fn new(function: &'a Function, cfg: &'a Cfg) -> Self {
-        let (definitions, homes) = (function.definitions(), function.homes());
-        let mut survey = Self {
+        let (definitions, defining_blocks) = (function.definitions(), function.defining_blocks());
+        let mut speculator = Self {
             function,
             cfg,
             definitions,
-            homes,
+            defining_blocks,
             fractional: SecondaryMap::new(),
             moduli: Vec::new(),
         };
         let remainders = function
             .insts()
             .filter(|inst| inst.op == Op::Prim(Prim::FRem));
-        survey.moduli = remainders
-            .filter_map(|inst| survey.constant(inst.args[1]))
+        speculator.moduli = remainders
+            .filter_map(|inst| speculator.constant(inst.args[1]))
             .take(64)
             .collect();
         // Twice, so that what a loop's end passes back reaches its body.
         for data in function.blocks.values().chain(function.blocks.values()) {
-            data.insts
-                .iter()
-                .for_each(|inst| survey.fractional[inst.result] = survey.gives_fraction(inst));
-            if let Exit::Jump(target, args) = &data.exit {
+            data.insts.iter().for_each(|inst| {
+                speculator.fractional[inst.result] = speculator.gives_fraction(inst)
+            });
+            if let Terminator::Jump(target, args) = &data.terminator {
                 for (&param, &arg) in function.blocks[*target].params.iter().zip(args) {
-                    survey.fractional[param] |= survey.fractional[arg];
+                    speculator.fractional[param] |= speculator.fractional[arg];
                 }
             }
         }
-        survey
+        speculator
     }
 
     fn constant(&self, value: Value) -> Option<f64> {
@@ -98,23 +98,25 @@ impl<'a> Survey<'a> {
     }
 
     /// The guesses for one loop, whose usual path is `hot`.
-    pub fn guesses(&self, this: &Loop, hot: &[Block]) -> BTreeMap<Value, Guess> {
-        let mut guesses: BTreeMap<_, _> = demand::ranges(self, this, hot)
+    pub fn speculations(&self, this: &Loop, hot: &[Block]) -> BTreeMap<Value, Speculation> {
+        let mut speculations: BTreeMap<_, _> = demand::ranges(self, this, hot)
             .into_iter()
-            .map(|(v, r)| (v, Guess::Whole(r)))
+            .map(|(v, r)| (v, Speculation::Whole(r)))
             .collect();
         for &param in &self.function.blocks[this.header].params {
-            guesses.extend(
+            speculations.extend(
                 self.steady_kinds(this, param)
-                    .map(|kinds| (param, Guess::Kinds(kinds))),
+                    .map(|kinds| (param, Speculation::Kinds(kinds))),
             );
         }
-        guesses
+        speculations
     }
 
     /// What the jumps from within the loop pass to a parameter.
     fn incoming(&self, this: &Loop, param: Value) -> impl Iterator<Item = Value> {
-        let passed = self.cfg.passed_to(self.function, self.homes[param], param);
+        let passed = self
+            .cfg
+            .passed_to(self.function, self.defining_blocks[param], param);
         passed.filter_map(|(from, value)| this.contains(from).then_some(value))
     }
 
@@ -126,7 +128,7 @@ impl<'a> Survey<'a> {
 
     /// Whether some passes add a constant to a header's parameter, and the others leave it. For an
     /// integer that takes no branch.
-    fn is_tally(&self, this: &Loop, param: Value) -> bool {
+    fn is_conditional_counter(&self, this: &Loop, param: Value) -> bool {
         let is_choice = |merged: Value| {
             let sides = || self.incoming(this, merged);
             self.definitions[merged].is_none()
@@ -159,7 +161,7 @@ impl<'a> Survey<'a> {
                     op: Op::Cast, args, ..
                 }) if self.function.repr(value) == Repr::Tagged => pending.push(args[0]),
                 None if self.function.repr(value) == Repr::Tagged
-                    && this.contains(self.homes[value]) =>
+                    && this.contains(self.defining_blocks[value]) =>
                 {
                     pending.extend(self.incoming(this, value));
                 }

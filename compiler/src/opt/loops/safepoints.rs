@@ -5,16 +5,16 @@
 
 use exprc_runtime::limits;
 
-use super::counter::{Counter, Finder, for_each_counted};
+use super::induction::{Finder, InductionVariable, for_each_counted};
 use crate::ir::cfg::{Cfg, Dominators};
-use crate::ir::{Const, Function, Inst, Op, Place};
+use crate::ir::{Const, Function, Inst, Location, Op};
 
-fn is_poll(inst: &Inst) -> bool {
+fn is_safepoint(inst: &Inst) -> bool {
     matches!(inst.op, Op::Builtin(builtin) if builtin.name == "poll")
 }
 
 pub(in crate::opt) fn run(function: &mut Function) -> bool {
-    if !function.insts().any(is_poll) {
+    if !function.insts().any(is_safepoint) {
         return false;
     }
     let cfg = Cfg::new(function);
@@ -25,13 +25,15 @@ pub(in crate::opt) fn run(function: &mut Function) -> bool {
         }
     });
     for &block in &spared {
-        function.blocks[block].insts.retain(|inst| !is_poll(inst));
+        function.blocks[block]
+            .insts
+            .retain(|inst| !is_safepoint(inst));
     }
     !spared.is_empty()
 }
 
 /// Whether each pass takes a short time, and touches the next item of one list.
-fn is_sweep(finder: &Finder<'_>, counter: &Counter, dominators: &Dominators) -> bool {
+fn is_sweep(finder: &Finder<'_>, counter: &InductionVariable, dominators: &Dominators) -> bool {
     let (function, this) = (finder.function, finder.this);
     let step = finder.definitions[counter.step.0].map(|step| &step.op);
     let moves = matches!(step, Some(&Op::Const(Const::Int(step))) if step != 0);
@@ -41,8 +43,10 @@ fn is_sweep(finder: &Finder<'_>, counter: &Counter, dominators: &Dominators) -> 
         ref op => !op.is_call(),
     };
     let follows_counter = |inst: &Inst| {
-        matches!(inst.op, Op::Load(Place::Item) | Op::Store(Place::Item, _))
-            && finder.is_fixed(inst.args[1])
+        matches!(
+            inst.op,
+            Op::Load(Location::Item) | Op::Store(Location::Item, _)
+        ) && finder.is_invariant(inst.args[1])
             && finder.offset(inst.args[2], counter.param).is_some()
     };
     let insts = |&block: &_| &function.blocks[block].insts;

@@ -13,7 +13,7 @@ use super::Loop;
 use crate::ir::builder::Builder;
 use crate::ir::cfg::{Cfg, Dominators};
 use crate::ir::loops::Loops;
-use crate::ir::{Block, Function, Op, Repr, Slot, Value, slots, tidy};
+use crate::ir::{Block, Function, Op, Repr, Slot, Value, simplify_cfg, slots};
 use crate::opt::copy::{Copies, prepend};
 
 /// A loop that uses more values from outside than this has no registers to keep them in.
@@ -24,15 +24,15 @@ pub(in crate::opt) fn run(function: &mut Function) -> bool {
     if !super::exist(function) {
         return false;
     }
-    let nests = isolate(function, 1);
+    let nests = split_live_ranges(function, 1);
     if nests {
-        tidy::tidy(function);
+        simplify_cfg::run(function);
     }
-    isolate(function, 0) || nests
+    split_live_ranges(function, 0) || nests
 }
 
 /// Isolates the loops that have this many levels of loops inside them.
-fn isolate(function: &mut Function, levels: usize) -> bool {
+fn split_live_ranges(function: &mut Function, levels: usize) -> bool {
     let cfg = Cfg::new(function);
     let (loops, cold, dominators) = (Loops::new(&cfg), cfg.cold(function), Dominators::new(&cfg));
     let headers = (loops.headers.iter()).filter(|&&it| loops.height(it) == levels && !cold[it]);
@@ -54,10 +54,10 @@ fn isolate(function: &mut Function, levels: usize) -> bool {
     function
         .insts()
         .for_each(|inst| is_constant[inst.result] = matches!(inst.op, Op::Const(_)));
-    let homes = function.homes();
+    let defining_blocks = function.defining_blocks();
     for this in &chosen {
         copy_in(function, this, |value| {
-            !is_constant[value] && !this.contains(homes[value])
+            !is_constant[value] && !this.contains(defining_blocks[value])
         });
     }
     slots::to_ssa(function);
@@ -92,13 +92,13 @@ fn copy_in(function: &mut Function, this: &Loop, is_invariant: impl Fn(Value) ->
     {
         copies.insert(value, copy(&mut builder, value));
     }
-    let mut exit = builder.function.blocks[builder.block].exit.clone();
-    for arg in exit.args_mut() {
+    let mut terminator = builder.function.blocks[builder.block].terminator.clone();
+    for arg in terminator.args_mut() {
         if is_number(builder.function, *arg) {
             *arg = copy(&mut builder, *arg);
         }
     }
-    builder.exit(exit);
+    builder.terminate(terminator);
     for &block in &this.blocks {
         function.blocks[block]
             .uses_mut()
@@ -109,7 +109,7 @@ fn copy_in(function: &mut Function, this: &Loop, is_invariant: impl Fn(Value) ->
 /// Makes whatever uses a loop's value after the loop use a copy that is made on the way out.
 fn copy_out(function: &mut Function, chosen: &[Loop], dominators: &Dominators) {
     let mut owners = SecondaryMap::<Block, Option<usize>>::new();
-    let mut homes = SecondaryMap::<Value, Option<Block>>::new();
+    let mut defining_blocks = SecondaryMap::<Value, Option<Block>>::new();
     for (index, this) in chosen.iter().enumerate() {
         for &block in &this.blocks {
             owners[block] = Some(index);
@@ -125,22 +125,28 @@ fn copy_out(function: &mut Function, chosen: &[Loop], dominators: &Dominators) {
                 .chain(computed.map(|inst| inst.result));
             defined
                 .filter(|&value| is_number(function, value))
-                .for_each(|v| homes[v] = Some(block));
+                .for_each(|v| defining_blocks[v] = Some(block));
         }
     }
     let mut slots = SecondaryMap::<Value, Option<Slot>>::new();
     let mut leaving = vec![Vec::new(); chosen.len()];
     for block in function.blocks.keys() {
-        let is_foreign =
-            |value: &Value| homes[*value].is_some_and(|home| owners[home] != owners[block]);
+        let is_foreign = |value: &Value| {
+            defining_blocks[*value]
+                .is_some_and(|defining_block| owners[defining_block] != owners[block])
+        };
         let foreign: BTreeSet<_> = function.blocks[block].uses().filter(is_foreign).collect();
         let mut copies = Copies::default();
         for value in foreign {
             let slot =
                 *slots[value].get_or_insert_with(|| function.slots.push(function.values[value]));
-            let home = homes[value].and_then(|home| Some((home, owners[home]?)));
-            home.into_iter()
-                .for_each(|(home, owner)| leaving[owner].push((value, home, slot)));
+            let defining_block = defining_blocks[value]
+                .and_then(|defining_block| Some((defining_block, owners[defining_block]?)));
+            defining_block
+                .into_iter()
+                .for_each(|(defining_block, owner)| {
+                    leaving[owner].push((value, defining_block, slot))
+                });
             // A later loop reads it once, before it starts.
             let reader = owners[block].map_or(block, |owner| chosen[owner].entries[0]);
             copies.insert(
@@ -158,17 +164,17 @@ fn copy_out(function: &mut Function, chosen: &[Loop], dominators: &Dominators) {
         let targets = this
             .blocks
             .iter()
-            .flat_map(|&block| function.blocks[block].exit.targets());
+            .flat_map(|&block| function.blocks[block].terminator.targets());
         let exits: Vec<_> = targets
             .copied()
             .filter(|&target| !this.contains(target))
             .collect();
-        for exit in exits {
+        for exit_block in exits {
             for &(value, _, slot) in leaving
                 .iter()
-                .filter(|(_, home, _)| dominators.dominates(*home, exit))
+                .filter(|(_, defining_block, _)| dominators.dominates(*defining_block, exit_block))
             {
-                prepend(function, exit, |builder| {
+                prepend(function, exit_block, |builder| {
                     let copied = copy(builder, value);
                     builder.set(slot, copied);
                 });

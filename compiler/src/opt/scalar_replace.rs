@@ -7,7 +7,7 @@ use cranelift_entity::SecondaryMap;
 use exprc_runtime::Kinds;
 
 use crate::ir::builder::Builder;
-use crate::ir::{Function, Inst, Op, Place, Slot, Value, slots};
+use crate::ir::{Function, Inst, Location, Op, Slot, Value, slots};
 
 /// A larger record stays in memory: so many values alive at once would take quadratic time.
 const MAX_FIELDS: usize = 200;
@@ -15,7 +15,7 @@ const MAX_FIELDS: usize = 200;
 /// The record and field that an instruction reads or writes.
 fn access(inst: &Inst) -> Option<(Value, usize)> {
     match inst.op {
-        Op::Load(Place::Field(_, index)) | Op::Store(Place::Field(_, index), _) => {
+        Op::Load(Location::Field(_, index)) | Op::Store(Location::Field(_, index), _) => {
             Some((inst.args[0], index as usize))
         }
         _ => None,
@@ -45,7 +45,7 @@ fn confined_records(function: &Function) -> SecondaryMap<Value, Option<Vec<Kinds
                 fields[index] |= kinds(stored);
             }
         }
-        escape(&mut records, block.exit.args());
+        escape(&mut records, block.terminator.args());
     }
     records
 }

@@ -7,7 +7,7 @@ use super::Loop;
 use crate::ir::builder::Builder;
 use crate::ir::cfg::Cfg;
 use crate::ir::loops::Loops;
-use crate::ir::{Block, Exit, Function, Inst, Op, Prim, Value};
+use crate::ir::{Block, Function, Inst, Op, Prim, Terminator, Value};
 
 const MAX_TERMS: usize = 6;
 
@@ -15,7 +15,7 @@ const MAX_TERMS: usize = 6;
 pub(super) type Offset = Vec<(Value, bool)>;
 
 /// A loop's counter.
-pub(super) struct Counter {
+pub(super) struct InductionVariable {
     pub param: Value,
     pub start: Value,
     pub step: (Value, bool),
@@ -40,15 +40,15 @@ pub(super) fn shifted(builder: &mut Builder<'_>, start: Value, offset: &Offset) 
 pub(super) fn for_each_counted(
     function: &Function,
     cfg: &Cfg,
-    mut visit: impl FnMut(&Finder<'_>, Counter),
+    mut visit: impl FnMut(&Finder<'_>, InductionVariable),
 ) {
     let loops = Loops::new(cfg);
-    let (definitions, homes) = (function.definitions(), function.homes());
+    let (definitions, defining_blocks) = (function.definitions(), function.defining_blocks());
     for &header in loops.headers.iter().filter(|&&it| loops.is_innermost(it)) {
         let finder = Finder {
             function,
             definitions: &definitions,
-            homes: &homes,
+            defining_blocks: &defining_blocks,
             this: &Loop::new(cfg, &loops, header),
         };
         if let Some(counter) = finder.counter() {
@@ -61,13 +61,13 @@ pub(super) fn for_each_counted(
 pub(super) struct Finder<'a> {
     pub function: &'a Function,
     pub definitions: &'a SecondaryMap<Value, Option<&'a Inst>>,
-    homes: &'a SecondaryMap<Value, Block>,
+    defining_blocks: &'a SecondaryMap<Value, Block>,
     pub this: &'a Loop,
 }
 
 impl Finder<'_> {
-    pub fn is_fixed(&self, value: Value) -> bool {
-        !self.this.contains(self.homes[value])
+    pub fn is_invariant(&self, value: Value) -> bool {
+        !self.this.contains(self.defining_blocks[value])
     }
 
     /// How `value` differs from `counter`, if only by what does not change.
@@ -82,23 +82,25 @@ impl Finder<'_> {
         let (inst, depth) = (self.definitions[value]?, depth.checked_sub(1)?);
         let (moving, term) = match (&inst.op, &inst.args[..]) {
             (Op::Whole(_), &[same]) => return self.terms(same, counter, depth),
-            (Op::Prim(Prim::IAdd), &[a, b]) if self.is_fixed(a) => (b, (a, true)),
+            (Op::Prim(Prim::IAdd), &[a, b]) if self.is_invariant(a) => (b, (a, true)),
             (Op::Prim(Prim::IAdd), &[a, b]) => (a, (b, true)),
             (Op::Prim(Prim::ISub), &[a, b]) => (a, (b, false)),
             _ => return None,
         };
         let mut offset = self
             .terms(moving, counter, depth)
-            .filter(|_| self.is_fixed(term.0))?;
+            .filter(|_| self.is_invariant(term.0))?;
         offset.push(term);
         Some(offset)
     }
 
-    fn counter(&self) -> Option<Counter> {
+    fn counter(&self) -> Option<InductionVariable> {
         let header = &self.function.blocks[self.this.header];
-        let (&Exit::Branch(condition, sides), &[entry], &[latch]) =
-            (&header.exit, &self.this.entries[..], &self.this.latches[..])
-        else {
+        let (&Terminator::Branch(condition, sides), &[entry], &[latch]) = (
+            &header.terminator,
+            &self.this.entries[..],
+            &self.this.latches[..],
+        ) else {
             return None;
         };
         let stays_if_true = !self.this.contains(sides[1]);
@@ -113,7 +115,7 @@ impl Finder<'_> {
         } else {
             (test.args[1], test.args[0])
         };
-        let rises = self.is_fixed(upper);
+        let rises = self.is_invariant(upper);
         let (moving, limit) = if rises {
             (lower, upper)
         } else {
@@ -123,14 +125,14 @@ impl Finder<'_> {
         let is_counter = |&param: &Value| self.offset(moving, param).is_some_and(|o| o.is_empty());
         let index = header.params.iter().position(is_counter)?;
         let (param, inside) = (header.params[index], sides[usize::from(!stays_if_true)]);
-        let passed = |from: Block| self.function.blocks[from].exit.args()[index];
+        let passed = |from: Block| self.function.blocks[from].terminator.args()[index];
         let [step] = self.offset(passed(latch), param)?[..] else {
             return None;
         };
-        let is_sound = self.is_fixed(limit)
+        let is_sound = self.is_invariant(limit)
             && self.function.values[param] == Kinds::INT
             && (!is_unsigned || rises && stays_if_true);
-        is_sound.then(|| Counter {
+        is_sound.then(|| InductionVariable {
             param,
             start: passed(entry),
             step,

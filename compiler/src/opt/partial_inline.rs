@@ -7,7 +7,7 @@ use cranelift_entity::SecondaryMap;
 
 use crate::ir::builder::Builder;
 use crate::ir::cfg::Cfg;
-use crate::ir::{Block, Exit, Func, Function, Op, tidy};
+use crate::ir::{Block, Func, Function, Op, Terminator, simplify_cfg};
 
 /// The most instructions that are done before giving up and calling.
 const MAX_SIZE: usize = 12;
@@ -19,11 +19,12 @@ pub(super) fn extract(func: Func, function: &Function) -> Option<Function> {
     // Whether a block can return without an effect, and without going round a loop.
     let mut returns = SecondaryMap::<Block, bool>::new();
     for (block, data) in function.blocks.iter().rev() {
-        let goes_on = data.exit.targets().iter().any(|&next| returns[next]);
-        let goes_back = (data.exit.targets().iter()).any(|&next| cfg.is_back_edge(block, next));
+        let goes_on = data.terminator.targets().iter().any(|&next| returns[next]);
+        let goes_back =
+            (data.terminator.targets().iter()).any(|&next| cfg.is_back_edge(block, next));
         returns[block] = data.insts.iter().all(|inst| is_cheap(&inst.op))
             && !goes_back
-            && (goes_on || matches!(data.exit, Exit::Return(_)));
+            && (goes_on || matches!(data.terminator, Terminator::Return(_)));
     }
     if !returns[Block::ENTRY] {
         return None;
@@ -34,9 +35,9 @@ pub(super) fn extract(func: Func, function: &Function) -> Option<Function> {
         let mut builder = Builder::new(&mut short, block);
         let call = Op::Call { func, tail: true };
         let result = builder.push(call, function.params(), function.result);
-        builder.exit(Exit::Return(result));
+        builder.terminate(Terminator::Return(result));
     }
-    tidy::tidy(&mut short);
+    simplify_cfg::run(&mut short);
     (short.size() <= MAX_SIZE).then_some(short)
 }
 

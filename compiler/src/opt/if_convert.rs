@@ -4,7 +4,7 @@ use exprc_runtime::Kinds;
 
 use super::simplify::fold;
 use crate::ir::builder::Builder;
-use crate::ir::{BlockData, Const, Exit, Function, Op, Prim, Repr, Value};
+use crate::ir::{BlockData, Const, Function, Op, Prim, Repr, Terminator, Value};
 
 /// The most instructions that one side may have. Both sides are then always computed.
 const MAX_SIDE: usize = 3;
@@ -31,11 +31,13 @@ pub(super) fn run(function: &mut Function) -> bool {
     };
     let mut diamonds = Vec::new();
     for (block, data) in function.blocks.iter() {
-        let Exit::Branch(condition, sides) = data.exit else {
+        let Terminator::Branch(condition, sides) = data.terminator else {
             continue;
         };
         let [yes, no] = sides.map(|side| &function.blocks[side]);
-        let (Exit::Jump(end, if_true), Exit::Jump(other, if_false)) = (&yes.exit, &no.exit) else {
+        let (Terminator::Jump(end, if_true), Terminator::Jump(other, if_false)) =
+            (&yes.terminator, &no.terminator)
+        else {
             continue;
         };
         let differing: Vec<_> = if_true
@@ -78,7 +80,7 @@ pub(super) fn run(function: &mut Function) -> bool {
             .into_iter()
             .chain(no.insts)
             .for_each(|inst| builder.append(inst));
-        for (&a, &b) in yes.exit.args().iter().zip(no.exit.args()) {
+        for (&a, &b) in yes.terminator.args().iter().zip(no.terminator.args()) {
             let kinds: Kinds = builder.kinds(a) | builder.kinds(b);
             args.push(if a == b {
                 a

@@ -17,14 +17,14 @@ const MAX_STEP: u64 = 2;
 const START: Interval = Interval::new(-(1 << 60), 1 << 60);
 const REACH: i64 = 7 << 60;
 
-pub(super) struct Trend {
+pub(super) struct Monotonic {
     rises: bool,
     /// The values from before the loop that it may start from.
     starts: SmallVec<[Value; 2]>,
 }
 
 /// The trend of each parameter of a loop's header that has one.
-pub(super) fn find(function: &Function, cfg: &Cfg) -> FxHashMap<Value, Trend> {
+pub(super) fn find(function: &Function, cfg: &Cfg) -> FxHashMap<Value, Monotonic> {
     let counters: Vec<_> = (cfg.order.iter().filter(|&&block| cfg.is_loop_header(block)))
         .flat_map(|&header| {
             function.blocks[header]
@@ -37,7 +37,7 @@ pub(super) fn find(function: &Function, cfg: &Cfg) -> FxHashMap<Value, Trend> {
     if counters.is_empty() {
         return FxHashMap::default();
     }
-    let (definitions, homes) = (function.definitions(), function.homes());
+    let (definitions, defining_blocks) = (function.definitions(), function.defining_blocks());
     let follow = |header: Block, counter: Value| {
         let mut found: SmallVec<[Value; 8]> = smallvec![counter];
         let (mut starts, mut direction, mut done) = (SmallVec::new(), 0, 0);
@@ -45,12 +45,12 @@ pub(super) fn find(function: &Function, cfg: &Cfg) -> FxHashMap<Value, Trend> {
             done += 1;
             let sources: SmallVec<[Value; 2]> = match definitions[value] {
                 _ if done > MAX_FOLLOWED => return None,
-                _ if cfg.position(homes[value]) < cfg.position(header) => {
+                _ if cfg.position(defining_blocks[value]) < cfg.position(header) => {
                     starts.push(value);
                     continue;
                 }
                 None => {
-                    let passed = cfg.passed_to(function, homes[value], value);
+                    let passed = cfg.passed_to(function, defining_blocks[value], value);
                     passed.map(|(_, source)| source).collect()
                 }
                 Some(inst) => {
@@ -78,7 +78,7 @@ pub(super) fn find(function: &Function, cfg: &Cfg) -> FxHashMap<Value, Trend> {
             }
         }
         let rises = direction > 0;
-        Some((counter, Trend { rises, starts }))
+        Some((counter, Monotonic { rises, starts }))
     };
     (counters.into_iter())
         .filter_map(|(header, counter)| follow(header, counter))
@@ -87,7 +87,7 @@ pub(super) fn find(function: &Function, cfg: &Cfg) -> FxHashMap<Value, Trend> {
 
 impl Simplifier<'_> {
     /// Gives the counters of the current block their ranges.
-    pub(super) fn bound_counters(&mut self, trends: &FxHashMap<Value, Trend>) {
+    pub(super) fn bound_induction_variables(&mut self, trends: &FxHashMap<Value, Monotonic>) {
         for &param in &self.builder.function.blocks[self.builder.block].params {
             let Some(trend) = trends.get(&param) else {
                 continue;

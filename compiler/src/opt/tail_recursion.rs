@@ -1,7 +1,7 @@
 //! Turns a function's tail calls of itself into a loop.
 
 use crate::ir::builder::Builder;
-use crate::ir::{Block, BlockData, Exit, Func, Function, Op};
+use crate::ir::{Block, BlockData, Func, Function, Op, Terminator};
 
 pub(super) fn run(func: Func, function: &mut Function) -> bool {
     let repeats = |data: &BlockData| {
@@ -22,7 +22,7 @@ pub(super) fn run(func: Func, function: &mut Function) -> bool {
     function.blocks[Block::ENTRY].params = params;
     for data in function.blocks.values_mut().filter(|data| repeats(data)) {
         if let Some(call) = data.insts.pop() {
-            data.exit = Exit::Jump(header, call.args);
+            data.terminator = Terminator::Jump(header, call.args);
         }
     }
     true

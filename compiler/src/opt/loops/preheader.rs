@@ -3,17 +3,17 @@
 use super::{Level, Loop};
 use crate::ir::builder::Builder;
 use crate::ir::cfg::{Cfg, Dominators};
-use crate::ir::{Block, BlockData, Exit, Function, Inst, Op, Value};
-use crate::opt::copy::second_way_into;
+use crate::ir::{Block, BlockData, Function, Inst, Op, Terminator, Value};
+use crate::opt::copy::duplicate_edge_to;
 
-pub(super) struct Approach {
+pub(super) struct Preheader {
     /// The block that jumps into the loop.
     pub last: Block,
     /// The side of the gate that goes to the original.
-    slow_way: Block,
+    slow_path: Block,
 }
 
-impl Approach {
+impl Preheader {
     /// The approach to a loop, if it is a fast version.
     pub fn find(
         function: &Function,
@@ -35,8 +35,8 @@ impl Approach {
                 return None;
             }
             let parent = dominators.parent(block)?;
-            if let Some([fast_way, slow_way]) = gate_sides(&function.blocks[parent]) {
-                return (fast_way == block).then_some(Self { last, slow_way });
+            if let Some([fast_path, slow_path]) = opaque_sides(&function.blocks[parent]) {
+                return (fast_path == block).then_some(Self { last, slow_path });
             }
             block = parent;
         }
@@ -50,9 +50,9 @@ impl Approach {
     pub fn require(&mut self, function: &mut Function, condition: Value, expected: bool) {
         let (passed, failed) = (
             function.add_block(&[]),
-            second_way_into(function, self.slow_way),
+            duplicate_edge_to(function, self.slow_path),
         );
-        let test = Exit::Branch(
+        let test = Terminator::Branch(
             condition,
             if expected {
                 [passed, failed]
@@ -60,8 +60,8 @@ impl Approach {
                 [failed, passed]
             },
         );
-        function.blocks[passed].exit =
-            std::mem::replace(&mut function.blocks[self.last].exit, test);
+        function.blocks[passed].terminator =
+            std::mem::replace(&mut function.blocks[self.last].terminator, test);
         self.last = passed;
     }
 }
@@ -70,14 +70,14 @@ impl Approach {
 ///
 /// The original of an outer loop finishes each pass in which a list grows, and so must be good
 /// code too. There the gate stays, with two sides that seem equally likely.
-pub(in crate::opt) fn open_gates(function: &mut Function, level: Level) -> bool {
+pub(in crate::opt) fn resolve_opaque_predicates(function: &mut Function, level: Level) -> bool {
     for block in function.blocks.keys() {
         let data = &mut function.blocks[block];
-        match (gate_sides(data), level) {
+        match (opaque_sides(data), level) {
             (Some([_, slow]), Level::Outer) => function.blocks[slow].cold = false,
             (Some([fast, _]), Level::Innermost) => {
-                data.insts.retain(|inst| inst.op != Op::Gate);
-                data.exit = Exit::Jump(fast, Default::default());
+                data.insts.retain(|inst| inst.op != Op::OpaqueTrue);
+                data.terminator = Terminator::Jump(fast, Default::default());
             }
             (None, _) => {}
         }
@@ -87,10 +87,10 @@ pub(in crate::opt) fn open_gates(function: &mut Function, level: Level) -> bool 
 
 /// The fast and the slow side of the gate that ends a block, if one does. A gate whose two sides
 /// came to do the same has lost its branch, and the one that now follows it is the program's.
-fn gate_sides(data: &BlockData) -> Option<[Block; 2]> {
-    let Exit::Branch(condition, sides) = data.exit else {
+fn opaque_sides(data: &BlockData) -> Option<[Block; 2]> {
+    let Terminator::Branch(condition, sides) = data.terminator else {
         return None;
     };
-    let is_gate = |inst: &Inst| inst.op == Op::Gate && inst.result == condition;
-    data.insts.iter().any(is_gate).then_some(sides)
+    let is_opaque = |inst: &Inst| inst.op == Op::OpaqueTrue && inst.result == condition;
+    data.insts.iter().any(is_opaque).then_some(sides)
 }

@@ -61,11 +61,11 @@ impl Translator<'_, '_> {
         let (Some(Const::Str(name)), false) = (name, self.is_rare) else {
             return self.support(support::FIND_KEY, &[map, key])[0];
         };
-        let Some(guesses) = self.program.positions.get(&**name).cloned() else {
+        let Some(predictions) = self.program.positions.get(&**name).cloned() else {
             return self.search(map, key);
         };
         self.usually(
-            |this, elsewhere| this.guess(map, key, &guesses, elsewhere),
+            |this, elsewhere| this.predicted(map, key, &predictions, elsewhere),
             |this| {
                 let was_cold = std::mem::replace(&mut this.is_cold, true);
                 let position = this.search(map, key);
@@ -75,30 +75,30 @@ impl Translator<'_, '_> {
         )
     }
 
-    /// Goes on with the one of `guesses` that holds the key, or leaves for `elsewhere`.
-    fn guess(
+    /// Goes on with the one of `predictions` that holds the key, or leaves for `elsewhere`.
+    fn predicted(
         &mut self,
         map: clif::Value,
         key: clif::Value,
-        guesses: &[i64],
+        predictions: &[i64],
         elsewhere: clif::Block,
     ) -> clif::Value {
         let used = self.ins().uload32(TRUSTED, map, layout::MAP_USED);
         let entries = self.ins().load(I64, TRUSTED, map, layout::MAP_ENTRIES);
         let found = self.new_block();
-        for (index, &guess) in guesses.iter().enumerate() {
-            let is_last = index + 1 == guesses.len();
+        for (index, &predicted) in predictions.iter().enumerate() {
+            let is_last = index + 1 == predictions.len();
             let next = if is_last { elsewhere } else { self.new_block() };
             let is_inside = self
                 .ins()
-                .icmp_imm_u(IntCC::UnsignedGreaterThan, used, guess);
+                .icmp_imm_u(IntCC::UnsignedGreaterThan, used, predicted);
             self.require(is_inside, next);
             let known = self
                 .ins()
-                .load(I64, TRUSTED, entries, guess as i32 * ENTRY_SIZE);
+                .load(I64, TRUSTED, entries, predicted as i32 * ENTRY_SIZE);
             let is_there = self.ins().icmp(IntCC::Equal, known, key);
             self.require(is_there, next);
-            let position = self.word(guess as u64);
+            let position = self.word(predicted as u64);
             self.jump(found, &[position]);
             self.builder
                 .switch_to_block(if is_last { found } else { next });

@@ -4,7 +4,7 @@
 use cranelift_entity::SecondaryMap;
 
 use super::{loaded, stored};
-use crate::ir::{Function, GlobalId, Inst, Module, tidy};
+use crate::ir::{Function, GlobalId, Inst, Module, simplify_cfg};
 
 pub(in crate::opt) fn run(module: &mut Module) {
     let mut is_read = SecondaryMap::<GlobalId, bool>::new();
@@ -24,6 +24,6 @@ pub(in crate::opt) fn run(module: &mut Module) {
             .blocks
             .values_mut()
             .for_each(|block| block.insts.retain(|inst| !is_unread(inst)));
-        tidy::tidy(function);
+        simplify_cfg::run(function);
     }
 }

@@ -7,7 +7,7 @@ use exprc_runtime::Kinds;
 use super::simplify::fold;
 use crate::ir::builder::Builder;
 use crate::ir::cfg::Cfg;
-use crate::ir::{Block, Const, Exit, Function, Inst, Op, Prim, Value};
+use crate::ir::{Block, Const, Function, Inst, Op, Prim, Terminator, Value};
 
 /// What a value may be. The default is "nothing, so far".
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -35,7 +35,7 @@ pub(super) fn run(function: &mut Function) -> bool {
         for (index, &param) in data.params.iter().enumerate() {
             let (origin, kinds) = (origins[param], function.values[param]);
             let is_passable = |&from: &Block| {
-                !origins[function.blocks[from].exit.args()[index]]
+                !origins[function.blocks[from].terminator.args()[index]]
                     .kinds
                     .is_never()
             };
@@ -69,7 +69,7 @@ pub(super) fn run(function: &mut Function) -> bool {
     }
     for &(block, index, kinds, to_integer) in &changes {
         for &from in &cfg.predecessors[block] {
-            let old = function.blocks[from].exit.args()[index];
+            let old = function.blocks[from].terminator.args()[index];
             let mut builder = Builder::new(function, from);
             let new = match integers[old] {
                 _ if !to_integer => builder.fit(old, kinds),
@@ -78,7 +78,7 @@ pub(super) fn run(function: &mut Function) -> bool {
                 // A parameter that is only ever passed whole constants.
                 None => builder.prim(Prim::FloatToInt, &[old]),
             };
-            function.blocks[from].exit.args_mut()[index] = new;
+            function.blocks[from].terminator.args_mut()[index] = new;
         }
     }
     !changes.is_empty()
@@ -140,7 +140,7 @@ fn origins(function: &Function, cfg: &Cfg) -> SecondaryMap<Value, Origin> {
                     None => declared,
                 };
             }
-            let Exit::Jump(target, args) = &data.exit else {
+            let Terminator::Jump(target, args) = &data.terminator else {
                 continue;
             };
             for (&param, &arg) in function.blocks[*target].params.iter().zip(args) {

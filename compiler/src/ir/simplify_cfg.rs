@@ -1,51 +1,18 @@
 //! Housekeeping that every pass relies on: dead blocks, dead values and needless jumps.
 
-use cranelift_entity::{PrimaryMap, SecondaryMap};
+use cranelift_entity::PrimaryMap;
 
 use super::cfg::Cfg;
-use super::{Block, Exit, Function, Value, table};
+use super::replacements::Replacements;
+use super::{Block, Function, Terminator, Value, table};
 
 /// A round frees one level of a nest of needless branches. All of a deep one would take quadratic
 /// time, so the rest stays.
 const MAX_ROUNDS: usize = 16;
 
-/// Values that are to stand for others.
-#[derive(Default)]
-pub(crate) struct Replacements(SecondaryMap<Value, Option<Value>>);
-
-impl Replacements {
-    /// None yet, but with room for all of a function's values.
-    pub fn for_values_of(function: &Function) -> Self {
-        Self(table(function.values.len()))
-    }
-
-    pub fn insert(&mut self, old: Value, new: Value) {
-        self.0[old] = Some(self.resolve(new));
-    }
-
-    pub fn contains(&self, value: Value) -> bool {
-        self.0[value].is_some()
-    }
-
-    pub fn resolve(&self, mut value: Value) -> Value {
-        while let Some(new) = self.0[value] {
-            value = new;
-        }
-        value
-    }
-
-    pub fn apply(&self, function: &mut Function) {
-        for block in function.blocks.values_mut() {
-            block
-                .uses_mut()
-                .for_each(|value| *value = self.resolve(*value));
-        }
-    }
-}
-
 /// Removes what is dead, joins blocks that always follow one another, and numbers what is left in
 /// order.
-pub(crate) fn tidy(function: &mut Function) {
+pub(crate) fn run(function: &mut Function) {
     for round in 1.. {
         let cfg = Cfg::new(function);
         remove_trivial_params(function, &cfg);
@@ -63,7 +30,7 @@ pub(crate) fn remove_unreachable(function: &mut Function) {
     let mut pending = vec![Block::ENTRY];
     while let Some(block) = pending.pop() {
         if !std::mem::replace(&mut reached[block], true) {
-            pending.extend(function.blocks[block].exit.targets());
+            pending.extend(function.blocks[block].terminator.targets());
         }
     }
     for (_, data) in function
@@ -82,7 +49,7 @@ fn remove_trivial_params(function: &mut Function, cfg: &Cfg) {
     while std::mem::take(&mut changed) {
         for &block in &cfg.order[1..] {
             for (index, &param) in function.blocks[block].params.iter().enumerate() {
-                let passed = |&from: &Block| function.blocks[from].exit.args()[index];
+                let passed = |&from: &Block| function.blocks[from].terminator.args()[index];
                 let incoming = cfg.predecessors[block].iter().map(passed);
                 let mut others = incoming
                     .map(|v| replacements.resolve(v))
@@ -123,8 +90,8 @@ fn remove_dead_values(function: &mut Function, cfg: &Cfg) {
             sources[inst.result] = Source::Inst(block, index as u32);
             pending.extend((!inst.op.is_removable()).then_some(inst.result));
         }
-        if !matches!(data.exit, Exit::Jump(..)) {
-            pending.extend(data.exit.args());
+        if !matches!(data.terminator, Terminator::Jump(..)) {
+            pending.extend(data.terminator.args());
         }
     }
     let mut live = table::<Value, bool>(function.values.len());
@@ -135,7 +102,7 @@ fn remove_dead_values(function: &mut Function, cfg: &Cfg) {
                 pending.extend(&function.blocks[block].insts[at as usize].args)
             }
             Source::Param(block, at) => {
-                let passed = |&from: &Block| function.blocks[from].exit.args()[at as usize];
+                let passed = |&from: &Block| function.blocks[from].terminator.args()[at as usize];
                 pending.extend(cfg.predecessors[block].iter().map(passed));
             }
             Source::Outside => {}
@@ -154,7 +121,7 @@ fn remove_dead_values(function: &mut Function, cfg: &Cfg) {
         }
         let params = std::mem::take(&mut function.blocks[block].params);
         for &from in &cfg.predecessors[block] {
-            if let Exit::Jump(_, args) = &mut function.blocks[from].exit {
+            if let Terminator::Jump(_, args) = &mut function.blocks[from].terminator {
                 let mut params = params.iter();
                 args.retain(|_| params.next().is_some_and(|&param| live[param]));
             }
@@ -168,14 +135,14 @@ fn join_blocks(function: &mut Function, cfg: &Cfg) -> Vec<Block> {
     let (mut order, mut blocks) = (Vec::with_capacity(cfg.order.len()), cfg.order.iter());
     while let Some(&block) = blocks.next() {
         order.push(block);
-        while let Exit::Jump(next, _) = function.blocks[block].exit
+        while let Terminator::Jump(next, _) = function.blocks[block].terminator
             && cfg.predecessors[next].len() == 1
         {
             // A block with no other way in comes straight after the one that jumps to it.
             blocks.next();
             let mut absorbed = std::mem::take(&mut function.blocks[next]);
             function.blocks[block].insts.append(&mut absorbed.insts);
-            function.blocks[block].exit = absorbed.exit;
+            function.blocks[block].terminator = absorbed.terminator;
         }
     }
     order
@@ -185,10 +152,10 @@ fn join_blocks(function: &mut Function, cfg: &Cfg) -> Vec<Block> {
 fn remove_needless_branches(function: &mut Function, order: &[Block]) -> bool {
     let mut dropped = false;
     for &block in order.iter().rev() {
-        if let Exit::Branch(_, sides) = function.blocks[block].exit {
+        if let Terminator::Branch(_, sides) = function.blocks[block].terminator {
             let [a, b] = sides.map(|side| &function.blocks[side]);
-            if a.insts.is_empty() && b.insts.is_empty() && a.exit == b.exit {
-                function.blocks[block].exit = a.exit.clone();
+            if a.insts.is_empty() && b.insts.is_empty() && a.terminator == b.terminator {
+                function.blocks[block].terminator = a.terminator.clone();
                 dropped = true;
             }
         }
@@ -217,7 +184,7 @@ fn renumber(function: &mut Function, order: &[Block]) {
         // A use comes after its definition in this order.
         data.uses_mut()
             .for_each(|value| *value = renamed[value.as_u32() as usize]);
-        for target in data.exit.targets_mut() {
+        for target in data.terminator.targets_mut() {
             *target = Block::from_u32(positions[*target]);
         }
         blocks.push(data);

@@ -7,10 +7,10 @@ use cranelift_entity::SecondaryMap;
 use exprc_runtime::Kinds;
 use rustc_hash::FxHashMap;
 
-use super::copy::absorb_copy_of_target;
+use super::copy::duplicate_jump_target;
 use super::simplify::fold;
 use crate::ir::cfg::Cfg;
-use crate::ir::{Block, Const, Exit, Function, Inst, Op, Test, Value, slots, tidy};
+use crate::ir::{Block, Const, Function, Inst, Op, Terminator, Test, Value, simplify_cfg, slots};
 
 /// The most instructions that are copied for one jump.
 const MAX_COPIED: usize = 12;
@@ -26,14 +26,15 @@ pub(super) fn run(function: &mut Function) -> bool {
     let mut is_copied = SecondaryMap::<Block, bool>::new();
     for &block in &cfg.order {
         let data = &function.blocks[block];
-        let is_candidate = matches!(data.exit, Exit::Branch(..)) && data.size() <= MAX_COPIED;
+        let is_candidate =
+            matches!(data.terminator, Terminator::Branch(..)) && data.size() <= MAX_COPIED;
         // A copy of a header would be a second way into its loop.
         if !is_candidate || data.params.is_empty() || cfg.is_loop_header(block) {
             continue;
         }
         for &from in &cfg.predecessors[block] {
             if let Some(holds) = decides(function, &definitions, from, block) {
-                let is_rare = function.blocks[data.exit.targets()[usize::from(!holds)]].cold;
+                let is_rare = function.blocks[data.terminator.targets()[usize::from(!holds)]].cold;
                 jumps.push((from, is_rare));
                 is_copied[block] = true;
             }
@@ -46,7 +47,7 @@ pub(super) fn run(function: &mut Function) -> bool {
     // Later jumps first, because copying a block moves the contents of its sides.
     for &(from, is_rare) in jumps.iter().rev() {
         function.blocks[from].cold |= is_rare;
-        absorb_copy_of_target(function, from);
+        duplicate_jump_target(function, from);
     }
     slots::to_ssa(function);
     true
@@ -64,7 +65,7 @@ fn skip_forwarding_blocks(function: &mut Function) -> bool {
     let mut changed = false;
     for &block in cfg.order[1..].iter().rev() {
         let data = &function.blocks[block];
-        let Exit::Jump(target, args) = data.exit.clone() else {
+        let Terminator::Jump(target, args) = data.terminator.clone() else {
             continue;
         };
         let params = data.params.clone();
@@ -80,7 +81,7 @@ fn skip_forwarding_blocks(function: &mut Function) -> bool {
             continue;
         }
         for &from in &cfg.predecessors[block] {
-            let given = function.blocks[from].exit.args();
+            let given = function.blocks[from].terminator.args();
             let pass = |arg: &Value| {
                 params
                     .iter()
@@ -90,12 +91,12 @@ fn skip_forwarding_blocks(function: &mut Function) -> bool {
             let passed: crate::ir::Args = args.iter().map(pass).collect();
             given.iter().for_each(|&value| uses[value] -= 1);
             passed.iter().for_each(|&value| uses[value] += 1);
-            function.blocks[from].exit = Exit::Jump(target, passed);
+            function.blocks[from].terminator = Terminator::Jump(target, passed);
         }
         changed = true;
     }
     if changed {
-        tidy::remove_unreachable(function);
+        simplify_cfg::remove_unreachable(function);
     }
     changed
 }
@@ -142,7 +143,7 @@ fn decides(
     };
     let data = &function.blocks[block];
     let passed = function.blocks[from]
-        .exit
+        .terminator
         .args()
         .iter()
         .map(|&arg| outside(arg));
@@ -170,5 +171,5 @@ fn decides(
         };
         known.extend(result.map(|result| (inst.result, result)));
     }
-    fold::test(known.get(&data.exit.args()[0])?.kinds, Kinds::TRUE)
+    fold::test(known.get(&data.terminator.args()[0])?.kinds, Kinds::TRUE)
 }
