@@ -1,4 +1,4 @@
-//! The way that an error takes out of a function.
+//! Error propagation: the cold paths on which a function releases what it holds and returns.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{F64, I64};
@@ -30,7 +30,7 @@ pub(super) struct Failures {
     pending: Vec<(clif::Block, UnwindAction, clif::Block)>,
 }
 
-/// A block that many places go to, until it has enough of them.
+/// A block that many failing instructions jump to, until it has enough of them.
 #[derive(Default)]
 struct Shared {
     block: Option<clif::Block>,

@@ -80,7 +80,8 @@ impl Translator<'_, '_> {
         self.counters[&layout::STEPS_LEFT]
     }
 
-    /// The alarm's byte. Another thread writes it, so no earlier load may stand in for this one.
+    /// The flag that a safepoint polls. Another thread writes it, so no earlier load may stand in
+    /// for this one.
     pub fn alarm(&mut self) -> clif::Value {
         let rt = self.rt;
         // Loaded afresh, since it would otherwise take a register for the whole of a loop.

@@ -1,4 +1,4 @@
-//! Stand-ins for C functions that change no register.
+//! Stubs that call a C function and preserve every register.
 //!
 //! A value that lives across a call is kept in memory, however seldom the call is made. So the rare
 //! paths of a loop call a stub, which saves every register itself. It takes the runtime first, and

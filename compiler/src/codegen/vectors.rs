@@ -60,7 +60,7 @@ pub(super) fn prim(
         Prim::And => builder.ins().band(a, b),
         Prim::Or => builder.ins().bor(a, b),
         Prim::Xor => builder.ins().bxor(a, b),
-        _ => unreachable!("`{}` is not on doubles and truths alone", prim.name()),
+        _ => unreachable!("`{}` is not on doubles and booleans alone", prim.name()),
     }
 }
 

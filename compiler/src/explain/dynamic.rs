@@ -1,4 +1,4 @@
-//! The operands whose type is tested each time round, grouped by their cause.
+//! The operands whose type is tested in each iteration, grouped by their cause.
 
 use exprc_runtime::Kinds;
 use exprc_runtime::diagnostic::Diagnostic;

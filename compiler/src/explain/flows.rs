@@ -1,8 +1,8 @@
 //! Where each value of a typed program can come from.
 //!
-//! To know which stores a load can see, the containers that ever meet in one variable are taken
-//! for one (Steensgaard's analysis). That is coarse, but functions have already been copied for
-//! each place that makes their arguments, and a wrong guess only misplaces a label.
+//! To know which stores a load can see, the containers that ever meet in one variable are taken for
+//! one (Steensgaard's analysis). That is coarse, but functions have already been specialised for
+//! the allocation sites of their arguments, and a wrong guess only misplaces a label.
 
 use exprc_runtime::Kinds;
 use exprc_runtime::builtin::{Builtin, Effect, Flow, Passing, Store};

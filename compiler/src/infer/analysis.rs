@@ -1,4 +1,4 @@
-//! The fixed point: blocks are analysed again until no type grows.
+//! The worklist algorithm: blocks are analysed again until no type grows.
 
 use std::rc::Rc;
 
@@ -187,7 +187,7 @@ impl Analysis<'_> {
         &self.instances.all[id].types[value.index()]
     }
 
-    /// Adds to a value's type, and tells whether it grew.
+    /// Joins `more` into a value's type, and tells whether it grew.
     fn grow(&mut self, id: InstanceId, body: &Body, value: Value, more: &Type) -> bool {
         let grew = self
             .heap
@@ -224,7 +224,7 @@ impl Analysis<'_> {
         mut args: Vec<Type>,
     ) -> Type {
         if self.module.functions[func].role != Role::Library {
-            // A copy for `true` and another for `false` would be no faster than one.
+            // A specialisation for `true` and another for `false` would be no faster than one.
             for arg in args.iter_mut().filter(|arg| arg.kinds.meets(Kinds::BOOL)) {
                 arg.kinds |= Kinds::BOOL;
             }

@@ -1,4 +1,5 @@
-//! What memory may hold: one growing type for each global, field and site's contents.
+//! The abstract heap: one growing type for each global, each field, and the contents of each
+//! allocation site.
 //!
 //! An object *escapes* when it goes where inference cannot follow: to a built-in that does not say
 //! what it does, or into a type with too many sites. Anything may then be put into it, and all that

@@ -1,7 +1,7 @@
-//! Which copy of a function a call gets.
+//! Context sensitivity: which instance of a function, and so which specialisation, a call gets.
 //!
 //! Calls with the same argument types share an instance. When a call's types grow and nothing else
-//! uses its instance, the instance grows with them, so that no half-informed copies pile up.
+//! uses its instance, the instance grows with them, so that no instances for partial types pile up.
 //! Recursion and sheer numbers are bounded by widening an instance that exists.
 
 use std::collections::BTreeSet;
@@ -15,7 +15,8 @@ use super::types::{AllocSite, Type};
 use crate::ir::{Block, Func, Module, Role, ShapeId, Value};
 use crate::tree::entities;
 
-/// The most copies of one of the user's functions, before one more that takes all other calls.
+/// The most specialisations of one of the user's functions, before one more that takes all other
+/// calls.
 const MAX_SPECIALISATIONS: usize = 8;
 /// How often a library function may be among its own callers with other types, as in a pipeline.
 const MAX_LIBRARY_NESTING: usize = 8;
@@ -42,7 +43,7 @@ pub(super) struct Instance {
     pub is_running: bool,
     pub result: CellId,
     pub callees: FxHashMap<CallSite, InstanceId>,
-    /// The sites that each instruction makes, numbered within it.
+    /// The allocation sites of each instruction, numbered within it.
     pub sites: FxHashMap<(Value, u8), AllocSite>,
     creator: Option<InstanceId>,
     users: usize,
@@ -141,7 +142,8 @@ impl Instances {
             self.general(module, heap, func)
         } else {
             let id = self.create(module, heap, func, Some(caller));
-            // A call whose types have grown once is likely to go on, and gets a copy of its own.
+            // A call whose types have grown once is likely to go on, and gets an instance of its
+            // own.
             if current.is_none() && known.is_none() {
                 self.all[id].key = Some(key.1.clone());
                 self.by_arguments.insert(key, id);

@@ -1,4 +1,4 @@
-//! The plan: which copies of each function to make, and the kinds of every value in them.
+//! The plan: which specialisations of each function to make, and the kinds of every value in them.
 
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
 use exprc_runtime::Kinds;
@@ -18,7 +18,7 @@ pub(super) struct Plan {
     pub text_entries: SecondaryMap<ShapeId, Option<Func>>,
 }
 
-/// One typed copy of a generic function.
+/// One specialisation of a generic function.
 pub(super) struct Specialisation {
     pub generic: Func,
     /// For each value of the generic function; `NEVER` for one that is never computed.
@@ -40,7 +40,7 @@ pub(super) struct Note {
     pub has_shape: bool,
 }
 
-/// One copy of everything, with the kinds that generic IR declares.
+/// One specialisation of each function, with the kinds that generic IR declares.
 pub(super) fn untyped(module: &mut Module) -> Plan {
     let (mut call_entries, mut text_entries) = (SecondaryMap::new(), SecondaryMap::new());
     for (id, shape) in module.shapes.iter() {

@@ -1,4 +1,4 @@
-//! Carries out a plan: writes each typed copy of a generic function.
+//! Carries out a plan: writes each specialisation of a generic function.
 
 use cranelift_entity::{EntityRef, SecondaryMap};
 use exprc_runtime::Kinds;
@@ -27,7 +27,7 @@ pub(super) fn specialise(mut module: Module, plan: &Plan) -> Module {
     module
 }
 
-/// The kinds of a copy's parameters and result. Entry points all have the same.
+/// The kinds of a specialisation's parameters and result. Entry points all have the same.
 fn signature(module: &Module, specialisation: &Specialisation) -> (Vec<Kinds>, Kinds) {
     let generic = &module.functions[specialisation.generic];
     match generic.role {
@@ -68,7 +68,7 @@ fn write(module: &Module, plan: &Plan, specialisation: &Specialisation) -> Funct
     function
 }
 
-/// Methods give `None` once control cannot go on. The block then keeps the exit that it has.
+/// Methods give `None` once control cannot go on. The block then keeps the terminator that it has.
 struct Writer<'a> {
     module: &'a Module,
     plan: &'a Plan,

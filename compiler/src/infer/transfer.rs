@@ -1,4 +1,4 @@
-//! What each instruction does to types.
+//! The transfer functions: what each instruction does to types.
 
 use cranelift_entity::EntityRef;
 use exprc_runtime::Kinds;
@@ -146,7 +146,7 @@ impl Analysis<'_> {
         }
     }
 
-    /// What a tagged place may be, given the type of its record or list.
+    /// What a tagged location may be, given the type of its record or list.
     pub(super) fn targets(&self, location: Location, holder: Option<&Type>) -> Targets {
         match (location, holder) {
             (Location::Global(global), _) => Targets {

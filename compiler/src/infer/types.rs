@@ -6,15 +6,16 @@ use smallvec::SmallVec;
 
 use crate::tree::entities;
 
-/// A type with more sites than this forgets them.
+/// A type with more allocation sites than this forgets them.
 const MAX_ALLOC_SITES: usize = 64;
 
 entities! {
-    /// All the objects that one instruction of one instance makes, or all records of one shape.
+    /// An allocation site: all the objects that one instruction of one instance makes, or all
+    /// records of one shape.
     AllocSiteId "site";
 }
 
-/// A site, with the kind of its objects.
+/// An allocation site, with the kind of its objects.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) struct AllocSite {
     pub id: AllocSiteId,
@@ -27,7 +28,8 @@ pub(super) struct Type {
     pub kinds: Kinds,
     /// Where its lists, maps, records and closures may have been made, in order.
     pub sites: SmallVec<[AllocSite; 2]>,
-    /// The kinds of container that may also come from a place that inference has lost track of.
+    /// The kinds of container that may also come from an allocation site that inference has lost
+    /// track of.
     pub unknown: Kinds,
 }
 
@@ -71,8 +73,9 @@ impl Type {
         }
     }
 
-    /// Adds `other`. Tells whether that added anything, and gives the sites that the type does not
-    /// keep: those of a kind that is unknown here anyway, or all of them once there are too many.
+    /// Joins `other` into this type. Tells whether that added anything, and gives the sites that
+    /// the type does not keep: those of a kind that is unknown here anyway, or all of them once
+    /// there are too many.
     pub fn join(&mut self, other: &Self) -> (bool, Vec<AllocSite>) {
         let mut grew = !other.kinds.within(self.kinds) || !other.unknown.within(self.unknown);
         let mut forgotten = Vec::new();

@@ -87,7 +87,7 @@ impl<'a> Builder<'a> {
         self.push(Op::Set(slot), &[value], Kinds::NIL);
     }
 
-    /// Loads a place whose contents nothing is known of yet.
+    /// Loads a location whose contents nothing is known of yet.
     pub fn load(&mut self, location: Location, args: &[Value]) -> Value {
         let kinds = match location {
             Location::Global(_) | Location::Field(..) => Kinds::ALL,

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 
 use super::{Block, Function, Terminator, table};
 
-/// The shape of a function's reachable blocks, valid until an exit changes.
+/// The shape of a function's reachable blocks, valid until a terminator changes.
 pub(crate) struct Cfg {
     /// Reverse postorder: each block comes after its dominators, and its predecessors but for
     /// loops.
@@ -85,7 +85,8 @@ impl Cfg {
         must_fail
     }
 
-    /// The blocks that rarely run: those that are reached only through a cold or doomed side.
+    /// The blocks that rarely run: those that are reached only through a side that is cold or must
+    /// fail.
     pub fn cold(&self, function: &Function) -> SecondaryMap<Block, bool> {
         let must_fail = self.must_fail(function);
         let mut cold = table(function.blocks.len());
@@ -126,7 +127,8 @@ impl Dominators {
                 .iter()
                 .filter(|&&p| !cfg.is_back_edge(p, block));
             let ancestor = forward.copied().reduce(|mut ancestor, mut other| {
-                // What an earlier climb has passed is below the ancestor, so none is made twice.
+                // A block that an earlier walk up the tree has visited is below the ancestor, so
+                // the walk can stop there.
                 while ancestor != other && passed[other] != Some(block) {
                     let later = match cfg.position(ancestor) > cfg.position(other) {
                         true => &mut ancestor,

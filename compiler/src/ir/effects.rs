@@ -1,4 +1,5 @@
-//! What each instruction, and each function with all that it calls, may do to memory.
+//! Mod/ref analysis: the memory that each instruction, and each function with all that it calls,
+//! may read and write.
 
 use std::borrow::Cow;
 use std::ops::BitOr;
@@ -10,7 +11,7 @@ use fixedbitset::FixedBitSet;
 
 use super::{Func, Function, GlobalId, Inst, Location, Module, Op, calls};
 
-/// A set of places. Fields and globals share bits, so it may hold more than was put in.
+/// A set of locations. Fields and globals share bits, so it may hold more than was put in.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) struct Locations(u128);
 
@@ -53,7 +54,7 @@ impl BitOr for Locations {
 pub(crate) struct Summary {
     reads: Locations,
     writes: Locations,
-    /// The places whose old value it may release.
+    /// The locations whose old value it may release.
     pub releases: Locations,
     pub globals_read: FixedBitSet,
     pub globals_written: FixedBitSet,

@@ -71,7 +71,7 @@ pub(crate) struct Module {
 #[derive(Clone, Default)]
 pub(crate) struct Shape {
     pub fields: usize,
-    /// Whether inference keeps the records from different places apart.
+    /// Whether inference keeps the records from different allocation sites apart.
     pub per_alloc_site: bool,
     pub closure: Option<Closure>,
     /// The entry point that calls such a closure with a list of arguments.
@@ -210,7 +210,7 @@ impl Terminator {
 }
 
 impl BlockData {
-    /// Every operand in the block, its exit's included.
+    /// Every operand in the block, its terminator's included.
     pub fn uses(&self) -> impl Iterator<Item = Value> {
         self.insts
             .iter()

@@ -17,7 +17,8 @@ pub(crate) enum Op {
     /// `[value]`
     Is(Test),
     /// `[closure]`: whether it is a library function that makes no tail call. Such a callee has no
-    /// place of its own to report an error at, so it is never called in a way that drops ours.
+    /// source position to report an error at, so it is never tail-called, which would lose the
+    /// caller's.
     IsLeaf,
     /// `[value]`: the value in the representation of the result's kinds. Widening boxes. Narrowing
     /// unboxes without a check, and so is valid only behind the test that guards it.
@@ -37,9 +38,10 @@ pub(crate) enum Op {
     /// `[value]`: the value, as the variable of this name gets it. Only in IR that is to be
     /// explained, and not optimised.
     Named(Arc<str>),
-    /// True, but no pass knows it: see the versioning of loops.
+    /// An opaque predicate: true, but no pass may fold it. Loop versioning branches on one.
     OpaqueTrue,
-    /// An error without words, in a kernel. It is the one instruction of a block that goes nowhere.
+    /// An error without a message, in a kernel. It is the one instruction of a block that goes
+    /// nowhere.
     Fail,
 
     Get(Slot),
@@ -51,7 +53,7 @@ pub(crate) enum Op {
     /// `[the location's operands.., value]`: boxes and writes, then releases what was there, which had
     /// these kinds; `NEVER` for memory that held nothing.
     Store(Location, Kinds),
-    /// Many passes of a loop over lists; it says what its operands are.
+    /// A vectorised loop over lists. [`Elementwise`] lists the operands.
     Elementwise(Arc<Elementwise>),
     /// `[items..]`, at most [`Op::MAX_NEW_LIST`].
     NewList,

@@ -1,4 +1,14 @@
-//! Housekeeping that every pass relies on: dead blocks, dead values and needless jumps.
+//! CFG simplification and dead-code elimination, which run after every pass that changes a
+//! function.
+//!
+//! Passes can therefore leave dead values and chains of jumps behind, and can rely on blocks and
+//! values being numbered in reverse postorder.
+//!
+//! ```text
+//! b0: unused = fmul x, x   =>   b0: return x
+//!     jump b1(x)
+//! b1(y): return y
+//! ```
 
 use cranelift_entity::PrimaryMap;
 

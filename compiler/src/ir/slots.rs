@@ -1,8 +1,8 @@
-//! Turns mutable slots into SSA values.
+//! SSA construction: turns mutable slots into SSA values.
 //!
 //! This is the compiler's one SSA construction. Lowering writes each variable as a slot, and a pass
-//! that gives a value several definitions (by copying code, or by dissolving a record) does too.
-//! A block gets a parameter for a slot where definitions meet and the slot is live (Cytron et al.).
+//! that gives a value several definitions (by copying code, or by scalar replacement) does too. A
+//! block gets a parameter for a slot where definitions meet and the slot is live (Cytron et al.).
 
 use cranelift_entity::SecondaryMap;
 use smallvec::SmallVec;

@@ -1,9 +1,15 @@
-//! Finds the domain checks that fast code can leave out.
+//! Redundant-check elimination, for the domain checks of a kernel's fast code.
 //!
 //! A division by zero gives an infinity, and the root of a negative number NaN. Most operations
-//! pass such a value on, so the one test of the result catches the fault as well as its own check
-//! would. This works backwards through the function, and at each point knows which *mishaps* are
-//! certain to show in the result. A check for one of those is needless.
+//! propagate such a value, so the one finiteness guard on the result catches the fault as well as
+//! its own check would. This is a backward data-flow analysis of the *anomalies* (a value is zero,
+//! negative or not finite) that are certain to make the result not finite. A check for one of those
+//! is needless.
+//!
+//! ```text
+//! guard fne(b, 0.0)            =>   return fadd(fdiv(a, b), c)
+//! return fadd(fdiv(a, b), c)
+//! ```
 
 use cranelift_entity::{EntityRef, SecondaryMap};
 use fixedbitset::FixedBitSet;
@@ -17,9 +23,10 @@ pub(super) enum Branch {
     /// Both sides are computed.
     #[default]
     Choice,
-    /// Only this side is computed, and the row is in doubt unless the condition leads there.
+    /// Only this side is computed, and the row needs a re-check unless the condition leads there.
     Check(usize),
-    /// Only this side is computed: a row that would take the other shows in the result anyway.
+    /// Only this side is computed: a row that would take the other has a result that is not finite
+    /// anyway.
     Needless(usize),
 }
 
@@ -41,7 +48,7 @@ fn bit(value: Value, anomaly: Anomaly) -> usize {
 pub(super) fn classify(function: &Function, cfg: &Cfg) -> SecondaryMap<Block, Branch> {
     let (must_fail, definitions) = (cfg.must_fail(function), function.definitions());
     let mut branches = SecondaryMap::new();
-    // For each block, the mishaps on entry that are certain to put the row in doubt.
+    // For each block, the anomalies on entry that are certain to cause a re-check.
     let mut detected_on_entry = SecondaryMap::<Block, FixedBitSet>::new();
     for &block in cfg.order.iter().rev().filter(|&&block| !must_fail[block]) {
         let data = &function.blocks[block];
@@ -74,7 +81,7 @@ pub(super) fn classify(function: &Function, cfg: &Cfg) -> SecondaryMap<Block, Br
                     Some(bits) if bits.iter().all(|&bit| detected[bit]) => Branch::Needless(usual),
                     _ => Branch::Check(usual),
                 };
-                // Doubting a row for a value that is not finite is just what the result does.
+                // A finiteness guard detects the anomaly just as the one on the result does.
                 if let (Some(value), 0) = (tested_for_finite(&definitions, *condition), usual) {
                     detected.insert(bit(value, Anomaly::NotFinite));
                 }
@@ -94,7 +101,7 @@ pub(super) fn tested_for_finite(definitions: &Definitions<'_>, test: Value) -> O
     Some(test.args[0])
 }
 
-/// The mishaps, one of which has happened if `condition` has this `boolean`.
+/// The anomalies, one of which has happened if `condition` is `boolean`.
 fn guarded_against(
     definitions: &Definitions<'_>,
     condition: Value,
@@ -123,7 +130,8 @@ fn guarded_against(
     }
 }
 
-/// Adds the mishaps of operands that make a result that shows not finite.
+/// Propagates backwards through instructions: if a result that is not finite would be detected, so
+/// would each anomaly of an operand that causes one.
 fn note_instructions(insts: &[Inst], detected: &mut FixedBitSet) {
     use Anomaly::{Negative, NotFinite, Zero};
     for inst in insts.iter().rev() {

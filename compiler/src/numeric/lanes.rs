@@ -1,8 +1,16 @@
-//! If-conversion: a kernel without loops as one expression, the same for every row.
+//! If-conversion of a whole kernel without loops, into one expression that is the same for every
+//! row, and so can be vectorised.
 //!
-//! Both sides of each branch are computed, and a select picks. That is safe because no operation
-//! on doubles traps. A truth is a *mask*, a double of all ones or all zeros. All ones is a NaN, so
-//! a failed check spoils the result with one `or`.
+//! Both sides of each branch are computed, and a select picks. That is safe because no operation on
+//! doubles traps. A boolean is a *mask*, a double of all ones or all zeros. All ones is a NaN, so a
+//! failed check poisons the result with one `or`.
+//!
+//! ```text
+//!     guard ok           =>   or(select(c, x, y), not(ok))
+//!     branch c, b1, b2
+//! b1: return x
+//! b2: return y
+//! ```
 
 use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
 use rustc_hash::FxHashMap;
@@ -18,11 +26,11 @@ const MAX_VALUES: usize = 4000;
 const ALL_ONES: u64 = u64::MAX;
 
 entities! {
-    /// A step of [`Lanes`]. Its operands have lower numbers.
+    /// The result of an instruction of [`Lanes`]. Its operands have lower numbers.
     LaneValue "t";
 }
 
-/// What a step does. The brackets list its operands.
+/// What an instruction does. The brackets list its operands.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Action {
     Input(usize),
@@ -41,7 +49,7 @@ pub(crate) struct LaneInst {
     pub args: SmallVec<[LaneValue; 3]>,
 }
 
-/// The fast form of a kernel. Steps that the result does not need are to be ignored.
+/// The fast form of a kernel. Instructions that the result does not need are to be ignored.
 pub(crate) struct Lanes {
     pub insts: PrimaryMap<LaneValue, LaneInst>,
     /// The kernel's result where this is finite.
@@ -51,7 +59,7 @@ pub(crate) struct Lanes {
 }
 
 impl Lanes {
-    /// The fast form, unless `function` has a loop or works on more than doubles and truths.
+    /// The fast form, unless `function` has a loop or works on more than doubles and booleans.
     pub(super) fn of(function: &Function) -> Option<Self> {
         let cfg = Cfg::new(function);
         let has_loop = cfg.order.iter().any(|&block| cfg.is_loop_header(block));
@@ -84,7 +92,7 @@ impl Lanes {
         self.insts[mask].action == Action::Bits(ALL_ONES)
     }
 
-    /// The steps that the result needs, in order.
+    /// The instructions that the result needs, in order.
     pub fn needed(&self) -> Vec<LaneValue> {
         let mut is_needed = SecondaryMap::<LaneValue, bool>::new();
         is_needed[self.result] = true;
@@ -206,7 +214,7 @@ impl Converter<'_> {
         Some(())
     }
 
-    /// What `leaf` gives for the exit that a row reaches from the first block of `region`, or
+    /// What `leaf` gives for the terminator that a row reaches from the first block of `region`, or
     /// `elsewhere` if it leaves the region by another. `None` means that any value will do.
     fn choose(
         &mut self,

@@ -1,9 +1,9 @@
 //! Kernels: functions from doubles to a double that need no runtime, and their form for columns.
 //!
 //! A kernel is typed IR in which an error is just an [`Op::Fail`]. Compiled as it stands, it is the
-//! *careful* code, which tells exactly whether a row fails. Without loops it also has *fast* code,
+//! *scalar* code, which tells exactly whether a row fails. Without loops it also has *fast* code,
 //! [`Lanes`], which works on several rows at once and promises less: a finite result is right, and
-//! any other means that the careful code must decide.
+//! any other means that the row needs a re-check by the scalar code.
 //!
 //! | File | Job |
 //! |---|---|

@@ -8,7 +8,7 @@ use super::lanes::{Action, LaneValue, Lanes};
 
 pub(crate) struct Stages {
     pub all: Vec<Stage>,
-    /// The buffer of each step that is used outside the loop that computes it.
+    /// The buffer of each value that is used outside the loop that computes it.
     pub buffers: SecondaryMap<LaneValue, Option<usize>>,
     pub buffer_count: usize,
 }
@@ -24,7 +24,7 @@ impl Stages {
     pub fn of(lanes: &Lanes) -> Self {
         let needed = lanes.needed();
         let is_call = |id: LaneValue| matches!(lanes.insts[id].action, Action::Call(_));
-        // The first stage whose vector loop can have each step.
+        // The first stage whose vector loop can have each value.
         let mut ready = SecondaryMap::<LaneValue, usize>::new();
         for &id in &needed {
             let operands = lanes.insts[id].args.iter().map(|&arg| ready[arg]);

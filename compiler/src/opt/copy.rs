@@ -1,4 +1,4 @@
-//! Copies blocks, for the passes that duplicate code.
+//! Block cloning and splitting, for the passes that duplicate code.
 
 use rustc_hash::FxHashMap;
 
@@ -84,7 +84,8 @@ fn make_joinable(function: &mut Function, side: Block) -> Block {
     }
 }
 
-/// A new side for a branch, which goes on as `side` does.
+/// A new block, for another branch to target, that goes on as `side` does. Two branches may not
+/// share a target.
 pub(super) fn duplicate_edge_to(function: &mut Function, side: Block) -> Block {
     let terminator = Terminator::Jump(make_joinable(function, side), Default::default());
     function.blocks.push(BlockData {

@@ -1,5 +1,12 @@
-//! The one pass that changes results, and so runs only when asked for: it regroups constants,
-//! divides by multiplying, and fuses a product into the sum that uses it.
+//! Reassociation and contraction of floating-point arithmetic.
+//!
+//! It saves operations, and divisions above all, but changes rounding. So it runs only under
+//! `--fast-math`.
+//!
+//! ```text
+//! a = fdiv x, 5.0   =>   b = fmuladd x, 0.2, y
+//! b = fadd a, y
+//! ```
 
 use cranelift_entity::SecondaryMap;
 

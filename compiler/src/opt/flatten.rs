@@ -1,7 +1,15 @@
-//! Makes a program of numbers into one function that needs no runtime, where that can be done.
+//! Whole-program inlining of a formula into a [kernel](crate::numeric): one function of doubles
+//! that needs no runtime, and so can run over columns or go into a C library.
 //!
-//! Such a function cannot word an error: it only has [`Op::Fail`]. So all code that is certain
-//! to fail goes first, every call is inlined, and the globals become parameters and registers.
+//! A kernel cannot format an error message: it only has [`Op::Fail`]. So the blocks that must fail
+//! are emptied first, then every call is inlined, and the globals become parameters and registers.
+//!
+//! ```text
+//! function top()                  =>   function top(x)
+//!     return call sqrt(load $x)            branch flt(x, 0.0), b1, b2
+//!                                      b1: fail
+//!                                      b2: return fsqrt(x)
+//! ```
 
 use exprc_runtime::Kinds;
 
@@ -14,7 +22,7 @@ use crate::ir::simplify_cfg;
 use crate::ir::verify::{self, Stage};
 use crate::ir::{Block, Const, Function, Inst, Location, Module, Op, Role, Terminator, calls};
 
-/// Leaves just a failure of each block that always ends in an error.
+/// Reduces each block that must fail to an [`Op::Fail`].
 pub(crate) fn drop_failures(module: &mut Module) {
     for function in module.functions.values_mut() {
         let has_failures = |function: &Function| {

@@ -1,4 +1,11 @@
-//! Turns a branch between two cheap computations into a select, which cannot be mispredicted.
+//! If-conversion: a branch between two cheap computations becomes a select, which cannot be
+//! mispredicted.
+//!
+//! ```text
+//!     branch c, b1, b2      =>   m = iadd n, 1
+//! b1: jump b3(iadd(n, 1))        jump b3(select(c, m, n))
+//! b2: jump b3(n)
+//! ```
 
 use exprc_runtime::Kinds;
 

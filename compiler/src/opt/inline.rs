@@ -1,4 +1,14 @@
-//! Inlining. Every operator is a call until this has run, so most of what it does is mundane.
+//! Inlining, bottom-up over the call graph, with size thresholds that depend on how hot the call
+//! is.
+//!
+//! Every operator is a call of a prelude function until this has run. Inlining removes the call,
+//! and shows the callee's checks to the caller's simplification and loop passes.
+//!
+//! ```text
+//! y = call divide(x, 2.0)   =>       guard fne(2.0, 0.0)
+//! ..                                 jump b1(fdiv(x, 2.0))
+//!                                b1(y): ..
+//! ```
 
 use cranelift_entity::{EntityRef, SecondaryMap};
 use exprc_runtime::image::Site;

@@ -1,7 +1,14 @@
-//! Jump threading: a jump that already decides the branch at its target goes straight to that side.
+//! Jump threading: a jump whose arguments decide the branch at its target goes straight to that
+//! side.
 //!
-//! This removes the booleans of `&&` and `||`, and the test of "a number or nil" that follows an
-//! inlined look-up or iterator.
+//! This removes the booleans of `&&` and `||`, and the test for nil that follows an inlined look-up
+//! or iterator.
+//!
+//! ```text
+//! b1: jump b3(nil)                  =>   b1: jump b4
+//! b2: jump b3(cast x)                    b2: jump b5
+//! b3(v): branch is_nil(v), b4, b5
+//! ```
 
 use cranelift_entity::SecondaryMap;
 use exprc_runtime::Kinds;

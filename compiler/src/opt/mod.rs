@@ -1,5 +1,8 @@
-//! The optional passes, one to a file, and the order that they run in. None changes a result,
-//! but for [`fast_math`].
+//! The optional passes, one to a file, and the order that they run in. None changes a result, but
+//! for [`fast_math`].
+//!
+//! The sketches that open the passes shorten the IR that `--emit ir` prints: kinds are left out,
+//! operands may be nested, and `guard c` is a branch on `c` whose false side is cold.
 
 mod copy;
 pub(crate) mod fast_math;

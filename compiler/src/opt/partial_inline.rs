@@ -1,7 +1,14 @@
-//! The cases that a recursive function answers at once, as a function of their own.
+//! Partial inlining of a recursive function's base case.
 //!
-//! Most calls in a tree of calls are its leaves. With this inlined where the function calls itself,
-//! a leaf costs a test and no call.
+//! Most calls in a tree of calls are leaves. The paths that return at once are extracted as a small
+//! function, which is inlined at each recursive call, so that a leaf costs a test and no call.
+//!
+//! ```text
+//! r = call fib(m)   =>       branch ilt(m, 2), b1, b2
+//! ..                     b1: jump b3(m)
+//!                        b2: jump b3(call fib(m))
+//!                        b3(r): ..
+//! ```
 
 use cranelift_entity::SecondaryMap;
 

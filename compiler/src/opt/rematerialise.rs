@@ -1,7 +1,15 @@
-//! Keeps what only cold code needs out of the usual path.
+//! Rematerialisation of conversions in cold blocks.
 //!
-//! A fast loop keeps a counter as an integer, and only its exits want the double. So a conversion
-//! is computed again in each cold block that uses it.
+//! The fast copy of a loop keeps its induction variable as an integer, and only its side exits want
+//! the double. Converting again in each of those leaves the conversion in the loop dead, and frees
+//! its register.
+//!
+//! ```text
+//!     x = int_to_float i            branch ok, b1, b2
+//!     branch ok, b1, b2    =>   b2 cold:
+//! b2 cold:                          jump original(int_to_float i)
+//!     jump original(x)
+//! ```
 
 use cranelift_entity::SecondaryMap;
 

@@ -1,7 +1,14 @@
-//! Scalar replacement: a record that is only ever read and written becomes one slot for each field.
+//! Scalar replacement of aggregates: a record that does not escape becomes one SSA value for each
+//! field, and is never allocated.
 //!
 //! Closures and captured variables are records too, so this is also what turns an inlined pipeline
 //! of iterators into one loop with no allocation.
+//!
+//! ```text
+//! p = new Point a, b                     =>   fadd(c, b)
+//! store Point.x p, c
+//! fadd(load Point.x p, load Point.y p)
+//! ```
 
 use cranelift_entity::SecondaryMap;
 use exprc_runtime::Kinds;

@@ -1,5 +1,14 @@
-//! Gives each way into a block that must fail its own copy of the block. Its operands then need not
-//! outlive the releases on the way, which are calls.
+//! Tail duplication of the blocks that raise an error.
+//!
+//! Where paths merge before such a block, each releases its dead values first, and a release may
+//! call. The error's operands would be live across those calls, and so be spilled on the hot path
+//! too. With a copy of the block on each path, they die first.
+//!
+//! ```text
+//! b1: jump b3                     =>   b1: @divide a, b; unreachable
+//! b2: jump b3                          b2: @divide a, b; unreachable
+//! b3: @divide a, b; unreachable
+//! ```
 
 use super::copy::duplicate_jump_target;
 use crate::ir::{Function, Terminator};

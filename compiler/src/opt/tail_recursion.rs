@@ -1,4 +1,14 @@
-//! Turns a function's tail calls of itself into a loop.
+//! Tail-recursion elimination: a function's tail calls of itself become a loop.
+//!
+//! A tail call already takes no stack. As a loop it also gets the loop passes, and the function is
+//! no longer recursive, so it can be inlined.
+//!
+//! ```text
+//! function gcd(a, b)                    function gcd(a0, b0)
+//!     ..                           =>       jump b1(a0, b0)
+//!     return tail call gcd(b, r)        b1(a, b): ..
+//!                                           jump b1(b, r)
+//! ```
 
 use crate::ir::builder::Builder;
 use crate::ir::{Block, BlockData, Func, Function, Op, Terminator};

@@ -1,5 +1,14 @@
-//! Gives a block's parameter the form of what is really passed to it: unboxed where every argument
-//! has just been boxed, and an integer where every argument is a double made from one.
+//! Phi unboxing: a block's parameter takes the representation of what is really passed to it.
+//!
+//! It is unboxed where every argument has just been boxed, and becomes an integer where every
+//! argument is a double converted from one. The conversion moves past the merge, where it usually
+//! cancels with its inverse.
+//!
+//! ```text
+//! b1: jump b3(int_to_float i)        b1: jump b3(i)
+//! b2: jump b3(1.0)              =>   b2: jump b3(1)
+//! b3(x: float): ..                   b3(n: int): x = int_to_float n
+//! ```
 
 use cranelift_entity::SecondaryMap;
 use exprc_runtime::Kinds;

@@ -1,8 +1,9 @@
-//! Which values can do without a reference of their own.
+//! Borrow inference: which values can do without a reference of their own.
 //!
-//! What is loaded from memory is kept alive by that memory, so long as the place is not overwritten
-//! and its holder lives. The second is arranged: a use of the borrower counts as a use of the owned
-//! value at the start of the chain, its *anchor*. The first is checked, over the borrower's life.
+//! What is loaded from memory is kept alive by that memory, so long as the location is not
+//! overwritten and its holder lives. The second is arranged: a use of the borrower counts as a use
+//! of the owned value at the start of the chain, its *anchor*. The first is checked, over the
+//! borrower's life.
 
 use cranelift_entity::SecondaryMap;
 use smallvec::SmallVec;
@@ -15,7 +16,7 @@ use crate::ir::{Block, Function, Op, Prim, Value};
 #[derive(Clone, Default)]
 pub(super) struct Borrow {
     pub anchors: SmallVec<[Value; 2]>,
-    /// The places that must keep their contents.
+    /// The locations that must keep their contents.
     locations: Locations,
 }
 
@@ -77,9 +78,10 @@ pub(super) fn find(
 struct Finder<'a> {
     cfg: &'a Cfg,
     borrows: SecondaryMap<Value, Option<Borrow>>,
-    /// For each block, the instructions that may release what a place held.
+    /// For each block, the instructions that may release what a location held.
     releases: SecondaryMap<Block, Vec<(usize, Locations)>>,
-    /// For each root, its last use in each block that has one; the exit counts as an instruction.
+    /// For each root, its last use in each block that has one; the terminator counts as an
+    /// instruction.
     uses: SecondaryMap<Value, SmallVec<[(Block, usize); 2]>>,
     visited: SecondaryMap<Block, Option<Value>>,
 }
@@ -142,7 +144,7 @@ impl<'a> Finder<'a> {
         })
     }
 
-    /// Lets `value`, which lives from `start` on, borrow if its places are safe all its life.
+    /// Lets `value`, which lives from `start` on, borrow if its locations are safe all its life.
     fn consider(&mut self, value: Value, (defining_block, start): (Block, usize), borrow: Borrow) {
         let mut pending = self.uses[value].to_vec();
         while let Some((block, last)) = pending

@@ -104,7 +104,7 @@ struct Writer<'a> {
     signatures: &'a Signatures,
     effects: &'a Effects,
     values: &'a Values,
-    /// The owned values that are used after the place reached.
+    /// The owned values that are used after the point reached.
     live: Live,
     reversed: Vec<Inst>,
 }

@@ -6,6 +6,12 @@
 //! other consuming use is preceded by a retain. So a value dies the moment that it can, which is
 //! what lets a string be appended to in place.
 //!
+//! ```text
+//! s = @int_text n            s = @int_text n
+//! store $a, s          =>    retain s; store $a, s
+//! @print s                   @print s; release s
+//! ```
+//!
 //! | File | Decides |
 //! |---|---|
 //! | [`parameters`] | which parameters own |

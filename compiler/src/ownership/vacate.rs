@@ -1,8 +1,8 @@
 //! Lets `s = s + x` append in place when `s` is a global or a field.
 //!
 //! The variable's own reference would make the string look shared. So where the result of an append
-//! is about to overwrite a place, and nothing can read the place meanwhile, nil is stored there
-//! first.
+//! is about to overwrite a location, and nothing can read the location meanwhile, nil is stored
+//! there first.
 
 use cranelift_entity::SecondaryMap;
 use exprc_runtime::Kinds;
@@ -119,7 +119,7 @@ impl<'a> Search<'a> {
         &self.function.blocks[block].insts[index]
     }
 
-    /// The appends that lead to the stored value, as far back as the place is dead.
+    /// The appends that lead to the stored value, as far back as the location is dead.
     fn appends_before(&self, store: Position) -> Vec<Position> {
         let mut appends = Vec::new();
         let mut pending: Vec<_> = self
@@ -166,7 +166,7 @@ impl<'a> Search<'a> {
             && self.is_dead_until(at, store)
     }
 
-    /// Whether every path from `start` reaches `store`, or fails, without touching its place.
+    /// Whether every path from `start` reaches `store`, or fails, without touching its location.
     fn is_dead_until(&self, start: Position, store: Position) -> bool {
         let Op::Store(location, _) = self.inst(store).op else {
             return false;

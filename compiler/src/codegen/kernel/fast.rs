@@ -1,9 +1,9 @@
 //! The vector loops over columns.
 //!
-//! The function takes the columns, the output, and the places of a first and a last row. It stops
-//! before the first *group* of rows that holds a result in doubt, or that is not whole, and gives
-//! its place. A group is stored only once it has passed, so the output may be one of the columns.
-//! Places and lengths are in bytes.
+//! The function takes the columns, the output, and the offsets of a first and a last row. It stops
+//! before the first *group* of rows that holds a result that needs a re-check, or that is not
+//! whole, and gives its offset. A group is stored only once it has passed, so the output may be one
+//! of the columns. Offsets and lengths are in bytes.
 
 use cranelift_codegen::ir::types::{F64, F64X2, I64};
 use cranelift_codegen::ir::{self as clif, InstBuilder, StackSlotData, StackSlotKind};
@@ -22,7 +22,7 @@ use crate::numeric::lanes::{Action, LaneValue};
 use crate::numeric::stages::{Stage, Stages};
 
 const VECTOR: i64 = 16;
-/// Eight rows. A loop takes them in one pass, or in several if its body is long.
+/// Eight rows. A loop takes them in one iteration, or in several if its body is long.
 const GROUP: i64 = 4 * VECTOR;
 /// The rows that go through the stages together. All buffers should fit the first-level cache.
 const BLOCK: i64 = 128 * 8;
@@ -33,8 +33,8 @@ const UNROLLED_INSTS: usize = 64;
 /// This many constants stay in registers during a loop, and the rest are loaded where used.
 const HELD_CONSTANTS: usize = 8;
 
-/// The fast function, and the length that the careful code should take over when it stops: all
-/// that it may have worked on in vain.
+/// The fast function, and the length that the scalar code should take over when it stops: all that
+/// it may have worked on in vain.
 pub(super) struct Fast {
     pub id: FuncId,
     pub redone: i64,
@@ -83,7 +83,7 @@ struct Loops<'a, 'p> {
     is_wide: bool,
     /// Where the current block starts in each column.
     columns: Vec<clif::Value>,
-    /// The buffers, and after them room for a list of places.
+    /// The buffers, and after them room for a list of offsets.
     scratch: Option<clif::Value>,
 }
 
@@ -154,7 +154,8 @@ impl Loops<'_, '_> {
         });
     }
 
-    /// The loop of the last stage. On a doubt it leaves for `stop`, with the place from `start`.
+    /// The loop of the last stage. For a re-check it leaves for `stop`, with the offset from
+    /// `start`.
     fn finish(
         &self,
         builder: &mut FunctionBuilder<'_>,
@@ -290,7 +291,7 @@ impl Loops<'_, '_> {
         });
     }
 
-    /// Lists the places where `mask` is set, without a branch, and gives the list's two ends.
+    /// Lists the offsets where `mask` is set, without a branch, and gives the list's two ends.
     fn list_wanted(
         &self,
         builder: &mut FunctionBuilder<'_>,
@@ -340,7 +341,7 @@ impl Loops<'_, '_> {
 type Range = (clif::Value, clif::Value);
 type Values = FxHashMap<LaneValue, clif::Value>;
 
-/// The length that one pass of a stage's loop takes.
+/// The length that one iteration of a stage's loop takes.
 fn stride(stage: &Stage) -> i64 {
     let fits = |copies: &usize| copies * stage.insts.len() <= UNROLLED_INSTS;
     [4, 2].into_iter().find(fits).unwrap_or(1) as i64 * VECTOR

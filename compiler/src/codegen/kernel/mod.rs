@@ -4,7 +4,7 @@
 //! |---|---|
 //! | [`one`] | the function for one value |
 //! | [`fast`] | the vector loops over columns |
-//! | [`rows`] | the loop that drives those, and gives doubtful rows to the careful code |
+//! | [`rows`] | the loop that drives those, and gives rows that need a re-check to the scalar code |
 //! | [`native`], [`library`] | all this into memory, or into an object file |
 
 mod fast;
@@ -58,7 +58,7 @@ impl<'a, 'p> Writer<'a, 'p> {
         self.kernel.lanes.as_ref().filter(is_possible)
     }
 
-    /// The careful code: the kernel as any other function is compiled, with a null runtime.
+    /// The scalar code: the kernel as any other function is compiled, with a null runtime.
     fn scalar(&mut self) -> Result<FuncId, String> {
         if let Some(id) = self.scalar {
             return Ok(id);
@@ -115,7 +115,7 @@ fn call_libm(
     call(program, builder, id, args)[0]
 }
 
-/// Calls the careful code, and gives its result, NaN for a failure, and whether it failed.
+/// Calls the scalar code, and gives its result, NaN for a failure, and whether it failed.
 fn call_scalar(
     program: &mut Program<'_>,
     builder: &mut FunctionBuilder<'_>,

@@ -47,7 +47,7 @@ impl One {
         })
     }
 
-    /// Stands in where there is no kernel, and is in doubt about every row.
+    /// Stands in where there is no kernel, and asks for a re-check of every row.
     pub fn absent() -> Self {
         extern "C" fn recheck(_: *const f64, _: f64, _: f64, _: f64, _: f64) -> f64 {
             f64::NAN
@@ -59,7 +59,7 @@ impl One {
         }
     }
 
-    /// The result, if there is a number for each parameter and it is beyond doubt.
+    /// The result, if there is a number for each parameter and it needs no re-check.
     #[inline]
     pub fn call(&self, numbers: &[f64]) -> Option<f64> {
         if numbers.len() != self.parameters {

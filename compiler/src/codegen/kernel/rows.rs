@@ -1,4 +1,5 @@
-//! The function for columns: fast code for as long as it is sure, and careful code in between.
+//! The function for columns: vector code, which falls back on scalar code for the rows that need a
+//! re-check.
 
 use cranelift_codegen::ir::InstBuilder;
 use cranelift_codegen::ir::condcodes::IntCC;

@@ -1,4 +1,12 @@
-//! Replaces each load of a global that only ever holds one constant.
+//! Interprocedural constant propagation, for each global that only ever holds one constant.
+//!
+//! Scripts have no constants of their own, and name their sizes and factors with globals. Once a
+//! function sees the value, its divisions, trip counts and tests can be folded.
+//!
+//! ```text
+//! top: store $n, 8.0     =>   top: store $n, 8.0
+//! f:   fdiv x, load $n        f:   fdiv x, 8.0
+//! ```
 
 use cranelift_entity::SecondaryMap;
 

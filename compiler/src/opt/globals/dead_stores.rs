@@ -1,5 +1,13 @@
-//! Removes the stores of each global that is loaded nowhere, as most of a script's are once they
-//! have been [promoted](super::promote).
+//! Dead-store elimination, for the globals that are loaded nowhere.
+//!
+//! That is most of a script's, once they have been [promoted](super::promote). With the store go
+//! the boxing of the value, and the reference that kept it alive.
+//!
+//! ```text
+//! i = fadd j, 1.0   =>   i = fadd j, 1.0
+//! store $i, i            jump b1(i)
+//! jump b1(i)
+//! ```
 
 use cranelift_entity::SecondaryMap;
 

@@ -1,5 +1,13 @@
-//! Finds the globals that the top level always assigns before anything can load them. Their first
-//! value, nil or unset, is then no part of their type.
+//! Definite-assignment analysis: finds the globals that the top level always assigns before
+//! anything can load them.
+//!
+//! Their initial value, nil or unset, is then no part of their type, and no function tests for it.
+//! The IR does not change until inference.
+//!
+//! ```text
+//! top: store $n, 8.0; call f      =>   top: store $n, 8.0; call f
+//! f:   v: float|unset = load $n        f:   v: float = load $n
+//! ```
 
 use cranelift_entity::EntityRef;
 use fixedbitset::FixedBitSet;

@@ -1,7 +1,14 @@
-//! Keeps globals in registers.
+//! Register promotion of globals.
 //!
-//! Within a function a global becomes a slot, loaded on entry and again after each call that may
-//! assign it. Stores still go to memory, so callees and errors find it current.
+//! Most variables of a script are globals. Within a function each becomes an SSA value, loaded on
+//! entry and again after each call that may assign it. Inference can then give it a type for each
+//! assignment. Stores still go to memory, so callees and errors find it current.
+//!
+//! ```text
+//! store $x, a     =>   store $x, a
+//! b = load $x          call print(a)
+//! call print(b)
+//! ```
 
 use cranelift_entity::EntityRef;
 use exprc_runtime::Kinds;

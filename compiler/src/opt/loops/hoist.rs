@@ -1,5 +1,15 @@
-//! Moves what does not change in a loop to before it: arithmetic, loads of places that the loop
-//! does not write and, in the fast version of a loop, the tests that leave it.
+//! Loop-invariant code motion.
+//!
+//! Arithmetic on invariant operands, and loads of locations that the loop does not write, move to
+//! the preheader. In the fast copy of a loop, invariant guards move there too, and take along the
+//! casts and loads that they make safe.
+//!
+//! ```text
+//! b1(i):                                    guard is_list(v)
+//!     guard is_list(v)             =>       n = load length (cast v)
+//!     n = load length (cast v)          b1(i):
+//!     branch ilt(i, n), b2, exit            branch ilt(i, n), b2, exit
+//! ```
 
 use cranelift_entity::SecondaryMap;
 use exprc_runtime::Kinds;
@@ -38,7 +48,7 @@ pub(in crate::opt) fn run(function: &mut Function, effects: &Effects) -> bool {
         if height[header] < MAX_DEPTH && !hoister.cold[header] {
             hoister.hoist(&Loop::new(&cfg, &loops, header), &cfg, &dominators);
         }
-        // A hoisted test has added blocks to the loops around, which must wait for another run.
+        // A hoisted guard has added blocks to the loops around, which must wait for another run.
         if !std::mem::take(&mut hoister.proven).is_empty() {
             height[header] = MAX_DEPTH;
         }
@@ -55,7 +65,7 @@ struct Hoister<'a> {
     defining_blocks: SecondaryMap<Value, Block>,
     cold: SecondaryMap<Block, bool>,
     definitions: SecondaryMap<Value, Option<Inst>>,
-    /// The tests that have been hoisted out of the loop at hand, and their outcomes.
+    /// The guards that have been hoisted out of the loop at hand, and their outcomes.
     proven: Vec<(Value, bool)>,
     changed: bool,
 }
@@ -96,7 +106,7 @@ impl Hoister<'_> {
         }
     }
 
-    /// If `block` ends with a test that never changes and rarely fails, makes it before the loop.
+    /// If `block` ends with a guard whose condition is invariant, moves it to the preheader.
     fn hoist_test(&mut self, this: &Loop, block: Block, preheader: &mut Preheader) {
         let Terminator::Branch(condition, sides) = self.function.blocks[block].terminator else {
             return;
@@ -122,7 +132,8 @@ impl Hoister<'_> {
         self.proven.iter().any(test)
     }
 
-    /// Whether an instruction whose operands do not change is safe, and right, before the loop.
+    /// Whether an instruction with invariant operands is safe in the preheader, and gives the same
+    /// there.
     fn may_move(&self, inst: &Inst, writers: &[Inst]) -> bool {
         let (kinds, args) = (self.function.values[inst.result], &inst.args);
         let is_kept = |location| {

@@ -31,7 +31,7 @@ pub(super) use unroll::run as unroll;
 pub(super) use vectorise::run as vectorise;
 pub(super) use version::{Level, run as version};
 
-/// Whether a tidy function has a loop.
+/// Whether a function with a simplified CFG has a loop.
 pub(super) fn exist(function: &Function) -> bool {
     function
         .blocks
@@ -39,7 +39,7 @@ pub(super) fn exist(function: &Function) -> bool {
         .any(|(block, data)| data.terminator.targets().iter().any(|&to| to <= block))
 }
 
-/// One loop of a tidy function.
+/// One loop of a function with a simplified CFG.
 struct Loop {
     header: Block,
     /// In order.
@@ -68,7 +68,7 @@ impl Loop {
         self.latches.iter().all(|&latch| cold[latch])
     }
 
-    /// Whether every pass that goes round again has been through `block`.
+    /// Whether every iteration that takes a back edge has been through `block`.
     fn always_runs(&self, block: Block, dominators: &Dominators) -> bool {
         let mut latches = self.latches.iter();
         latches.all(|&latch| dominators.dominates(block, latch))

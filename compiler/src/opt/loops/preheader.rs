@@ -1,4 +1,14 @@
-//! The way from a gate into the fast version of a loop, where tests are made once for all passes.
+//! The preheader of a loop's fast copy, where guards are checked once for all iterations, and the
+//! opaque predicate that leads to it.
+//!
+//! [Versioning](super::version) ends the original header with a branch on `opaque_true`. No pass
+//! can fold that, so its false side stays as a path to the original loop, which each hoisted guard
+//! can share. Once hoisting is done, the predicate is resolved:
+//!
+//! ```text
+//!     branch opaque_true, b1, original   =>       jump b1
+//! b1: guard ..                                b1: guard ..
+//! ```
 
 use super::{Level, Loop};
 use crate::ir::builder::Builder;
@@ -9,12 +19,12 @@ use crate::opt::copy::duplicate_edge_to;
 pub(super) struct Preheader {
     /// The block that jumps into the loop.
     pub last: Block,
-    /// The side of the gate that goes to the original.
+    /// The side of the opaque predicate that goes to the original.
     slow_path: Block,
 }
 
 impl Preheader {
-    /// The approach to a loop, if it is a fast version.
+    /// The preheader of a loop, if that is a fast copy.
     pub fn find(
         function: &Function,
         this: &Loop,
@@ -26,7 +36,8 @@ impl Preheader {
         };
         let mut block = last;
         loop {
-            // The slow way starts afresh from the gate, so nothing since may have had an effect.
+            // The slow path starts again from the predicate, so nothing since may have had an
+            // effect.
             let is_pure = function.blocks[block]
                 .insts
                 .iter()
@@ -46,7 +57,7 @@ impl Preheader {
         Builder::new(function, self.last)
     }
 
-    /// Goes the slow way unless `condition` is `expected`.
+    /// Adds a guard, which takes the slow path unless `condition` is `expected`.
     pub fn require(&mut self, function: &mut Function, condition: Value, expected: bool) {
         let (passed, failed) = (
             function.add_block(&[]),
@@ -66,10 +77,10 @@ impl Preheader {
     }
 }
 
-/// Makes every gate a plain jump, which leaves the originals cold.
+/// Makes the branch on each opaque predicate a jump, which leaves the originals cold.
 ///
-/// The original of an outer loop finishes each pass in which a list grows, and so must be good
-/// code too. There the gate stays, with two sides that seem equally likely.
+/// The original of an outer loop finishes each iteration in which a list grows, and so must be good
+/// code too. There the predicate stays, with two sides that seem equally likely.
 pub(in crate::opt) fn resolve_opaque_predicates(function: &mut Function, level: Level) -> bool {
     for block in function.blocks.keys() {
         let data = &mut function.blocks[block];
@@ -85,8 +96,9 @@ pub(in crate::opt) fn resolve_opaque_predicates(function: &mut Function, level: 
     true
 }
 
-/// The fast and the slow side of the gate that ends a block, if one does. A gate whose two sides
-/// came to do the same has lost its branch, and the one that now follows it is the program's.
+/// The fast and the slow side of the opaque predicate that ends a block, if one does. A predicate
+/// whose two sides came to do the same has lost its branch, and the one that now follows it is the
+/// program's.
 fn opaque_sides(data: &BlockData) -> Option<[Block; 2]> {
     let Terminator::Branch(condition, sides) = data.terminator else {
         return None;

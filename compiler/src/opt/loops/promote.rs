@@ -1,7 +1,14 @@
-//! Keeps in a register a field or a list's length that a loop both reads and writes.
+//! Register promotion of a field, or a list's length, that a loop both reads and writes.
 //!
-//! The stores stay, so memory is always current; only the loads go, and with them the wait for each
-//! pass's store to reach the next pass's load.
+//! The stores stay, so memory is always current. Only the loads go, and with them the wait for each
+//! iteration's store to be forwarded to the next one's load.
+//!
+//! ```text
+//! b1: n = load length list                     jump b1(load length list)
+//!     store length list, iadd(n, 1)   =>   b1(n):
+//!     jump b1                                  store length list, iadd(n, 1)
+//!                                              jump b1(iadd(n, 1))
+//! ```
 
 use super::Loop;
 use crate::ir::builder::Builder;

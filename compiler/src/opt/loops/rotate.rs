@@ -1,5 +1,11 @@
-//! Rotation: the test at the top of a loop is repeated at its bottom, so that a pass takes one
-//! branch and no jump.
+//! Loop rotation: the exit test at the top of a loop is repeated at its bottom, so that an
+//! iteration takes one branch and no jump.
+//!
+//! ```text
+//! b1(i): branch ilt(i, n), b2, exit               branch ilt(start, n), b2(start), exit
+//! b2:    ..                           =>   b2(i): ..
+//!        jump b1(next)                            branch ilt(next, n), b2(next), exit
+//! ```
 
 use cranelift_entity::SecondaryMap;
 

@@ -1,9 +1,15 @@
-//! Spells out, in loops, that an integer in a list is usually small.
+//! Speculation that the integers in a list are small.
 //!
-//! An integer of more than 48 bits lies in a block of its own, so each load and store of one has a
-//! rare side. Left to code generation, that side comes back into the loop. As a cold branch of the
-//! IR it leaves the fast version, where a load then has a known range, and a store neither
-//! allocates nor releases.
+//! An integer of more than 48 bits is boxed in a heap block, so each load and store of one has a
+//! rare path. Left to code generation, that path rejoins the loop. As a cold branch of the IR it
+//! becomes a side exit of the [fast copy](super::version), where a load then has a known range, and
+//! a store neither allocates nor releases.
+//!
+//! ```text
+//! n: int = load item list, i   =>   word = load item list, i
+//!                                   guard is_small_int(word)
+//!                                   n = small_int word
+//! ```
 
 use exprc_runtime::Kinds;
 

@@ -1,9 +1,15 @@
-//! Gives each innermost loop, and the loop around it, registers of its own.
+//! Live-range splitting around each innermost loop, and the loop around it.
 //!
 //! Cranelift's allocator treats a value, and all that is joined to it by block parameters, as one
 //! unit. If that unit crosses a few calls anywhere, even in cold code, it is kept in memory
-//! everywhere. Copies on the ways into and out of a loop cut it in pieces, so that the loop's piece
+//! everywhere. Copies at a loop's entry and exits cut it in pieces, so that the loop's piece
 //! crosses no call.
+//!
+//! ```text
+//!       jump b1(x)              jump b1(copy x)
+//! b1(y): ..          =>   b1(y): ..
+//! exit: call f(y)         exit: call f(copy y)
+//! ```
 
 use std::collections::BTreeSet;
 
@@ -31,7 +37,7 @@ pub(in crate::opt) fn run(function: &mut Function) -> bool {
     split_live_ranges(function, 0) || nests
 }
 
-/// Isolates the loops that have this many levels of loops inside them.
+/// Splits live ranges around the loops that have this many levels of loops inside them.
 fn split_live_ranges(function: &mut Function, levels: usize) -> bool {
     let cfg = Cfg::new(function);
     let (loops, cold, dominators) = (Loops::new(&cfg), cfg.cold(function), Dominators::new(&cfg));

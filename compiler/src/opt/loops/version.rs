@@ -1,23 +1,29 @@
-//! Versioning: each innermost loop gets a second, fast copy that holds only its usual path.
+//! Loop versioning: each innermost loop gets a second, *fast* copy that holds only its usual path.
 //!
 //! ```text
-//!  ─▶ header ─ gate ─ tests of the guesses ─▶ fast loop ─▶ exit
-//!       ▲        └───────────┴─▶ original ◀──────┘ cold branch, or a guess that fails
-//!       └───────────────────────────┘
+//!  ─▶ header ─ opaque_true ─ guards ─▶ fast loop ─▶ exit
+//!       ▲           └───────────┴─▶ original ◀─┘ side exit: a cold branch, or a guard that fails
+//!       └──────────────────────────────┘
 //! ```
 //!
-//! A cold branch of the fast copy does not come back: it goes on at the same place in the original,
-//! which finishes that pass and then tries the fast copy again. So in the fast copy an index is
-//! never out of range, a list never grows, and a guess from [`speculate`](super::speculate) is
-//! simply true. The other passes then find there no nil to test for, no call to spill around, and
-//! integers.
+//! A cold branch of the fast copy is a *side exit*, as in a tracing JIT. It goes on at the same
+//! point in the original, which finishes that iteration and then tries the fast copy again. So in
+//! the fast copy an index is never out of range, a list never grows, and each
+//! [speculation](super::speculate) simply holds. The other passes then find there no nil to test
+//! for, no call to spill around, and integers:
 //!
-//! The loop around such loops is versioned in turn. Its fast copy holds their fast copies, and
-//! whatever leaves one of those finishes the outer pass in the outer original. Integers then stay
-//! integers from one inner loop to the next.
+//! ```text
+//! b1(x: float):                              fast(i: int):
+//!     i = float_to_index x              =>       guard below(i, n)
+//!     v = below(i, n) ? item(i) : nil            v = item(i)
+//!     jump b1(fadd(x, 1.0))                      jump fast(iadd(i, 1))
+//! ```
 //!
-//! The *gate* is a branch that is always taken. It keeps a way into the original until tests have
-//! been [hoisted](super::hoist), and is then opened.
+//! The loop around such loops is versioned in turn. Its fast copy holds their fast copies, and a
+//! side exit from one of those finishes the outer iteration in the outer original. Integers then
+//! stay integers from one inner loop to the next.
+//!
+//! The opaque predicate is explained in [`preheader`](super::preheader).
 
 use std::collections::BTreeMap;
 
@@ -41,9 +47,9 @@ const MAX_GROWTH: usize = 20_000;
 /// One loop to be copied.
 struct Job {
     header: Block,
-    /// The block that takes over the header's contents, and so starts the original's pass.
+    /// The block that takes over the header's contents, and so starts the original's iteration.
     body: Block,
-    /// The block after the gate, which goes on into the fast copy.
+    /// The block after the opaque predicate, which goes on into the fast copy.
     preheader: Block,
     /// The blocks that are copied, each after its dominators.
     hot: Vec<Block>,
@@ -51,7 +57,7 @@ struct Job {
     /// original instead.
     rejoining: FxHashSet<Block>,
     speculations: BTreeMap<Value, Speculation>,
-    /// The blocks that end with the definition of a guessed value.
+    /// The blocks that end with the definition of a speculated value.
     guarded: FxHashMap<Block, Value>,
 }
 
@@ -148,8 +154,8 @@ fn plan(function: &Function, level: Level) -> Vec<Job> {
     jobs
 }
 
-/// Ends a block after each guessed value, so that there is somewhere to go when the guess fails,
-/// and writes the gate with the tests of the values from outside the loop.
+/// Ends a block after each speculated value, so that there is somewhere to go when its guard fails,
+/// and writes the opaque predicate, followed by the guards on the values from outside the loop.
 fn prepare(function: &mut Function, job: &mut Job) {
     job.body = split(function, job.header, 0);
     job.hot[0] = job.body;
@@ -187,7 +193,8 @@ fn prepare(function: &mut Function, job: &mut Job) {
 }
 
 impl Speculation {
-    /// Goes on if the guess holds, and else leaves by `otherwise`. Simplification does the rest.
+    /// Goes on if the speculation holds, and else leaves by `otherwise`. Simplification does the
+    /// rest.
     fn guard(self, builder: &mut Builder<'_>, value: Value, otherwise: &Terminator) {
         let test = match self {
             Self::Whole(range) => Op::Within(range),
@@ -197,7 +204,7 @@ impl Speculation {
         leave_unless(builder, holds, otherwise);
     }
 
-    /// The kinds of a guessed parameter of the fast copy.
+    /// The kinds of a speculated parameter of the fast copy.
     fn kinds(self) -> Kinds {
         match self {
             Self::Whole(_) => Kinds::INT,
@@ -205,7 +212,7 @@ impl Speculation {
         }
     }
 
-    /// Tests an argument for such a parameter, and converts it.
+    /// Guards an argument for such a parameter, and converts it.
     fn guard_argument(
         self,
         builder: &mut Builder<'_>,
@@ -213,7 +220,8 @@ impl Speculation {
         otherwise: &Terminator,
     ) -> Value {
         let arg = match self {
-            // The jump may know enough to doom the test, but the cast must still be well formed.
+            // The argument's kinds may make the guard certain to fail, but the cast must still be
+            // well formed.
             Self::Kinds(kinds) => builder.fit(arg, builder.kinds(arg) | kinds),
             Self::Whole(_) => arg,
         };

@@ -1,4 +1,4 @@
-//! What the branches that lead to a block say about values there.
+//! Correlated value propagation: what the branches that dominate a block imply about values there.
 
 use exprc_runtime::Kinds;
 use rustc_hash::FxHashMap;
@@ -14,7 +14,7 @@ const REMEMBERED: usize = 12;
 enum Fact {
     Kinds(Kinds),
     Range(Interval),
-    /// It equals this value, which shows more.
+    /// It equals this value, whose definition tells more about it.
     Same(Value),
 }
 
@@ -48,7 +48,7 @@ impl Simplifier<'_> {
     /// What stands for an operand here.
     pub(super) fn operand(&mut self, value: Value) -> Value {
         let value = self.replacements.resolve(value);
-        // A test that is passed on would have to be kept as a boolean.
+        // A known outcome becomes a constant, or its test would have to be kept in a register.
         if self.builder.kinds(value) == Kinds::BOOL
             && let Some(outcome) = self.constant_of(value)
         {

@@ -1,4 +1,4 @@
-//! What memory is known to hold, so that a load can reuse an earlier load or store.
+//! Redundant-load elimination and store-to-load forwarding: what each location is known to hold.
 
 use exprc_runtime::Kinds;
 use smallvec::SmallVec;
@@ -19,7 +19,7 @@ struct Entry {
 #[derive(Clone, Default)]
 pub(super) struct Memory(Vec<Entry>);
 
-/// Whether `inst` may change a place that holds a value of these kinds.
+/// Whether `inst` may change a location that holds a value of these kinds.
 pub(in crate::opt) fn may_overwrite(
     inst: &Inst,
     location: Location,
@@ -27,7 +27,7 @@ pub(in crate::opt) fn may_overwrite(
     effects: &Effects,
 ) -> bool {
     match inst.op {
-        // A list of numbers is not a list of lists, whatever else may be unknown about the two.
+        // Type-based alias analysis: a list of numbers cannot be a list of lists.
         Op::Store(Location::Item, Op::OVER_SMALL_INT) => {
             location == Location::Item && kinds.meets(Kinds::INT)
         }

@@ -1,9 +1,25 @@
-//! Local simplification, in one walk over a function.
+//! Instruction simplification and global value numbering, in one walk in reverse postorder.
 //!
-//! Each instruction is written again, unless it folds to a constant ([`fold`]), reduces to
-//! something simpler ([`rules`], [`integers`], [`signs`], [`text`]), repeats one that dominates it,
-//! or loads what is already at hand ([`memory`]). A branch teaches each side something ([`facts`]),
-//! and one that is decided goes.
+//! Inlined operators repeat one another's tests and conversions, and this is what removes them.
+//!
+//! ```text
+//!     branch ilt(i, 10), b1, b2         =>       branch ilt(i, 10), b1, b2
+//! b1: x = int_to_float i                     b1: j = iadd i, 1
+//!     j = float_to_index fadd(x, 1.0)
+//!     guard ilt(i, 20)
+//! ```
+//!
+//! Each instruction is emitted again, unless a pure one that dominates it is the same, or one of
+//! these finds something simpler:
+//!
+//! | File | Technique |
+//! |---|---|
+//! | [`fold`] | constant folding |
+//! | [`rules`], [`text`] | peephole rewrites |
+//! | [`integers`] | narrowing of doubles to integers |
+//! | [`ranges`], [`monotonic`], [`signs`] | range analysis |
+//! | [`facts`] | what dominating branches imply |
+//! | [`memory`] | redundant-load elimination |
 
 mod facts;
 pub(super) mod fold;
@@ -82,9 +98,9 @@ struct Simplifier<'a> {
     builder: Builder<'a>,
     dominators: Dominators,
     replacements: Replacements,
-    /// The operation behind each value that has been written again.
+    /// The operation behind each value that has been emitted.
     definitions: SecondaryMap<Value, Option<(Op, Args)>>,
-    /// Where each repeatable instruction was last written.
+    /// Where each pure instruction was last emitted.
     computed: FxHashMap<(Op, Args, Kinds), (Block, Value)>,
     facts: Facts,
     /// For each integer, where it lies wherever it is defined.
@@ -158,7 +174,8 @@ impl Simplifier<'_> {
                 .iter_mut()
                 .for_each(|arg| *arg = self.operand(*arg));
             let kinds = self.builder.kinds(inst.result);
-            // A cast that cannot succeed is behind a test that cannot.
+            // A cast that cannot succeed is guarded by a test that always fails, so the block is
+            // unreachable.
             if inst.op == Op::Cast && !self.kinds(inst.args[0]).meets(kinds) {
                 return;
             }
@@ -174,7 +191,7 @@ impl Simplifier<'_> {
             while let Some(&[negated]) = self.operands(condition, Prim::Not) {
                 (condition, sides) = (negated, [sides[1], sides[0]]);
             }
-            // A side that does nothing and is never left is a promise that it is not taken.
+            // An empty side that ends in `unreachable` is never taken.
             let is_void = |side: Block| {
                 let data = &self.builder.function.blocks[side];
                 data.insts.is_empty() && data.terminator == Terminator::Unreachable

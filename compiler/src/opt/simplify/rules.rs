@@ -1,5 +1,5 @@
-//! Rewrites of one instruction. Those on doubles hold for every operand, NaN and both zeros
-//! included.
+//! Peephole rewrites of one instruction. Those on doubles hold for every operand, NaN and both
+//! zeros included.
 
 use exprc_runtime::Kinds;
 
