@@ -123,7 +123,10 @@ fn chains_to_the_right_have_no_limit() {
         ("expreva-tree", r#"["+",1,"#, "]", ""),
     ] {
         let folder = Folder::new().with("chain", nested(open, close, 200_000) + end);
-        let checked = folder.exprc_within(WIDE_CAPS, &["check", "--lang", language, "chain"]);
+        let checked = folder.exprc_within(
+            WIDE_CAPS,
+            &["check", "--allow=all", "--lang", language, "chain"],
+        );
         assert_prints(checked, "");
     }
 }

@@ -57,7 +57,14 @@ const GREEDY: &[(&str, &str)] = &[
 ];
 
 fn eval(language: &str, source: &str, options: &[&str]) -> Ran {
-    Folder::new().exprc(&[&["eval", "--lang", language], options, &[source]].concat())
+    Folder::new().exprc(
+        &[
+            &["eval", "--allow=all", "--lang", language],
+            options,
+            &[source],
+        ]
+        .concat(),
+    )
 }
 
 #[track_caller]

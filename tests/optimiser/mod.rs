@@ -13,7 +13,7 @@ use crate::support::Folder;
 fn compile(extension: &str, source: &str) -> (String, String) {
     let file = format!("main.{extension}");
     let folder = Folder::new().with(&file, source);
-    let built = folder.exprc(&["build", &file, "--set=x=3", "--emit=ir"]);
+    let built = folder.exprc(&["build", &file, "--set=x=3", "--emit=ir", "--allow=all"]);
     assert_eq!((built.status, built.stderr.as_str()), (0, ""), "{source}");
     let functions = built
         .stdout

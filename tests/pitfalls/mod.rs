@@ -35,7 +35,14 @@ fn value(text: &str, x: f64) -> Result<Value> {
 #[track_caller]
 fn assert_prints(text: &str, x: &str, expected: &str) {
     for level in ["-O0", "-O1"] {
-        let ran = Folder::new().exprc(&["eval", level, "--set", &format!("x={x}"), text]);
+        let ran = Folder::new().exprc(&[
+            "eval",
+            "--allow=all",
+            level,
+            "--set",
+            &format!("x={x}"),
+            text,
+        ]);
         assert_eq!(
             (ran.stdout.trim_end(), &*ran.stderr),
             (expected, ""),
