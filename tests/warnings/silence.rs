@@ -14,7 +14,7 @@ fn assert_silent(language: Language, rows: &[(&str, &str)]) {
 
 #[test]
 fn the_benchmarks_and_the_examples() {
-    let files = ["benches/scripts", "examples"]
+    let files = ["benches/applications", "benches/scripts", "examples"]
         .into_iter()
         .flat_map(project_files);
     let scripts: Vec<_> = files.filter(|it| Language::of_path(it).is_some()).collect();
