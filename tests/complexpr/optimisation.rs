@@ -52,3 +52,13 @@ fn every_consumer_of_a_pipeline_is_a_plain_loop() {
         }",
     );
 }
+
+#[test]
+fn a_power_of_two_is_a_shift() {
+    let source = "for k: [0, 1, 2, 3, 10, 62, 63, 64, 65] { print(str(2 ^ k) + \" \"); }";
+    assert!(ir("cxpr", source).contains("ishl"));
+    assert_eq!(
+        crate::support::output("cxpr", source),
+        "1 2 4 8 1024 4611686018427387904 -9223372036854775808 0 0 "
+    );
+}
