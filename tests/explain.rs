@@ -17,8 +17,9 @@ fn explain(extension: &str, source: &str) -> String {
 }
 
 fn assert_silent(extension: &str, source: &str) {
-    let wanted =
-        format!("main.{extension}: nothing to report: no loop stays dynamic or allocates\n");
+    let wanted = format!(
+        "main.{extension}: nothing to report: no loop stays dynamic or allocates temporaries\n"
+    );
     assert_eq!(explain(extension, source), wanted);
 }
 
@@ -34,7 +35,7 @@ row = array(1, 'two');
 for(i = 0; i < 100; i++) {
     if(row.get(i % 2) == 1) { total = 0; };
     pair = array(i, i);
-    print('row ' + i, pair);
+    if(pair.contains(7) || 'row ' + i == 'row 9') { print('row ' + i); };
 };
 ";
     assert_snapshot!(explain("expr", source));
@@ -68,7 +69,8 @@ fn expreva() {
 pick = n => n % 2 == 0 ? 1 : 'odd';
 ones = (n, count) => n == 0 ? count : ones(n - 1, pick(n) == 1 ? count + 1 : count);
 chain = n => n == 0 ? nil : { next: chain(n - 1) };
-print(ones(10, 0), chain(3))
+sum = xs => size(xs) == 0 ? 0 : xs.0 + sum(xs->slice(1, size(xs)));
+print(ones(10, 0), chain(3), sum(range(9)))
 ";
     assert_snapshot!(explain("expreva", source));
 }
@@ -143,18 +145,78 @@ fn what_costs_nothing_is_passed_over() {
 }
 
 #[test]
+fn what_is_kept_or_printed_is_passed_over() {
+    let source = "\
+class Node(left, right) { Left = left; Right = right; }
+function Tree(depth) { depth == 0 ? none() : Node(Tree(depth - 1), Tree(depth - 1)); }
+trees = map(); line = 'a';
+for(i = 0; i < 9; i++) {
+    trees.set('tree ' + i, array(Tree(i)));
+    print('made ' + i + ' of ', array(i, 9), line.split(' ').size());
+    line += ' more';
+};
+print(trees.size());
+";
+    assert_silent("expr", source);
+}
+
+#[test]
 fn a_place_in_copied_code_is_reported_once() {
     let source = "\
 fn wrap(x) ([x])
-let all = [];
-for i: 0..1000 { for j: 0..2 { push(all, wrap(j)); push(all, wrap(0.5)); } }
-println(all);
+for i: 0..1000 { for j: 0..2 { println(wrap(j) < [i] || wrap(0.5) < [0.25]); } }
 ";
     let said = explain("cxpr", source);
+    assert_eq!(said.matches("main.cxpr:1:13").count(), 1, "{said}");
+}
+
+#[test]
+fn the_temporaries_of_one_class_are_one_finding() {
+    let source = "\
+class Pair(a, b) { A = a; B = b; }
+function Walk(p, n) { n == 0 ? p.A : Walk(Pair(p.B, n), n - 1) + Walk(Pair(n, p.A), n - 1) * p.B; }
+print(Walk(Pair(1, 2), 9));
+";
+    assert_snapshot!(explain("expr", source));
+}
+
+/// The line of each finding, in the order shown.
+fn lines_of(said: &str) -> Vec<u32> {
+    let places = said.split("┌─ main.expr:").skip(1);
+    places
+        .map(|place| place.split(':').next().unwrap().parse().unwrap())
+        .collect()
+}
+
+#[test]
+fn findings_are_ranked_by_how_often_they_run() {
+    let source = "\
+function Has(x) { array(x, 2).contains(3); }
+for(i = 0; i < 99; i++) {
+    if(i % 7 == 0) { print(array(i, 3).contains(3)); };
+    print(array(i, 4).contains(3));
+    for(j = 0; j < i; j++) {
+        print(array(j, 6).contains(3));
+        for(k = 0; k < j; k++) { print(Has(k)); };
+    };
+};
+";
+    assert_eq!(lines_of(&explain("expr", source)), [1, 6, 4, 3]);
+}
+
+#[test]
+fn only_the_dearest_are_shown_unless_all_are_asked_for() {
+    let source = "for(i = 0; i < 99; i++) { print(array(i, i).contains(3)); };\n".repeat(7);
+    let few = explain("expr", &source);
+    assert_eq!(lines_of(&few), [1, 2, 3, 4, 5]);
     assert!(
-        said.contains("main.cxpr:1:13") && said.ends_with(": 1 finding\n"),
-        "{said}"
+        few.ends_with("main.expr: the 5 dearest of 7 findings; --all shows the other 2\n"),
+        "{few}"
     );
+    let all = explain_with("expr", &["--all"], &source);
+    assert!(lines_of(&all).len() == 7 && all.ends_with("main.expr: 7 findings\n"));
+    let json = explain_with("expr", &["--json"], &source);
+    assert_eq!(json.matches("\"allocation-in-loop\"").count(), 7);
 }
 
 #[test]

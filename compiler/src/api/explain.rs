@@ -9,8 +9,9 @@ use crate::tree::Detail;
 use crate::{explain, pipeline};
 
 impl Engine {
-    /// A warning for each place in a loop or a recursion that stays dynamic or allocates when
-    /// optimised, with the reason and a remedy. Nothing is run.
+    /// A warning for each cause that keeps a loop or a recursion dynamic, or makes it allocate
+    /// temporaries, with the places and a remedy. Those that are estimated to cost most come first.
+    /// Nothing is run.
     ///
     /// ```
     /// use exprc::{Engine, Language, Source};

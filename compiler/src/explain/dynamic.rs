@@ -5,14 +5,16 @@ use exprc_runtime::diagnostic::Diagnostic;
 use exprc_runtime::source::Span;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::finding::{Finding, Places};
 use super::flows::Local;
+use super::frequency::usual_blocks;
+use super::hot::Hot;
 use super::origins::{Loss, Origin, Subject, Tracer};
+use super::position;
 use super::terms::{Terms, is_mixed, is_unknown, types};
-use super::{hot, position};
 use crate::ir::{Func, Inst, Module, Op, Role, Test, Value, calls};
 
 /// Why a value has several types.
-#[derive(Clone, PartialEq, Eq, Hash)]
 enum Cause {
     Origins(Vec<Origin>),
     Lost(Option<Loss>),
@@ -21,61 +23,91 @@ enum Cause {
 /// The parameters of library functions whose type is tested, by position.
 type Tested = FxHashSet<(Func, usize)>;
 
+/// What findings are merged by: two places that share a key have one remedy.
+#[derive(PartialEq, Eq, Hash)]
+enum Key {
+    Origin(Kinds, Span),
+    Loss(Loss),
+    /// Without a known cause, nothing says that two places belong together.
+    Place(Span),
+}
+
+impl Cause {
+    fn keys(&self, kinds: Kinds, place: Span) -> Vec<Key> {
+        match self {
+            Self::Origins(origins) if !origins.is_empty() => {
+                let key = |origin: &Origin| Key::Origin(kinds, origin.span);
+                origins.iter().map(key).collect()
+            }
+            Self::Lost(Some(loss)) if *loss != Loss::Argument => vec![Key::Loss(loss.clone())],
+            _ => vec![Key::Place(place)],
+        }
+    }
+}
+
+/// Roughly what it costs to test an operand. One of unknown type often goes to the runtime.
+fn nanoseconds(kinds: Kinds) -> f64 {
+    if is_unknown(kinds) { 5.0 } else { 2.0 }
+}
+
 /// The findings, and the places that they are about.
-pub(super) fn find(module: &Module, terms: &Terms) -> (Vec<Diagnostic>, FxHashSet<Span>) {
-    let dynamic_operands = dynamic_operands(module);
-    let dynamic = dynamic_operands.iter().map(|&(span, _)| span).collect();
+pub(super) fn find(module: &Module, hot: &[Hot], terms: &Terms) -> (Vec<Finding>, FxHashSet<Span>) {
+    let dynamic_operands = dynamic_operands(module, hot);
+    let dynamic = dynamic_operands.iter().map(|&(span, ..)| span).collect();
     let tracer = Tracer::new(module);
-    let mut findings: Vec<(Local, Cause, Vec<Span>)> = Vec::new();
-    let (mut by_cause, mut reported) = (FxHashMap::default(), FxHashSet::default());
-    for (span, operand) in dynamic_operands {
+    let mut findings: Vec<(Local, Cause, Places)> = Vec::new();
+    let mut by_key = FxHashMap::default();
+    for (span, operand, runs) in dynamic_operands {
         let kinds = module.functions[operand.0].values[operand.1];
         let cause = match is_unknown(kinds) {
             true => Cause::Lost(tracer.loss(operand)),
             false => Cause::Origins(origins(&tracer, operand, kinds)),
         };
-        // Without a known cause, nothing says that two places belong together.
-        let stands_alone = matches!(cause, Cause::Lost(None | Some(Loss::Argument)))
-            || cause == Cause::Origins(Vec::new());
-        let key = (cause.clone(), stands_alone.then_some(span));
-        let index = *by_cause.entry(key).or_insert_with(|| {
-            findings.push((operand, cause, Vec::new()));
+        let keys = cause.keys(kinds, span);
+        let known = keys.iter().find_map(|key| by_key.get(key).copied());
+        let index = known.unwrap_or_else(|| {
+            findings.push((operand, cause, Places::default()));
             findings.len() - 1
         });
-        if reported.insert((index, span)) {
-            findings[index].2.push(span);
+        for key in keys {
+            by_key.entry(key).or_insert(index);
         }
+        findings[index].2.add(span, runs * nanoseconds(kinds));
     }
-    let word = |(operand, cause, spans): (Local, Cause, Vec<Span>)| {
+    let word = |(operand, cause, places): (Local, Cause, Places)| {
         let kinds = module.functions[operand.0].values[operand.1];
-        report(&tracer.subject(operand), kinds, &cause, &spans, terms)
+        report(&tracer.subject(operand), kinds, &cause, places, terms)
     };
     (findings.into_iter().map(word).collect(), dynamic)
 }
 
-/// Each hot operand that is tested, with the operation's place, in the order of the source.
-fn dynamic_operands(module: &Module) -> Vec<(Span, Local)> {
+/// Each hot operand that is tested, with the operation's place and how often it runs, in the order
+/// of the source.
+fn dynamic_operands(module: &Module, hot: &[Hot]) -> Vec<(Span, Local, f64)> {
     let tested = tested_parameters(module);
-    let mut dynamic_operands = Vec::new();
-    for hot in hot::instructions(module) {
-        let inst = &module.functions[hot.func].blocks[hot.block].insts[hot.index];
-        let operands = tested_operands(module, &tested, hot.func, inst);
-        dynamic_operands.extend(
-            operands
-                .into_iter()
-                .map(|operand| (hot.span, (hot.func, operand))),
-        );
+    let mut found = Vec::new();
+    for hot in hot {
+        let operands = tested_operands(module, &tested, hot.func, hot.inst(module));
+        let entry = |operand| (hot.span, (hot.func, operand), hot.runs);
+        found.extend(operands.into_iter().map(entry));
     }
     // A test in a library function is reported through the operand of the user's call. Only one
     // of something else, such as an item in the library's own loop, is left to stand for itself.
     let is_library = |func: Func| module.functions[func].role == Role::Library;
-    let in_user_code: FxHashSet<_> = (dynamic_operands.iter())
-        .filter_map(|&(span, (func, _))| (!is_library(func)).then_some(span))
+    let in_user_code: FxHashSet<_> = (found.iter())
+        .filter_map(|&(span, (func, _), _)| (!is_library(func)).then_some(span))
         .collect();
-    dynamic_operands.retain(|(span, (func, _))| !is_library(*func) || !in_user_code.contains(span));
-    dynamic_operands.sort_by_key(|&(span, operand)| (position(span), operand));
-    dynamic_operands.dedup();
-    dynamic_operands
+    found.retain(|(span, (func, _), _)| !is_library(*func) || !in_user_code.contains(span));
+    found.sort_by_key(|&(span, operand, _)| (position(span), operand));
+    // A chain of tests of one operand counts once.
+    found.dedup_by(|next, first| {
+        let is_same = (next.0, next.1) == (first.0, first.1);
+        if is_same {
+            first.2 = first.2.max(next.2);
+        }
+        is_same
+    });
+    found
 }
 
 fn tested_operands(module: &Module, tested: &Tested, func: Func, inst: &Inst) -> Vec<Value> {
@@ -111,8 +143,8 @@ fn tested_parameters(module: &Module) -> Tested {
             let cast = definitions[*value].filter(|inst| inst.op == Op::Cast)?;
             Some(cast.args[0])
         };
-        for (block, _) in hot::usual_blocks(function) {
-            for inst in &function.blocks[block].insts {
+        for usual in usual_blocks(function) {
+            for inst in &function.blocks[usual.block].insts {
                 for operand in tested_operands(module, &tested, func, inst) {
                     let root = std::iter::successors(Some(operand), cast_from).last();
                     let index = function.params().iter().position(|&p| Some(p) == root);
@@ -136,9 +168,9 @@ fn report(
     subject: &Subject,
     kinds: Kinds,
     cause: &Cause,
-    spans: &[Span],
+    places: Places,
     terms: &Terms,
-) -> Diagnostic {
+) -> Finding {
     let name = match subject {
         Subject::Variable(name) => format!("`{name}`"),
         Subject::Field(name) => format!("the field `{name}`"),
@@ -146,14 +178,22 @@ fn report(
         Subject::Item(None) => "an item".to_owned(),
         Subject::Unnamed => "a value".to_owned(),
     };
-    let mut finding = Diagnostic::warning(
-        &super::DYNAMIC_TYPE,
-        format!("{name} may be {}", terms.describe(kinds)),
-    )
-    .with_label(spans[0], "its type is tested here each time");
-    for &span in &spans[1..] {
-        finding = finding.with_label(span, "and here");
+    let message = format!("{name} may be {}", terms.describe(kinds));
+    let warning = Diagnostic::warning(&super::DYNAMIC_TYPE, message);
+    let finding = places.label(warning, "its type is tested here each time");
+    Finding {
+        diagnostic: with_cause(finding.diagnostic, subject, kinds, cause, terms),
+        ..finding
     }
+}
+
+fn with_cause(
+    mut finding: Diagnostic,
+    subject: &Subject,
+    kinds: Kinds,
+    cause: &Cause,
+    terms: &Terms,
+) -> Diagnostic {
     match cause {
         Cause::Origins(origins) => {
             for origin in origins {

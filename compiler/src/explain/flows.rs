@@ -2,7 +2,8 @@
 //!
 //! To know which stores a load can see, the containers that ever meet in one variable are taken for
 //! one (Steensgaard's analysis). That is coarse, but functions have already been specialised for
-//! the allocation sites of their arguments, and a wrong guess only misplaces a label.
+//! the allocation sites of their arguments, and a wrong guess only misplaces a label or
+//! hides a finding.
 
 use exprc_runtime::Kinds;
 use exprc_runtime::builtin::{Builtin, Effect, Flow, Passing, Store};
@@ -102,6 +103,11 @@ impl<'a> Flows<'a> {
         self.sources
             .get(&self.shared(point))
             .map_or(&[], Vec::as_slice)
+    }
+
+    /// Every point that something flows into.
+    pub fn destinations(&self) -> impl Iterator<Item = Point> {
+        self.sources.keys().copied()
     }
 
     pub fn escape(&self, container: Local) -> Option<Escape> {

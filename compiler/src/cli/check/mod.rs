@@ -20,6 +20,9 @@ Examples:
   exprc check --deny-warnings --set radius=40 scripts/*.expr
   exprc check --json holes.expr";
 
+/// How many findings `--explain` shows without `--all`.
+const MOST_FINDINGS: usize = 5;
+
 /// Report errors and warnings without running anything
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
@@ -31,6 +34,10 @@ pub struct Check {
     /// Also point at what keeps loops slow, say why, and suggest a change
     #[arg(long)]
     explain: bool,
+
+    /// With --explain, show every finding, and not only the dearest few
+    #[arg(long, requires = "explain")]
+    all: bool,
 
     /// Print the errors and warnings of all files as one JSON array
     #[arg(long)]
@@ -96,11 +103,19 @@ impl Check {
             return Ok(());
         }
         let findings = engine.explain(&source)?;
-        report(&findings);
+        let shown = match self.all || self.json {
+            true => findings.len(),
+            false => findings.len().min(MOST_FINDINGS),
+        };
+        report(&findings[..shown]);
         let summary = match findings.len() {
             _ if self.json => return Ok(()),
-            0 => "nothing to report: no loop stays dynamic or allocates".to_owned(),
+            0 => "nothing to report: no loop stays dynamic or allocates temporaries".to_owned(),
             1 => "1 finding".to_owned(),
+            count if shown < count => format!(
+                "the {shown} dearest of {count} findings; --all shows the other {}",
+                count - shown
+            ),
             count => format!("{count} findings"),
         };
         let name = printable(&file.to_string_lossy());
