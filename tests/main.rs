@@ -18,6 +18,7 @@ mod fixed_limits;
 mod formulas;
 mod hints;
 mod limits;
+mod lists;
 mod memory;
 mod optimiser;
 mod pitfalls;

@@ -8,8 +8,8 @@
 //! fn pop(_rt: &Runtime, list: &List) -> Value { list.pop().unwrap_or(Value::NIL) }
 //! ```
 //!
-//! Parameters may be `f64`, `i64`, `bool`, `char`, `&Str`, `&List`, `&Map`, `&Record`, `&Native`,
-//! `&Value`, an owned `Value` or `Own<_>`, and last `&[Value]`. **The compiler converts arguments
+//! Parameters may be `f64`, `i64`, `bool`, `char`, `&Str`, `&List`, `&Bytes`, `&Map`, `&Record`,
+//! `&Native`, `&Value`, an owned `Value` or `Own<_>`, and last `&[Value]`. **The compiler converts arguments
 //! without testing them**, so a typed parameter is for callers that have tested already.
 //!
 //! **The optimiser believes a row.** One that says nothing is always right, and slow: the built-in
@@ -40,6 +40,8 @@ pub struct Builtin {
     pub may_keep: bool,
     /// Whether, in changing a list or map, it may drop a value that was there.
     pub releases: bool,
+    /// Whether it looks into no more than the lists and byte buffers that are its arguments.
+    pub shallow: bool,
     /// Whether it gives the program its command-line arguments.
     pub reads_command_line: bool,
     /// Where its result comes from, if that is declared.
@@ -99,8 +101,8 @@ pub enum Effect {
     Acts,
     /// Runs the text functions of the records that it prints.
     Shows,
-    /// Changes the lists and maps that are its arguments: only the first, if that is a `&List` or a
-    /// `&Map`. It does not show.
+    /// Changes the lists, maps and byte buffers that are its arguments: only those of its first
+    /// parameter's type, if that is `&List`, `&Map` or `&Bytes`. It does not show.
     Writes,
     /// Anything: it may keep its arguments, change whatever they hold, and call closures.
     Calls,
@@ -155,6 +157,7 @@ impl Builtin {
             effect: Effect::Calls,
             may_keep: true,
             releases: true,
+            shallow: false,
             reads_command_line: false,
             gives: None,
             stores: &[],
@@ -225,6 +228,14 @@ impl Builtin {
     pub const fn only_grows(self) -> Self {
         Self {
             releases: false,
+            ..self
+        }
+    }
+
+    /// Declares that it is [`shallow`](Self::shallow).
+    pub const fn shallow(self) -> Self {
+        Self {
+            shallow: true,
             ..self
         }
     }

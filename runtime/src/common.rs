@@ -84,7 +84,7 @@ builtins!(
     }
 
     /// Makes room for that many more items.
-    #[builtin(writes(&[]), only_grows)]
+    #[builtin(writes(&[]), only_grows, shallow)]
     fn list_reserve(_rt: &Runtime, list: &List, more: i64) -> Result<()> {
         list.reserve(usize::try_from(more).unwrap_or(0))
     }
@@ -95,11 +95,28 @@ builtins!(
         list.extend_from(more)
     }
 
-    /// A new list of the items from `start` up to `end`, as far as there are any.
-    #[builtin(reads, gives(&[NewList(&[Items(0)])]))]
-    fn list_slice(rt: &Runtime, list: &List, start: i64, end: i64) -> Result<Own<List>> {
+    /// The items from `start` up to `end`, as far as there are any; in place if nobody else holds
+    /// the list.
+    #[builtin(reads, shallow, gives(&[NewList(&[Items(0)])]))]
+    fn list_slice(rt: &Runtime, list: Own<List>, start: i64, end: i64) -> Result<Own<List>> {
         let clamp = |bound: i64| bound.clamp(0, list.len() as i64) as usize;
-        rt.sublist(list, clamp(start)..clamp(end.max(start)))
+        let range = clamp(start)..clamp(end.max(start));
+        rt.into_sublist(list, range)
+    }
+
+    /// The items of two lists; in place if nobody else holds the longer one.
+    #[builtin(reads, shallow, gives(&[NewList(&[Items(0), Items(1)])]))]
+    fn list_concat(rt: &Runtime, first: Own<List>, second: Own<List>) -> Result<Own<List>> {
+        rt.concatenate(first, second)
+    }
+
+    /// Makes an item nil that is about to be overwritten with what is made of two lists, so that it
+    /// no longer shares either. Those must not see the change.
+    #[builtin(writes(&[]), shallow)]
+    fn vacate_item(_rt: &Runtime, list: &List, index: i64, first: &List, second: &List) -> () {
+        if !std::ptr::eq(list, first) && !std::ptr::eq(list, second) {
+            list.replace(index as usize, Value::NIL);
+        }
     }
 
     /// A new list of the doubles whose bits are written out in hexadecimal.

@@ -42,25 +42,30 @@ impl Kinds {
     pub const FUNCTION: Self = Self(1 << 13);
     /// An object written in Rust.
     pub const NATIVE: Self = Self(1 << 14);
+    /// A growable buffer of bytes.
+    pub const BYTES: Self = Self(1 << 15);
 
     /// Either boolean.
     pub const BOOL: Self = Self::FALSE.or(Self::TRUE);
     /// The kinds whose contents inference follows.
     pub const CONTAINER: Self = Self::LIST.or(Self::MAP).or(Self::RECORD).or(Self::FUNCTION);
     /// The kinds that are a pointer to a counted block even when unboxed.
-    pub const POINTER: Self = Self::CONTAINER.or(Self::STR).or(Self::NATIVE);
+    pub const POINTER: Self = Self::CONTAINER
+        .or(Self::STR)
+        .or(Self::NATIVE)
+        .or(Self::BYTES);
     /// The kinds that may hold a counted block when tagged.
     pub const COUNTED: Self = Self::POINTER
         .or(Self::INT)
         .or(Self::COMPLEX)
         .or(Self::RATIONAL);
     /// Every kind, [`UNSET`](Self::UNSET) included.
-    pub const ALL: Self = Self((1 << 15) - 1);
+    pub const ALL: Self = Self(u16::MAX);
     /// Every value that a script can hold.
     pub const ANY: Self = Self(Self::ALL.0 & !Self::UNSET.0);
 
     /// The names used in preludes and printed IR, wider sets first.
-    const NAMES: [(&'static str, Self); 17] = [
+    const NAMES: [(&'static str, Self); 18] = [
         ("any", Self::ANY),
         ("bool", Self::BOOL),
         ("unset", Self::UNSET),
@@ -78,6 +83,7 @@ impl Kinds {
         ("record", Self::RECORD),
         ("function", Self::FUNCTION),
         ("native", Self::NATIVE),
+        ("bytes", Self::BYTES),
     ];
 
     /// The union, for constant expressions.
@@ -113,7 +119,7 @@ impl Kinds {
 
     /// Each kind of the set on its own.
     pub fn each(self) -> impl Iterator<Item = Self> {
-        let all = (0..15).map(|bit| Self(1 << bit));
+        let all = (0..u16::BITS).map(|bit| Self(1 << bit));
         all.filter(move |kind| self.meets(*kind))
     }
 

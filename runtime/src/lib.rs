@@ -36,8 +36,8 @@ mod wide;
 
 pub use crate::core::stack::{deeper, with_ample_stack};
 pub use crate::core::{
-    List, MAX_ITEMS, Map, Native, NativeObject, Own, Record, Runtime, START_SYMBOL, ShapeCode, Str,
-    Value, View, abi, layout, libm, resident, rows, signals, support,
+    Bytes, List, MAX_ITEMS, Map, Native, NativeObject, Own, Record, Runtime, START_SYMBOL,
+    ShapeCode, Str, Value, View, abi, layout, libm, resident, rows, signals, support,
     wide::routine as wide_routine,
 };
 pub use error::{Error, Result};

@@ -43,6 +43,10 @@ impl Translator<'_, '_> {
                 let items = self.register(args[1]);
                 return (self.element(items, args[2]), 0);
             }
+            Location::Byte => {
+                let (bytes, index) = (self.register(args[1]), self.register(args[2]));
+                return (self.ins().iadd(bytes, index), 0);
+            }
             Location::Entry | Location::Position => {
                 let (map, position) = (self.register(args[0]), self.register(args[1]));
                 return (self.entry(map, position), 8);
@@ -60,6 +64,11 @@ impl Translator<'_, '_> {
             return smallvec![self.position(args[0], args[1])];
         }
         let (base, offset) = self.address(location, args);
+        match location {
+            Location::Byte => return smallvec![self.ins().uload8(I64, TRUSTED, base, offset)],
+            Location::Capacity => return smallvec![self.ins().uload32(TRUSTED, base, offset)],
+            _ => {}
+        }
         if kinds.meets(Kinds::FLOAT) && !kinds.meets(Kinds::COUNTED) {
             // A second load is cheaper than a move between the two kinds of register.
             let forms = &[F64, I64][..if kinds == Kinds::FLOAT { 1 } else { 2 }];
@@ -95,6 +104,10 @@ impl Translator<'_, '_> {
             self.register(value)
         };
         let (base, offset) = self.address(location, args);
+        if location == Location::Byte {
+            self.ins().istore8(TRUSTED, word, base, offset);
+            return;
+        }
         let released = old
             .meets(Kinds::COUNTED)
             .then(|| self.ins().load(I64, TRUSTED, base, offset));

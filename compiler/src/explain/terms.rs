@@ -53,6 +53,7 @@ impl Terms {
             Kinds::RATIONAL => "a fraction",
             Kinds::STR => "a string",
             Kinds::LIST => self.list,
+            Kinds::BYTES => "a byte buffer",
             Kinds::MAP => self.map,
             Kinds::RECORD => self.record,
             Kinds::FUNCTION => "a function",

@@ -67,7 +67,10 @@ impl Analysis<'_> {
                 if let Some(value) = args.last().filter(|_| location.is_tagged()) {
                     self.prepare(location);
                     let targets = self.targets(location, args.first());
-                    self.write(&targets, value);
+                    // Only a slot past a list's end is ever unset.
+                    if location != Location::Item || value.kinds != Kinds::UNSET {
+                        self.write(&targets, value);
+                    }
                 }
                 Type::any_of(Kinds::NIL)
             }

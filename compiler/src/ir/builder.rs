@@ -92,9 +92,11 @@ impl<'a> Builder<'a> {
         let kinds = match location {
             Location::Global(_) | Location::Field(..) => Kinds::ALL,
             Location::Item | Location::Entry => Kinds::ANY,
-            Location::Length | Location::Capacity | Location::Items | Location::Position => {
-                Kinds::INT
-            }
+            Location::Length
+            | Location::Capacity
+            | Location::Items
+            | Location::Byte
+            | Location::Position => Kinds::INT,
         };
         self.push(Op::Load(location), args, kinds)
     }
@@ -118,6 +120,19 @@ impl<'a> Builder<'a> {
         let one = self.int(1);
         let longer = self.prim(Prim::IAdd, &[length, one]);
         self.store(Location::Length, &[list, longer], Kinds::NEVER);
+    }
+
+    /// Removes and gives the last item of a list that has one. Its slot is overwritten with unset,
+    /// which releases the list's reference and tells every pass that the item is gone.
+    pub fn pop_item(&mut self, list: Value) -> Value {
+        let (length, one) = (self.load(Location::Length, &[list]), self.int(1));
+        let last = self.prim(Prim::ISub, &[length, one]);
+        let items = self.load(Location::Items, &[list]);
+        let item = self.load(Location::Item, &[list, items, last]);
+        let unset = self.constant(Const::Unset);
+        self.store(Location::Item, &[list, items, last, unset], Kinds::ANY);
+        self.store(Location::Length, &[list, last], Kinds::NEVER);
+        item
     }
 
     /// A new list of any length.

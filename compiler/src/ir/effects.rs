@@ -6,7 +6,7 @@ use std::ops::BitOr;
 
 use cranelift_entity::{EntityRef, SecondaryMap};
 use exprc_runtime::Kinds;
-use exprc_runtime::builtin::{Builtin, Effect};
+use exprc_runtime::builtin::{Builtin, Effect, Passing};
 use fixedbitset::FixedBitSet;
 
 use super::{Func, Function, GlobalId, Inst, Location, Module, Op, calls};
@@ -17,10 +17,11 @@ pub(crate) struct Locations(u128);
 
 impl Locations {
     pub const NONE: Self = Self(0);
-    const LISTS: Self = Self(0b00_1111);
-    const MAPS: Self = Self(0b11_0000);
-    const COLLECTIONS: Self = Self(0b11_1111);
-    const FIELDS: Self = Self(((1 << 60) - 1) << 6);
+    const LISTS: Self = Self(0b000_1111);
+    const MAPS: Self = Self(0b011_0000);
+    const BUFFERS: Self = Self(0b100_0111);
+    const COLLECTIONS: Self = Self(0b111_1111);
+    const FIELDS: Self = Self(((1 << 59) - 1) << 7);
 
     pub fn of(location: Location) -> Self {
         Self(
@@ -31,7 +32,8 @@ impl Locations {
                 Location::Item => 3,
                 Location::Position => 4,
                 Location::Entry => 5,
-                Location::Field(shape, index) => 6 + (shape.index() * 11 + index as usize) % 60,
+                Location::Byte => 6,
+                Location::Field(shape, index) => 7 + (shape.index() * 11 + index as usize) % 59,
                 Location::Global(global) => 66 + global.index() % 62,
             },
         )
@@ -121,7 +123,13 @@ impl Summary {
 
     fn add_builtin(&mut self, builtin: &Builtin) {
         self.fails |= builtin.fails;
-        if builtin.effect > Effect::Pure {
+        if builtin.shallow {
+            self.reads = self.reads | Locations::LISTS | Locations::BUFFERS;
+            // An item that was borrowed from an owned list would keep that from being reused.
+            if builtin.parameter(0).passing == Passing::Owned {
+                self.releases = self.releases | Locations::of(Location::Item);
+            }
+        } else if builtin.effect > Effect::Pure {
             self.reads = self.reads | Locations::COLLECTIONS | Locations::FIELDS;
         }
         if builtin.effect >= Effect::Writes {
@@ -131,6 +139,7 @@ impl Summary {
                 .filter(|_| builtin.effect == Effect::Writes);
             let changed = match first.map(|first| first.kinds) {
                 Some(Kinds::LIST) => Locations::LISTS,
+                Some(Kinds::BYTES) => Locations::BUFFERS,
                 Some(Kinds::MAP) => Locations::MAPS,
                 _ => Locations::COLLECTIONS,
             };

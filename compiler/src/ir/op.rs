@@ -88,7 +88,7 @@ pub(crate) enum Location {
     Global(GlobalId),
     /// `[record]`
     Field(ShapeId, u32),
-    /// `[list]`: a raw integer, as are the next two.
+    /// `[list]`: a raw integer, as are the next two. A byte buffer has all three too.
     Length,
     /// `[list]`
     Capacity,
@@ -96,6 +96,8 @@ pub(crate) enum Location {
     Items,
     /// `[list, address of the items, index]`. The list is there to be kept alive.
     Item,
+    /// `[buffer, address of the bytes, index]`: a raw integer from 0 to 255, in one byte.
+    Byte,
     /// `[map, key]`: the position of the key's entry, or -1. A raw integer, and never stored.
     Position,
     /// `[map, position]`: the value of that entry.
@@ -116,7 +118,10 @@ impl Location {
         match self {
             Self::Global(_) => &[],
             Self::Field(..) => const { &[Kinds::RECORD.or(Kinds::FUNCTION)] },
-            Self::Length | Self::Capacity | Self::Items => &[Kinds::LIST],
+            Self::Length | Self::Capacity | Self::Items => {
+                const { &[Kinds::LIST.or(Kinds::BYTES)] }
+            }
+            Self::Byte => &[Kinds::BYTES, Kinds::INT, Kinds::INT],
             Self::Item => &[Kinds::LIST, Kinds::INT, Kinds::INT],
             Self::Position => &[Kinds::MAP, Kinds::ANY],
             Self::Entry => &[Kinds::MAP, Kinds::INT],

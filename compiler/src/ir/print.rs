@@ -169,6 +169,7 @@ impl Printer<'_> {
             Location::Length => "length".into(),
             Location::Capacity => "capacity".into(),
             Location::Items => "items".into(),
+            Location::Byte => "byte".into(),
             Location::Item => "item".into(),
             Location::Position => "position".into(),
             Location::Entry => "entry".into(),

@@ -1,19 +1,22 @@
-//! Lets `s = s + x` append in place when `s` is a global or a field.
+//! Lets `xs = xs + [x]` or `xs = xs.slice(1)` work in place when `xs` is a global, a field, an item
+//! or a map's value, and `s = s + x` likewise for the first two.
 //!
-//! The variable's own reference would make the string look shared. So where the result of an append
-//! is about to overwrite a location, and nothing can read the location meanwhile, nil is stored
-//! there first.
+//! The location's own reference would make the list look shared. So where the result of an
+//! *append*, any call that consumes such an operand, is about to overwrite a location, and nothing
+//! can read that meanwhile, nil is stored there first.
 
 use cranelift_entity::SecondaryMap;
 use exprc_runtime::Kinds;
 use exprc_runtime::builtin::{Effect, Passing};
 
 use super::{Signatures, consumes};
+use crate::ir::builder::common_builtin;
 use crate::ir::cfg::{Cfg, Dominators};
 use crate::ir::effects::Effects;
 use crate::ir::{Block, Const, Function, Inst, Location, Op, Terminator, Value};
 
-const GROWABLE: Kinds = Kinds::STR.or(Kinds::LIST);
+const GROWABLE: Kinds = Kinds::STR.or(VECTOR);
+const VECTOR: Kinds = Kinds::LIST.or(Kinds::BYTES);
 /// How many instructions, or blocks, are searched for one store.
 const REACH: usize = 200;
 
@@ -46,33 +49,67 @@ pub(super) fn run(
         }
     }
     found.sort_by_key(|(append, ..)| std::cmp::Reverse(*append));
-    for ((block, index), mut store, _) in found.iter().cloned() {
-        let nil = function.values.push(Kinds::NIL);
-        let constant = Inst {
-            op: Op::Const(Const::Nil),
-            args: [].into_iter().collect(),
-            result: nil,
-            site: None,
+    for ((block, index), store, _) in found.iter().cloned() {
+        let vacating = match store.op {
+            Op::Store(Location::Item, _) => vec![vacate_item(function, (block, index), &store)],
+            _ => store_nil(function, store).into(),
         };
-        store.args.pop();
-        store.args.push(nil);
-        store.result = function.values.push(Kinds::NIL);
-        if let Op::Store(_, old) = &mut store.op {
-            *old |= Kinds::NIL;
-        }
-        function.blocks[block]
-            .insts
-            .splice(index..index, [constant, store]);
+        function.blocks[block].insts.splice(index..index, vacating);
     }
     !found.is_empty()
 }
 
+fn store_nil(function: &mut Function, mut store: Inst) -> [Inst; 2] {
+    let nil = function.values.push(Kinds::NIL);
+    let constant = Inst {
+        op: Op::Const(Const::Nil),
+        args: [].into_iter().collect(),
+        result: nil,
+        site: None,
+    };
+    store.args.pop();
+    store.args.push(nil);
+    store.result = function.values.push(Kinds::NIL);
+    if let Op::Store(_, old) = &mut store.op {
+        *old |= Kinds::NIL;
+    }
+    [constant, store]
+}
+
+/// The append reads the items of its operands, and only the runtime can tell whether the list that
+/// is stored to is one of them.
+fn vacate_item(function: &mut Function, (block, from): Position, store: &Inst) -> Inst {
+    let mut following = function.blocks[block].insts[from..].iter();
+    let operands = following.find_map(|inst| list_operands(function, inst));
+    let [first, second] = operands.expect("the append follows");
+    Inst {
+        op: Op::Builtin(common_builtin("vacate_item")),
+        args: [store.args[0], store.args[2], first, second]
+            .into_iter()
+            .collect(),
+        result: function.values.push(Kinds::NIL),
+        site: None,
+    }
+}
+
+/// The one or two lists that a built-in consumes, if it reads nothing but those.
+fn list_operands(function: &Function, inst: &Inst) -> Option<[Value; 2]> {
+    let Op::Builtin(builtin) = inst.op else {
+        return None;
+    };
+    let is_list = |value: &Value| function.values[*value] == Kinds::LIST;
+    let first = inst.args.first().copied().filter(is_list)?;
+    let second = inst.args.get(1).copied().filter(is_list).unwrap_or(first);
+    (builtin.shallow && builtin.parameter(0).passing == Passing::Owned).then_some([first, second])
+}
+
 fn is_candidate(function: &Function, inst: &Inst) -> bool {
-    matches!(inst.op, Op::Store(Location::Global(_) | Location::Field(..), old) if old.meets(GROWABLE))
-        && inst
-            .args
-            .last()
-            .is_some_and(|&value| function.values[value].meets(GROWABLE))
+    let (growable, old) = match inst.op {
+        Op::Store(Location::Global(_) | Location::Field(..), old) => (GROWABLE, old),
+        Op::Store(Location::Item | Location::Entry, old) => (VECTOR, old),
+        _ => return false,
+    };
+    old.meets(growable) && function.values[inst.args[inst.args.len() - 1]].meets(growable)
 }
 
 struct Search<'a> {
@@ -143,7 +180,8 @@ impl<'a> Search<'a> {
                     pending.push((self.inst((block, index)).args[0], later));
                 }
                 (block, Some(index)) if self.is_append((block, index), store) => {
-                    pending.push((self.inst((block, index)).args[0], Some((block, index))));
+                    let consumed = self.consumed(self.inst((block, index)));
+                    pending.extend(consumed.map(|operand| (operand, Some((block, index)))));
                 }
                 _ => appends.extend(later.filter(|later| !appends.contains(later))),
             }
@@ -151,17 +189,30 @@ impl<'a> Search<'a> {
         appends
     }
 
+    /// The operands that a call may change in place.
+    fn consumed(&self, inst: &'a Inst) -> impl Iterator<Item = Value> {
+        let is_consumed = move |&(index, &operand): &(usize, &Value)| {
+            self.function.values[operand].meets(GROWABLE) && consumes(inst, index, self.signatures)
+        };
+        let operands = inst.args.iter().enumerate();
+        operands.filter(is_consumed).map(|(_, &operand)| operand)
+    }
+
     fn is_append(&self, at: Position, store: Position) -> bool {
         let inst = self.inst(at);
-        let grows = |&first: &Value| self.function.values[first].meets(GROWABLE);
         let (_, address) = self.inst(store).args.split_last().expect("a value");
         let is_ready = |&holder: &Value| match self.defining_blocks[holder] {
             (block, index) if block == at.0 => index.is_none_or(|index| index < at.1),
             (block, _) => self.dominators.dominates(block, at.0),
         };
+        if matches!(self.inst(store).op, Op::Store(Location::Item, _)) {
+            return !self.incremental
+                && list_operands(self.function, inst).is_some()
+                && [address[0], address[2]].iter().all(is_ready)
+                && self.is_dead_until((at.0, at.1 + 1), store);
+        }
         matches!(inst.op, Op::Builtin(_) | Op::Call { .. })
-            && inst.args.first().is_some_and(grows)
-            && consumes(inst, 0, self.signatures)
+            && self.consumed(inst).next().is_some()
             && address.iter().all(is_ready)
             && self.is_dead_until(at, store)
     }
@@ -185,7 +236,10 @@ impl<'a> Search<'a> {
             if stops {
                 continue;
             }
-            if matches!(data.terminator, Terminator::Return(_)) {
+            // A test on the way to a failure may be what makes an entry's position valid.
+            let is_guard =
+                location == Location::Entry && data.terminator == Terminator::Unreachable;
+            if is_guard || matches!(data.terminator, Terminator::Return(_)) {
                 return false;
             }
             for &next in data.terminator.targets() {

@@ -114,7 +114,8 @@ pub(crate) enum Test {
     Accepts(u32),
 }
 
-/// What generated code does to a list without calling the runtime. Indexes are integers.
+/// What generated code does to a list or a byte buffer without calling the runtime. Indexes are
+/// integers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum ListOp {
     /// `len(list)`
@@ -127,6 +128,14 @@ pub(crate) enum ListOp {
     SetItem,
     /// `append_item(list, value)`, to a list that has room; nil.
     Append,
+    /// `pop_item(list)`: removes and gives the last item of a list that has one.
+    Pop,
+    /// `byte(buffer, index)`: an integer from 0 to 255.
+    Byte,
+    /// `set_byte(buffer, index, byte)`, for an index below the capacity; nil.
+    SetByte,
+    /// `set_length(buffer, length)`, once the bytes up to there have been set; nil.
+    SetLength,
 }
 
 /// What generated code does to a map without calling the runtime, where the key is a constant.

@@ -31,6 +31,23 @@ const CHUNK: Layout = match Layout::from_size_align(CHUNK_BYTES, CHUNK_BYTES) {
     Err(_) => panic!("the chunk size is a power of two"),
 };
 
+/// Two chunks, which the system can map as one huge page.
+const PAIR: Layout = match Layout::from_size_align(2 * CHUNK_BYTES, 2 * CHUNK_BYTES) {
+    Ok(layout) => layout,
+    Err(_) => panic!("the chunk size is a power of two"),
+};
+/// The chunks after these come in pairs. A larger heap spends much of its time on page faults and
+/// misses of the TLB, and one page that is partly idle adds little to it.
+const SINGLE_CHUNKS: usize = 8;
+
+/// What is taken from the system for chunk number `index`; nothing for the second of a pair.
+fn chunk_layout(index: usize) -> Option<Layout> {
+    match index.checked_sub(SINGLE_CHUNKS) {
+        None => Some(CHUNK),
+        Some(beyond) => beyond.is_multiple_of(2).then_some(PAIR),
+    }
+}
+
 /// All the memory of one run or session.
 pub(super) struct Arena {
     pub(super) free: [Cell<*mut u8>; CLASSES],
@@ -195,12 +212,27 @@ impl Arena {
         unsafe { NonNull::new_unchecked(memory) }
     }
 
+    fn next_chunk(&self) -> NonNull<u8> {
+        let chunks = self.chunks.borrow();
+        let Some(layout) = chunk_layout(chunks.len()) else {
+            // SAFETY: the last chunk is the first half of a pair.
+            return unsafe { chunks[chunks.len() - 1].add(CHUNK_BYTES) };
+        };
+        // SAFETY: the layout is not empty.
+        let Some(chunk) = NonNull::new(unsafe { alloc::alloc(layout) }) else {
+            alloc::handle_alloc_error(layout)
+        };
+        #[cfg(target_os = "linux")]
+        if layout == PAIR {
+            // SAFETY: the memory is ours, and this advice changes no contents. It may be refused.
+            unsafe { libc::madvise(chunk.as_ptr().cast(), PAIR.size(), libc::MADV_HUGEPAGE) };
+        }
+        chunk
+    }
+
     #[cold]
     fn add_chunk(&self) {
-        // SAFETY: the layout is not empty.
-        let Some(chunk) = NonNull::new(unsafe { alloc::alloc(CHUNK) }) else {
-            alloc::handle_alloc_error(CHUNK)
-        };
+        let chunk = self.next_chunk();
         chunk.expose_provenance();
         // SAFETY: the chunk is fresh, aligned and longer than a word.
         unsafe { chunk.cast::<*const Self>().write(self) };
@@ -338,9 +370,11 @@ impl Drop for Arena {
         if self.under_valgrind && !self.chunks.borrow().is_empty() {
             valgrind::destroy_pool(self);
         }
-        for chunk in self.chunks.take() {
-            // SAFETY: `add_chunk` allocated it with this layout; no value is left.
-            unsafe { alloc::dealloc(chunk.as_ptr(), CHUNK) };
+        for (index, chunk) in self.chunks.take().into_iter().enumerate() {
+            if let Some(layout) = chunk_layout(index) {
+                // SAFETY: `next_chunk` allocated it with this layout; no value is left.
+                unsafe { alloc::dealloc(chunk.as_ptr(), layout) };
+            }
         }
     }
 }

@@ -8,12 +8,15 @@ use std::ptr::{self, NonNull};
 use super::arena::Arena;
 use super::layout::{BLOCK_TAG, CLASS_SHIFT, KIND_MASK, PAYLOAD_MASK, SHAPE_SHIFT};
 use super::layout::{TAG_SHIFT, block_tag};
-use super::{List, Map, Record, Str};
+use super::{Bytes, List, Map, Record, Str};
 use crate::limits::OBJECT_BYTES;
 use crate::{Kinds, deeper};
 
 /// Freeing recurses this deep, which is fastest for trees; the rest waits in a queue.
 const MAX_FREE_DEPTH: u32 = 48;
+
+/// How far ahead of a pass over a long list its blocks are fetched into the cache.
+const PREFETCH_DISTANCE: usize = 24;
 
 /// The start of every block.
 #[repr(C)]
@@ -84,6 +87,7 @@ impl Header {
                 Kinds::RECORD | Kinds::FUNCTION => self.cast::<Record>().slots(),
                 Kinds::LIST => self.cast::<List>().slots(),
                 Kinds::MAP => self.cast::<Map>().slots(),
+                Kinds::BYTES => self.cast::<Bytes>().slots(),
                 _ => &[],
             }
         }
@@ -144,8 +148,13 @@ unsafe fn dismantle(arena: &Arena, block: NonNull<Header>, depth: u32) -> bool {
     unsafe {
         let header = block.as_ref();
         let contents = header.contents();
-        let children = contents[plain_start(contents)..].iter();
-        for child in children.filter_map(|&bits| block_of(bits)) {
+        for index in plain_start(contents)..contents.len() {
+            let Some(child) = block_of(contents[index]) else {
+                continue;
+            };
+            if let Some(&later) = contents.get(index + PREFETCH_DISTANCE) {
+                prefetch(later);
+            }
             let count = &child.as_ref().count;
             if count.get() > 1 {
                 count.set(count.get() - 1);
@@ -160,7 +169,8 @@ unsafe fn dismantle(arena: &Arena, block: NonNull<Header>, depth: u32) -> bool {
         }
         match header.kind() {
             Kinds::STR => header.cast::<Str>().free_buffer(arena),
-            Kinds::LIST => header.cast::<List>().free_buffer(arena),
+            Kinds::LIST => header.cast::<List>().0.free_buffer(arena),
+            Kinds::BYTES => header.cast::<Bytes>().vector.free_buffer(arena),
             Kinds::MAP => header.cast::<Map>().free_buffer(arena),
             Kinds::NATIVE => drop_native(arena, block),
             Kinds::UNSET => {
@@ -174,6 +184,19 @@ unsafe fn dismantle(arena: &Arena, block: NonNull<Header>, depth: u32) -> bool {
     deferred
 }
 
+/// Asks the processor to fetch the header of a value's block, if it has one.
+#[inline(always)]
+fn prefetch(bits: u64) {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(block) = block_of(bits) {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        // SAFETY: it is only a hint, which every x86-64 processor takes.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(block.as_ptr().cast()) };
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = bits;
+}
+
 /// Whether it is a record that holds no block, as most that are freed are.
 #[inline(always)]
 fn is_flat_record(header: &Header) -> bool {
@@ -183,7 +206,7 @@ fn is_flat_record(header: &Header) -> bool {
 /// How many of the first values are sure to be no blocks. Long lists mostly hold numbers, and this
 /// looks at several at once.
 #[inline]
-fn plain_start(values: &[u64]) -> usize {
+pub(super) fn plain_start(values: &[u64]) -> usize {
     const AT_ONCE: usize = 16;
     // Only a block's tag overflows its sixteen bits.
     let carry = |carries: u64, bits: &u64| carries | ((bits >> TAG_SHIFT) + 1);

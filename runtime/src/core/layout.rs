@@ -66,12 +66,13 @@ pub const MAX_SHAPES: usize = 1 << (u32::BITS - SHAPE_SHIFT);
 /// The most fields that a record can have.
 pub const MAX_FIELDS: usize = class_words(CLASSES - 1) - 1;
 
-/// Offset of a list's length.
-pub const LIST_LENGTH: i32 = offset_of!(List, length) as i32;
-/// Offset of the number of items that a list has room for.
-pub const LIST_CAPACITY: i32 = offset_of!(List, capacity) as i32;
-/// Offset of the pointer to a list's items.
-pub const LIST_ITEMS: i32 = offset_of!(List, items) as i32;
+/// Offset of the length of a list or byte buffer, which start alike.
+pub const LIST_LENGTH: i32 = offset_of!(List, 0.length) as i32;
+/// Offset of the number of items that it has room for, 32 bits wide. The other half of the word
+/// starts as zero.
+pub const LIST_CAPACITY: i32 = offset_of!(List, 0.capacity) as i32;
+/// Offset of the pointer to its items.
+pub const LIST_ITEMS: i32 = offset_of!(List, 0.start) as i32;
 /// Offset of the number of entries written to a map, 32 bits wide. Removed ones have an unset key.
 pub const MAP_USED: i32 = offset_of!(Map, used) as i32;
 /// Offset of the pointer to a map's entries, each a key and a value.

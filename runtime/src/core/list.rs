@@ -1,13 +1,13 @@
 //! Lists: growable arrays of tagged values, which generated code reads and writes inline.
 
-use std::cell::Cell;
 use std::ops::Range;
 use std::ptr::NonNull;
 use std::slice;
 
 use super::arena::Arena;
-use super::block::{Block, Header, block_of};
-use super::layout::{class_words, size_class};
+use super::block::{Block, Header, block_of, plain_start};
+use super::layout::size_class;
+use super::vector::{Element, Vector};
 use super::{MAX_ITEMS, Own, Runtime, Value};
 use crate::{Error, Kinds, Result};
 
@@ -15,15 +15,17 @@ use crate::{Error, Kinds, Result};
 const MAX_INLINE: usize = 16;
 /// How many items are filled in between two looks at the alarm.
 const FILLED_AT_ONCE: usize = 1 << 20;
-const HEAD_WORDS: usize = size_of::<List>() / 8;
 
 /// A list. Scripts share and change lists freely, so no method lends out an item.
 #[repr(C)]
-pub struct List {
-    header: Header,
-    pub(super) length: Cell<usize>,
-    pub(super) capacity: Cell<usize>,
-    pub(super) items: Cell<NonNull<u64>>,
+pub struct List(pub(super) Vector<u64>);
+
+impl Element for u64 {
+    const HEAD_WORDS: usize = size_of::<List>() / 8;
+
+    fn too_many() -> Error {
+        Error::new(format!("a list cannot have more than {MAX_ITEMS} items"))
+    }
 }
 
 // SAFETY: `repr(C)`, the header comes first, and only `Runtime::empty_list` makes one.
@@ -35,7 +37,7 @@ impl List {
     /// The number of items.
     #[inline]
     pub fn len(&self) -> usize {
-        self.length.get()
+        self.0.len()
     }
 
     /// Whether there are no items.
@@ -47,8 +49,7 @@ impl List {
     /// The items' bits. The caller must be done with them before the list changes.
     #[inline]
     pub(super) fn slots(&self) -> &[u64] {
-        // SAFETY: the first `length` items are initialised.
-        unsafe { slice::from_raw_parts(self.items.get().as_ptr(), self.len()) }
+        self.0.items()
     }
 
     /// Item number `index`.
@@ -71,7 +72,7 @@ impl List {
         // SAFETY: the index is in range, and the slot's reference moves out as the new one moves
         // in.
         (index < self.len()).then(|| unsafe {
-            Value::from_bits(self.items.get().add(index).replace(item.into_bits()))
+            Value::from_bits(self.0.start.get().add(index).replace(item.into_bits()))
         })
     }
 
@@ -89,8 +90,8 @@ impl List {
     pub fn push(&self, item: Value) -> Result<()> {
         self.reserve(1)?;
         // SAFETY: there is room for one more.
-        unsafe { self.items.get().add(self.len()).write(item.into_bits()) };
-        self.length.update(|length| length + 1);
+        unsafe { self.0.start.get().add(self.len()).write(item.into_bits()) };
+        self.0.length.update(|length| length + 1);
         Ok(())
     }
 
@@ -98,7 +99,7 @@ impl List {
     pub fn extend_with(&self, item: &Value, count: usize) -> Result<()> {
         self.reserve(count)?;
         for done in (0..count).step_by(FILLED_AT_ONCE) {
-            Arena::of(&self.header).watch.check()?;
+            Arena::of(&self.0.header).watch.check()?;
             self.fill(item, FILLED_AT_ONCE.min(count - done))?;
         }
         Ok(())
@@ -112,10 +113,10 @@ impl List {
                 block.as_ref().count.update(|shared| shared + count as u32);
             }
             for index in self.len()..self.len() + count {
-                self.items.get().add(index).write(item.identity());
+                self.0.start.get().add(index).write(item.identity());
             }
         }
-        self.length.update(|length| length + count);
+        self.0.length.update(|length| length + count);
         Ok(())
     }
 
@@ -128,40 +129,49 @@ impl List {
     fn extend_from_range(&self, other: &Self, range: Range<usize>) -> Result<()> {
         self.reserve(range.len())?;
         let added = &other.slots()[range];
-        // SAFETY: there is room after our own items, which is no part of `added`. Each copy gets a
-        // reference to its item, which `other` keeps alive.
-        unsafe {
-            let end = self.items.get().add(self.len()).as_ptr();
-            for (index, &bits) in added.iter().enumerate() {
-                end.add(index).write(Value::share_bits(bits).into_bits());
-            }
-        }
-        self.length.update(|length| length + added.len());
+        // SAFETY: there is room after our own items, which is no part of `added`.
+        unsafe { share_into(added, self.0.start.get().add(self.len())) };
+        self.0.length.update(|length| length + added.len());
         Ok(())
     }
 
     /// Inserts an item before number `index`, or at the end if there are too few.
+    #[inline]
     pub fn insert(&self, index: usize, item: Value) -> Result<()> {
-        let index = index.min(self.len());
-        self.push(item)?;
-        self.permute(|slots| slots[index..].rotate_right(1));
+        // SAFETY: the index is in range, and the new place is filled at once.
+        unsafe {
+            self.0
+                .open(index.min(self.len()), 1)?
+                .write(item.into_bits())
+        };
+        Ok(())
+    }
+
+    /// Inserts the items of `other`, which must be another list, as [`insert`](Self::insert) does.
+    pub fn insert_from(&self, index: usize, other: &Self) -> Result<()> {
+        assert!(!std::ptr::eq(self, other));
+        // SAFETY: the index is in range, and the new places are filled at once.
+        unsafe {
+            let gap = self.0.open(index.min(self.len()), other.len())?;
+            share_into(other.slots(), gap);
+        }
         Ok(())
     }
 
     /// Removes and gives item number `index`.
+    #[inline]
     pub fn remove(&self, index: usize) -> Option<Value> {
-        if index >= self.len() {
-            return None;
-        }
-        self.permute(|slots| slots[index..].rotate_left(1));
-        self.pop()
+        let bits = *self.slots().get(index)?;
+        self.0.close(index..index + 1);
+        // SAFETY: the slot is no longer part of the list, so its reference moves out.
+        Some(unsafe { Value::from_bits(bits) })
     }
 
     /// Removes and gives the last item.
     #[inline]
     pub fn pop(&self) -> Option<Value> {
         let bits = *self.slots().last()?;
-        self.length.update(|length| length - 1);
+        self.0.length.update(|length| length - 1);
         // SAFETY: the slot is no longer part of the list, so its reference moves out.
         Some(unsafe { Value::from_bits(bits) })
     }
@@ -173,59 +183,41 @@ impl List {
 
     /// Reverses the items.
     pub fn reverse(&self) {
-        self.permute(<[u64]>::reverse);
+        self.rearrange(<[Value]>::reverse);
     }
 
-    fn permute(&self, reorder: impl FnOnce(&mut [u64])) {
-        // SAFETY: the callers above only reorder the slots, and touch the list in no other way.
-        reorder(unsafe { slice::from_raw_parts_mut(self.items.get().as_ptr(), self.len()) });
+    /// Lends the items to `work`. The list is empty meanwhile, and `work` must not add to it.
+    pub(crate) fn rearrange<T>(&self, work: impl FnOnce(&mut [Value]) -> T) -> T {
+        let (start, length) = (self.0.start.get().cast(), self.0.length.replace(0));
+        // SAFETY: a `Value` is its bits, and nothing else can reach these.
+        let result = work(unsafe { slice::from_raw_parts_mut(start.as_ptr(), length) });
+        self.0.length.set(length);
+        result
     }
 
     /// Makes room for `more` items.
     #[inline]
     pub fn reserve(&self, more: usize) -> Result<()> {
-        if more > self.capacity.get() - self.len() {
-            return self.grow(self.len().saturating_add(more));
-        }
-        Ok(())
-    }
-
-    fn grow(&self, needed: usize) -> Result<()> {
-        let capacity = grown_capacity(self.capacity.get(), needed)?;
-        let (arena, old) = (Arena::of(&self.header), self.items.get().cast());
-        // SAFETY: these are the list's own items, which no method lends out.
-        let items =
-            unsafe { arena.move_buffer(old, self.buffer_size(), self.len() * 8, capacity * 8)? };
-        self.items.set(items.cast());
-        self.capacity.set(capacity);
-        Ok(())
-    }
-
-    fn buffer_size(&self) -> Option<usize> {
-        let inline_room = class_words(self.header.class()) - HEAD_WORDS;
-        (self.capacity.get() > inline_room).then(|| self.capacity.get() * 8)
-    }
-
-    /// # Safety
-    /// The list is dead, and `arena` is its own.
-    #[inline]
-    pub(super) unsafe fn free_buffer(&self, arena: &Arena) {
-        if let Some(size) = self.buffer_size() {
-            // SAFETY: the buffer is ours and has this size.
-            unsafe { arena.give_buffer(self.items.get().cast(), size) }
-        }
+        self.0.reserve(more)
     }
 }
 
-/// The room that a list gets when it outgrows `capacity`. It is never more than the limit, so that
-/// whoever finds room need not test for that.
-fn grown_capacity(capacity: usize, needed: usize) -> Result<usize> {
-    if needed > MAX_ITEMS {
-        return Err(Error::new(format!(
-            "a list cannot have more than {MAX_ITEMS} items"
-        )));
+/// Copies `items`, each with a reference of its own.
+///
+/// # Safety
+/// The items are alive, and `to` has room for them elsewhere.
+#[inline]
+unsafe fn share_into(items: &[u64], to: NonNull<u64>) {
+    let plain = plain_start(items);
+    // SAFETY: as the caller promised.
+    unsafe {
+        if plain > 0 {
+            to.as_ptr().copy_from_nonoverlapping(items.as_ptr(), plain);
+        }
+        for (index, &bits) in items.iter().enumerate().skip(plain) {
+            to.add(index).write(Value::share_bits(bits).into_bits());
+        }
     }
-    Ok((capacity * 2).clamp(4, MAX_ITEMS).max(needed))
 }
 
 impl Runtime {
@@ -233,18 +225,11 @@ impl Runtime {
     #[inline]
     pub fn empty_list(&self, capacity: usize) -> Result<Own<List>> {
         let inline = if capacity <= MAX_INLINE { capacity } else { 0 };
-        let class = size_class(HEAD_WORDS + inline);
+        let class = size_class(u64::HEAD_WORDS + inline);
         let memory = self.arena.take_block(class);
+        let header = Header::new(Kinds::LIST, class, 0);
         // SAFETY: the class holds a `List` and the inline items after it.
-        let list = unsafe {
-            let list = List {
-                header: Header::new(Kinds::LIST, class, 0),
-                length: Cell::new(0),
-                capacity: Cell::new(inline),
-                items: Cell::new(memory.cast::<u64>().add(HEAD_WORDS)),
-            };
-            Own::init(memory, list)
-        };
+        let list = unsafe { Own::init(memory, List(Vector::new(header, memory))) };
         list.reserve(capacity)?;
         Ok(list)
     }
@@ -255,6 +240,33 @@ impl Runtime {
         let part = self.empty_list(range.len())?;
         part.extend_from_range(list, range)?;
         Ok(part)
+    }
+
+    /// The same, but cut from `list` itself if nobody else holds that.
+    #[inline]
+    pub fn into_sublist(&self, list: Own<List>, range: Range<usize>) -> Result<Own<List>> {
+        if !list.is_unique() || !list.0.is_worth_keeping(range.len()) {
+            return self.sublist(&list, range);
+        }
+        (range.end..list.len()).for_each(|_| drop(list.pop()));
+        (0..range.start).for_each(|_| drop(list.remove(0)));
+        Ok(list)
+    }
+
+    /// The items of both lists. The longer one grows in place if nobody else holds it.
+    pub fn concatenate(&self, first: Own<List>, second: Own<List>) -> Result<Own<List>> {
+        if second.is_unique() && second.len() > first.len() {
+            second.insert_from(0, &first)?;
+            return Ok(second);
+        }
+        if first.is_unique() {
+            first.extend_from(&second)?;
+            return Ok(first);
+        }
+        let joined = self.empty_list(first.len() + second.len())?;
+        joined.extend_from(&first)?;
+        joined.extend_from(&second)?;
+        Ok(joined)
     }
 
     /// A list of `items`.
@@ -272,15 +284,6 @@ mod tests {
     use crate::Output;
 
     const REFUSAL: &str = "a list cannot have more than 1073741824 items";
-
-    #[test]
-    fn a_list_gets_room_up_to_the_limit_and_no_further() {
-        for capacity in [0, MAX_ITEMS / 2 + 1, MAX_ITEMS - 1] {
-            assert_eq!(grown_capacity(capacity, MAX_ITEMS).unwrap(), MAX_ITEMS);
-        }
-        let refusal = grown_capacity(MAX_ITEMS, MAX_ITEMS + 1).unwrap_err();
-        assert_eq!(refusal.message(), REFUSAL);
-    }
 
     #[test]
     fn growing_past_the_limit_at_once_is_refused_and_changes_nothing() {

@@ -1,4 +1,4 @@
-//! Objects written in Rust: files, byte buffers, devices and whatever a host supplies.
+//! Objects written in Rust: files, images, devices and whatever a host supplies.
 
 use std::any::Any;
 use std::ptr::NonNull;

@@ -10,7 +10,7 @@ use super::block::{Block, Header, block_of, release};
 use super::layout::{
     BLOCK_TAG, BODY, CHAR_TAG, FALSE, INT_TAG, NIL, PAYLOAD_MASK, TRUE, UNSET, ZERO,
 };
-use super::{List, Map, Native, NativeObject, Own, Record, Runtime, Str};
+use super::{Bytes, List, Map, Native, NativeObject, Own, Record, Runtime, Str};
 use crate::Kinds;
 
 /// Any value. It owns a reference to its block, if it has one.
@@ -40,6 +40,8 @@ pub enum View<'a> {
     Str(&'a Str),
     /// A list.
     List(&'a List),
+    /// A byte buffer.
+    Bytes(&'a Bytes),
     /// A map.
     Map(&'a Map),
     /// An instance of a class or struct.
@@ -147,6 +149,7 @@ impl Value {
             match header.kind() {
                 Kinds::STR => View::Str(header.cast()),
                 Kinds::LIST => View::List(header.cast()),
+                Kinds::BYTES => View::Bytes(header.cast()),
                 Kinds::MAP => View::Map(header.cast()),
                 Kinds::RECORD => View::Record(header.cast()),
                 Kinds::FUNCTION => View::Function(header.cast()),
@@ -195,6 +198,12 @@ impl Value {
     /// The list, if this is one.
     #[inline]
     pub fn as_list(&self) -> Option<&List> {
+        self.block()
+    }
+
+    /// The byte buffer, if this is one.
+    #[inline]
+    pub fn as_bytes(&self) -> Option<&Bytes> {
         self.block()
     }
 

@@ -82,6 +82,7 @@ impl Export<'_> {
                 Data::Map(entries)
             }
             View::Function(closure) => Data::Function(names::of_function(rt, closure)),
+            View::Bytes(_) => Data::Opaque("bytes".to_owned()),
             View::Native(_) if Null::of(value).is_some() => Data::Nil,
             View::Native(native) => match object::object_of(value) {
                 Some(object) => Data::Object(object.clone()),

@@ -7,7 +7,7 @@ pub(super) fn role_of(name: &str) -> Option<Role> {
     Some(match name {
         "eq" | "ne" => Role::Equality,
         "lt" | "le" | "gt" | "ge" | "compare" => Role::Order,
-        "add" | "add_to" => Role::Sum,
+        "add" => Role::Sum,
         "index" | "has" => Role::LookUp {
             container: 0,
             key: 1,

@@ -20,6 +20,7 @@ static PRELUDE: Prelude = Prelude::new(
         include_str!("prelude/operators.core"),
         include_str!("prelude/math.core"),
         include_str!("prelude/methods.core"),
+        include_str!("prelude/bytes.core"),
     ],
     &TABLE,
 );

@@ -20,6 +20,7 @@ pub(super) fn role_of(name: &str) -> Option<Role> {
         "isnum" => Role::Function(&[TypeTested], Yields::Number),
         "str" | "str_of_1" => Role::Function(&[Joined], Yields::Text),
         "format" => Role::Function(&[Text, Either], Yields::Text),
+        "format_parsed" => Role::Function(&[Either], Yields::Text),
         "hex" | "bin" => Role::Function(&[Text], Yields::Number),
         "character" => Role::Function(&[Text, Number], Yields::Text),
         "map_set" => Role::Function(&[Number, Either, Number], Yields::Number),

@@ -202,6 +202,16 @@ impl Body<'_, '_> {
                     Kinds::ANY,
                 );
             }
+            ListOp::Pop => return self.builder.pop_item(args[0]),
+            ListOp::Byte | ListOp::SetByte => {
+                let items = self.builder.load(Location::Items, &args[..1]);
+                let operands = [&[args[0], items], &args[1..]].concat();
+                if op == ListOp::Byte {
+                    return self.builder.load(Location::Byte, &operands);
+                }
+                self.builder.store(Location::Byte, &operands, Kinds::NEVER);
+            }
+            ListOp::SetLength => self.builder.store(Location::Length, args, Kinds::NEVER),
             ListOp::Append => self.builder.append_item(args[0], args[1]),
         }
         self.nil()

@@ -193,14 +193,14 @@ impl Hoister<'_> {
             Op::Whole(range) => self.is_proven(|test, holds| {
                 holds && test.op == Op::Within(range) && test.args == *args
             }),
-            Op::Load(Location::Item) => {
+            Op::Load(location @ (Location::Item | Location::Byte)) => {
                 let is_length = |value: Value| {
                     let load = self.definitions[value].as_ref();
                     load.is_some_and(|load| {
                         load.op == Op::Load(Location::Length) && load.args[0] == args[0]
                     })
                 };
-                is_kept(Location::Item)
+                is_kept(location)
                     && self.is_proven(|test, holds| {
                         holds
                             && test.op == Op::Prim(Prim::Below)

@@ -74,7 +74,11 @@ impl Memory {
                 let address = address(location, &inst.args);
                 self.0
                     .retain(|known| known.location != location || known.address != address);
-                self.add(location, &inst.args, inst.args[inst.args.len() - 1]);
+                // A slot that a pop has left is filled again by a store that overwrites nothing.
+                let value = inst.args[inst.args.len() - 1];
+                if location != Location::Item || function.values[value] != Kinds::UNSET {
+                    self.add(location, &inst.args, value);
+                }
             }
             Op::NewRecord(shape) => {
                 for (index, &field) in inst.args.iter().enumerate().take(REMEMBERED / 2) {

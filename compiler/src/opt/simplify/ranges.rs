@@ -63,7 +63,9 @@ impl Simplifier<'_> {
                 COUNT
             }
             (Op::Prim(Prim::StrSize), _) => Interval::new(0, u32::MAX.into()),
-            (Op::Prim(Prim::StrByte), _) => Interval::new(0, u8::MAX.into()),
+            (Op::Load(Location::Byte) | Op::Prim(Prim::StrByte), _) => {
+                Interval::new(0, u8::MAX.into())
+            }
             (Op::Prim(Prim::CharToInt), _) => Interval::new(0, char::MAX as i64),
             (Op::Prim(Prim::BoolToInt), _) => Interval::new(0, 1),
             (Op::Prim(Prim::SmallInt), _) => Interval::SMALL,

@@ -6,8 +6,7 @@ use super::faults::{expected, mismatch};
 use super::fraction::{Fraction, division_by_zero};
 use super::numbers::{Number, Pair};
 use super::{COMMENT, hints};
-use crate::builtin::Flow::{self, Arg, Is, Items, NewList};
-use crate::builtin::Store;
+use crate::builtin::Flow::{self, Is, Items, NewList};
 use crate::{Error, Kinds, List, Own, Result, Runtime, Str, Value, View, libm};
 
 const NUMBERS: Kinds = Kinds::INT
@@ -43,8 +42,10 @@ fn repetitions(count: i64) -> Result<usize> {
 }
 
 fn repeat_text(rt: &Runtime, text: &Str, count: i64) -> Result<Value> {
-    let mut repeated = rt.empty_string(0)?;
-    repeated.push_repeated(text, repetitions(count)?)?;
+    // A short result lies in its block, with room for what it is the padding of.
+    let count = repetitions(count)?;
+    let mut repeated = rt.empty_string(text.len().saturating_mul(count).min(128) + 16)?;
+    repeated.push_repeated(text, count)?;
     Ok(repeated.into())
 }
 
@@ -76,7 +77,7 @@ builtins!(
             Some(Pair::Complexes(a, b)) => Ok(rt.complex(a + b)),
             None => {
                 if let Some((a, b)) = a.as_list().zip(b.as_list()) {
-                    return Ok(join_lists(rt, a, b)?.into());
+                    return Ok(rt.concatenate(Own::share(a), Own::share(b))?.into());
                 }
                 let (mut left, mut right) = ([0; 4], [0; 4]);
                 let pieces = piece(a, &mut left).zip(piece(b, &mut right));
@@ -87,25 +88,6 @@ builtins!(
                 Ok(joined.into())
             }
         }
-    }
-
-    /// A new list with the items of two.
-    #[builtin(reads, gives(&[NewList(&[Items(0), Items(1)])]))]
-    fn join_lists(rt: &Runtime, first: &List, second: &List) -> Result<Own<List>> {
-        let joined = rt.empty_list(first.len() + second.len())?;
-        joined.extend_from(first)?;
-        joined.extend_from(second)?;
-        Ok(joined)
-    }
-
-    /// The same, but in place if nobody else holds the first.
-    #[builtin(writes(&[Store::Item(0, &[Items(1)])]), gives(&[Arg(0)]))]
-    fn grow_list(rt: &Runtime, first: Own<List>, second: &List) -> Result<Own<List>> {
-        if !first.is_unique() {
-            return join_lists(rt, &first, second);
-        }
-        first.extend_from(second)?;
-        Ok(first)
     }
 
     /// A string and a character, in place if nobody else holds the string.

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use super::faults::describe;
-use super::numbers::{Number, Pair};
+use super::numbers::Pair;
 use super::text::contains_itself;
 use super::types::Type;
 use super::{COMMENT, hints};
@@ -116,23 +116,6 @@ fn order(rt: &Runtime, a: &Value, b: &Value, trail: &Trail) -> Result<Ordering> 
     }
 }
 
-/// Sorts the list if `key` takes every item.
-fn sort_by_plain_key(
-    rt: &Runtime,
-    list: &List,
-    key: impl Fn(&Value) -> Option<i64>,
-) -> Result<bool> {
-    let keyed = list.iter().map(|item| Some((key(&item)?, item)));
-    let Some(mut keyed) = keyed.collect::<Option<Vec<_>>>() else {
-        return Ok(false);
-    };
-    rt.sort(&mut keyed, |a, b| a.0.cmp(&b.0))?;
-    for (index, (_, item)) in keyed.into_iter().enumerate() {
-        list.replace(index, item);
-    }
-    Ok(true)
-}
-
 builtins!(
     /// Whether a value counts as true.
     #[builtin(reads)]
@@ -147,7 +130,7 @@ builtins!(
             View::Str(text) => !text.is_empty(),
             View::List(list) => !list.is_empty(),
             View::Map(map) => !map.is_empty(),
-            View::Record(_) | View::Function(_) | View::Native(_) => true,
+            View::Record(_) | View::Function(_) | View::Native(_) | View::Bytes(_) => true,
         }
     }
 
@@ -184,19 +167,9 @@ builtins!(
         Ok(if compare(rt, a, b)? >= 0 { a } else { b }.clone())
     }
 
-    /// Sorts a list of Ints, or of Floats without NaN, and tells whether it was one.
+    /// Sorts a list by a key for each item if no comparison of those can fail, and tells whether.
     #[builtin(writes(&[]))]
-    fn sort_numbers(rt: &Runtime, list: &List) -> Result<bool> {
-        let int = |item: &Value| match Number::of(item)? {
-            Number::Int(number) => Some(number),
-            _ => None,
-        };
-        // Sign and magnitude, which makes the two zeros one key.
-        let float = |item: &Value| {
-            let number = item.as_float().filter(|number| !number.is_nan())?;
-            let magnitude = number.abs().to_bits() as i64;
-            Some(if number < 0.0 { -magnitude } else { magnitude })
-        };
-        Ok(sort_by_plain_key(rt, list, int)? || sort_by_plain_key(rt, list, float)?)
+    fn sort_by_plain_keys(rt: &Runtime, list: &List, keys: &List) -> Result<bool> {
+        rt.sort_by_plain_keys(list, keys)
     }
 );

@@ -98,8 +98,11 @@ impl Printer<'_> {
         match value.view() {
             View::Unset | View::Nil => self.show("nil"),
             View::Bool(truth) => self.show(truth),
-            View::Int(number) => self.show(number),
-            View::Float(number) => self.show(format_args!("{number:?}")),
+            View::Int(number) => self.out.push_str(Digits::default().integer(number)),
+            View::Float(number) => match Digits::default().positional(number) {
+                Some(text) if text.contains('.') => self.out.push_str(text),
+                _ => self.show(format_args!("{number:?}")),
+            },
             View::Rational(top, bottom) => self.show(format_args!("{top}//{bottom}")),
             View::Complex(z) if z.im < 0.0 => self.show(format_args!("{}-{}i", z.re, -z.im)),
             View::Complex(z) => self.show(format_args!("{}+{}i", z.re, z.im)),
@@ -107,6 +110,7 @@ impl Printer<'_> {
             View::Char(character) => self.literal("'", character.encode_utf8(&mut [0; 4]))?,
             View::Str(text) => self.literal("\"", text)?,
             View::Function(closure) => self.show(function(self.rt, closure)),
+            View::Bytes(_) => self.show("<bytes>"),
             View::Native(native) => match (native.downcast(), native.downcast()) {
                 (Some(Type { name, .. }), _) => self.show(format_args!("<type {name}>")),
                 (_, Some(LostKey(text))) => self.show(text),
@@ -158,6 +162,27 @@ pub(super) fn plain_form(rt: &Runtime, value: &Value) -> Result<String> {
     Ok(printer.out)
 }
 
+/// Gives `read` the plain form, which for most values takes no allocation.
+#[inline]
+fn with_plain_form<T>(
+    rt: &Runtime,
+    value: &Value,
+    read: impl FnOnce(&str) -> Result<T>,
+) -> Result<T> {
+    let (mut digits, mut bytes) = (Digits::default(), [0; 4]);
+    let short = match value.view() {
+        View::Str(text) => Some(text.as_str()),
+        View::Char(character) => Some(&*character.encode_utf8(&mut bytes)),
+        View::Int(number) => Some(digits.integer(number)),
+        View::Float(number) => digits.positional(number),
+        _ => None,
+    };
+    match short {
+        Some(text) => read(text),
+        None => read(&plain_form(rt, value)?),
+    }
+}
+
 pub(super) fn repr_form(rt: &Runtime, value: &Value) -> Result<String> {
     let out = String::new();
     let mut printer = Printer { rt, out };
@@ -169,12 +194,7 @@ builtins!(
     /// Writes the plain form of `x` to standard output.
     #[builtin(acts, published("print(x)"))]
     fn print(rt: &Runtime, value: &Value) -> Result<()> {
-        match value.view() {
-            View::Str(text) => rt.output().write(text),
-            View::Char(character) => rt.output().write(character.encode_utf8(&mut [0; 4])),
-            View::Int(number) => rt.output().write(Digits::default().integer(number)),
-            _ => rt.output().write(&plain_form(rt, value)?),
-        }
+        with_plain_form(rt, value, |text| rt.output().write(text))
     }
 
     /// Writes the plain form of `x` and a newline.
@@ -187,7 +207,7 @@ builtins!(
     /// The plain form of `x`, as `print` writes it.
     #[builtin(reads, published("str(x)"))]
     fn text(rt: &Runtime, value: &Value) -> Result<Own<Str>> {
-        rt.string(&plain_form(rt, value)?)
+        with_plain_form(rt, value, |text| rt.string(text))
     }
 
     /// The form that `x` has inside a container, with quotes, `.0` and `//`.

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::hints::{self, Operand};
-use crate::{Error, Kinds, Native, NativeObject, Result, Str, Value, View};
+use crate::{Error, Native, NativeObject, Result, Str, Value, View};
 
 /// What a message calls a value's type.
 pub(super) fn describe(value: &Value) -> String {
@@ -14,6 +14,7 @@ pub(super) fn describe(value: &Value) -> String {
         View::Map(_) => "a map".into(),
         View::Record(_) => "an instance".into(),
         View::Function(_) => "a function".into(),
+        View::Bytes(_) => "a `bytes` object".into(),
         View::Native(native) => format!("a `{}` object", native.object().type_name()),
         _ => "a number".into(),
     }
@@ -41,8 +42,9 @@ pub(super) fn this<T: NativeObject>(object: &Native) -> Result<&T> {
 }
 
 /// An argument, unless the script left it out.
+#[inline]
 pub(super) fn given(value: &Value) -> Option<&Value> {
-    (value.kind() != Kinds::UNSET).then_some(value)
+    (value.identity() != Value::UNSET.identity()).then_some(value)
 }
 
 #[inline]
@@ -91,6 +93,7 @@ pub(super) fn integer(value: &Value, what: &str) -> Result<i64> {
 }
 
 /// An integer modulo 2^64.
+#[inline]
 pub(super) fn wrapped(value: &Value, what: &str) -> Result<u64> {
     const MODULUS: f64 = (1u128 << 64) as f64;
     Ok(match finite(value, what)? {
@@ -111,6 +114,7 @@ pub(super) fn count_or(value: &Value, what: &str, default: usize) -> Result<usiz
 }
 
 /// A position, unless it is negative.
+#[inline]
 pub(super) fn index(value: &Value) -> Result<Option<usize>> {
     Ok(usize::try_from(integer(value, "the index")?).ok())
 }

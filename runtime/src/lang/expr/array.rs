@@ -1,7 +1,5 @@
 //! `array`: an ordered list of any values.
 
-use std::cmp::Ordering;
-
 use super::arguments::{describe, given, index, slice_bounds, string};
 use super::operators::equal;
 use super::text::push_text;
@@ -166,9 +164,15 @@ builtins!(
     }
 
     /// A new array of the items from `start` up to `end`. A negative bound counts from the end.
-    #[builtin(reads, gives(COPY), own("array.slice(start[, end])"))]
-    fn array_slice(rt: &Runtime, items: &List, start: &Value, end: &Value) -> Result<Own<List>> {
-        rt.sublist(items, slice_bounds(start, end, items.len())?)
+    #[builtin(reads, shallow, gives(COPY), own("array.slice(start[, end])"))]
+    fn array_slice(
+        rt: &Runtime,
+        items: Own<List>,
+        start: &Value,
+        end: &Value,
+    ) -> Result<Own<List>> {
+        let range = slice_bounds(start, end, items.len())?;
+        rt.into_sublist(items, range)
     }
 
     /// Reverses the items in place, and gives the array.
@@ -181,18 +185,13 @@ builtins!(
     /// Sorts numbers, or strings, in place and in ascending order, and gives the array.
     #[builtin(writes(&[]), gives(&[Arg(0)]), own("array.sort()"))]
     fn array_sort(rt: &Runtime, items: &List) -> Result<Own<List>> {
-        let mut sorted: Vec<_> = items.iter().collect();
-        check_sortable(&sorted)?;
-        let by_number = |a: &Value, b: &Value| {
-            let ordering = a.as_float().partial_cmp(&b.as_float());
-            ordering.unwrap_or(Ordering::Equal)
-        };
-        match sorted.first().and_then(Value::as_str) {
-            Some(_) => rt.sort_texts(&mut sorted)?,
-            None => rt.sort(&mut sorted, by_number)?,
-        }
-        for (at, item) in sorted.into_iter().enumerate() {
-            items.replace(at, item);
+        if !rt.sort_by_plain_keys(items, items)? {
+            let mut texts: Vec<_> = items.iter().collect();
+            check_sortable(&texts)?;
+            rt.sort_long_texts(&mut texts)?;
+            for (at, text) in texts.into_iter().enumerate() {
+                items.replace(at, text);
+            }
         }
         Ok(Own::share(items))
     }

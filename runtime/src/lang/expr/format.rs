@@ -1,138 +1,143 @@
 //! Values as laid-out text: `format`, and the methods of numbers.
 
 use super::arguments::{count_or, given, integer, not_finite, number, string, whole, wrapped};
+use super::directive::{Directive, take_piece};
 use super::operators::number_text;
 use super::text;
-use crate::{Error, MAX_ITEMS, Own, Result, Runtime, Str, Value};
+use crate::number::Fixed;
+use crate::{Error, Own, Result, Runtime, Str, Value, View};
 
 /// A double has no more decimals than this that are not zero.
 const EXACT_DECIMALS: usize = 1074;
 const DEFAULT_DECIMALS: usize = 6;
 const MAX_DECIMALS: i64 = 100;
 
-/// `%[flags][width][.precision]conversion`
-struct Directive<'a> {
-    flags: &'a str,
-    width: usize,
-    precision: Option<usize>,
-    conversion: char,
-}
-
-fn take<'a>(text: &mut &'a str, wanted: fn(char) -> bool) -> &'a str {
-    let (taken, rest) = text.split_at(text.find(|c| !wanted(c)).unwrap_or(text.len()));
-    *text = rest;
-    taken
-}
-
-fn take_count(text: &mut &str) -> Result<usize> {
-    let digits = take(text, |c| c.is_ascii_digit());
-    let count = if digits.is_empty() {
-        Ok(0)
-    } else {
-        digits.parse()
-    };
-    let count = count.ok().filter(|count| *count <= MAX_ITEMS);
-    count.ok_or_else(|| Error::new(format!("{digits} is too large for a width or precision")))
-}
-
-impl<'a> Directive<'a> {
-    /// Reads what follows a `%`.
-    fn take(text: &mut &'a str) -> Result<Self> {
-        let (flags, width) = (
-            take(text, |c| matches!(c, '-' | '0' | '+')),
-            take_count(text)?,
-        );
-        let mut precision = None;
-        if let Some(rest) = text.strip_prefix('.') {
-            *text = rest;
-            precision = Some(take_count(text)?);
-        }
-        let unfinished = || Error::new("the format ends in the middle of a `%` directive");
-        let conversion = text.chars().next().ok_or_else(unfinished)?;
-        *text = &text[conversion.len_utf8()..];
-        match conversion {
-            'd' | 'x' | 'X' | 'b' if precision.is_some() => {
-                Err(Error::new(format!("`%{conversion}` takes no precision")))
-            }
-            'd' | 'x' | 'X' | 'b' | 'f' | 'e' | 's' => Ok(Self {
-                flags,
-                width,
-                precision,
-                conversion,
-            }),
-            _ => Err(Error::new(format!(
-                "the format has an unknown conversion `%{conversion}`"
-            ))
-            .with_hint("the conversions are d, x, X, b, f, e and s; `%%` is a percent sign")),
-        }
-    }
-
-    fn write(&self, rt: &Runtime, out: &mut Own<Str>, value: &Value) -> Result<()> {
+impl Directive {
+    fn write(self, rt: &Runtime, out: &mut Own<Str>, value: &Value) -> Result<()> {
         let what = "the value of a numeric conversion";
-        let decimals = self.precision.unwrap_or(DEFAULT_DECIMALS);
-        let exact = decimals.min(EXACT_DECIMALS);
-        let (mut zeros, mut exponent) = (0, String::new());
-        let digits = match self.conversion {
-            's' => {
-                let text = text::str(rt, std::slice::from_ref(value))?;
-                return self.pad(out, text.slice(0..self.precision.unwrap_or(usize::MAX)));
-            }
-            'd' => fixed(whole(value, what)?, 0),
-            'x' => format!("{:x}", wrapped(value, what)?),
-            'X' => format!("{:X}", wrapped(value, what)?),
-            'b' => format!("{:b}", wrapped(value, what)?),
-            _ => match number(value, what)? {
-                other if !other.is_finite() => return self.pad(out, not_finite(other)),
-                finite if self.conversion == 'f' => {
-                    zeros = decimals - exact;
-                    fixed(finite, exact)
-                }
-                finite => {
-                    let digits;
-                    (digits, exponent) = scientific(finite, exact);
-                    zeros = decimals - exact;
-                    digits
-                }
+        match self.conversion {
+            b's' => match value.as_str() {
+                Some(text) => self.write_text(out, text),
+                None => self.write_text(out, &*text::str(rt, std::slice::from_ref(value))?),
             },
-        };
-        let wants_plus = self.flags.contains('+') && matches!(self.conversion, 'd' | 'f' | 'e');
-        let (sign, digits) = match digits.strip_prefix('-') {
-            Some(digits) => ("-", digits),
-            None => (if wants_plus { "+" } else { "" }, digits.as_str()),
-        };
-        let size = sign.len() + digits.len() + zeros + exponent.len();
-        let missing = self.width.saturating_sub(size);
-        let (before, leading_zeros, after) =
-            match (self.flags.contains('-'), self.flags.contains('0')) {
-                (true, _) => (0, 0, missing),
-                (false, true) => (0, missing, 0),
-                (false, false) => (missing, 0, 0),
-            };
-        out.push_repeated(" ", before)?;
-        out.push_str(sign)?;
-        out.push_repeated("0", leading_zeros)?;
-        out.push_str(digits)?;
-        out.push_repeated("0", zeros)?;
-        out.push_str(&exponent)?;
-        out.push_repeated(" ", after)
+            b'd' => self.write_fixed(out, whole(value, what)?, 0),
+            b'x' | b'X' | b'b' => self.write_in_radix(out, wrapped(value, what)?),
+            _ => {
+                let decimals = self.precision.unwrap_or(DEFAULT_DECIMALS);
+                match number(value, what)? {
+                    other if !other.is_finite() => {
+                        let text = not_finite(other);
+                        self.pad(out, text.len(), |out| out.push_str(text))
+                    }
+                    finite if self.conversion == b'f' => self.write_fixed(out, finite, decimals),
+                    finite => {
+                        let (digits, exponent) = scientific(finite, decimals.min(EXACT_DECIMALS));
+                        self.write_long(out, &digits, decimals, &exponent)
+                    }
+                }
+            }
+        }
     }
 
-    fn pad(&self, out: &mut Own<Str>, text: &str) -> Result<()> {
-        let missing = self.width.saturating_sub(text.chars().count());
-        let before = if self.flags.contains('-') { 0 } else { missing };
+    fn write_text(self, out: &mut Own<Str>, text: &Str) -> Result<()> {
+        match self.precision.filter(|&most| most < text.length()) {
+            Some(most) => self.pad(out, most, |out| out.push_str(text.slice(0..most))),
+            None => self.pad(out, text.length(), |out| out.push(text)),
+        }
+    }
+
+    /// A finite number in fixed point. Nothing but zeros has no sign, as G-code wants it.
+    fn write_fixed(self, out: &mut Own<Str>, number: f64, decimals: usize) -> Result<()> {
+        if let Some(fixed) = Fixed::new(number, decimals) {
+            let sign = self.sign(number < 0.0 && !fixed.is_zero());
+            return self.pad_number(out, sign, fixed.len(), |out| fixed.push_to(out));
+        }
+        let mut text = format!("{number:.*}", decimals.min(EXACT_DECIMALS));
+        if text.bytes().all(|byte| matches!(byte, b'-' | b'0' | b'.')) {
+            text.retain(|c| c != '-');
+        }
+        self.write_long(out, &text, decimals, "")
+    }
+
+    /// Digits with any sign, the zeros that they lack beyond [`EXACT_DECIMALS`], and an exponent.
+    fn write_long(
+        self,
+        out: &mut Own<Str>,
+        text: &str,
+        decimals: usize,
+        exponent: &str,
+    ) -> Result<()> {
+        let (sign, digits) = (
+            self.sign(text.starts_with('-')),
+            text.trim_start_matches('-'),
+        );
+        let zeros = decimals.saturating_sub(EXACT_DECIMALS);
+        self.pad_number(out, sign, digits.len() + zeros + exponent.len(), |out| {
+            out.push_str(digits)?;
+            out.push_repeated("0", zeros)?;
+            out.push_str(exponent)
+        })
+    }
+
+    fn write_in_radix(self, out: &mut Own<Str>, number: u64) -> Result<()> {
+        let (digits, bits) = match self.conversion {
+            b'x' => ("0123456789abcdef", 4),
+            b'X' => ("0123456789ABCDEF", 4),
+            _ => ("01", 1),
+        };
+        let count = (number | 1).ilog2() as usize / bits + 1;
+        let digit = |place: usize| (number >> (place * bits)) as usize % digits.len();
+        self.pad_number(out, "", count, |out| {
+            let mut in_order = (0..count).rev().map(digit);
+            in_order.try_for_each(|digit| out.push_str(&digits[digit..=digit]))
+        })
+    }
+
+    fn sign(self, is_negative: bool) -> &'static str {
+        match (is_negative, self.shows_plus) {
+            (true, _) => "-",
+            (false, true) => "+",
+            (false, false) => "",
+        }
+    }
+
+    /// Pads a sign and the `size` digits that `write` gives.
+    #[inline]
+    fn pad_number(
+        self,
+        out: &mut Own<Str>,
+        sign: &str,
+        size: usize,
+        write: impl FnOnce(&mut Own<Str>) -> Result<()>,
+    ) -> Result<()> {
+        let size = sign.len() + size;
+        let zeros = match self.pads_with_zeros && !self.aligns_left {
+            true => self.width.saturating_sub(size),
+            false => 0,
+        };
+        self.pad(out, size + zeros, |out| {
+            if !sign.is_empty() {
+                out.push_str(sign)?;
+            }
+            out.push_repeated("0", zeros)?;
+            write(out)
+        })
+    }
+
+    /// Puts spaces beside the `length` characters that `write` gives.
+    #[inline]
+    fn pad(
+        self,
+        out: &mut Own<Str>,
+        length: usize,
+        write: impl FnOnce(&mut Own<Str>) -> Result<()>,
+    ) -> Result<()> {
+        let missing = self.width.saturating_sub(length);
+        let before = if self.aligns_left { 0 } else { missing };
         out.push_repeated(" ", before)?;
-        out.push_str(text)?;
+        write(out)?;
         out.push_repeated(" ", missing - before)
     }
-}
-
-/// A finite number in fixed point. Nothing but zeros has no sign, as G-code wants it.
-fn fixed(number: f64, decimals: usize) -> String {
-    let mut text = format!("{number:.decimals$}");
-    if text.bytes().all(|byte| matches!(byte, b'-' | b'0' | b'.')) {
-        text.retain(|c| c != '-');
-    }
-    text
 }
 
 /// The digits of a finite number, and its exponent.
@@ -145,15 +150,10 @@ fn scientific(number: f64, decimals: usize) -> (String, String) {
 
 fn formatted(rt: &Runtime, mut format: &str, values: &[Value]) -> Result<Own<Str>> {
     let (mut out, mut wanted) = (rt.empty_string(2 * format.len())?, 0);
-    while let Some((literal, rest)) = format.split_once('%') {
+    while !format.is_empty() {
+        let (literal, directive) = take_piece(&mut format)?;
         out.push_str(literal)?;
-        format = rest;
-        if let Some(rest) = format.strip_prefix('%') {
-            out.push_str("%")?;
-            format = rest;
-            continue;
-        }
-        let directive = Directive::take(&mut format)?;
+        let Some(directive) = directive else { continue };
         if let Some(value) = values.get(wanted) {
             directive.write(rt, &mut out, value)?;
         }
@@ -165,15 +165,19 @@ fn formatted(rt: &Runtime, mut format: &str, values: &[Value]) -> Result<Own<Str
             "the format takes {wanted} value{plural}, but was given {given}"
         )));
     }
-    out.push_str(format)?;
     Ok(out)
 }
 
-fn zero_padded(rt: &Runtime, digits: &str, width: &Value) -> Result<Own<Str>> {
-    let mut text = rt.empty_string(digits.len())?;
-    let missing = count_or(width, "the width", 0)?.saturating_sub(digits.len());
-    text.push_repeated("0", missing)?;
-    text.push_str(digits)?;
+/// A number's whole part under the conversion `x` or `b`, padded with zeros.
+fn in_radix(rt: &Runtime, x: f64, conversion: u8, width: &Value) -> Result<Own<Str>> {
+    let number = wrapped(&x.into(), "the number")?;
+    let directive = Directive {
+        pads_with_zeros: true,
+        width: count_or(width, "the width", 0)?,
+        ..Directive::plain(conversion)
+    };
+    let mut text = rt.empty_string(16)?;
+    directive.write_in_radix(&mut text, number)?;
     Ok(text)
 }
 
@@ -182,6 +186,23 @@ builtins!(
     #[builtin(shows, own("format(fmt[, v, ...])"))]
     fn format(rt: &Runtime, fmt: &Value, values: &[Value]) -> Result<Own<Str>> {
         formatted(rt, string(fmt, "the format")?, values)
+    }
+
+    /// `format` with a constant format. The pieces are its literal strings, and the code of each
+    /// directive followed by its value. `room` is a guess at the result's size.
+    #[builtin(shows)]
+    fn format_parsed(rt: &Runtime, room: i64, pieces: &[Value]) -> Result<Own<Str>> {
+        let (mut out, mut pieces) = (rt.empty_string(room as usize)?, pieces.iter());
+        while let Some(piece) = pieces.next() {
+            match piece.view() {
+                View::Int(code) => {
+                    let value = pieces.next().expect("a value for each directive");
+                    Directive::decode(code).write(rt, &mut out, value)?;
+                }
+                _ => text::push_text(rt, &mut out, piece)?,
+            }
+        }
+        Ok(out)
     }
 
     /// `format` with this string as the format.
@@ -195,7 +216,11 @@ builtins!(
     fn number_to_string(rt: &Runtime, x: f64, decimals: &Value) -> Result<Own<Str>> {
         let decimals = given(decimals).map(|count| integer(count, "the decimals"));
         match decimals.transpose()? {
-            Some(count @ 0..=MAX_DECIMALS) if x.is_finite() => rt.string(&fixed(x, count as usize)),
+            Some(count @ 0..=MAX_DECIMALS) if x.is_finite() => {
+                let mut text = rt.empty_string(16)?;
+                Directive::plain(b'f').write_fixed(&mut text, x, count as usize)?;
+                Ok(text)
+            }
             Some(0..=MAX_DECIMALS) | None => number_text(rt, x),
             Some(_) => Err(Error::new(format!(
                 "the decimals must be from 0 to {MAX_DECIMALS}"
@@ -206,20 +231,12 @@ builtins!(
     /// Its whole part modulo 2^64 in lower-case hexadecimal, padded with zeros to `width`.
     #[builtin(pure, published("number.to_hex([width])"))]
     fn number_to_hex(rt: &Runtime, x: f64, width: &Value) -> Result<Own<Str>> {
-        zero_padded(
-            rt,
-            &format!("{:x}", wrapped(&x.into(), "the number")?),
-            width,
-        )
+        in_radix(rt, x, b'x', width)
     }
 
     /// Its whole part modulo 2^64 in binary, padded with zeros to `width`.
     #[builtin(pure, published("number.to_bin([width])"))]
     fn number_to_bin(rt: &Runtime, x: f64, width: &Value) -> Result<Own<Str>> {
-        zero_padded(
-            rt,
-            &format!("{:b}", wrapped(&x.into(), "the number")?),
-            width,
-        )
+        in_radix(rt, x, b'b', width)
     }
 );

@@ -8,6 +8,7 @@ mod arguments;
 mod array;
 mod bytes;
 mod crypto;
+mod directive;
 mod elementary;
 mod foreign_names;
 mod format;
@@ -29,6 +30,7 @@ mod value;
 use crate::NativeObject;
 use crate::builtin::Table;
 use crate::dialect::Dialect;
+pub use directive::parse_format;
 pub use foreign_names::FOREIGN_NAMES;
 
 pub use members::wrong_count;

@@ -2,7 +2,7 @@
 
 use super::arguments::{describe, integer, with_number_hint};
 use super::hints::{self, Operand};
-use super::text::NumberText;
+use super::text::{NumberText, push_number};
 use crate::builtin::Flow::Is;
 use crate::number::small_whole;
 use crate::{Error, Kinds, Own, Result, Runtime, Str, Value, View, libm};
@@ -122,10 +122,7 @@ builtins!(
     #[builtin(pure)]
     fn append_number(_rt: &Runtime, text: Own<Str>, number: f64) -> Result<Own<Str>> {
         let mut joined = text;
-        match small_whole(number) {
-            Some(whole) => joined.push_integer(whole)?,
-            None => joined.push_str(NumberText::default().of(number))?,
-        }
+        push_number(&mut joined, number)?;
         Ok(joined)
     }
 

@@ -1,10 +1,10 @@
 //! Numbers packed into `bytes`. The order is little-endian unless `big` is a number other than 0.
 
-use super::arguments::{count, given, index, number, this, wrapped};
-use super::bytes::Bytes;
+use super::arguments::{count, given, index, number, wrapped};
+use super::bytes::write;
 use crate::builtin::Flow::Is;
 use crate::core::with_plain_nan;
-use crate::{Kinds, Native, Result, Runtime, Value};
+use crate::{Bytes, Kinds, Result, Runtime, Value};
 
 /// Turns little-endian bytes into the order asked for, or back.
 fn ordered<const N: usize>(mut bytes: [u8; N], big: &Value) -> Result<[u8; N]> {
@@ -15,8 +15,8 @@ fn ordered<const N: usize>(mut bytes: [u8; N], big: &Value) -> Result<[u8; N]> {
 }
 
 /// The little-endian bytes of the number at `i`, if all of it lies in the buffer.
-fn read<const N: usize>(object: &Native, i: &Value, big: &Value) -> Result<Option<[u8; N]>> {
-    let contents = this::<Bytes>(object)?.view();
+fn read<const N: usize>(buffer: &Bytes, i: &Value, big: &Value) -> Result<Option<[u8; N]>> {
+    let contents = buffer.view();
     let found = index(i)?.and_then(|at| contents.get(at..)?.first_chunk().copied());
     // A wrong `big` is an error even where there is nothing to read.
     let bytes = ordered(found.unwrap_or([0; N]), big)?;
@@ -36,29 +36,29 @@ macro_rules! packed {
                 gives(&[Is(Kinds::FLOAT.or(Kinds::NIL))]),
                 own(concat!("bytes.get_", $name, "(i[, big])"))
             )]
-            fn $get(_rt: &Runtime, object: &Native, i: &Value, big: &Value) -> Result<Value> {
-                let found = read(object, i, big)?.map(<$type>::from_le_bytes);
+            fn $get(_rt: &Runtime, buffer: &Bytes, i: &Value, big: &Value) -> Result<Value> {
+                let found = read(buffer, i, big)?.map(<$type>::from_le_bytes);
                 Ok(found.map_or(Value::NIL, |number| f64::from(number).into()))
             }
 
             /// Writes `x` as this type at byte `i`, and gives the new size.
-            #[builtin(acts, own(concat!("bytes.set_", $name, "(i, x[, big])")))]
+            #[builtin(writes(&[]), own(concat!("bytes.set_", $name, "(i, x[, big])")))]
             fn $set(
                 _rt: &Runtime,
-                object: &Native,
+                buffer: &Bytes,
                 i: &Value,
                 x: &Value,
                 big: &Value,
             ) -> Result<i64> {
                 let bytes = ordered(($argument(x, "the value")? as $type).to_le_bytes(), big)?;
-                this::<Bytes>(object)?.write(Some(count(i, "the index")?), &bytes)
+                write(buffer, Some(count(i, "the index")?), &bytes)
             }
 
             /// Appends `x` as this type, and gives the new size.
-            #[builtin(acts, own(concat!("bytes.add_", $name, "(x[, big])")))]
-            fn $add(_rt: &Runtime, object: &Native, x: &Value, big: &Value) -> Result<i64> {
+            #[builtin(writes(&[]), own(concat!("bytes.add_", $name, "(x[, big])")))]
+            fn $add(_rt: &Runtime, buffer: &Bytes, x: &Value, big: &Value) -> Result<i64> {
                 let bytes = ordered(($argument(x, "the value")? as $type).to_le_bytes(), big)?;
-                this::<Bytes>(object)?.write(None, &bytes)
+                write(buffer, None, &bytes)
             }
         )*);
     };

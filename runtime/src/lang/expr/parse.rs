@@ -6,11 +6,15 @@ use crate::number::parse_in_radix;
 use crate::{Result, Runtime, Str, Value};
 
 /// Rust's syntax for numbers is the one wanted, but for the words `inf` and `nan`.
-fn decimal(text: &str, allowed: &str) -> f64 {
+#[inline]
+fn decimal(text: &str, may_have_fraction: bool) -> f64 {
+    let is_allowed = |byte: u8| match byte {
+        b'0'..=b'9' | b'+' | b'-' => true,
+        b'.' | b'e' | b'E' => may_have_fraction,
+        _ => false,
+    };
     let text = text.trim_matches(WHITESPACE);
-    let is_plain = text
-        .chars()
-        .all(|c| c.is_ascii_digit() || allowed.contains(c));
+    let is_plain = text.bytes().all(is_allowed);
     text.parse().ok().filter(|_| is_plain).unwrap_or(f64::NAN)
 }
 
@@ -28,13 +32,13 @@ builtins!(
     /// The decimal number in it, or NaN.
     #[builtin(pure, published("string.parse_num()"))]
     fn string_parse_num(_rt: &Runtime, text: &Str) -> f64 {
-        decimal(text, "+-.eE")
+        decimal(text, true)
     }
 
     /// The whole decimal number in it, or NaN.
     #[builtin(pure, own("string.parse_int()"))]
     fn string_parse_int(_rt: &Runtime, text: &Str) -> f64 {
-        decimal(text, "+-")
+        decimal(text, false)
     }
 
     /// The hexadecimal number in it, with or without `0x`, or NaN.

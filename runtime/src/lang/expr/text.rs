@@ -5,7 +5,7 @@ use std::convert::Infallible;
 use super::arguments::{describe, not_finite};
 use crate::json::Style;
 use crate::nested::{Sink, Trail};
-use crate::number::Digits;
+use crate::number::{Digits, small_whole};
 use crate::{Error, Own, Record, Result, Runtime, Str, Value, View};
 
 /// Room for the text of one number.
@@ -26,18 +26,30 @@ impl NumberText {
     }
 }
 
+#[inline]
+pub(super) fn push_number(out: &mut Own<Str>, number: f64) -> Result<()> {
+    match small_whole(number) {
+        Some(whole) => out.push_integer(whole),
+        None => out.push_str(NumberText::default().of(number)),
+    }
+}
+
 /// Appends a value's text form.
+#[inline]
 pub(super) fn push_text(rt: &Runtime, out: &mut Own<Str>, value: &Value) -> Result<()> {
     match value.as_str() {
         Some(text) => out.push(text),
-        None => push_item(rt, out, value, &Trail::default()),
+        None => match value.as_float() {
+            Some(number) => push_number(out, number),
+            None => push_item(rt, out, value, &Trail::default()),
+        },
     }
 }
 
 /// Appends a value as it stands in a collection.
 fn push_item(rt: &Runtime, out: &mut Own<Str>, value: &Value, trail: &Trail) -> Result<()> {
     match value.view() {
-        View::Float(number) => out.push_str(NumberText::default().of(number)),
+        View::Float(number) => push_number(out, number),
         View::Str(text) => ["'", text, "'"]
             .iter()
             .try_for_each(|part| out.push_str(part)),
@@ -61,6 +73,7 @@ fn push_item(rt: &Runtime, out: &mut Own<Str>, value: &Value, trail: &Trail) -> 
         View::Function(function) => {
             out.push_str(&format!("<function {}>", rt.shape(function).name))
         }
+        View::Bytes(buffer) => out.push_str(&format!("bytes({})", buffer.len())),
         View::Native(native) => out.push_str(&native.object().text()),
         _ => out.push_str("none"),
     }

@@ -113,7 +113,7 @@ builtins!(
     /// Whether it is an object: anything but none, a number or a string.
     #[builtin(pure, own("value.is_object()"))]
     fn value_is_object(_rt: &Runtime, v: &Value) -> bool {
-        v.kind().meets(Kinds::CONTAINER | Kinds::NATIVE)
+        v.kind().meets(Kinds::POINTER - Kinds::STR)
     }
 
     /// Its text, as `print` writes it.

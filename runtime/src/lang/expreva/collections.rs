@@ -96,22 +96,10 @@ builtins!(
         Ok(keys)
     }
 
-    /// Removes and gives the last item, or nil.
-    #[builtin(writes(&[]), gives(&[Items(0), Is(Kinds::NIL)]))]
-    fn list_pop(_rt: &Runtime, list: &List) -> Value {
-        list.pop().unwrap_or(Value::NIL)
-    }
-
     /// Inserts the items of another list before a position.
     #[builtin(writes(&[Store::Item(0, &[Items(2)])]))]
     fn list_insert(_rt: &Runtime, list: &List, position: &Value, items: &List) -> Result<()> {
-        let position = to_position(position, list.len())?;
-        if let (1, Some(only)) = (items.len(), items.get(0)) {
-            return list.insert(position, only);
-        }
-        let after: Vec<_> = (position..list.len()).filter_map(|_| list.pop()).collect();
-        list.extend_from(items)?;
-        after.into_iter().rev().try_for_each(|item| list.push(item))
+        list.insert_from(to_position(position, list.len())?, items)
     }
 
     /// A position as an index from 0 to `size`; nil stands for `default`.

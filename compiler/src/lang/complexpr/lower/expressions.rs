@@ -201,30 +201,25 @@ impl Lowering<'_> {
     /// `target op= value`
     fn update(&mut self, target: ExprId, operator: Operator, value: ExprId, span: Span) -> Node {
         let place = self.syntax.span(target);
-        let combine = |this: &mut Self, name, old| {
+        let combine = |this: &mut Self, old| {
             let operands = [old, this.value(value)];
-            this.op(name, operands, span)
+            this.op(operator.name, operands, span)
         };
         match *self.syntax.expr(target) {
             Expr::Name(name) => {
                 let old = self.read(name, place);
-                let function = if operator.name == "add" {
-                    "add_to"
-                } else {
-                    operator.name
-                };
-                let new = combine(self, function, old);
+                let new = combine(self, old);
                 self.assign(name, new, true, place)
             }
             Expr::Index(container, key) => self.holding([container, key], |this, parts| {
                 let [container, key] = parts;
                 let old = this.op("index", [container.clone(), key.clone()], place);
-                let new = combine(this, operator.name, old);
+                let new = combine(this, old);
                 this.op("set_index", [container, key, new], place)
             }),
             Expr::Field(record, field) => self.holding([record], |this, [record]| {
                 let old = this.read_field(record.clone(), field, place);
-                let new = combine(this, operator.name, old);
+                let new = combine(this, old);
                 this.write_field(record, field, new, place)
             }),
             _ => unreachable!("the parser refuses other targets"),

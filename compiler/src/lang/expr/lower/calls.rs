@@ -168,6 +168,7 @@ impl Lowering<'_> {
             // Made in place, so that inference tells each one's contents from the others'.
             "array" => Node::list(arguments).at(span),
             "map" if arguments.len().is_multiple_of(2) => self.new_map(arguments, span),
+            "format" => super::format::call(self.program, arguments).at(span),
             "none" => Node::nil(),
             _ => library::call(self.program, row, arguments, Some(span)),
         }

@@ -280,6 +280,7 @@ fn type_test(program: &mut Program, name: &str, var: Var) -> (Node, Node) {
         "number" => Kinds::FLOAT,
         "string" => Kinds::STR,
         "array" => Kinds::LIST,
+        "bytes" => Kinds::BYTES,
         "map" => Kinds::MAP,
         "instance" => Kinds::RECORD,
         "function" => Kinds::FUNCTION,

@@ -40,7 +40,7 @@ pub(super) fn function_names() -> impl Iterator<Item = &'static str> {
 
 /// Whether a built-in function is there to make an object.
 pub(in crate::lang::expr) fn is_constructor(name: &str) -> bool {
-    let objects = Kinds::LIST | Kinds::MAP | Kinds::NATIVE;
+    let objects = Kinds::LIST | Kinds::MAP | Kinds::BYTES | Kinds::NATIVE;
     function(name).is_some_and(|row| objects.each().any(|kind| row.result == kind))
 }
 

@@ -8,6 +8,7 @@ mod calls;
 mod classes;
 mod control;
 mod dispatch;
+mod format;
 pub(super) mod library;
 mod operators;
 mod session_object;
@@ -305,6 +306,12 @@ impl Lowering<'_> {
                 variable,
                 arguments,
             } => self.call(path, variable, arguments, span),
+            Kind::Method(receiver, name, arguments)
+                if &**name == "format" && matches!(self.ast[*receiver].kind, Kind::Text(_)) =>
+            {
+                let arguments = self.values(&[&[*receiver], &arguments[..]].concat());
+                format::call(self.program, arguments).at(span)
+            }
             Kind::Method(receiver, name, arguments) => {
                 let request = Request::Method(name.clone(), arguments.len());
                 self.member(request, *receiver, arguments, span)

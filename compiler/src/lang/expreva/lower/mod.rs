@@ -179,11 +179,10 @@ impl Lowering<'_> {
         let list = steps.keep(self.program, start);
         for item in rest {
             let operands = vec![Node::get(list), self.value(item.value)];
-            let name = match item.is_spread {
-                true => "spread_items",
-                false => "list_push",
-            };
-            steps.push(self.op(name, operands, item.value));
+            steps.push(match item.is_spread {
+                true => Node::set(list, self.op("spread_items", operands, item.value)),
+                false => self.op("list_push", operands, item.value),
+            });
         }
         steps.ending_with(Node::get(list))
     }

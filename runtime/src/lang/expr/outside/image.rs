@@ -8,9 +8,10 @@ use std::rc::Rc;
 use super::codec::{self, Pixels};
 use super::paths::file_argument;
 use crate::lang::expr::arguments::{count, this, wrong_type};
-use crate::lang::expr::bytes::Bytes;
 use crate::limits::{Counted, KeptText};
-use crate::{Native, NativeObject, Own, Permission, Result, Runtime, Str, Value, atomic_file};
+use crate::{
+    Bytes, Native, NativeObject, Own, Permission, Result, Runtime, Str, Value, atomic_file,
+};
 
 #[derive(Clone, Default)]
 pub(super) struct Image {
@@ -72,7 +73,7 @@ impl Image {
 fn raw_pixels([width, height, channels]: [usize; 3], data: &Bytes) -> Result<Pixels, String> {
     let (wanted, size) = (
         width.saturating_mul(height).saturating_mul(channels),
-        data.view().len(),
+        data.len(),
     );
     if !(1..=4).contains(&channels) {
         Err("an image has 1 to 4 channels".into())
@@ -87,7 +88,7 @@ fn raw_pixels([width, height, channels]: [usize; 3], data: &Bytes) -> Result<Pix
             width: width as u32,
             height: height as u32,
             channels: channels as u8,
-            data: data.share(),
+            data: data.view().to_vec().into(),
         })
     }
 }
@@ -144,7 +145,7 @@ builtins!(
             count(channels, "the channels")?,
         ];
         let bytes = data
-            .as_native()
+            .as_bytes()
             .ok_or_else(|| wrong_type(data, "the data", "`bytes`"))?;
         replace(object, Image::new(rt, raw_pixels(sizes, bytes), None)?)
     }
@@ -193,8 +194,8 @@ builtins!(
 
     /// A copy of the pixels, as `bytes`.
     #[builtin(reads, published("image_data.data"))]
-    fn image_pixels(rt: &Runtime, object: &Native) -> Result<Own<Native>> {
-        Ok(Bytes::object(rt, image(object)?.pixels.data.clone()))
+    fn image_pixels(rt: &Runtime, object: &Native) -> Result<Own<Bytes>> {
+        rt.shared_bytes(image(object)?.pixels.data.clone())
     }
 
     /// Why the last `load`, `save` or `create` failed, or `''`.

@@ -10,8 +10,8 @@ use std::time::{Duration, Instant};
 use super::events::{self, Callback, Source, Trigger, milliseconds};
 use super::{paths, port};
 use crate::lang::expr::arguments::{count_or, given, this, wrapped};
-use crate::lang::expr::bytes::{Bytes, with_data};
-use crate::{Native, NativeObject, Own, Permission, Result, Runtime, Str, Value};
+use crate::lang::expr::bytes::with_data;
+use crate::{Bytes, Native, NativeObject, Own, Permission, Result, Runtime, Str, Value};
 
 const DEFAULT_BAUD: usize = 115_200;
 /// What one read takes by default, and about what the system holds for a port.
@@ -47,7 +47,7 @@ impl Source for Serial {
         let (chunk, monitor) = (self.receive(CHUNK_BYTES), self.monitor.borrow().clone());
         match (chunk, monitor) {
             (Some(chunk), Some(monitor)) if !chunk.is_empty() => {
-                monitor.call(rt, Bytes::object(rt, chunk).into())
+                monitor.call(rt, rt.bytes(&chunk)?.into())
             }
             _ => Ok(()),
         }
@@ -171,7 +171,7 @@ builtins!(
         object: &Native,
         max: &Value,
         timeout: &Value,
-    ) -> Result<Own<Native>> {
+    ) -> Result<Own<Bytes>> {
         let serial = serial_of(object)?;
         let most = count_or(max, "the count", CHUNK_BYTES)?.min(MAX_CHUNK_BYTES);
         let deadline = Instant::now() + given(timeout).map_or(Ok(Duration::ZERO), milliseconds)?;
@@ -180,7 +180,7 @@ builtins!(
             _ => false,
         };
         let chunk = ready.then(|| serial.receive(most)).flatten();
-        Ok(Bytes::object(rt, chunk.unwrap_or_default()))
+        rt.bytes(&chunk.unwrap_or_default())
     }
 
     /// From now on gives `callback` each chunk that arrives, as `bytes`; 0 if the port is closed.
