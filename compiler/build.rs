@@ -39,13 +39,25 @@ fn main() -> Result<()> {
     } else {
         let package = PathBuf::from(env::var("CARGO_MANIFEST_DIR")?);
         write_crate(&folder, &package)?;
-        fs::copy(build(&folder, &package)?, &archive)?;
+        let built = build(&folder, &package)?;
+        if !copy_stripped(&built, &archive) {
+            fs::copy(built, &archive)?;
+        }
     }
     println!(
         "cargo::rustc-env=EXPRC_RUNTIME_ARCHIVE={}",
         archive.display()
     );
     Ok(())
+}
+
+/// Copies an archive without its debugging data and bitcode, and tells whether that could be done.
+/// They are half of it, which every link would write to a file and then pass over.
+fn copy_stripped(from: &Path, to: &Path) -> bool {
+    let mut strip = Command::new("objcopy");
+    strip.args(["--strip-debug", "-R", ".llvmbc", "-R", ".llvmcmd"]);
+    let is_native = cfg!(target_os = "linux") && env::var_os("HOST") == env::var_os("TARGET");
+    is_native && (strip.args([from, to]).output()).is_ok_and(|ran| ran.status.success())
 }
 
 fn write_crate(folder: &Path, package: &Path) -> Result<()> {

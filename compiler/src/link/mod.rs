@@ -43,7 +43,9 @@ const SHARED: &[&str] = match cfg!(target_vendor = "apple") {
 /// The executable for an object file that defines `main`.
 pub(crate) fn executable(object: &[u8], keep_names: bool) -> Result<Vec<u8>, String> {
     let strip = if keep_names { STRIP_DEBUG } else { STRIP_ALL };
-    link(Tool::new(LINKER)?, object, true, &[strip])
+    // The C compiler may not know that linker. The usual one then has the last word.
+    let quickly = Tool::quick_linker().and_then(|cc| link(cc, object, true, &[strip]).ok());
+    quickly.map_or_else(|| link(Tool::new(LINKER)?, object, true, &[strip]), Ok)
 }
 
 /// The shared library of an object file. One for a `foreign` system takes a cross compiler.

@@ -46,6 +46,25 @@ impl Tool {
         Ok(named.unwrap_or_else(|| Self::called(role, role.variable.to_lowercase())))
     }
 
+    /// `cc` with a linker that is quicker than its usual one, if one is installed and the user has
+    /// not chosen. Linking is most of the time that a build takes.
+    pub fn quick_linker() -> Option<Self> {
+        if !cfg!(target_os = "linux") || env::var_os(LINKER.variable).is_some() {
+            return None;
+        }
+        let path = env::var_os("PATH")?;
+        let is_installed = |name: &&str| {
+            env::split_paths(&path).any(|folder| folder.join(format!("ld.{name}")).is_file())
+        };
+        let name = ["lld", "gold"].into_iter().find(is_installed)?;
+        // With `-fno-lto` the linker does not load a plug-in to search every input for bitcode.
+        let words = ["cc", &format!("-fuse-ld={name}"), "-fno-lto"].map(OsString::from);
+        Some(Self {
+            role: LINKER,
+            words: words.into(),
+        })
+    }
+
     /// The linker for another system. `CC` is often set for this one, and is then passed over.
     pub fn cross_linker(triple: &str) -> Result<Self, String> {
         let own_variable = format!("CC_{}", triple.replace(['-', '.'], "_"));
