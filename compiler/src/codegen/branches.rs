@@ -5,18 +5,19 @@ use cranelift_codegen::ir::{self as clif, InstBuilder, InstructionData};
 use cranelift_entity::SecondaryMap;
 
 use super::function::Translator;
-use crate::ir::{Block, Function, Inst, Op, Prim, Repr, Terminator, Value};
+use crate::ir::{Block, Function, Inst, Op, Prim, Repr, Terminator, Value, table};
 
 /// The tests that only branches use. They become control flow there, and never a boolean.
 pub(super) fn fused_tests(function: &Function) -> SecondaryMap<Value, bool> {
-    let (mut uses, mut branches) = (SecondaryMap::<_, u32>::new(), SecondaryMap::<_, u32>::new());
+    let count = function.values.len();
+    let (mut uses, mut branches) = (table::<_, u32>(count), table::<_, u32>(count));
     for data in function.blocks.values() {
         data.uses().for_each(|value| uses[value] += 1);
         if let Terminator::Branch(condition, _) = data.terminator {
             branches[condition] += 1;
         }
     }
-    let mut is_fused = SecondaryMap::new();
+    let mut is_fused = table(count);
     for data in function.blocks.values() {
         for (index, inst) in data.insts.iter().enumerate() {
             let is_last = index + 1 == data.insts.len()

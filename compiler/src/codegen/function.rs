@@ -14,7 +14,7 @@ use super::limits::{self, Counters};
 use super::program::{Program, register_types};
 use crate::ir::cfg::{Cfg, Dominators};
 use crate::ir::loops::Loops;
-use crate::ir::{Block, Const, Function, Inst, Op, Prim, Repr, Terminator, Value};
+use crate::ir::{Block, Const, Function, Inst, Op, Prim, Repr, Terminator, Value, table};
 
 /// The registers that hold one value.
 pub(super) type Registers = SmallVec<[clif::Value; 2]>;
@@ -60,7 +60,7 @@ pub(super) fn translate(
         .map(|_| builder.create_block())
         .collect();
     let rt = builder.append_block_param(blocks[0], I64);
-    let mut registers = SecondaryMap::<Value, Registers>::with_capacity(function.values.len());
+    let mut registers = table::<Value, Registers>(function.values.len());
 
     for (data, &block) in function.blocks.values().zip(&blocks) {
         for &param in &data.params {

@@ -91,6 +91,12 @@ impl Heap {
         self.peek(cell)
     }
 
+    /// The same, added to `target`.
+    pub fn read_into(&mut self, target: &mut Type, cell: CellId, reader: Reader) {
+        let (_, forgotten) = target.join(self.read(cell, reader));
+        self.escape_sites(forgotten);
+    }
+
     pub fn write(&mut self, cell: CellId, value: &Type) {
         if self.cells[cell].escaped {
             self.escape(value);

@@ -201,8 +201,7 @@ impl Analysis<'_> {
     fn read(&mut self, at: Reader, targets: &Targets) -> Type {
         let mut found = Type::any_of(targets.unknown);
         for &cell in &targets.cells {
-            let contents = self.heap.read(cell, at).clone();
-            self.heap.join(&mut found, &contents);
+            self.heap.read_into(&mut found, cell, at);
         }
         found
     }

@@ -23,7 +23,7 @@ pub(super) struct AllocSite {
 }
 
 /// A set of values.
-#[derive(Clone, Default, PartialEq, Eq, Hash)]
+#[derive(Default, PartialEq, Eq, Hash)]
 pub(super) struct Type {
     pub kinds: Kinds,
     /// Where its lists, maps, records and closures may have been made, in order.
@@ -31,6 +31,16 @@ pub(super) struct Type {
     /// The kinds of container that may also come from an allocation site that inference has lost
     /// track of.
     pub unknown: Kinds,
+}
+
+/// The derived one would copy the sites one at a time, and inference copies little else.
+impl Clone for Type {
+    fn clone(&self) -> Self {
+        Self {
+            sites: SmallVec::from_slice(&self.sites),
+            ..*self
+        }
+    }
 }
 
 impl Type {
@@ -44,7 +54,9 @@ impl Type {
     }
 
     pub fn of_sites(sites: impl IntoIterator<Item = AllocSite>) -> Self {
-        let sites: SmallVec<[AllocSite; 2]> = sites.into_iter().collect();
+        let mut sites: SmallVec<[AllocSite; 2]> = sites.into_iter().collect();
+        sites.sort_unstable();
+        sites.dedup();
         let kinds = sites
             .iter()
             .fold(Kinds::NEVER, |kinds, site| kinds | site.kind);
@@ -81,14 +93,19 @@ impl Type {
         let mut forgotten = Vec::new();
         self.kinds |= other.kinds;
         self.unknown |= other.unknown;
+        // Both lists are in order, so one walk along ours finds all of the other's.
+        let mut index = 0;
         for site in &other.sites {
-            match self.sites.binary_search(site) {
-                Ok(_) => {}
-                Err(_) if site.kind.within(self.unknown) => forgotten.push(*site),
-                Err(index) => {
-                    self.sites.insert(index, *site);
-                    grew = true;
-                }
+            let rest = &self.sites[index..];
+            let passed = rest.iter().take_while(|own| own.id < site.id).count();
+            index += passed;
+            if rest.get(passed) == Some(site) {
+                index += 1;
+            } else if site.kind.within(self.unknown) {
+                forgotten.push(*site);
+            } else {
+                self.sites.insert(index, *site);
+                (index, grew) = (index + 1, true);
             }
         }
         if self.sites.len() > MAX_ALLOC_SITES {

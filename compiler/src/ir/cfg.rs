@@ -1,7 +1,8 @@
 //! The control-flow graph: order, predecessors and dominators.
 
-use cranelift_entity::SecondaryMap;
-use smallvec::SmallVec;
+use std::ops::Index;
+
+use cranelift_entity::{EntityRef, SecondaryMap};
 
 use super::{Block, Function, Terminator, table};
 
@@ -11,8 +12,26 @@ pub(crate) struct Cfg {
     /// loops.
     pub order: Vec<Block>,
     /// In the same order.
-    pub predecessors: SecondaryMap<Block, SmallVec<[Block; 2]>>,
+    pub predecessors: Predecessors,
     position: SecondaryMap<Block, u32>,
+}
+
+/// The blocks that go to each block. Nearly every pass builds this, so it is one array and not a
+/// list for each block.
+pub(crate) struct Predecessors {
+    all: Vec<Block>,
+    /// Each block's part of that.
+    parts: Vec<(u32, u32)>,
+}
+
+impl Index<Block> for Predecessors {
+    type Output = [Block];
+
+    #[inline]
+    fn index(&self, block: Block) -> &[Block] {
+        let (start, end) = self.parts.get(block.index()).copied().unwrap_or_default();
+        &self.all[start as usize..end as usize]
+    }
 }
 
 /// The position of a block that is not reachable.
@@ -20,40 +39,43 @@ const UNREACHED: u32 = u32::MAX;
 
 impl Cfg {
     pub fn new(function: &Function) -> Self {
+        let count = function.blocks.len();
         let mut position = SecondaryMap::with_default(UNREACHED);
-        position.resize(function.blocks.len());
-        let mut order = Vec::with_capacity(function.blocks.len());
-        let mut stack = SmallVec::<[_; 64]>::new();
-        stack.push((Block::ENTRY, 0));
-        position[Block::ENTRY] = 0;
-        while let Some((block, done)) = stack.pop() {
-            // The true side is visited last, so that it comes first in the order.
-            match function.blocks[block]
-                .terminator
-                .targets()
-                .iter()
-                .nth_back(done)
-            {
-                Some(&target) => {
-                    stack.push((block, done + 1));
-                    if std::mem::replace(&mut position[target], 0) == UNREACHED {
-                        stack.push((target, 0));
-                    }
+        position.resize(count);
+        let (mut order, mut parts) = (Vec::with_capacity(count), vec![(0, 0); count]);
+        // Each block is on the stack with whether its successors are done.
+        let mut stack = Vec::with_capacity(count + 1);
+        stack.push((Block::ENTRY, false));
+        while let Some((block, is_done)) = stack.pop() {
+            if is_done {
+                order.push(block);
+            } else if std::mem::replace(&mut position[block], 0) == UNREACHED {
+                stack.push((block, true));
+                // The true side is visited last, so that it comes first in the order.
+                for &target in function.blocks[block].terminator.targets() {
+                    parts[target.index()].1 += 1;
+                    stack.push((target, false));
                 }
-                None => order.push(block),
             }
         }
         order.reverse();
-        let mut predecessors = table::<_, SmallVec<_>>(function.blocks.len());
-        for (index, &block) in order.iter().enumerate() {
-            position[block] = index as u32;
+        // So far the end of each part has counted the block's edges.
+        let mut edges = 0;
+        for part in &mut parts {
+            (*part, edges) = ((edges, edges), edges + part.1);
+        }
+        let mut all = vec![Block::ENTRY; edges as usize];
+        for (index, &block) in (0..).zip(&order) {
+            position[block] = index;
             for &target in function.blocks[block].terminator.targets() {
-                predecessors[target].push(block);
+                let end = &mut parts[target.index()].1;
+                all[*end as usize] = block;
+                *end += 1;
             }
         }
         Self {
             order,
-            predecessors,
+            predecessors: Predecessors { all, parts },
             position,
         }
     }
@@ -113,15 +135,15 @@ pub(crate) struct Dominators {
     /// Each block's number in a preorder walk of the tree, and the number after its last
     /// descendant.
     extent: SecondaryMap<Block, (u32, u32)>,
-    pub children: SecondaryMap<Block, SmallVec<[Block; 2]>>,
+    preorder: Vec<Block>,
 }
 
 impl Dominators {
     /// Control flow is always reducible, so one pass that ignores back edges is enough.
     pub fn new(cfg: &Cfg) -> Self {
-        let mut parent = table::<Block, Option<Block>>(cfg.order.len());
-        let mut passed = table::<Block, Option<Block>>(cfg.order.len());
-        let mut children = table::<_, SmallVec<_>>(cfg.order.len());
+        let count = cfg.predecessors.parts.len();
+        let mut parent = table::<Block, Option<Block>>(count);
+        let mut passed = table::<Block, Option<Block>>(count);
         for &block in &cfg.order[1..] {
             let forward = cfg.predecessors[block]
                 .iter()
@@ -140,25 +162,25 @@ impl Dominators {
                 ancestor
             });
             parent[block] = ancestor;
-            children[ancestor.unwrap_or(Block::ENTRY)].push(block);
         }
-        let mut size = SecondaryMap::with_default(1);
+        let mut descendants = table::<Block, u32>(count);
         for &block in cfg.order[1..].iter().rev() {
-            size[parent[block].unwrap_or(Block::ENTRY)] += size[block];
+            descendants[parent[block].unwrap_or(Block::ENTRY)] += 1 + descendants[block];
         }
-        let mut extent = table::<Block, (u32, u32)>(cfg.order.len());
-        extent[Block::ENTRY] = (0, size[Block::ENTRY]);
-        for &block in &cfg.order {
-            let mut next = extent[block].0 + 1;
-            for &child in &children[block] {
-                extent[child] = (next, next + size[child]);
-                next += size[child];
-            }
+        // An extent starts with its own block alone, and grows as each child is placed in it.
+        let mut extent = table::<Block, (u32, u32)>(count);
+        extent[Block::ENTRY] = (0, 1);
+        let mut preorder = vec![Block::ENTRY; cfg.order.len()];
+        for &block in &cfg.order[1..] {
+            let end = &mut extent[parent[block].unwrap_or(Block::ENTRY)].1;
+            let number = std::mem::replace(end, *end + 1 + descendants[block]);
+            extent[block] = (number, number + 1);
+            preorder[number as usize] = block;
         }
         Self {
             parent,
             extent,
-            children,
+            preorder,
         }
     }
 
@@ -173,19 +195,13 @@ impl Dominators {
 
     /// The tree in preorder, with a second visit to each block after its descendants.
     pub fn walk(&self) -> impl Iterator<Item = Visit> {
-        let mut stack = vec![Visit::Enter(Block::ENTRY)];
+        let mut blocks = self.preorder.iter().copied().peekable();
+        let mut entered = Vec::new();
         std::iter::from_fn(move || {
-            let visit = stack.pop()?;
-            if let Visit::Enter(block) = visit {
-                stack.push(Visit::Leave);
-                stack.extend(
-                    self.children[block]
-                        .iter()
-                        .rev()
-                        .map(|&child| Visit::Enter(child)),
-                );
-            }
-            Some(visit)
+            let next = blocks.next_if(|&next| self.parent[next] == entered.last().copied());
+            entered.extend(next);
+            next.map(Visit::Enter)
+                .or_else(|| entered.pop().map(|_| Visit::Leave))
         })
     }
 }

@@ -10,7 +10,7 @@
 //! b1(y): return y
 //! ```
 
-use cranelift_entity::PrimaryMap;
+use cranelift_entity::{EntityRef, PrimaryMap};
 
 use super::cfg::Cfg;
 use super::replacements::Replacements;
@@ -54,7 +54,7 @@ pub(crate) fn remove_unreachable(function: &mut Function) {
 
 /// Replaces each parameter that only ever gets one value. It is then dead.
 fn remove_trivial_params(function: &mut Function, cfg: &Cfg) {
-    let mut replacements = Replacements::for_values_of(function);
+    let mut replacements = Replacements::default();
     let (mut changed, mut any) = (true, false);
     while std::mem::take(&mut changed) {
         for &block in &cfg.order[1..] {
@@ -80,6 +80,25 @@ fn remove_trivial_params(function: &mut Function, cfg: &Cfg) {
     }
 }
 
+/// The values that have been found to be needed.
+struct Liveness {
+    is_live: Vec<bool>,
+    /// Those whose operands are still to be marked.
+    pending: Vec<Value>,
+}
+
+impl Liveness {
+    fn mark(&mut self, value: Value) {
+        if !std::mem::replace(&mut self.is_live[value.index()], true) {
+            self.pending.push(value);
+        }
+    }
+
+    fn mark_all(&mut self, values: &[Value]) {
+        values.iter().for_each(|&value| self.mark(value));
+    }
+}
+
 fn remove_dead_values(function: &mut Function, cfg: &Cfg) {
     #[derive(Clone, Copy, Default)]
     enum Source {
@@ -89,8 +108,11 @@ fn remove_dead_values(function: &mut Function, cfg: &Cfg) {
         Param(Block, u32),
     }
     let mut sources = table::<Value, Source>(function.values.len());
-    let mut pending = Vec::with_capacity(function.values.len());
-    pending.extend(function.params());
+    let mut live = Liveness {
+        is_live: vec![false; function.values.len()],
+        pending: Vec::with_capacity(function.values.len()),
+    };
+    live.mark_all(function.params());
     for &block in &cfg.order {
         let data = &function.blocks[block];
         for (index, &param) in data.params.iter().enumerate() {
@@ -98,34 +120,36 @@ fn remove_dead_values(function: &mut Function, cfg: &Cfg) {
         }
         for (index, inst) in data.insts.iter().enumerate() {
             sources[inst.result] = Source::Inst(block, index as u32);
-            pending.extend((!inst.op.is_removable()).then_some(inst.result));
+            if !inst.op.is_removable() {
+                live.mark(inst.result);
+            }
         }
         if !matches!(data.terminator, Terminator::Jump(..)) {
-            pending.extend(data.terminator.args());
+            live.mark_all(data.terminator.args());
         }
     }
-    let mut live = table::<Value, bool>(function.values.len());
-    while let Some(value) = pending.pop() {
+    while let Some(value) = live.pending.pop() {
         match sources[value] {
-            _ if std::mem::replace(&mut live[value], true) => {}
             Source::Inst(block, at) => {
-                pending.extend(&function.blocks[block].insts[at as usize].args)
+                live.mark_all(&function.blocks[block].insts[at as usize].args)
             }
             Source::Param(block, at) => {
-                let passed = |&from: &Block| function.blocks[from].terminator.args()[at as usize];
-                pending.extend(cfg.predecessors[block].iter().map(passed));
+                for &from in &cfg.predecessors[block] {
+                    live.mark(function.blocks[from].terminator.args()[at as usize]);
+                }
             }
             Source::Outside => {}
         }
     }
+    let is_live = |value: Value| live.is_live[value.index()];
     for &block in &cfg.order {
         function.blocks[block]
             .insts
-            .retain(|inst| live[inst.result]);
+            .retain(|inst| is_live(inst.result));
         if function.blocks[block]
             .params
             .iter()
-            .all(|&param| live[param])
+            .all(|&param| is_live(param))
         {
             continue;
         }
@@ -133,10 +157,11 @@ fn remove_dead_values(function: &mut Function, cfg: &Cfg) {
         for &from in &cfg.predecessors[block] {
             if let Terminator::Jump(_, args) = &mut function.blocks[from].terminator {
                 let mut params = params.iter();
-                args.retain(|_| params.next().is_some_and(|&param| live[param]));
+                args.retain(|_| params.next().is_some_and(|&param| is_live(param)));
             }
         }
-        function.blocks[block].params = params.into_iter().filter(|&param| live[param]).collect();
+        function.blocks[block].params =
+            params.into_iter().filter(|&param| is_live(param)).collect();
     }
 }
 
@@ -151,8 +176,12 @@ fn join_blocks(function: &mut Function, cfg: &Cfg) -> Vec<Block> {
             // A block with no other way in comes straight after the one that jumps to it.
             blocks.next();
             let mut absorbed = std::mem::take(&mut function.blocks[next]);
-            function.blocks[block].insts.append(&mut absorbed.insts);
-            function.blocks[block].terminator = absorbed.terminator;
+            let data = &mut function.blocks[block];
+            match data.insts.is_empty() {
+                true => data.insts = absorbed.insts,
+                false => data.insts.append(&mut absorbed.insts),
+            }
+            data.terminator = absorbed.terminator;
         }
     }
     order
@@ -183,17 +212,22 @@ fn renumber(function: &mut Function, order: &[Block]) {
     let mut renamed = vec![Value::from_u32(0); function.values.len()];
     for &block in order {
         let mut data = std::mem::take(&mut function.blocks[block]);
-        for value in data
-            .params
-            .iter_mut()
-            .chain(data.insts.iter_mut().map(|i| &mut i.result))
-        {
-            let new = values.push(function.values[*value]);
-            renamed[std::mem::replace(value, new).as_u32() as usize] = new;
-        }
+        let mut define = |value: &mut Value, renamed: &mut [Value]| {
+            renamed[value.index()] = values.push(function.values[*value]);
+            *value = renamed[value.index()];
+        };
         // A use comes after its definition in this order.
-        data.uses_mut()
-            .for_each(|value| *value = renamed[value.as_u32() as usize]);
+        let rename = |args: &mut [Value], renamed: &[Value]| {
+            args.iter_mut().for_each(|arg| *arg = renamed[arg.index()]);
+        };
+        for param in &mut data.params {
+            define(param, &mut renamed);
+        }
+        for inst in &mut data.insts {
+            rename(&mut inst.args, &renamed);
+            define(&mut inst.result, &mut renamed);
+        }
+        rename(data.terminator.args_mut(), &renamed);
         for target in data.terminator.targets_mut() {
             *target = Block::from_u32(positions[*target]);
         }

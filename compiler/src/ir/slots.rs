@@ -11,7 +11,7 @@ use super::builder::Builder;
 use super::cfg::{Cfg, Dominators, Visit};
 use super::replacements::Replacements;
 use super::simplify_cfg;
-use super::{Block, Function, Inst, Op, Prim, Slot, Terminator, Value};
+use super::{Block, Function, Inst, Op, Prim, Slot, Terminator, Value, table};
 
 type Blocks = SmallVec<[Block; 2]>;
 
@@ -55,8 +55,8 @@ fn place_parameters(
     cfg: &Cfg,
     dominators: &Dominators,
 ) -> SecondaryMap<Block, Vec<Slot>> {
-    let mut writers = SecondaryMap::<Slot, Blocks>::new();
-    let mut readers = SecondaryMap::<Slot, Blocks>::new();
+    let mut writers = table::<Slot, Blocks>(function.slots.len());
+    let mut readers = table::<Slot, Blocks>(function.slots.len());
     for &block in &cfg.order {
         for inst in &function.blocks[block].insts {
             match inst.op {
@@ -69,8 +69,8 @@ fn place_parameters(
     let frontiers = frontiers(cfg, dominators);
     let mut merged = SecondaryMap::<Block, Vec<Slot>>::new();
     // These are stamped with the slot at hand, which saves clearing them for the next.
-    let mut writes = SecondaryMap::<Block, Option<Slot>>::new();
-    let mut live = SecondaryMap::<Block, Option<Slot>>::new();
+    let mut writes = table::<Block, Option<Slot>>(function.blocks.len());
+    let mut live = table::<Block, Option<Slot>>(function.blocks.len());
     for slot in function.slots.keys() {
         let meets_another = writers[slot]
             .iter()
@@ -111,7 +111,7 @@ fn rename(
     dominators: &Dominators,
     merged: &SecondaryMap<Block, Vec<Slot>>,
 ) {
-    let mut current = SecondaryMap::<Slot, Option<Value>>::new();
+    let mut current = table::<Slot, Option<Value>>(function.slots.len());
     let (mut undo, mut marks) = (Vec::new(), Vec::new());
     let mut replacements = Replacements::for_values_of(function);
     for visit in dominators.walk() {

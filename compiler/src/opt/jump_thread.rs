@@ -13,11 +13,14 @@
 use cranelift_entity::SecondaryMap;
 use exprc_runtime::Kinds;
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::copy::duplicate_jump_target;
 use super::simplify::fold;
 use crate::ir::cfg::Cfg;
-use crate::ir::{Block, Const, Function, Inst, Op, Terminator, Test, Value, simplify_cfg, slots};
+use crate::ir::{
+    Block, Const, Function, Inst, Op, Terminator, Test, Value, simplify_cfg, slots, table,
+};
 
 /// The most instructions that are copied for one jump.
 const MAX_COPIED: usize = 12;
@@ -26,17 +29,21 @@ pub(super) fn run(function: &mut Function) -> bool {
     if function.blocks.len() == 1 {
         return false;
     }
-    let forwarded = skip_forwarding_blocks(function);
-    let cfg = Cfg::new(function);
+    let mut cfg = Cfg::new(function);
+    let forwarded = skip_forwarding_blocks(function, &cfg);
+    if forwarded {
+        cfg = Cfg::new(function);
+    }
     let definitions = function.definitions();
     let mut jumps = Vec::new();
     let mut is_copied = SecondaryMap::<Block, bool>::new();
     for &block in &cfg.order {
         let data = &function.blocks[block];
-        let is_candidate =
-            matches!(data.terminator, Terminator::Branch(..)) && data.size() <= MAX_COPIED;
+        let is_candidate = !data.params.is_empty()
+            && matches!(data.terminator, Terminator::Branch(..))
+            && data.size() <= MAX_COPIED;
         // A copy of a header would be a second way into its loop.
-        if !is_candidate || data.params.is_empty() || cfg.is_loop_header(block) {
+        if !is_candidate || cfg.is_loop_header(block) {
             continue;
         }
         for &from in &cfg.predecessors[block] {
@@ -61,16 +68,27 @@ pub(super) fn run(function: &mut Function) -> bool {
 }
 
 /// Makes jumps to a block that only passes its parameters on go where that goes.
-fn skip_forwarding_blocks(function: &mut Function) -> bool {
-    let mut uses = SecondaryMap::<Value, usize>::with_capacity(function.values.len());
-    function
-        .blocks
-        .values()
-        .flat_map(|data| data.uses())
-        .for_each(|value| uses[value] += 1);
-    let cfg = Cfg::new(function);
+fn skip_forwarding_blocks(function: &mut Function, cfg: &Cfg) -> bool {
+    // A loop keeps its one way in and its one way round.
+    let forwards = |function: &Function, block: Block| {
+        let data = &function.blocks[block];
+        data.insts.is_empty()
+            && cfg.predecessors[block].len() > 1
+            && !cfg.is_loop_header(block)
+            && matches!(data.terminator, Terminator::Jump(to, _) if !cfg.is_loop_header(to))
+    };
+    if !cfg.order.iter().any(|&block| forwards(function, block)) {
+        return false;
+    }
+    let mut uses = table::<Value, usize>(function.values.len());
+    for data in function.blocks.values() {
+        data.uses().for_each(|value| uses[value] += 1);
+    }
     let mut changed = false;
     for &block in cfg.order[1..].iter().rev() {
+        if !forwards(function, block) {
+            continue;
+        }
         let data = &function.blocks[block];
         let Terminator::Jump(target, args) = data.terminator.clone() else {
             continue;
@@ -78,13 +96,7 @@ fn skip_forwarding_blocks(function: &mut Function) -> bool {
         let params = data.params.clone();
         let is_passed_only =
             |param: &Value| uses[*param] == args.iter().filter(|a| *a == param).count();
-        let is_merge = cfg.predecessors[block].len() > 1 && !cfg.is_loop_header(block);
-        // A loop keeps its one way in and its one way round.
-        if !is_merge
-            || !data.insts.is_empty()
-            || cfg.is_loop_header(target)
-            || !params.iter().all(is_passed_only)
-        {
+        if !params.iter().all(is_passed_only) {
             continue;
         }
         for &from in &cfg.predecessors[block] {
@@ -159,7 +171,7 @@ fn decides(
         known.get(&value).cloned().unwrap_or_else(|| outside(value))
     };
     for inst in &data.insts {
-        let args: Vec<_> = inst.args.iter().map(|&arg| look_up(&known, arg)).collect();
+        let args: SmallVec<[_; 3]> = inst.args.iter().map(|&arg| look_up(&known, arg)).collect();
         let result = match inst.op {
             Op::Cast => Some(args[0].clone()),
             Op::Is(Test::Kinds(wanted)) => fold::test(args[0].kinds, wanted)

@@ -16,7 +16,7 @@ use exprc_runtime::Kinds;
 use super::simplify::fold;
 use crate::ir::builder::Builder;
 use crate::ir::cfg::Cfg;
-use crate::ir::{Block, Const, Function, Inst, Op, Prim, Terminator, Value};
+use crate::ir::{Block, Const, Function, Inst, Op, Prim, Terminator, Value, table};
 
 /// What a value may be. The default is "nothing, so far".
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -55,6 +55,9 @@ pub(super) fn run(function: &mut Function) -> bool {
             }
         }
     }
+    if changes.is_empty() {
+        return false;
+    }
     let mut integers = integer_sources(function);
     for &(block, index, kinds, to_integer) in &changes {
         let new = function.values.push(kinds);
@@ -90,7 +93,7 @@ pub(super) fn run(function: &mut Function) -> bool {
             function.blocks[from].terminator.args_mut()[index] = new;
         }
     }
-    !changes.is_empty()
+    true
 }
 
 #[derive(Clone, Copy)]
@@ -108,7 +111,7 @@ fn source(inst: &Inst) -> Option<Source> {
 }
 
 fn integer_sources(function: &Function) -> SecondaryMap<Value, Option<Source>> {
-    let mut sources = SecondaryMap::new();
+    let mut sources = table(function.values.len());
     function
         .insts()
         .for_each(|inst| sources[inst.result] = source(inst));
@@ -117,7 +120,7 @@ fn integer_sources(function: &Function) -> SecondaryMap<Value, Option<Source>> {
 
 /// Optimistic: a parameter is nothing until something is passed to it.
 fn origins(function: &Function, cfg: &Cfg) -> SecondaryMap<Value, Origin> {
-    let mut origins = SecondaryMap::<Value, Origin>::with_capacity(function.values.len());
+    let mut origins = table::<Value, Origin>(function.values.len());
     let opaque = |value: Value| Origin {
         kinds: function.values[value],
         converted: false,
@@ -142,7 +145,7 @@ fn origins(function: &Function, cfg: &Cfg) -> SecondaryMap<Value, Origin> {
                         other: false,
                         ..declared
                     },
-                    None if inst.op == Op::Cast => Origin {
+                    None if matches!(inst.op, Op::Cast) => Origin {
                         kinds: declared.kinds & origins[inst.args[0]].kinds,
                         ..declared
                     },

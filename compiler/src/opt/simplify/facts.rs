@@ -1,11 +1,10 @@
 //! Correlated value propagation: what the branches that dominate a block imply about values there.
 
+use cranelift_entity::SecondaryMap;
 use exprc_runtime::Kinds;
-use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
 
 use super::Simplifier;
-use crate::ir::{Block, Interval, Op, Prim, Test, Value};
+use crate::ir::{Block, Interval, Op, Prim, Test, Value, table};
 
 /// Only a value's latest facts are consulted, which keeps a long chain of tests linear.
 const REMEMBERED: usize = 12;
@@ -19,30 +18,44 @@ enum Fact {
 }
 
 /// For each value, what holds of it in all that a block dominates.
-#[derive(Default)]
-pub(super) struct Facts(FxHashMap<Value, SmallVec<[(Block, Fact); 2]>>);
+pub(super) struct Facts {
+    /// For each value, the index of its latest note.
+    latest: SecondaryMap<Value, Option<u32>>,
+    notes: Vec<Note>,
+}
+
+struct Note {
+    block: Block,
+    fact: Fact,
+    /// The one before it, of the same value.
+    earlier: Option<u32>,
+}
+
+impl Facts {
+    pub fn with_room(values: usize, notes: usize) -> Self {
+        Self {
+            latest: table(values),
+            notes: Vec::with_capacity(notes),
+        }
+    }
+}
 
 impl Simplifier<'_> {
     fn facts_in(&self, block: Block, value: Value) -> impl Iterator<Item = Fact> {
-        let latest = self
-            .facts
-            .0
-            .get(&value)
-            .into_iter()
-            .flatten()
-            .rev()
-            .take(REMEMBERED);
-        latest
-            .filter(move |(from, _)| self.dominators.dominates(*from, block))
-            .map(|(_, fact)| *fact)
+        let note = |index: Option<u32>| Some(&self.facts.notes[index? as usize]);
+        std::iter::successors(note(self.facts.latest[value]), move |it| note(it.earlier))
+            .take(REMEMBERED)
+            .filter(move |note| self.dominators.dominates(note.block, block))
+            .map(|note| note.fact)
     }
 
     fn note(&mut self, value: Value, fact: Fact) {
-        self.facts
-            .0
-            .entry(value)
-            .or_default()
-            .push((self.builder.block, fact));
+        let Facts { latest, notes } = &mut self.facts;
+        notes.push(Note {
+            block: self.builder.block,
+            fact,
+            earlier: latest[value].replace(notes.len() as u32),
+        });
     }
 
     /// What stands for an operand here.

@@ -1,18 +1,20 @@
 //! Redundant-load elimination and store-to-load forwarding: what each location is known to hold.
 
 use exprc_runtime::Kinds;
-use smallvec::SmallVec;
 
 use crate::ir::effects::Effects;
-use crate::ir::{Args, Function, Inst, Location, Op, Value};
+use crate::ir::{Function, Inst, Location, Op, Value};
 
 /// Older entries are forgotten, which keeps the walk linear.
 const REMEMBERED: usize = 32;
 
-#[derive(Clone, PartialEq)]
+/// The operands that tell one word of a location from another.
+type Address = [Option<Value>; 2];
+
+#[derive(Clone, Copy, PartialEq)]
 struct Entry {
     location: Location,
-    address: Args,
+    address: Address,
     value: Value,
 }
 
@@ -39,10 +41,11 @@ pub(in crate::opt) fn may_overwrite(
 }
 
 /// An item is known by its list and index: it survives a move of the items.
-fn address(location: Location, args: &[Value]) -> Args {
-    match location {
-        Location::Item => SmallVec::from_slice(&[args[0], args[2]]),
-        _ => SmallVec::from_slice(&args[..location.operands().len()]),
+fn address(location: Location, args: &[Value]) -> Address {
+    match args[..location.operands().len()] {
+        [] => [None, None],
+        [holder] => [Some(holder), None],
+        [holder, .., index] => [Some(holder), Some(index)],
     }
 }
 
@@ -57,14 +60,19 @@ impl Memory {
     }
 
     pub fn keep_common(&mut self, other: &Self) {
-        self.0.retain(|entry| other.0.contains(entry));
+        if self.0 != other.0 {
+            self.0.retain(|entry| other.0.contains(entry));
+        }
     }
 
     pub fn update(&mut self, inst: &Inst, function: &Function, effects: &Effects) {
-        if !inst.op.is_removable() {
+        if let Op::Store(..) = inst.op {
             self.0.retain(|known| {
                 !may_overwrite(inst, known.location, function.values[known.value], effects)
             });
+        } else if !self.0.is_empty() && !inst.op.is_removable() {
+            let summary = effects.of(inst);
+            self.0.retain(|known| !summary.may_write(known.location));
         }
         match inst.op {
             Op::Load(location) => self.add(location, &inst.args, inst.result),

@@ -21,6 +21,7 @@
 //! | [`facts`] | what dominating branches imply |
 //! | [`memory`] | redundant-load elimination |
 
+mod definitions;
 mod facts;
 pub(super) mod fold;
 mod integers;
@@ -31,10 +32,14 @@ mod rules;
 mod signs;
 mod text;
 
-use cranelift_entity::SecondaryMap;
-use exprc_runtime::Kinds;
-use rustc_hash::FxHashMap;
+use std::collections::hash_map::Entry;
 
+use cranelift_entity::{EntityRef, SecondaryMap};
+use exprc_runtime::Kinds;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use smallvec::SmallVec;
+
+use self::definitions::Definitions;
 use self::facts::Facts;
 use self::memory::Memory;
 use crate::ir::builder::Builder;
@@ -42,55 +47,68 @@ use crate::ir::cfg::{Cfg, Dominators};
 use crate::ir::effects::Effects;
 use crate::ir::replacements::Replacements;
 use crate::ir::{
-    Args, Block, Const, Function, Inst, Interval, Module, Op, Prim, Terminator, Value,
+    Args, Block, Const, Function, Inst, Interval, Module, Op, Prim, Terminator, Value, table,
 };
 pub(super) use memory::may_overwrite;
 
 pub(super) fn run(module: &Module, effects: &Effects, function: &mut Function) -> bool {
     let cfg = Cfg::new(function);
     let trends = monotonic::find(function, &cfg);
+    // Each value is about to be written again, under a new number.
+    let (count, blocks) = (function.values.len(), function.blocks.len());
+    function.values.reserve(count);
     let mut simplifier = Simplifier {
         module,
         effects,
-        definitions: SecondaryMap::with_capacity(function.values.len()),
+        definitions: Definitions::after(count),
+        replacements: Replacements::for_values_of(function),
         builder: Builder::new(function, Block::ENTRY),
         dominators: Dominators::new(&cfg),
-        replacements: Replacements::default(),
-        computed: FxHashMap::default(),
-        facts: Facts::default(),
-        ranges: SecondaryMap::new(),
+        computed: FxHashMap::with_capacity_and_hasher(count / 2, FxBuildHasher),
+        facts: Facts::with_room(2 * count, blocks),
+        ranges: table(2 * count),
         memory: Memory::default(),
     };
-    // For each block, the edges into it that can be taken, and memory as each leaves it.
-    let mut arrivals = SecondaryMap::<Block, Vec<(Block, Memory)>>::new();
+    // For each block that can be reached, memory as it leaves it, until no block needs that.
+    let mut departures: Vec<Option<Memory>> = vec![None; blocks];
+    let mut insts = Vec::new();
     for &block in &cfg.order {
-        let arrived = std::mem::take(&mut arrivals[block]);
-        if arrived.is_empty() && block != Block::ENTRY {
+        let function = &mut *simplifier.builder.function;
+        let mut edges = Edges::new();
+        for &from in &cfg.predecessors[block] {
+            let memory = &mut departures[from.index()];
+            // The sides of a branch have no other way in, so each is looked at just once.
+            let memory = match *function.blocks[from].terminator.targets() {
+                [only] if only == block => memory.take(),
+                [a, b] if cfg.position(block) < cfg.position(a).max(cfg.position(b)) => {
+                    memory.clone()
+                }
+                [_, _] => memory.take(),
+                _ => None,
+            };
+            edges.extend(memory.map(|memory| (from, memory)));
+        }
+        if edges.is_empty() && block != Block::ENTRY {
             continue;
         }
+        let data = &mut function.blocks[block];
+        insts.append(&mut data.insts);
+        let terminator = std::mem::take(&mut data.terminator);
         simplifier.builder.block = block;
-        simplifier.memory = Memory::default();
-        let data = &mut simplifier.builder.function.blocks[block];
-        let (insts, terminator) = (
-            std::mem::take(&mut data.insts),
-            std::mem::take(&mut data.terminator),
-        );
         if cfg.is_loop_header(block) {
             simplifier.bound_induction_variables(&trends);
         } else {
-            simplifier.arrive(arrived);
+            simplifier.arrive(edges);
         }
         simplifier.replace_constant_params();
-        simplifier.block(insts, terminator);
-        for &target in simplifier.builder.function.blocks[block]
-            .terminator
-            .targets()
-        {
-            arrivals[target].push((block, simplifier.memory.clone()));
-        }
+        simplifier.block(insts.drain(..), terminator);
+        departures[block.index()] = Some(std::mem::take(&mut simplifier.memory));
     }
     true
 }
+
+/// The edges into a block that can be taken: where each comes from, and memory as it is there.
+type Edges = SmallVec<[(Block, Memory); 2]>;
 
 struct Simplifier<'a> {
     module: &'a Module,
@@ -98,8 +116,7 @@ struct Simplifier<'a> {
     builder: Builder<'a>,
     dominators: Dominators,
     replacements: Replacements,
-    /// The operation behind each value that has been emitted.
-    definitions: SecondaryMap<Value, Option<(Op, Args)>>,
+    definitions: Definitions,
     /// Where each pure instruction was last emitted.
     computed: FxHashMap<(Op, Args, Kinds), (Block, Value)>,
     facts: Facts,
@@ -110,7 +127,7 @@ struct Simplifier<'a> {
 
 impl Simplifier<'_> {
     /// Takes over what all edges into the current block agree on.
-    fn arrive(&mut self, mut edges: Vec<(Block, Memory)>) {
+    fn arrive(&mut self, mut edges: Edges) {
         let block = self.builder.block;
         for (index, param) in self.builder.function.blocks[block]
             .params
@@ -168,7 +185,7 @@ impl Simplifier<'_> {
         }
     }
 
-    fn block(&mut self, insts: Vec<Inst>, mut terminator: Terminator) {
+    fn block(&mut self, insts: impl Iterator<Item = Inst>, mut terminator: Terminator) {
         for mut inst in insts {
             inst.args
                 .iter_mut()
@@ -176,7 +193,7 @@ impl Simplifier<'_> {
             let kinds = self.builder.kinds(inst.result);
             // A cast that cannot succeed is guarded by a test that always fails, so the block is
             // unreachable.
-            if inst.op == Op::Cast && !self.kinds(inst.args[0]).meets(kinds) {
+            if matches!(inst.op, Op::Cast) && !self.kinds(inst.args[0]).meets(kinds) {
                 return;
             }
             self.builder.site = inst.site;
@@ -212,29 +229,32 @@ impl Simplifier<'_> {
         if let Some(simpler) = self.simpler(&op, args, kinds) {
             return simpler;
         }
-        let key = op
-            .is_pure()
-            .then(|| (op.clone(), Args::from_slice(args), kinds));
-        if let Some(&(block, value)) = key.as_ref().and_then(|key| self.computed.get(key))
-            && self.dominators.dominates(block, self.builder.block)
-        {
-            return value;
+        let (block, result) = (self.builder.block, self.builder.function.values.next_key());
+        if op.is_pure() {
+            match self
+                .computed
+                .entry((op.clone(), Args::from_slice(args), kinds))
+            {
+                Entry::Occupied(last) if self.dominators.dominates(last.get().0, block) => {
+                    return last.get().1;
+                }
+                entry => _ = entry.insert_entry((block, result)),
+            }
         }
-        let result = self.builder.push(op.clone(), args, kinds);
+        self.builder.function.values.push(kinds);
         if kinds == Kinds::INT {
             self.ranges[result] = self.result_range(&op, args);
         }
-        self.computed
-            .extend(key.map(|key| (key, (self.builder.block, result))));
+        self.definitions.insert(result, op.clone(), args);
         let inst = Inst {
             op,
             args: Args::from_slice(args),
             result,
-            site: None,
+            site: self.builder.site,
         };
         self.memory
             .update(&inst, self.builder.function, self.effects);
-        self.definitions[result] = Some((inst.op, inst.args));
+        self.builder.append(inst);
         result
     }
 
