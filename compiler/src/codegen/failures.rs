@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::function::Translator;
 use super::program::register_types;
 use crate::ir::effects::checks_stack;
-use crate::ir::{Inst, Repr, Value};
+use crate::ir::{Inst, Op, Repr, Terminator, Value};
 
 /// Past its allowance of blocks, a function releases more values than this by one call.
 const FEW: usize = 4;
@@ -108,8 +108,20 @@ impl Translator<'_, '_> {
             target = self.unwind_before(target);
         }
         let next = self.new_block();
-        self.ins().brif(failed, target, &args, next, &[]);
+        match self.must_fail(inst) {
+            // Nothing then reaches `next`, which Cranelift drops before it allocates registers.
+            true => self.ins().jump(target, &args),
+            false => self.ins().brif(failed, target, &args, next, &[]),
+        };
         self.builder.switch_to_block(next);
+    }
+
+    /// Whether `inst` is the last that does anything in a block that goes nowhere.
+    fn must_fail(&self, inst: &Inst) -> bool {
+        let data = &self.function.blocks[self.current];
+        let last = || data.insts.iter().rfind(|it| !matches!(it.op, Op::Release));
+        matches!(data.terminator, Terminator::Unreachable)
+            && last().is_some_and(|last| last.result == inst.result)
     }
 
     /// A block that notes the site in its parameter, and goes on to `next`.
