@@ -239,7 +239,7 @@ mod tests {
     use super::*;
     use crate::{List, Output, Runtime};
 
-    fn runtime() -> Runtime {
+    fn runtime() -> Box<Runtime> {
         Runtime::new(Output::to(std::io::sink()), false)
     }
 
