@@ -30,6 +30,7 @@ mod lower;
 mod numeric;
 mod opt;
 mod ownership;
+mod passes;
 mod pipeline;
 mod tree;
 mod usage;

@@ -5,6 +5,7 @@ use exprc_runtime::limits::Limits;
 use crate::ir::verify::{self, Stage};
 use crate::ir::{Module, ShapeId, calls};
 use crate::numeric::{Kernel, NeedsRuntime};
+use crate::passes::{Control, Pass};
 use crate::tree::{Node, Program};
 use crate::{infer, lower, opt, ownership};
 
@@ -22,20 +23,30 @@ pub(crate) struct Options {
     pub inherited: Vec<ShapeId>,
     /// The limits that the code must test.
     pub limits: Limits,
+    pub passes: Control,
 }
 
 pub(crate) fn compile(program: &mut Program, mut top_level: Node, options: &Options) -> Module {
+    let passes = &options.passes;
     lower::frames::run(program, &mut top_level);
     let mut module = specialised(program, top_level, options);
+    if passes.stops_before(Pass::Inline) {
+        return module;
+    }
     if options.optimise {
-        opt::after_inference(&mut module, options.incremental);
+        opt::after_inference(&mut module, options.incremental, passes);
         if options.fast_math {
-            module.functions.values_mut().for_each(opt::fast_math::run);
+            let functions = module.functions.values_mut();
+            passes.run(Pass::FastMath, || functions.for_each(opt::fast_math::run));
         }
     }
     calls::remove_dead_functions(&mut module);
-    ownership::run(&mut module, options.incremental);
-    verify::all_after("ownership", &module, Stage::Typed);
+    if !passes.stops_before(Pass::Ownership) {
+        passes.time(Pass::Ownership, || {
+            ownership::run(&mut module, options.incremental)
+        });
+        verify::all_after("ownership", &module, Stage::Typed);
+    }
     module
 }
 
@@ -56,17 +67,24 @@ fn specialised(program: &mut Program, top_level: Node, options: &Options) -> Mod
         incremental,
         ref inherited,
         limits,
+        ref passes,
         ..
     } = *options;
-    let mut module = lower::lower(program, top_level, optimise, incremental, inherited, limits);
+    let mut module = passes.time(Pass::Lower, || {
+        lower::lower(program, top_level, optimise, incremental, inherited, limits)
+    });
     verify::all_after("lowering", &module, Stage::Generic);
     if optimise {
         // Before inference, so that a global's type can differ from one statement to the next.
-        opt::before_inference(&mut module, incremental);
-        module = infer::with_inference(module);
-    } else {
-        module = infer::without_inference(module);
+        opt::before_inference(&mut module, incremental, passes);
     }
+    if passes.stops_before(Pass::Infer) {
+        return module;
+    }
+    let module = passes.time(Pass::Infer, || match optimise {
+        true => infer::with_inference(module),
+        false => infer::without_inference(module),
+    });
     verify::all_after("specialisation", &module, Stage::Typed);
     module
 }
@@ -78,19 +96,26 @@ pub(crate) fn kernel(
     parameters: usize,
     options: &Options,
 ) -> Result<Kernel, NeedsRuntime> {
+    let passes = &options.passes;
     // The short cut takes no loop, so only a limit that counts calls can matter to it.
     let counts_calls = options.limits.steps.is_some() || options.limits.depth.is_some();
     let direct = (!counts_calls).then(|| lower::direct::lower(program, &top_level, parameters));
     let mut function = match direct.flatten() {
-        Some(function) => opt::flatten::optimise(function),
+        Some(function) => opt::flatten::optimise(function, passes),
         None => {
-            let mut module = typed(program, top_level, options.limits);
+            let options = Options {
+                optimise: true,
+                limits: options.limits,
+                passes: passes.clone(),
+                ..Options::default()
+            };
+            let mut module = specialised(program, top_level, &options);
             opt::flatten::drop_failures(&mut module);
-            opt::flatten::run(&mut module, parameters)
+            opt::flatten::run(&mut module, parameters, passes)
         }
     };
     if options.fast_math {
-        opt::fast_math::run(&mut function);
+        passes.run(Pass::FastMath, || opt::fast_math::run(&mut function));
     }
     Kernel::new(function, options.fast_math)
 }

@@ -12,6 +12,7 @@ use super::error::contain;
 use super::library;
 use super::{Diagnostic, Engine, Error, Result, Source, Target};
 use crate::codegen::{self, Listing};
+use crate::passes::Pass;
 
 /// What [`Engine::build`] makes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -129,10 +130,20 @@ fn generate(
     }
     let (top_level, warnings) = compilation.lower_program(source)?;
     let module = compilation.module(top_level);
-    let object = |module| codegen::object_file::compile(module, target).map_err(Error::system);
-    let listing = |module, kind| codegen::listing(module, target, kind).map_err(Error::system);
+    let passes = &compilation.options.passes;
+    let object = |module| {
+        let compile = || codegen::object_file::compile(module, target);
+        passes.time(Pass::Codegen, compile).map_err(Error::system)
+    };
+    let listing = |module, kind| {
+        let list = || codegen::listing(module, target, kind);
+        passes.time(Pass::Codegen, list).map_err(Error::system)
+    };
     let bytes = match emit {
-        Emit::Executable => link(&object(module)?, keep_names)?,
+        Emit::Executable => {
+            let object = object(module)?;
+            passes.time(Pass::Link, || link(&object, keep_names))?
+        }
         Emit::Object => object(module)?,
         Emit::Ir => module.to_string().into(),
         Emit::Clif => listing(module, Listing::Clif)?.into(),

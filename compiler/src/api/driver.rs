@@ -14,6 +14,7 @@ use super::source::MAX_SOURCE_BYTES;
 use super::{Ending, Engine, Error, ErrorKind, Inputs, Language, Result, Source};
 use crate::lang::{FrontEnd, Loader, Mode, Unit};
 use crate::lint::{self, Linter};
+use crate::passes::Pass;
 use crate::tree::{FuncId, Node, Program};
 use crate::{api, ir, pipeline};
 
@@ -74,6 +75,7 @@ impl Compilation {
                 optimise: engine.optimise,
                 limits: engine.limits,
                 fast_math: engine.fast_math,
+                passes: engine.passes.clone(),
                 ..pipeline::Options::default()
             },
             linter: Linter::new(&front_end.vocabulary),
@@ -158,7 +160,10 @@ impl Compilation {
             linter: &mut self.linter,
             declared: Vec::new(),
         };
-        let result = stage(&mut unit);
+        let result = self
+            .options
+            .passes
+            .time(Pass::FrontEnd, || stage(&mut unit));
         let found = unit.diagnostics;
         self.declared = unit.declared;
         let result =

@@ -9,6 +9,7 @@ use exprc_runtime::limits::{Interrupt, Limits};
 use exprc_runtime::{Output, Permissions, Runtime};
 
 use super::{Callable, Language, Object, Permission, Reply, Value};
+use crate::passes::Control;
 
 /// Compiles programs. It holds options, permissions, and what the host adds to the languages.
 ///
@@ -34,6 +35,7 @@ pub struct Engine {
     pub(super) limits: Limits,
     pub(super) levels: Levels,
     pub(super) interrupt: Option<Interrupt>,
+    pub(super) passes: Control,
 }
 
 impl Engine {
@@ -50,6 +52,7 @@ impl Engine {
             limits: Limits::default(),
             levels: Levels::default(),
             interrupt: None,
+            passes: Control::default(),
         }
     }
 

@@ -14,6 +14,7 @@ use super::driver::Compilation;
 use super::error::contain;
 use super::{Diagnostic, Engine, Error, ErrorKind, Inputs, Result, Source, Value};
 use crate::codegen::jit;
+use crate::passes::Pass;
 
 /// A whole program as machine code, which is freed when it is dropped.
 ///
@@ -55,7 +56,9 @@ impl Engine {
                 true => jit::compile_for_perf,
                 false => jit::compile,
             };
-            let code = compile(compilation.module(top_level)).map_err(Error::system)?;
+            let module = compilation.module(top_level);
+            let code = self.passes.time(Pass::Codegen, || compile(module));
+            let code = code.map_err(Error::system)?;
             let name = source
                 .path
                 .as_ref()

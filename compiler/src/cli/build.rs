@@ -7,6 +7,7 @@ use exprc::{Diagnostic, Emit, Error, Result, Target};
 
 use crate::interrupt::Guard;
 use crate::options::Compiling;
+use crate::passes;
 use crate::report::{print, usage};
 
 const EXAMPLES: &str = "\
@@ -15,6 +16,7 @@ Examples:
   exprc build holes.expr --set count=6 -o holes && ./holes --set count=8
   exprc build holes.expr --cpu native -o holes
   exprc build holes.expr --emit ir
+  exprc build holes.expr --emit ir --stop-after inline
   exprc build shapes.expr --emit lib -o libshapes.so    Also writes libshapes.h
   exprc build shapes.expr --emit lib --target aarch64-unknown-linux-gnu -o shapes.o
 
@@ -26,7 +28,8 @@ other arguments, for those names and types. Linking needs `cc`, or the compiler 
 #[command(after_help = EXAMPLES)]
 pub struct Build {
     /// The script, or `-` for standard input
-    file: PathBuf,
+    #[arg(required_unless_present = "list_passes")]
+    file: Option<PathBuf>,
 
     /// Where the result goes [default: the script's name without its extension, or standard output
     /// for text]
@@ -51,6 +54,14 @@ pub struct Build {
 
     #[command(flatten)]
     options: Compiling,
+
+    /// With `--emit ir`, show each function as the first run of this pass leaves it
+    #[arg(long, value_name = "PASS", help_heading = passes::HEADING)]
+    stop_after: Option<String>,
+
+    /// List the passes in their order, and compile nothing
+    #[arg(long, help_heading = passes::HEADING)]
+    list_passes: bool,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -73,6 +84,10 @@ enum Kind {
 
 impl Build {
     pub fn execute(self) -> Result<()> {
+        let Some(file) = self.file.as_deref().filter(|_| !self.list_passes) else {
+            return print(passes::list().as_bytes());
+        };
+        let last_pass = self.stop_after.as_deref().map(str::parse).transpose()?;
         let emit = match self.emit {
             Kind::Exe => Emit::Executable,
             Kind::Obj if self.target().is_foreign() => Emit::LibraryObject,
@@ -83,14 +98,25 @@ impl Build {
             Kind::Clif => Emit::Clif,
             Kind::Asm => Emit::Assembly,
         };
-        let source = self.options.script(&self.file)?;
+        if last_pass.is_some() && emit != Emit::Ir {
+            return Err(usage(
+                "`--stop-after` leaves the IR unfinished, so it needs `--emit ir`",
+            ));
+        }
+        let source = self.options.script(file)?;
         let engine = self.options.engine().keep_names(self.keep_names);
         let build = || {
-            let built = engine.build(&source, emit, &self.target())?;
+            let built = self
+                .options
+                .passes
+                .compile(engine, |engine| match last_pass {
+                    Some(pass) => engine.ir_after(&source, pass),
+                    None => engine.build(&source, emit, &self.target()),
+                })?;
             built.warnings().iter().for_each(Diagnostic::report);
             Ok::<_, Error>(built)
         };
-        match self.destination(emit)? {
+        match self.destination(file, emit)? {
             Some(path) => {
                 let guard = Guard::new(&path)?;
                 let built = build();
@@ -124,15 +150,12 @@ impl Build {
     }
 
     /// The file to write, or `None` for standard output.
-    fn destination(&self, emit: Emit) -> Result<Option<PathBuf>> {
+    fn destination(&self, file: &Path, emit: Emit) -> Result<Option<PathBuf>> {
         let is_stream = |path: &Path| path == Path::new("-");
         if self.output.is_some() || emit.is_text() {
             return Ok(self.output.clone().filter(|path| !is_stream(path)));
         }
-        let stem = self
-            .file
-            .file_stem()
-            .filter(|_| self.file.extension().is_some());
+        let stem = file.file_stem().filter(|_| file.extension().is_some());
         let unnamed = || usage("name the file to be made, with `-o OUT`");
         let mut name = stem.ok_or_else(unnamed)?.to_owned();
         match emit {

@@ -45,10 +45,7 @@ impl Eval {
         let language = self.options.compiling.reading.lang.unwrap_or_default();
         let source = Source::entry(language, self.source).named("<eval>");
         let source = self.options.compiling.complete(source, Ending::Print)?;
-        let (script, warnings) = (
-            self.options.engine().compile(&source)?,
-            EntryWarnings::default(),
-        );
+        let (script, warnings) = (self.options.compile(&source)?, EntryWarnings::default());
         for warning in script.warnings() {
             warnings.before_run(warning);
         }

@@ -10,6 +10,7 @@ mod interrupt;
 mod limits;
 mod lints;
 mod options;
+mod passes;
 mod quotes;
 mod repl;
 mod report;

@@ -4,9 +4,10 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use exprc::{Ending, Engine, Inputs, Language, Result, Source};
+use exprc::{Ending, Engine, Inputs, Language, Result, Script, Source};
 
 use crate::limits::Limits;
+use crate::passes::Passes;
 use crate::report::usage;
 use crate::warnings::Warnings;
 
@@ -58,6 +59,9 @@ pub struct Compiling {
     /// Allow faster arithmetic that rounds differently
     #[arg(long)]
     fast_math: bool,
+
+    #[command(flatten)]
+    pub passes: Passes,
 }
 
 /// How a program is read, compiled, and run in this process.
@@ -139,7 +143,9 @@ impl Compiling {
 }
 
 impl Running {
-    pub fn engine(&self) -> Engine {
-        self.compiling.engine().perf_map(self.perf_map)
+    pub fn compile(&self, source: &Source) -> Result<Script> {
+        let engine = self.compiling.engine().perf_map(self.perf_map);
+        let passes = &self.compiling.passes;
+        passes.compile(engine, |engine| engine.compile(source))
     }
 }

@@ -34,7 +34,7 @@ impl Run {
         signals::announce_interrupts();
         let source = self.options.compiling.script(Path::new(&self.words[0]))?;
         let arguments = self.words[1..].iter().map(|word| word.to_string_lossy());
-        let script = self.options.engine().compile(&source)?;
+        let script = self.options.compile(&source)?;
         let run = script.run().arguments(arguments);
         warnings::show(&run.warnings()?);
         warnings::show(script.warnings());

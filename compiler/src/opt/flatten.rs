@@ -21,6 +21,7 @@ use crate::ir::replacements::Replacements;
 use crate::ir::simplify_cfg;
 use crate::ir::verify::{self, Stage};
 use crate::ir::{Block, Const, Function, Inst, Location, Module, Op, Role, Terminator, calls};
+use crate::passes::{Control, Pass};
 
 /// Reduces each block that must fail to an [`Op::Fail`].
 pub(crate) fn drop_failures(module: &mut Module) {
@@ -55,7 +56,7 @@ fn empty_must_fail_blocks(function: &mut Function) -> bool {
 
 /// The top level of a typed module, as a function of its first `parameters` globals. Calls that
 /// recursion leaves, and all else that needs the runtime, stay in it.
-pub(crate) fn run(module: &mut Module, parameters: usize) -> Function {
+pub(crate) fn run(module: &mut Module, parameters: usize, control: &Control) -> Function {
     let mut functions = module.functions.iter();
     let top = functions.find(|(_, function)| function.role == Role::TopLevel);
     let top = top.expect("a program has a top level").0;
@@ -64,22 +65,22 @@ pub(crate) fn run(module: &mut Module, parameters: usize) -> Function {
     for mut component in calls::components(module, std::iter::once(top)) {
         component.sort_by_key(|&func| module.functions[func].role != Role::Library);
         for func in component.into_iter().filter(|&func| func != top) {
-            let mut passes = Passes::on(module, func, &effects);
-            passes.run("inlining", |module, function| inliner.run(module, function));
+            let mut passes = Passes::on(module, func, &effects, control);
+            passes.require(Pass::Inline, |module, f| inliner.run(module, f));
             // An operator is small, and is cleaned up where it lands.
             if passes.function.role != Role::Library {
                 passes.clean_up();
             }
-            passes.run("tail loops", |_, function| {
+            passes.require(Pass::TailRecursion, |_, function| {
                 tail_recursion::run(func, function)
             });
             passes.finish();
             inliner.finished(module, func);
         }
     }
-    let mut passes = Passes::on(module, top, &effects);
+    let mut passes = Passes::on(module, top, &effects, control);
     passes.function.role = Role::User;
-    passes.run("inlining", |module, function| {
+    passes.require(Pass::Inline, |module, function| {
         inliner.run(module, function);
         if calls::callees(function).next().is_none() {
             globals::promote_everywhere(function, &effects);
@@ -92,16 +93,18 @@ pub(crate) fn run(module: &mut Module, parameters: usize) -> Function {
 }
 
 /// Optimises a function that is flat already.
-pub(crate) fn optimise(function: Function) -> Function {
+pub(crate) fn optimise(function: Function, control: &Control) -> Function {
     let mut module = Module::empty();
     let (effects, func) = (Effects::new(&module), module.functions.push(function));
     verify::all_after("direct lowering", &module, Stage::Typed);
-    finish(Passes::on(&mut module, func, &effects))
+    finish(Passes::on(&mut module, func, &effects, control))
 }
 
 fn finish(mut passes: Passes<'_>) -> Function {
     passes.clean_up();
-    if passes.run("failures", |_, function| empty_must_fail_blocks(function)) {
+    if passes.require(Pass::SimplifyCfg, |_, function| {
+        empty_must_fail_blocks(function)
+    }) {
         passes.clean_up();
     }
     if super::loops::exist(&passes.function) {

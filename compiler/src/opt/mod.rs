@@ -23,38 +23,41 @@ mod unbox_phis;
 use crate::ir::effects::Effects;
 use crate::ir::verify::{self, Stage};
 use crate::ir::{Func, Function, Module, Role, calls, simplify_cfg};
+use crate::passes::{Control, Pass};
 
 /// Cleaning up stops after this many rounds, though a further one might find more.
 const MAX_ROUNDS: usize = 6;
-/// How many levels of a nest of loops may be written out.
+/// How many levels of a nest of loops may be fully unrolled.
 const UNROLLED_LEVELS: usize = 2;
 
-pub(crate) fn before_inference(module: &mut Module, incremental: bool) {
-    globals::promote_all(module);
-    globals::find_initial_reads(module);
-    globals::propagate_constants(module);
+pub(crate) fn before_inference(module: &mut Module, incremental: bool, control: &Control) {
+    control.run(Pass::PromoteGlobals, || globals::promote_all(module));
+    control.run(Pass::DefiniteAssignment, || {
+        globals::find_initial_reads(module)
+    });
+    control.run(Pass::GlobalConstants, || {
+        globals::propagate_constants(module)
+    });
     if !incremental {
-        globals::eliminate_dead_stores(module);
+        control.run(Pass::DeadStores, || globals::eliminate_dead_stores(module));
     }
     verify::all_after("promotion of globals", module, Stage::Generic);
 }
 
-pub(crate) fn after_inference(module: &mut Module, incremental: bool) {
+pub(crate) fn after_inference(module: &mut Module, incremental: bool, control: &Control) {
     // Callees first, so that what is inlined is already as small as it gets.
-    let effects = Effects::new(module);
+    let effects = control.time(Pass::Effects, || Effects::new(module));
     let mut inliner = inline::Inliner::new(module);
     for mut component in calls::components(module, module.entries()) {
         // The library's part of a recursion is glue, which belongs inside the user's part.
         component.sort_by_key(|&func| module.functions[func].role != Role::Library);
         for func in component {
-            let mut passes = Passes::on(module, func, &effects);
-            passes.run("inlining", |module, function| inliner.run(module, function));
+            let mut passes = Passes::on(module, func, &effects, control);
+            passes.run(Pass::Inline, |module, f| inliner.run(module, f));
             passes.clean_up();
-            passes.run("tail loops", |_, function| {
-                tail_recursion::run(func, function)
-            });
-            if passes.run("recursive inlining", |module, function| {
-                inliner.inline_recursion(module, func, function)
+            passes.run(Pass::TailRecursion, |_, f| tail_recursion::run(func, f));
+            if passes.run(Pass::InlineRecursion, |module, f| {
+                inliner.inline_recursion(module, func, f)
             }) {
                 passes.clean_up();
             }
@@ -64,14 +67,16 @@ pub(crate) fn after_inference(module: &mut Module, incremental: bool) {
     }
     calls::remove_dead_functions(module);
 
-    let effects = Effects::new(module);
+    let effects = control.time(Pass::Effects, || Effects::new(module));
     for func in module.functions.keys() {
-        let mut passes = Passes::on(module, func, &effects);
+        let mut passes = Passes::on(module, func, &effects, control);
         passes.loops();
         passes.finish();
     }
     if !incremental {
-        globals::eliminate_dead_stores(module);
+        control.run(Pass::LateDeadStores, || {
+            globals::eliminate_dead_stores(module)
+        });
     }
 }
 
@@ -79,19 +84,24 @@ pub(crate) fn after_inference(module: &mut Module, incremental: bool) {
 struct Passes<'a> {
     module: &'a mut Module,
     effects: &'a Effects,
+    control: &'a Control,
     func: Func,
     function: Function,
+    /// Whether the pass of `--stop-after` has had its turn, so that no earlier one may run again.
+    is_stopped: bool,
 }
 
 impl<'a> Passes<'a> {
-    fn on(module: &'a mut Module, func: Func, effects: &'a Effects) -> Self {
+    fn on(module: &'a mut Module, func: Func, effects: &'a Effects, control: &'a Control) -> Self {
         let function = std::mem::take(&mut module.functions[func]);
         module.functions[func].name.clone_from(&function.name);
         Self {
             module,
             effects,
+            control,
             func,
             function,
+            is_stopped: false,
         }
     }
 
@@ -99,55 +109,73 @@ impl<'a> Passes<'a> {
         self.module.functions[self.func] = self.function;
     }
 
-    /// Runs a pass, which tells whether it changed anything. Every pass finds the function tidy: in
-    /// reverse postorder, with nothing dead.
-    fn run(&mut self, name: &str, pass: impl FnOnce(&mut Module, &mut Function) -> bool) -> bool {
-        let changed = pass(self.module, &mut self.function);
+    /// Runs a pass if it is wanted, and tells whether it changed anything, as `work` must. Every
+    /// pass finds the CFG simplified: its blocks in reverse postorder, with nothing dead.
+    fn run(&mut self, pass: Pass, work: impl FnOnce(&mut Module, &mut Function) -> bool) -> bool {
+        if self.is_stopped {
+            return false;
+        }
+        self.is_stopped = self.control.stop_after == Some(pass);
+        self.control.is_wanted(pass) && self.require(pass, work)
+    }
+
+    /// The same for a pass that must run here, even if it is disabled.
+    fn require(
+        &mut self,
+        pass: Pass,
+        work: impl FnOnce(&mut Module, &mut Function) -> bool,
+    ) -> bool {
+        let (control, function) = (self.control, &mut self.function);
+        let changed = control.time(pass, || work(self.module, function));
         if changed {
-            simplify_cfg::run(&mut self.function);
-            verify::after(name, self.module, self.func, &self.function, Stage::Typed);
+            control.time(Pass::SimplifyCfg, || simplify_cfg::run(function));
+            verify::after(pass.name(), self.module, self.func, function, Stage::Typed);
         }
         changed
     }
 
-    /// The passes that feed one another, until they have nothing left.
+    /// Runs the passes that expose work for one another, to a fixed point.
     fn clean_up(&mut self) {
         let effects = self.effects;
         for _ in 0..MAX_ROUNDS {
             let blocks = self.function.blocks.len();
-            self.run("simplification", |module, function| {
-                simplify::run(module, effects, function)
+            self.run(Pass::Simplify, |module, f| {
+                simplify::run(module, effects, f)
             });
             let mut progress = self.function.blocks.len() < blocks;
-            progress |= self.run("scalar replacement", |_, function| {
-                scalar_replace::run(function)
-            });
-            progress |= self.run("jump threading", |_, function| jump_thread::run(function));
-            progress |= self.run("retyping", |_, function| unbox_phis::run(function));
+            progress |= self.run(Pass::ScalarReplace, |_, f| scalar_replace::run(f));
+            progress |= self.run(Pass::JumpThread, |_, f| jump_thread::run(f));
+            progress |= self.run(Pass::UnboxPhis, |_, f| unbox_phis::run(f));
             if !progress {
                 break;
             }
         }
     }
 
-    fn version(&mut self, level: loops::Level) {
+    fn hoist(&mut self) -> bool {
         let effects = self.effects;
-        if !self.run("versioning", |_, function| loops::version(function, level)) {
+        self.run(Pass::Hoist, |_, f| loops::hoist(f, effects))
+    }
+
+    fn version(&mut self, pass: Pass, level: loops::Level) {
+        let effects = self.effects;
+        if !self.run(pass, |_, f| loops::version(f, level)) {
             return;
         }
         self.clean_up();
-        self.run("hoisting", |_, f| loops::hoist(f, effects));
-        self.run("hoisting of bounds", |_, f| loops::hoist_bounds(f));
-        self.run("promotion in loops", |_, f| loops::promote(f, effects));
-        // A gate that stays must have taken its last test by the time that it is opened.
+        self.hoist();
+        self.run(Pass::HoistBounds, |_, f| loops::hoist_bounds(f));
+        self.run(Pass::PromoteFields, |_, f| loops::promote(f, effects));
+        // A guard can be hoisted only while the original loop is cold, and resolving an outer
+        // loop's predicate makes it warm. So there, the last hoisting comes first.
         if level == loops::Level::Outer {
-            self.run("hoisting", |_, f| loops::hoist(f, effects));
+            self.hoist();
         }
-        self.run("opening of gates", |_, f| {
+        self.run(Pass::ResolvePredicates, |_, f| {
             loops::resolve_opaque_predicates(f, level)
         });
         if level == loops::Level::Innermost {
-            self.run("hoisting", |_, f| loops::hoist(f, effects));
+            self.hoist();
         }
         self.clean_up();
     }
@@ -156,31 +184,31 @@ impl<'a> Passes<'a> {
         let effects = self.effects;
         if loops::exist(&self.function) {
             // Inlining has brought callees' globals into these loops.
-            let promoted = self.run("promotion", |_, f| globals::promote_unboxed(f, effects));
-            if self.run("hoisting", |_, function| loops::hoist(function, effects)) || promoted {
+            let promoted = self.run(Pass::PromoteLoopGlobals, |_, f| {
+                globals::promote_unboxed(f, effects)
+            });
+            if self.hoist() || promoted {
                 self.clean_up();
             }
             for _ in 0..UNROLLED_LEVELS {
-                if !self.run("unrolling", |_, function| loops::unroll(function)) {
+                if !self.run(Pass::Unroll, |_, f| loops::unroll(f)) {
                     break;
                 }
                 self.clean_up();
-                self.run("hoisting", |_, function| loops::hoist(function, effects));
+                self.hoist();
             }
-            if self.run("small integers", |_, f| loops::expose_small_integers(f)) {
+            if self.run(Pass::SmallIntegers, |_, f| loops::expose_small_integers(f)) {
                 self.clean_up();
             }
-            self.version(loops::Level::Innermost);
-            self.version(loops::Level::Outer);
-            self.run("sparing of polls", |_, f| loops::eliminate_safepoints(f));
-            self.run("vectorising", |_, f| loops::vectorise(f));
+            self.version(Pass::VersionInner, loops::Level::Innermost);
+            self.version(Pass::VersionOuter, loops::Level::Outer);
+            self.run(Pass::Safepoints, |_, f| loops::eliminate_safepoints(f));
+            self.run(Pass::Vectorise, |_, f| loops::vectorise(f));
         }
-        self.run("selects", |_, function| if_convert::run(function));
-        self.run("rotation", |_, function| loops::rotate(function));
-        self.run("parting of failures", |_, function| {
-            tail_duplicate::run(function)
-        });
-        self.run("sinking", |_, function| rematerialise::run(function));
-        self.run("isolation", |_, f| loops::split_live_ranges(f));
+        self.run(Pass::IfConvert, |_, f| if_convert::run(f));
+        self.run(Pass::Rotate, |_, f| loops::rotate(f));
+        self.run(Pass::TailDuplicate, |_, f| tail_duplicate::run(f));
+        self.run(Pass::Rematerialise, |_, f| rematerialise::run(f));
+        self.run(Pass::SplitLiveRanges, |_, f| loops::split_live_ranges(f));
     }
 }

@@ -12,6 +12,7 @@ use crate::api::script::{self, Take};
 use crate::api::{Emit, Engine, Error, ErrorKind, Inputs, Language, Result, Source, Target, Value};
 use crate::codegen::{self, Listing, jit};
 use crate::ir;
+use crate::passes::Pass;
 use crate::tree::{Node, Roots, ShapeId};
 
 /// How many values a census may look at for each evaluation. One of a larger heap is taken less
@@ -55,7 +56,10 @@ impl State {
 
     /// Compiles `source` to be run once, at once. Earlier code must never run again.
     pub fn compile(&mut self, source: &Source) -> Result<jit::Code> {
-        contain(|| jit::compile(self.module(source)?).map_err(Error::system))
+        contain(|| {
+            let module = self.module(source)?;
+            self.machine_code(module)
+        })
     }
 
     /// The warnings about the source that was compiled last. It fails if one is denied.
@@ -135,7 +139,14 @@ impl State {
 
     fn generate(&mut self, top_level: Node, inherited: Vec<ShapeId>) -> Result<jit::Code> {
         self.compilation.options.inherited = inherited;
-        jit::compile(self.compilation.module(top_level)).map_err(Error::system)
+        let module = self.compilation.module(top_level);
+        self.machine_code(module)
+    }
+
+    fn machine_code(&self, module: ir::Module) -> Result<jit::Code> {
+        let passes = &self.compilation.options.passes;
+        let code = passes.time(Pass::Codegen, || jit::compile(module));
+        code.map_err(Error::system)
     }
 
     /// Gives the runtime a slot for each of the program's globals.
