@@ -44,6 +44,8 @@ pub struct Builtin {
     pub shallow: bool,
     /// Whether it gives the program its command-line arguments.
     pub reads_command_line: bool,
+    /// The operation that the compiler knows it as, if any.
+    pub intrinsic: Option<Intrinsic>,
     /// Where its result comes from, if that is declared.
     pub gives: Option<&'static [Flow]>,
     /// What it puts into its arguments.
@@ -108,6 +110,37 @@ pub enum Effect {
     Calls,
 }
 
+/// An operation whose meaning the compiler knows, so that it may rewrite a call or compile it
+/// inline. Passes recognise a built-in by this, and never by its name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Intrinsic {
+    /// Tests or counts against one of a run's limits, in constant time.
+    Limit(LimitCheck),
+    /// `(string, string)`: their concatenation.
+    Concatenate,
+    /// `(integer)`: its decimal digits.
+    IntegerText,
+    /// `(string, integer)`: the string, followed by the integer's decimal digits.
+    AppendInteger,
+    /// `(string, code)`: the offset in bytes of the first such ASCII character, or -1.
+    FindAscii,
+    /// `(map, position, name, value)`: adds an entry of a literal, which gets that position.
+    PutEntry,
+}
+
+/// What a built-in does for the limits of a run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LimitCheck {
+    /// Fails if the time is up or the host has interrupted.
+    Safepoint,
+    /// Counts a step.
+    Step,
+    /// Counts the start of a call.
+    EnterCall,
+    /// Counts the end of a call.
+    LeaveCall,
+}
+
 /// Where a value comes from, so that inference can follow it through a built-in.
 #[derive(Clone, Copy, Debug)]
 pub enum Flow {
@@ -159,6 +192,7 @@ impl Builtin {
             releases: true,
             shallow: false,
             reads_command_line: false,
+            intrinsic: None,
             gives: None,
             stores: &[],
             script: None,
@@ -248,6 +282,19 @@ impl Builtin {
         }
     }
 
+    /// Declares the operation that the compiler knows it as.
+    pub const fn intrinsic(self, intrinsic: Intrinsic) -> Self {
+        Self {
+            intrinsic: Some(intrinsic),
+            ..self
+        }
+    }
+
+    /// Declares [`Intrinsic::Limit`].
+    pub const fn checks_limit(self, check: LimitCheck) -> Self {
+        self.acts().intrinsic(Intrinsic::Limit(check))
+    }
+
     /// Declares [`Effect::Calls`].
     pub const fn calls(self) -> Self {
         self.with(Effect::Calls)
@@ -310,6 +357,14 @@ impl Builtin {
         Self {
             origin: Some(Origin::Own),
             ..self
+        }
+    }
+
+    /// What it does for the limits of a run, if that is its job.
+    pub fn limit_check(&self) -> Option<LimitCheck> {
+        match self.intrinsic? {
+            Intrinsic::Limit(check) => Some(check),
+            _ => None,
         }
     }
 

@@ -3,6 +3,7 @@
 use std::convert::Infallible;
 
 use crate::builtin::Flow::{Arg, Is, Items, Keys, NewList, NewMap};
+use crate::builtin::Intrinsic;
 use crate::builtin::Store;
 use crate::{Error, Kinds, List, Map, Own, Record, Result, Runtime, Str, Value};
 
@@ -32,7 +33,7 @@ builtins!(
     }
 
     /// Joins two strings, in place if the first is not shared.
-    #[builtin(pure)]
+    #[builtin(pure, intrinsic(Intrinsic::Concatenate))]
     fn str_concat(_rt: &Runtime, first: Own<Str>, second: &Str) -> Result<Own<Str>> {
         let mut joined = first;
         joined.push(second)?;
@@ -40,13 +41,13 @@ builtins!(
     }
 
     /// An integer in decimal.
-    #[builtin(pure)]
+    #[builtin(pure, intrinsic(Intrinsic::IntegerText))]
     fn int_text(rt: &Runtime, number: i64) -> Own<Str> {
         rt.integer_text(number)
     }
 
     /// Appends an integer in decimal, in place if the string is not shared.
-    #[builtin(pure)]
+    #[builtin(pure, intrinsic(Intrinsic::AppendInteger))]
     fn append_int(_rt: &Runtime, text: Own<Str>, number: i64) -> Result<Own<Str>> {
         let mut joined = text;
         joined.push_integer(number)?;
@@ -54,7 +55,7 @@ builtins!(
     }
 
     /// The offset in bytes of the first character with this code, which is below 128, or -1.
-    #[builtin(pure)]
+    #[builtin(pure, intrinsic(Intrinsic::FindAscii))]
     fn find_ascii(_rt: &Runtime, text: &Str, code: i64) -> i64 {
         memchr::memchr(code as u8, text.as_bytes()).map_or(-1, |offset| offset as i64)
     }
@@ -144,7 +145,11 @@ builtins!(
     }
 
     /// Adds an entry under a new name. Its position is there for the compiler to read.
-    #[builtin(writes(&[Store::Key(0, &[Arg(2)]), Store::Item(0, &[Arg(3)])]), only_grows)]
+    #[builtin(
+        writes(&[Store::Key(0, &[Arg(2)]), Store::Item(0, &[Arg(3)])]),
+        only_grows,
+        intrinsic(Intrinsic::PutEntry)
+    )]
     fn map_put(_rt: &Runtime, map: &Map, position: i64, name: &Str, value: Value) -> Result<()> {
         debug_assert_eq!(position as usize, map.len());
         map.insert_new(name.into(), value)

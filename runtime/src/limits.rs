@@ -23,6 +23,7 @@ pub use self::alarm::Interrupt;
 use self::alarm::{Alarm, Timer};
 pub(crate) use self::memory::{Charge, Counted, KeptText, Memory, OBJECT_BYTES};
 pub(crate) use self::work::{LONG_BYTES, SHORT_BYTES, search};
+use crate::builtin::LimitCheck;
 use crate::{Error, Result, Runtime};
 
 /// How long a built-in that waits may go without looking at the alarm.
@@ -193,25 +194,25 @@ impl Runtime {
 
 builtins!(
     /// Fails if the alarm is raised.
-    #[builtin(acts)]
+    #[builtin(checks_limit(LimitCheck::Safepoint))]
     fn poll(rt: &Runtime) -> Result<()> {
         rt.watch().check()
     }
 
     /// Counts a step, and fails if none is left.
-    #[builtin(acts)]
+    #[builtin(checks_limit(LimitCheck::Step))]
     fn take_step(rt: &Runtime) -> Result<()> {
         rt.watch().take(&rt.watch().steps_left, 1, Stop::Steps)
     }
 
     /// Counts the start of a call, and fails if it is nested too deeply.
-    #[builtin(acts)]
+    #[builtin(checks_limit(LimitCheck::EnterCall))]
     fn enter_call(rt: &Runtime) -> Result<()> {
         rt.watch().take(&rt.watch().depth_left, 1, Stop::Depth)
     }
 
     /// Counts the end of a call.
-    #[builtin(acts)]
+    #[builtin(checks_limit(LimitCheck::LeaveCall))]
     fn leave_call(rt: &Runtime) -> () {
         rt.watch().depth_left.update(|left| left + 1);
     }

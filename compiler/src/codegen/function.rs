@@ -309,7 +309,7 @@ impl<'a> Translator<'a, '_> {
             Op::NewList => self.new_list(args),
             Op::NewRecord(shape) => self.new_record(shape, args),
             Op::Call { .. } | Op::Apply { .. } => return self.call(inst),
-            Op::Builtin(builtin) if limits::is_inline(builtin) => {
+            Op::Builtin(builtin) if builtin.limit_check().is_some() => {
                 self.test_limit(builtin, inst);
                 self.word(exprc_runtime::layout::NIL)
             }

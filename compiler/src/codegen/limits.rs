@@ -10,24 +10,20 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8, I64};
 use cranelift_codegen::ir::{self as clif, InstBuilder};
 use cranelift_frontend::{FunctionBuilder, Variable};
-use exprc_runtime::builtin::Builtin;
-use exprc_runtime::{layout, limits};
+use exprc_runtime::builtin::{Builtin, LimitCheck};
+use exprc_runtime::layout;
 
 use super::function::Translator;
 use super::memory::TRUSTED;
 use crate::ir::{Function, Inst, Op};
 
-pub(super) fn is_inline(builtin: &Builtin) -> bool {
-    limits::BUILTINS.contains(builtin)
-}
-
 /// The runtime's counter that a built-in changes, and by how much.
 fn change(builtin: &Builtin) -> Option<(i32, i64)> {
-    match builtin.name {
-        "take_step" => Some((layout::STEPS_LEFT, -1)),
-        "enter_call" => Some((layout::DEPTH_LEFT, -1)),
-        "leave_call" => Some((layout::DEPTH_LEFT, 1)),
-        _ => None,
+    match builtin.limit_check()? {
+        LimitCheck::Step => Some((layout::STEPS_LEFT, -1)),
+        LimitCheck::EnterCall => Some((layout::DEPTH_LEFT, -1)),
+        LimitCheck::LeaveCall => Some((layout::DEPTH_LEFT, 1)),
+        LimitCheck::Safepoint => None,
     }
 }
 

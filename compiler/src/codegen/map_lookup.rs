@@ -4,6 +4,7 @@
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{self as clif, InstBuilder};
+use exprc_runtime::builtin::Intrinsic;
 use exprc_runtime::{layout, support};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -15,14 +16,14 @@ use crate::ir::{Const, Inst, Module, Op, Value};
 /// A map with more entries is left to its index.
 const MAX_SEARCHED: i64 = 12;
 /// A name that literals put in more positions than this is searched for.
-const MAX_GUESSES: usize = 3;
+const MAX_PREDICTIONS: usize = 3;
 const ENTRY_SIZE: i32 = 16;
 
 /// For each name, the positions that it has in the program's literals.
-pub(super) type Positions<'a> = FxHashMap<&'a str, SmallVec<[i64; MAX_GUESSES]>>;
+pub(super) type Positions<'a> = FxHashMap<&'a str, SmallVec<[i64; MAX_PREDICTIONS]>>;
 
 pub(super) fn positions(module: &Module) -> Positions<'_> {
-    let is_put = |inst: &&Inst| matches!(inst.op, Op::Builtin(row) if row.name == "map_put");
+    let is_put = |inst: &&Inst| inst.op.intrinsic() == Some(Intrinsic::PutEntry);
     let mut positions = Positions::default();
     for function in module.functions.values().filter(|_| module.optimise) {
         let mut definitions = None;
@@ -39,7 +40,7 @@ pub(super) fn positions(module: &Module) -> Positions<'_> {
             }
         }
     }
-    positions.retain(|_, known| (1..=MAX_GUESSES).contains(&known.len()));
+    positions.retain(|_, known| (1..=MAX_PREDICTIONS).contains(&known.len()));
     positions
 }
 

@@ -1,7 +1,7 @@
 //! Appends instructions to a function.
 
 use exprc_runtime::Kinds;
-use exprc_runtime::builtin::Builtin;
+use exprc_runtime::builtin::{Builtin, Intrinsic};
 
 use super::{
     Args, Block, Const, Function, Inst, Location, Op, Prim, Repr, Slot, Terminator, Test, Value,
@@ -175,4 +175,11 @@ pub(crate) fn common_builtin(name: &str) -> &'static Builtin {
         .iter()
         .find(|builtin| builtin.name == name);
     found.expect("a common built-in")
+}
+
+/// The built-in that is declared to be this operation.
+pub(crate) fn intrinsic(intrinsic: Intrinsic) -> &'static Builtin {
+    let mut rows = (exprc_runtime::limits::BUILTINS.iter()).chain(exprc_runtime::common::BUILTINS);
+    let found = rows.find(|builtin| builtin.intrinsic == Some(intrinsic));
+    found.expect("a row for each intrinsic")
 }

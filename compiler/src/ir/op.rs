@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use exprc_runtime::Kinds;
-use exprc_runtime::builtin::{Builtin, Effect};
+use exprc_runtime::builtin::{Builtin, Effect, Intrinsic, LimitCheck};
 
 use super::elementwise::Elementwise;
 use super::{Const, Func, GlobalId, Prim, ShapeId, Slot, Test};
@@ -141,6 +141,18 @@ impl Op {
             Self::Prim(prim) => Some(prim),
             _ => None,
         }
+    }
+
+    /// The operation that a built-in is declared to be.
+    pub fn intrinsic(&self) -> Option<Intrinsic> {
+        match self {
+            Self::Builtin(builtin) => builtin.intrinsic,
+            _ => None,
+        }
+    }
+
+    pub fn is_limit_check(&self, check: LimitCheck) -> bool {
+        self.intrinsic() == Some(Intrinsic::Limit(check))
     }
 
     /// Whether the result depends on the operands alone, so that a repeat can be dropped.

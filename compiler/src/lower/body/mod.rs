@@ -114,7 +114,7 @@ impl Body<'_, '_> {
                 self.builder.jump(header, &[]);
                 self.builder.block = header;
                 self.node(&children[0]);
-                self.checks.at_end_of_pass(&mut self.builder);
+                self.checks.at_back_edge(&mut self.builder);
                 self.leave(Terminator::Jump(header, Default::default()))
             }
             Form::Block(label) => {

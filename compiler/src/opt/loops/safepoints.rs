@@ -3,14 +3,14 @@
 //! Such a loop ends no later than a built-in that works on the whole list, and whatever repeats it
 //! looks at the alarm itself. Without the test it can be vectorised too.
 
-use exprc_runtime::limits;
+use exprc_runtime::builtin::LimitCheck;
 
 use super::induction::{Finder, InductionVariable, for_each_counted};
 use crate::ir::cfg::{Cfg, Dominators};
 use crate::ir::{Const, Function, Inst, Location, Op};
 
 fn is_safepoint(inst: &Inst) -> bool {
-    matches!(inst.op, Op::Builtin(builtin) if builtin.name == "poll")
+    inst.op.is_limit_check(LimitCheck::Safepoint)
 }
 
 pub(in crate::opt) fn run(function: &mut Function) -> bool {
@@ -38,7 +38,7 @@ fn is_sweep(finder: &Finder<'_>, counter: &InductionVariable, dominators: &Domin
     let step = finder.definitions[counter.step.0].map(|step| &step.op);
     let moves = matches!(step, Some(&Op::Const(Const::Int(step))) if step != 0);
     let is_quick = |inst: &Inst| match inst.op {
-        Op::Builtin(builtin) => limits::BUILTINS.contains(builtin),
+        Op::Builtin(builtin) => builtin.limit_check().is_some(),
         Op::NewList | Op::NewRecord(_) => false,
         ref op => !op.is_call(),
     };

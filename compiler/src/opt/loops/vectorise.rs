@@ -7,6 +7,7 @@
 use std::sync::Arc;
 
 use exprc_runtime::Kinds;
+use exprc_runtime::builtin::LimitCheck;
 use rustc_hash::FxHashMap;
 
 use super::induction::{Finder, InductionVariable, Offset, for_each_counted, shifted};
@@ -93,7 +94,7 @@ impl Body {
                             .numbers
                             .insert(inst.result, *self.numbers.get(&inst.args[0])?)
                     }
-                    Op::Builtin(builtin) if builtin.name == "take_step" && !self.is_counted => {
+                    ref op if op.is_limit_check(LimitCheck::Step) && !self.is_counted => {
                         self.is_counted = true;
                     }
                     Op::Const(_)

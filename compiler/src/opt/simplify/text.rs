@@ -1,19 +1,19 @@
 //! Rewrites of the built-ins on strings that every language has.
 
 use exprc_runtime::Kinds;
-use exprc_runtime::builtin::Builtin;
+use exprc_runtime::builtin::{Builtin, Intrinsic};
 
 use super::Simplifier;
-use crate::ir::builder::common_builtin;
+use crate::ir::builder::intrinsic;
 use crate::ir::{Const, Op, Prim, Value};
 
 const ASCII_CODES: usize = 128;
 
 impl Simplifier<'_> {
     pub(super) fn simpler_on_text(&mut self, builtin: &Builtin, args: &[Value]) -> Option<Value> {
-        match builtin.name {
-            "find_ascii" => self.search_by_table(args[0], args[1]),
-            "str_concat" => self.append_in_place(args[0], args[1]),
+        match builtin.intrinsic? {
+            Intrinsic::FindAscii => self.search_by_table(args[0], args[1]),
+            Intrinsic::Concatenate => self.append_in_place(args[0], args[1]),
             _ => None,
         }
     }
@@ -35,11 +35,10 @@ impl Simplifier<'_> {
 
     /// Digits that are only to be appended need no string of their own.
     fn append_in_place(&mut self, text: Value, piece: Value) -> Option<Value> {
-        let (Op::Builtin(maker), args) = self.definitions[piece].as_ref()? else {
-            return None;
-        };
-        let number = *args.first().filter(|_| maker.name == "int_text")?;
-        let append = Op::Builtin(common_builtin("append_int"));
+        let (op, args) = self.definitions[piece].as_ref()?;
+        let is_digits = op.intrinsic() == Some(Intrinsic::IntegerText);
+        let number = *args.first().filter(|_| is_digits)?;
+        let append = Op::Builtin(intrinsic(Intrinsic::AppendInteger));
         Some(self.emit(append, &[text, number], Kinds::STR))
     }
 }
