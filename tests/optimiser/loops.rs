@@ -208,3 +208,45 @@ fn a_vectorised_loop_takes_the_steps_that_its_passes_would() {
     assert_eq!(printed("--max-steps=53"), "1\n1111");
     assert_eq!(printed("--max-steps=49"), "");
 }
+
+#[test]
+fn a_loop_is_vectorised_however_it_counts() {
+    for (head, at, expected) in [
+        (
+            "i = 0; i != 3 * x; i++",
+            "i",
+            "[2, 4, 6, 8, 10, 12, 14, 16, 18, 10]",
+        ),
+        (
+            "i = 3 * x; i >= 0; i--",
+            "i",
+            "[2, 4, 6, 8, 10, 12, 14, 16, 18, 20]",
+        ),
+        (
+            "i = 3 * x; i != 0; i--",
+            "i - 1",
+            "[1, 2, 4, 6, 8, 10, 12, 14, 16, 18]",
+        ),
+        // Each iteration reads what the one before has written.
+        (
+            "i = 3 * x - 1; i > 0; i--",
+            "i + 1",
+            "[1, 2560, 1280, 640, 320, 160, 80, 40, 20, 10]",
+        ),
+    ] {
+        let source = format!(
+            "a = array(1, 2, 3, 4, 5, 6, 7, 8, 9, 10);
+            for({head}) {{ a.set(i, a.get({at}) * 2); }} print(a);"
+        );
+        let (ir, output) = compile("expr", &source);
+        assert!(ir.contains("elementwise"), "{head}: {ir}");
+        assert_eq!(output.trim_end(), expected, "{head}");
+    }
+}
+
+#[test]
+fn a_loop_that_starts_beyond_its_inequality_runs_on() {
+    let source = "a = array(1, 2, 3, 4, 5, 6); t = 0;
+        for(i = x; i != 2; i++) { t += a.get(i); if(i == 5) { break; } } print(t);";
+    assert_eq!(compile("expr", source).1, "15\n");
+}

@@ -9,7 +9,7 @@ use super::vectors::{self, UNALIGNED};
 use crate::ir::Value;
 use crate::ir::elementwise::{Elementwise, VectorOp};
 
-/// Each turn does two vectors of two items.
+/// Each iteration of the vector loop does two vectors of two items.
 const ITEMS: i64 = 4;
 
 impl Translator<'_, '_> {
@@ -22,24 +22,26 @@ impl Translator<'_, '_> {
         };
         let bases: Vec<_> = lists.chunks(3).map(base).collect();
         let target = bases[plan.lists - 1];
-        let [turn, skip, stop, end] = [(); 4].map(|()| self.new_block());
-        let index = self.builder.append_block_param(turn, I64);
+        let [body, skip, stop, end] = [(); 4].map(|()| self.new_block());
+        let index = self.builder.append_block_param(body, I64);
 
         for &source in &bases[..plan.lists - 1] {
-            // A pass must not read what one of the passes just before it writes.
-            let ahead = self.ins().isub(target, source);
+            // The items that are done together must not read what one another write.
+            let ahead = self.distance(plan, source, target);
             let ahead = self.ins().iadd_imm_s(ahead, -1);
             let is_apart =
                 self.ins()
                     .icmp_imm_u(IntCC::UnsignedGreaterThanOrEqual, ahead, 8 * ITEMS - 1);
             self.require(is_apart, skip);
         }
-        let runs = self.ins().icmp(IntCC::SignedLessThan, start, limit);
+        let (stride, is_before) = match plan.rises {
+            true => (ITEMS, IntCC::SignedLessThan),
+            false => (-ITEMS, IntCC::SignedGreaterThan),
+        };
+        let runs = self.ins().icmp(is_before, start, limit);
         self.require(runs, skip);
-        let (count, last) = (
-            self.ins().isub(limit, start),
-            self.ins().iadd_imm_s(limit, -ITEMS),
-        );
+        let count = self.distance(plan, start, limit);
+        let last = self.ins().iadd_imm_s(limit, -stride);
         let is_long = self
             .ins()
             .icmp_imm_u(IntCC::UnsignedGreaterThanOrEqual, count, ITEMS);
@@ -54,10 +56,14 @@ impl Translator<'_, '_> {
             .into_iter()
             .map(|scalar| self.ins().splat(F64X2, scalar))
             .collect();
-        self.jump(turn, &[start]);
+        self.jump(body, &[start]);
 
-        self.builder.switch_to_block(turn);
-        let offset = self.ins().ishl_imm_s(index, 3);
+        self.builder.switch_to_block(body);
+        let lowest = match plan.rises {
+            true => index,
+            false => self.ins().iadd_imm_s(index, 1 - ITEMS),
+        };
+        let offset = self.ins().ishl_imm_s(lowest, 3);
         let addresses: Vec<_> = bases
             .iter()
             .map(|&base| self.ins().iadd(base, offset))
@@ -71,10 +77,10 @@ impl Translator<'_, '_> {
             .store(UNALIGNED, low, addresses[plan.lists - 1], 0);
         self.ins()
             .store(UNALIGNED, high, addresses[plan.lists - 1], 16);
-        let next = self.ins().iadd_imm_s(index, ITEMS);
-        let is_done = self.ins().icmp(IntCC::SignedGreaterThan, next, last);
+        let next = self.ins().iadd_imm_s(index, stride);
+        let is_done = self.ins().icmp(is_before, last, next);
         self.ins()
-            .brif(is_done, end, &[next.into()], turn, &[next.into()]);
+            .brif(is_done, end, &[next.into()], body, &[next.into()]);
 
         for (block, reached) in [(skip, start), (stop, index)] {
             self.builder.switch_to_block(block);
@@ -84,11 +90,19 @@ impl Translator<'_, '_> {
         let reached = self.builder.append_block_param(end, I64);
         if plan.is_counted {
             let left = self.builder.use_var(self.steps_left());
-            let taken = self.ins().isub(reached, start);
+            let taken = self.distance(plan, start, reached);
             let left = self.ins().isub(left, taken);
             self.builder.def_var(self.steps_left(), left);
         }
         reached
+    }
+
+    /// How far `to` lies beyond `from`, in the direction of the loop.
+    fn distance(&mut self, plan: &Elementwise, from: clif::Value, to: clif::Value) -> clif::Value {
+        match plan.rises {
+            true => self.ins().isub(to, from),
+            false => self.ins().isub(from, to),
+        }
     }
 
     fn vector(

@@ -1,10 +1,10 @@
-//! The instruction that does many passes of a simple loop over lists at once.
+//! The instruction that stands for a vectorised loop.
 
 use super::Prim;
 
-/// For each index from the first operand up to, but short of, the second: computes the steps, and
-/// stores the last in the last list. It stops early where it cannot be sure to do what the passes
-/// would do one by one, and gives the index that it reached.
+/// For each index from the first operand toward the second, which is left out: computes `ops`, and
+/// stores the last result in the last list. It stops early where it cannot be sure to match the
+/// scalar loop, and gives the index that it reached.
 ///
 /// After those two operands come three for each list (the list, the address of its items, and what
 /// is added to the index), and then the scalars.
@@ -12,7 +12,9 @@ use super::Prim;
 pub(crate) struct Elementwise {
     pub ops: Vec<VectorOp>,
     pub lists: usize,
-    /// Whether each pass counts against the budget of steps.
+    /// Whether the index goes up, or else down.
+    pub rises: bool,
+    /// Whether each iteration counts against the budget of steps.
     pub is_counted: bool,
 }
 
@@ -22,18 +24,18 @@ pub(crate) enum VectorOp {
     Load(usize),
     /// That scalar.
     Scalar(usize),
-    /// Of those two earlier steps; an operation of one operand has it twice.
+    /// Of those two earlier results; a primitive of one operand has it twice.
     Prim(Prim, usize, usize),
 }
 
 impl Elementwise {
-    /// The primitives that a step can be. Each gives NaN for a NaN.
+    /// The primitives that can be vectorised. Each gives NaN for a NaN.
     pub fn takes(prim: Prim) -> bool {
         use Prim::{FAbs, FAdd, FDiv, FMul, FNeg, FSqrt, FSub};
         matches!(prim, FAdd | FSub | FMul | FDiv | FNeg | FAbs | FSqrt)
     }
 
-    /// For each step, whether the last depends on it.
+    /// For each operation, whether the last depends on it.
     pub fn reaching_last(ops: &[VectorOp]) -> Vec<bool> {
         let mut reaches = vec![false; ops.len()];
         for (index, op) in ops.iter().enumerate().rev() {

@@ -9,6 +9,7 @@ pub(crate) mod fast_math;
 pub(crate) mod flatten;
 mod globals;
 mod if_convert;
+mod induction;
 mod inline;
 mod jump_thread;
 mod loops;

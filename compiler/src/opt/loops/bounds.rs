@@ -1,107 +1,150 @@
-//! Checks the bounds of a counted loop's indexes once, before its fast version starts.
+//! Bounds-check elimination by loop predication: the checks of a counted loop's indexes are made
+//! once, in the preheader of its fast copy.
 //!
-//! Where a counter only moves toward a limit that does not change, an index that is the counter
-//! plus a fixed offset stays between its values at the two ends. If those are in range, all are.
+//! An index that is the induction variable plus an invariant offset lies between its values in the
+//! first and the last iteration. If those two are in range, all are. That saves a branch for each
+//! access, and leaves a loop that can be vectorised.
+//!
+//! ```text
+//! b1(i):                             guard below(start, length)
+//!     branch ilt(i, n), b2, exit     guard below(n - 1, length)
+//! b2:                          =>  b1(i):
+//!     guard below(i, length)         branch ilt(i, n), b2, exit
+//!     load item list, i            b2:
+//!                                    load item list, i
+//! ```
+//!
+//! A `guard` here is a branch whose cold side leaves for the original loop. The exit test `i != n`
+//! becomes `i < n`, under the guard `start <= n`, so that it bounds the variable as well.
 
 use exprc_runtime::Kinds;
 
-use super::induction::{InductionVariable, Offset, for_each_counted, shifted};
+use super::counted::{self, Condition, CountedLoop};
 use super::preheader::Preheader;
+use crate::ir::builder::Builder;
 use crate::ir::cfg::{Cfg, Dominators};
-use crate::ir::{Function, Inst, Interval, Op, Prim, Terminator, Value};
+use crate::ir::{Function, Interval, Op, Prim, Terminator, Value};
+use crate::opt::induction::{Induction, Offset, shifted};
 
-/// Limits, steps and offsets are tested to be this small, so that no sum of them wraps.
+/// Limits, steps and offsets are guarded to be this small, so that no sum of them wraps.
 const SMALL: i64 = 1 << 48;
 
 pub(in crate::opt) fn run(function: &mut Function) -> bool {
     let cfg = Cfg::new(function);
     let (dominators, cold) = (Dominators::new(&cfg), cfg.cold(function));
     let (original, mut changed) = (function.clone(), false);
-    for_each_counted(&original, &cfg, |finder, counter| {
-        let this = finder.this;
-        let Some(mut preheader) = Preheader::find(&original, this, &cfg, &dominators) else {
-            return;
+    let induction = Induction::new(&original, &cfg);
+    for counted in counted::on_integers(&induction) {
+        let this = &counted.this;
+        let Some(preheader) = Preheader::find(&original, this, &cfg, &dominators) else {
+            continue;
         };
+        let mut guards = Guards {
+            function,
+            preheader,
+        };
+        if counted.condition == Condition::NotEqual {
+            if !counted.tested_offset.is_empty() {
+                continue;
+            }
+            guards.order_exit_test(&counted);
+            changed = true;
+        }
         let mut ends = None;
         for &block in &this.blocks {
             let Terminator::Branch(condition, [passed, failed]) = original.blocks[block].terminator
             else {
                 continue;
             };
-            // A check that some passes skip may be skipped just because it would fail.
+            // A check that some iterations skip may be skipped just because it would fail.
             let always_runs = this.always_runs(block, &dominators);
-            let is_check = cold[failed] && !this.contains(failed) && always_runs;
-            if let Some(Inst {
-                op: Op::Prim(Prim::Below),
-                args,
-                ..
-            }) = finder.definitions[condition]
-                && is_check
-                && dominators.dominates(counter.inside, block)
-                && finder.is_invariant(args[1])
-                && let Some(offset) = finder.offset(args[0], counter.param)
+            if let Some(check) = induction.definitions[condition]
+                && check.op == Op::Prim(Prim::Below)
+                && cold[failed]
+                && !this.contains(failed)
+                && always_runs
+                && dominators.dominates(counted.body, block)
+                && induction.is_invariant(this.header, check.args[1])
+                && let Some(offset) = induction.offset(check.args[0], counted.param)
             {
-                let ends = *ends.get_or_insert_with(|| counter.ends(function, &mut preheader));
-                require_in_range(function, &mut preheader, ends, &offset, args[1]);
-                function.blocks[block].terminator = Terminator::Jump(passed, Default::default());
+                let ends = *ends.get_or_insert_with(|| guards.ends(&counted));
+                guards.in_range(ends, &offset, check.args[1]);
+                guards.function.blocks[block].terminator =
+                    Terminator::Jump(passed, Default::default());
                 changed = true;
             }
         }
-    });
+    }
     changed
 }
 
-fn require_within(
-    function: &mut Function,
-    preheader: &mut Preheader,
-    value: Value,
-    low: i64,
-    high: i64,
-) {
-    let test = Op::Within(Interval::new(low, high));
-    let holds = preheader
-        .builder(function)
-        .push(test, &[value], Kinds::BOOL);
-    preheader.require(function, holds, true);
+/// Writes guards into the preheader of one loop.
+struct Guards<'a> {
+    function: &'a mut Function,
+    preheader: Preheader,
 }
 
-fn require_in_range(
-    function: &mut Function,
-    preheader: &mut Preheader,
-    ends: [Value; 2],
-    offset: &Offset,
-    length: Value,
-) {
-    offset
-        .iter()
-        .for_each(|&(term, _)| require_within(function, preheader, term, -SMALL, SMALL));
-    for end in ends {
-        let mut builder = preheader.builder(function);
-        let index = shifted(&mut builder, end, offset);
-        let holds = builder.prim(Prim::Below, &[index, length]);
-        preheader.require(function, holds, true);
+impl Guards<'_> {
+    fn builder(&mut self) -> Builder<'_> {
+        self.preheader.builder(self.function)
     }
-}
 
-impl InductionVariable {
-    /// Its first and last possible values, once it is sure to go from one toward the other.
-    fn ends(&self, function: &mut Function, preheader: &mut Preheader) -> [Value; 2] {
-        let (low, high) = if self.step.1 == self.rises {
-            (0, SMALL)
-        } else {
-            (-SMALL, 0)
+    fn require(&mut self, test: Op, args: &[Value]) {
+        let holds = self.builder().push(test, args, Kinds::BOOL);
+        self.preheader.require(self.function, holds, true);
+    }
+
+    fn within(&mut self, value: Value, low: i64, high: i64) {
+        self.require(Op::Within(Interval::new(low, high)), &[value]);
+    }
+
+    fn small_terms(&mut self, offset: &Offset) {
+        for term in offset {
+            self.within(term.value, -SMALL, SMALL);
+        }
+    }
+
+    /// Replaces the exit test `!=` by `<` or `>`. Steps of one cannot jump over the limit.
+    fn order_exit_test(&mut self, counted: &CountedLoop<'_>) {
+        let ordered = |value| match counted.rises {
+            true => [value, counted.limit],
+            false => [counted.limit, value],
         };
-        require_within(function, preheader, self.step.0, low, high);
-        require_within(function, preheader, self.start, -SMALL, SMALL);
-        require_within(function, preheader, self.limit, -SMALL, SMALL);
-        let mut builder = preheader.builder(function);
-        let short = builder.int(if self.inclusive {
-            0
-        } else if self.rises {
-            -1
-        } else {
-            1
+        self.require(Op::Prim(Prim::ILe), &ordered(counted.start));
+        let header = counted.this.header;
+        let sides = self.function.blocks[header].terminator.targets();
+        let exit = sides[usize::from(sides[0] == counted.body)];
+        let mut builder = Builder::new(self.function, header);
+        let stays = builder.prim(Prim::ILt, &ordered(counted.param));
+        builder.terminate(Terminator::Branch(stays, [counted.body, exit]));
+    }
+
+    /// The first and last possible values of the induction variable, after guards that it goes from
+    /// one toward the other.
+    fn ends(&mut self, counted: &CountedLoop<'_>) -> [Value; 2] {
+        match counted.step.adds == counted.rises {
+            true => self.within(counted.step.value, 0, SMALL),
+            false => self.within(counted.step.value, -SMALL, 0),
+        }
+        self.within(counted.start, -SMALL, SMALL);
+        self.within(counted.limit, -SMALL, SMALL);
+        self.small_terms(&counted.tested_offset);
+        let mut builder = self.builder();
+        let short = builder.int(match counted.condition {
+            Condition::Inclusive => 0,
+            _ if counted.rises => -1,
+            _ => 1,
         });
-        [self.start, builder.prim(Prim::IAdd, &[self.limit, short])]
+        let last_tested = builder.prim(Prim::IAdd, &[counted.limit, short]);
+        let undone = counted.tested_offset.iter().map(|term| term.negated());
+        [counted.start, shifted(&mut builder, last_tested, undone)]
+    }
+
+    fn in_range(&mut self, ends: [Value; 2], offset: &Offset, length: Value) {
+        self.small_terms(offset);
+        for end in ends {
+            let index = shifted(&mut self.builder(), end, offset.iter().copied());
+            self.require(Op::Prim(Prim::Below), &[index, length]);
+        }
     }
 }

@@ -1,8 +1,8 @@
 //! The passes on loops.
 
 mod bounds;
+mod counted;
 mod hoist;
-mod induction;
 mod preheader;
 mod promote;
 mod rotate;

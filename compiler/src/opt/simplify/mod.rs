@@ -53,7 +53,7 @@ pub(super) use memory::may_overwrite;
 
 pub(super) fn run(module: &Module, effects: &Effects, function: &mut Function) -> bool {
     let cfg = Cfg::new(function);
-    let trends = monotonic::find(function, &cfg);
+    let monotonic = monotonic::find(function, &cfg);
     // Each value is about to be written again, under a new number.
     let (count, blocks) = (function.values.len(), function.blocks.len());
     function.values.reserve(count);
@@ -96,7 +96,7 @@ pub(super) fn run(module: &Module, effects: &Effects, function: &mut Function) -
         let terminator = std::mem::take(&mut data.terminator);
         simplifier.builder.block = block;
         if cfg.is_loop_header(block) {
-            simplifier.bound_induction_variables(&trends);
+            simplifier.bound_induction_variables(&monotonic);
         } else {
             simplifier.arrive(edges);
         }

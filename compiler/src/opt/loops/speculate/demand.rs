@@ -31,15 +31,17 @@ pub(super) fn ranges(
     };
     let insts = || {
         hot.iter()
-            .flat_map(|&block| &speculator.function.blocks[block].insts)
+            .flat_map(|&block| &speculator.induction.function.blocks[block].insts)
     };
     insts().for_each(|inst| demand.by(inst));
-    this.insts(speculator.function)
+    this.insts(speculator.induction.function)
         .filter(|inst| matches!(inst.op, Op::Within(_)))
         .for_each(|inst| demand.by(inst));
-    let params = speculator.function.blocks[this.header].params.iter();
+    let params = speculator.induction.function.blocks[this.header]
+        .params
+        .iter();
     params
-        .filter(|&&param| speculator.is_conditional_counter(this, param))
+        .filter(|&&param| speculator.is_conditional_counter(param))
         .for_each(|&param| demand.need(param));
     // What a whole value is compared with had better be whole too.
     for inst in insts() {
@@ -47,7 +49,9 @@ pub(super) fn ranges(
             continue;
         };
         for (whole, other) in [(inst.args[0], inst.args[1]), (inst.args[1], inst.args[0])] {
-            if demand.seen.contains(&whole) && !this.contains(speculator.defining_blocks[other]) {
+            if demand.seen.contains(&whole)
+                && !this.contains(speculator.induction.defining_blocks[other])
+            {
                 demand.need_within(other, LIMIT);
             }
         }
@@ -70,17 +74,20 @@ impl Demand<'_> {
             Op::Prim(Prim::FloatToInt) => self.need(inst.args[0]),
             Op::Prim(Prim::FloatToIndex) => {
                 // Testing a value that is only converted would cost more than converting it.
-                let is_computed = self.speculator.definitions[inst.args[0]].is_none_or(|source| {
-                    use Prim::{FAdd, FMul, FRem, FSub, IntToFloat};
-                    matches!(source.op, Op::Prim(FAdd | FSub | FMul | FRem | IntToFloat))
-                });
+                let is_computed =
+                    self.speculator.induction.definitions[inst.args[0]].is_none_or(|source| {
+                        use Prim::{FAdd, FMul, FRem, FSub, IntToFloat};
+                        matches!(source.op, Op::Prim(FAdd | FSub | FMul | FRem | IntToFloat))
+                    });
                 if is_computed {
                     self.need(inst.args[0]);
                 }
             }
             Op::Prim(Prim::FRem) => self.need(inst.result),
             // An inner loop's guess.
-            Op::Within(_) if self.speculator.function.repr(inst.args[0]) == Repr::Float => {
+            Op::Within(_)
+                if self.speculator.induction.function.repr(inst.args[0]) == Repr::Float =>
+            {
                 self.need(inst.args[0])
             }
             _ => {}
@@ -88,10 +95,10 @@ impl Demand<'_> {
     }
 
     fn test(&mut self, value: Value, range: Interval) {
-        let defining_block = self.speculator.defining_blocks[value];
+        let defining_block = self.speculator.induction.defining_blocks[value];
         let is_testable =
             !self.this.contains(defining_block) || self.hot.binary_search(&defining_block).is_ok();
-        if is_testable && self.speculator.constant(value).is_none() {
+        if is_testable && self.speculator.induction.number(value).is_none() {
             let known = self.ranges.entry(value).or_insert(range);
             *known = known.intersection(range).unwrap_or(range);
         }
@@ -105,8 +112,10 @@ impl Demand<'_> {
     }
 
     fn need(&mut self, value: Value) {
-        let (speculator, defining_block) =
-            (self.speculator, self.speculator.defining_blocks[value]);
+        let (speculator, defining_block) = (
+            self.speculator,
+            self.speculator.induction.defining_blocks[value],
+        );
         let is_rare =
             self.this.contains(defining_block) && self.hot.binary_search(&defining_block).is_err();
         if speculator.fractional[value] || !self.seen.insert(value) {
@@ -114,8 +123,8 @@ impl Demand<'_> {
         }
         if is_rare {
             // An inner loop tests its counter for itself, but takes the first value from this one.
-            if speculator.definitions[value].is_none()
-                && speculator.cfg.is_loop_header(defining_block)
+            if speculator.induction.definitions[value].is_none()
+                && speculator.induction.cfg.is_loop_header(defining_block)
             {
                 speculator
                     .incoming(self.this, value)
@@ -127,13 +136,13 @@ impl Demand<'_> {
         if !self.this.contains(defining_block) {
             return self.test(value, USUAL);
         }
-        let Some(inst) = speculator.definitions[value] else {
+        let Some(inst) = speculator.induction.definitions[value] else {
             speculator
                 .incoming(self.this, value)
                 .for_each(|passed| self.need(passed));
             if defining_block == self.this.header {
                 self.test(value, USUAL);
-                if speculator.counts_up_from_zero(self.this, value) {
+                if speculator.counts_up_from_zero(value) {
                     self.test(value, Interval::new(0, LARGEST));
                 }
             }
@@ -155,7 +164,7 @@ impl Demand<'_> {
                 for (factor, other) in [(a, b), (b, a)] {
                     self.need_within(
                         factor,
-                        match speculator.constant(other).filter(|&c| c >= 1.0) {
+                        match speculator.induction.number(other).filter(|&c| c >= 1.0) {
                             Some(constant) => {
                                 let limit = ((1 << 62) / constant as i64).min(LARGEST);
                                 Interval::new(-limit, limit)
@@ -168,7 +177,7 @@ impl Demand<'_> {
             }
             // What the last pass left. Its range decides that of all that is made from it.
             (Op::Prim(Prim::IntToFloat), &[integer])
-                if speculator.definitions[integer].is_none() =>
+                if speculator.induction.definitions[integer].is_none() =>
             {
                 self.test(value, USUAL)
             }

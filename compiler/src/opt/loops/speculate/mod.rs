@@ -12,6 +12,7 @@ use rustc_hash::FxHashSet;
 use super::Loop;
 use crate::ir::cfg::Cfg;
 use crate::ir::{Block, Const, Function, Inst, Interval, Libm, Op, Prim, Repr, Terminator, Value};
+use crate::opt::induction::Induction;
 use crate::opt::simplify::fold;
 
 /// What the fast version takes a value to be.
@@ -23,10 +24,7 @@ pub(super) enum Speculation {
 
 /// What the guesses for all loops of a function rest on.
 pub(super) struct Speculator<'a> {
-    function: &'a Function,
-    cfg: &'a Cfg,
-    definitions: SecondaryMap<Value, Option<&'a Inst>>,
-    defining_blocks: SecondaryMap<Value, Block>,
+    induction: Induction<'a>,
     /// The doubles that there is reason to think have a fraction.
     fractional: SecondaryMap<Value, bool>,
     /// The constants that something is tested for being a multiple of.
@@ -35,12 +33,8 @@ pub(super) struct Speculator<'a> {
 
 impl<'a> Speculator<'a> {
     pub fn new(function: &'a Function, cfg: &'a Cfg) -> Self {
-        let (definitions, defining_blocks) = (function.definitions(), function.defining_blocks());
         let mut speculator = Self {
-            function,
-            cfg,
-            definitions,
-            defining_blocks,
+            induction: Induction::new(function, cfg),
             fractional: SecondaryMap::new(),
             moduli: Vec::new(),
         };
@@ -48,7 +42,7 @@ impl<'a> Speculator<'a> {
             .insts()
             .filter(|inst| inst.op == Op::Prim(Prim::FRem));
         speculator.moduli = remainders
-            .filter_map(|inst| speculator.constant(inst.args[1]))
+            .filter_map(|inst| speculator.induction.number(inst.args[1]))
             .take(64)
             .collect();
         // Twice, so that what a loop's end passes back reaches its body.
@@ -65,19 +59,12 @@ impl<'a> Speculator<'a> {
         speculator
     }
 
-    fn constant(&self, value: Value) -> Option<f64> {
-        match self.definitions[value]?.op {
-            Op::Const(Const::Float(bits)) => Some(f64::from_bits(bits)),
-            _ => None,
-        }
-    }
-
     /// Whether it divides by a constant that also appears as a modulus, as in halving an even
     /// number.
     fn is_exact_division(&self, inst: &Inst) -> bool {
         let divisor = match inst.op {
-            Op::Prim(Prim::FDiv) => self.constant(inst.args[1]),
-            Op::Prim(Prim::FMul) => self.constant(inst.args[1]).map(f64::recip),
+            Op::Prim(Prim::FDiv) => self.induction.number(inst.args[1]),
+            Op::Prim(Prim::FMul) => self.induction.number(inst.args[1]).map(f64::recip),
             _ => None,
         };
         divisor.is_some_and(|divisor| divisor > 1.0 && self.moduli.contains(&divisor))
@@ -103,7 +90,7 @@ impl<'a> Speculator<'a> {
             .into_iter()
             .map(|(v, r)| (v, Speculation::Whole(r)))
             .collect();
-        for &param in &self.function.blocks[this.header].params {
+        for &param in &self.induction.function.blocks[this.header].params {
             speculations.extend(
                 self.steady_kinds(this, param)
                     .map(|kinds| (param, Speculation::Kinds(kinds))),
@@ -114,61 +101,60 @@ impl<'a> Speculator<'a> {
 
     /// What the jumps from within the loop pass to a parameter.
     fn incoming(&self, this: &Loop, param: Value) -> impl Iterator<Item = Value> {
-        let passed = self
-            .cfg
-            .passed_to(self.function, self.defining_blocks[param], param);
+        let passed = self.induction.cfg.passed_to(
+            self.induction.function,
+            self.induction.defining_blocks[param],
+            param,
+        );
         passed.filter_map(|(from, value)| this.contains(from).then_some(value))
     }
 
-    /// The constant by which `next` exceeds `param`, if it is their sum.
-    fn step(&self, param: Value, next: Value) -> Option<f64> {
-        let sum = self.definitions[next].filter(|sum| sum.op == Op::Prim(Prim::FAdd))?;
-        self.constant(sum.args[1]).filter(|_| sum.args[0] == param)
-    }
-
-    /// Whether some passes add a constant to a header's parameter, and the others leave it. For an
-    /// integer that takes no branch.
-    fn is_conditional_counter(&self, this: &Loop, param: Value) -> bool {
-        let is_choice = |merged: Value| {
-            let sides = || self.incoming(this, merged);
-            self.definitions[merged].is_none()
-                && merged != param
-                && sides().count() == 2
-                && sides().any(|side| side == param)
-                && sides().any(|side| self.step(param, side).is_some())
-        };
-        self.incoming(this, param).all(is_choice)
+    /// Whether a header's parameter counts only some iterations, as in `if odd { count++ }`. As an
+    /// integer it can then do so without a branch.
+    fn is_conditional_counter(&self, param: Value) -> bool {
+        let induction = &self.induction;
+        let is_inner_loop = |&merge: &Block| induction.cfg.is_loop_header(merge);
+        induction.function.repr(param) == Repr::Float
+            && induction.variable(param).is_some_and(|variable| {
+                variable.starts.len() == 1
+                    && !variable.merges.is_empty()
+                    && !variable.merges.iter().any(is_inner_loop)
+                    && induction.step_range(&variable).is_some()
+            })
     }
 
     /// Whether a header's parameter starts at a constant that is not negative, and only rises.
-    fn counts_up_from_zero(&self, this: &Loop, param: Value) -> bool {
-        let least = |passed| self.constant(passed).or(self.step(param, passed));
-        (self.cfg.passed_to(self.function, this.header, param))
-            .all(|(_, passed)| least(passed).is_some_and(|number| number >= 0.0))
+    fn counts_up_from_zero(&self, param: Value) -> bool {
+        let induction = &self.induction;
+        let is_natural = |&start: &Value| induction.number(start).is_some_and(|start| start >= 0.0);
+        induction.variable(param).is_some_and(|variable| {
+            let steps = induction.step_range(&variable);
+            variable.starts.iter().all(is_natural) && steps.is_some_and(|(least, _)| least == 0.0)
+        })
     }
 
     /// The one kind of number that the loop passes to a tagged parameter, nil aside.
     fn steady_kinds(&self, this: &Loop, param: Value) -> Option<Kinds> {
-        if self.function.repr(param) != Repr::Tagged {
+        if self.induction.function.repr(param) != Repr::Tagged {
             return None;
         }
         let (mut pending, mut seen) = (vec![param], FxHashSet::default());
         let mut kinds = Kinds::NEVER;
         while let Some(value) = pending.pop() {
-            match self.definitions[value] {
+            match self.induction.definitions[value] {
                 _ if !seen.insert(value) => {}
                 Some(Inst {
                     op: Op::Cast, args, ..
-                }) if self.function.repr(value) == Repr::Tagged => pending.push(args[0]),
-                None if self.function.repr(value) == Repr::Tagged
-                    && this.contains(self.defining_blocks[value]) =>
+                }) if self.induction.function.repr(value) == Repr::Tagged => pending.push(args[0]),
+                None if self.induction.function.repr(value) == Repr::Tagged
+                    && this.contains(self.induction.defining_blocks[value]) =>
                 {
                     pending.extend(self.incoming(this, value));
                 }
-                _ => kinds |= self.function.values[value],
+                _ => kinds |= self.induction.function.values[value],
             }
         }
-        let kinds = (kinds - Kinds::NIL - Kinds::UNSET) & self.function.values[param];
+        let kinds = (kinds - Kinds::NIL - Kinds::UNSET) & self.induction.function.values[param];
         matches!(
             Repr::of(kinds),
             Repr::Float | Repr::Int | Repr::Complex | Repr::Rational
