@@ -46,6 +46,8 @@ pub struct Builtin {
     pub reads_command_line: bool,
     /// The operation that the compiler knows it as, if any.
     pub intrinsic: Option<Intrinsic>,
+    /// How the compiler can work out its result for constant arguments, if it can.
+    pub evaluate: Option<Evaluate>,
     /// Where its result comes from, if that is declared.
     pub gives: Option<&'static [Flow]>,
     /// What it puts into its arguments.
@@ -122,11 +124,24 @@ pub enum Intrinsic {
     IntegerText,
     /// `(string, integer)`: the string, followed by the integer's decimal digits.
     AppendInteger,
-    /// `(string, code)`: the offset in bytes of the first such ASCII character, or -1.
-    FindAscii,
     /// `(map, position, name, value)`: adds an entry of a literal, which gets that position.
     PutEntry,
 }
+
+/// A constant, as the compiler has it.
+#[derive(Clone, Copy, Debug)]
+pub enum Literal<'a> {
+    /// An integer.
+    Int(i64),
+    /// A double.
+    Float(f64),
+    /// A string.
+    Str(&'a str),
+}
+
+/// Gives just what a pure built-in would, with no runtime. `None` leaves the call to be made, as it
+/// must be if it fails.
+pub type Evaluate = for<'a> fn(&[Literal<'a>]) -> Option<Literal<'a>>;
 
 /// What a built-in does for the limits of a run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -193,6 +208,7 @@ impl Builtin {
             shallow: false,
             reads_command_line: false,
             intrinsic: None,
+            evaluate: None,
             gives: None,
             stores: &[],
             script: None,
@@ -287,6 +303,14 @@ impl Builtin {
         Self {
             intrinsic: Some(intrinsic),
             ..self
+        }
+    }
+
+    /// Declares [`Effect::Pure`], and how the compiler can work out the result.
+    pub const fn evaluates(self, evaluate: Evaluate) -> Self {
+        Self {
+            evaluate: Some(evaluate),
+            ..self.pure()
         }
     }
 

@@ -3,14 +3,26 @@
 use std::convert::Infallible;
 
 use crate::builtin::Flow::{Arg, Is, Items, Keys, NewList, NewMap};
-use crate::builtin::Intrinsic;
-use crate::builtin::Store;
+use crate::builtin::{Intrinsic, Literal, Store};
 use crate::{Error, Kinds, List, Map, Own, Record, Result, Runtime, Str, Value};
 
 fn hexadecimal(words: &str) -> impl Iterator<Item = u64> {
     words
         .split(' ')
         .filter_map(|word| u64::from_str_radix(word, 16).ok())
+}
+
+fn offset_of(text: &[u8], code: i64) -> i64 {
+    memchr::memchr(code as u8, text).map_or(-1, |offset| offset as i64)
+}
+
+fn find_in_literal<'a>(args: &[Literal<'a>]) -> Option<Literal<'a>> {
+    match *args {
+        [Literal::Str(text), Literal::Int(code)] => {
+            Some(Literal::Int(offset_of(text.as_bytes(), code)))
+        }
+        _ => None,
+    }
 }
 
 builtins!(
@@ -55,9 +67,9 @@ builtins!(
     }
 
     /// The offset in bytes of the first character with this code, which is below 128, or -1.
-    #[builtin(pure, intrinsic(Intrinsic::FindAscii))]
+    #[builtin(evaluates(find_in_literal))]
     fn find_ascii(_rt: &Runtime, text: &Str, code: i64) -> i64 {
-        memchr::memchr(code as u8, text.as_bytes()).map_or(-1, |offset| offset as i64)
+        offset_of(text.as_bytes(), code)
     }
 
     /// Whether two strings have the same characters.

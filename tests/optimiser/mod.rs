@@ -2,6 +2,7 @@
 //! pass must leave alone. `x` comes from outside, so that nothing folds.
 
 mod control;
+mod division;
 mod kernels;
 mod large;
 mod loops;

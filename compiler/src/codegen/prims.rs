@@ -1,12 +1,13 @@
 //! The primitive operations.
 
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
-use cranelift_codegen::ir::types::{F64, I64};
+use cranelift_codegen::ir::types::{F64, F64X2, I64};
 use cranelift_codegen::ir::{self as clif, InstBuilder};
 use exprc_runtime::layout;
 
 use super::function::Translator;
 use super::memory::TRUSTED;
+use super::vectors;
 use crate::ir::{Const, Inst, Interval, Libm, Op, Prim, Repr, Value};
 
 /// From here on, every double is whole.
@@ -142,10 +143,38 @@ impl Translator<'_, '_> {
                 [x, y] if (y, x) == (if_true, if_false) => {
                     test = self.ins().fcmp(FloatCC::LessThan, b, a)
                 }
-                _ => {}
+                _ => return self.blend_or_select(condition, if_true, if_false),
             },
-            _ => {}
+            _ => return self.blend_or_select(condition, if_true, if_false),
         }
+        self.ins().select(test, a, b)
+    }
+
+    /// Cranelift selects between doubles with a branch. Where a comparison of doubles decides, the
+    /// mask of a vector comparison does without.
+    fn blend_or_select(
+        &mut self,
+        condition: Value,
+        if_true: Value,
+        if_false: Value,
+    ) -> clif::Value {
+        let (a, b) = (self.register(if_true), self.register(if_false));
+        if let Some(test) = self.definitions[condition]
+            && let Op::Prim(prim @ (Prim::FLt | Prim::FLe)) = test.op
+            && self.function.repr(if_true) == Repr::Float
+        {
+            let scalars = [
+                self.register(test.args[0]),
+                self.register(test.args[1]),
+                a,
+                b,
+            ];
+            let [x, y, a, b] = scalars.map(|scalar| self.ins().scalar_to_vector(F64X2, scalar));
+            let mask = vectors::prim(&mut self.builder, prim, &[x, y], false);
+            let blended = self.ins().bitselect(mask, a, b);
+            return self.ins().extractlane(blended, 0);
+        }
+        let test = self.register(condition);
         self.ins().select(test, a, b)
     }
 

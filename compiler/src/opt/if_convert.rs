@@ -29,12 +29,23 @@ pub(super) fn run(function: &mut Function) -> bool {
         let cheap = side.insts.iter().all(|inst| match inst.op {
             Op::Const(_) => true,
             Op::Prim(Prim::IAdd | Prim::ISub | Prim::IAnd | Prim::IOr | Prim::IXor) => true,
-            Op::Prim(Prim::IShl | Prim::IShr) => true,
+            Op::Prim(Prim::IShl | Prim::IShr | Prim::FNeg | Prim::FSub) => true,
             Op::Prim(Prim::IMul) => inst.args.iter().any(|&arg| is_constant(arg)),
             Op::Prim(Prim::IDiv) => is_power(inst.args[1]),
             _ => false,
         });
         cheap && !side.cold && side.size() <= MAX_SIDE
+    };
+    // Whether `a` is `-b`, or the two are `x - y` and `y - x`.
+    let negates = |a: Value, b: Value| {
+        let operands = |value: Value, prim| {
+            let inst = definitions[value].filter(|inst| inst.op == Op::Prim(prim));
+            inst.map(|inst| &inst.args[..])
+        };
+        match (operands(a, Prim::FSub), operands(b, Prim::FSub)) {
+            (Some([x, y]), Some(other)) => other == [*y, *x],
+            _ => operands(a, Prim::FNeg) == Some(&[b]),
+        }
     };
     let mut diamonds = Vec::new();
     for (block, data) in function.blocks.iter() {
@@ -54,14 +65,14 @@ pub(super) fn run(function: &mut Function) -> bool {
             .collect();
         let is_selectable = |&(&a, &b): &(&Value, &Value)| match function.repr(a) {
             Repr::Int | Repr::Char | Repr::Bool => true,
-            // Two constants go through integer registers, and the lesser or greater is one
-            // instruction.
+            // Two constants go through integer registers. Other doubles are blended, which would
+            // slow a predictable branch, so only a hand-written `min`, `max` or `abs` is.
             Repr::Float => {
                 is_constant(a) && is_constant(b)
                     || definitions[condition].is_some_and(|test| {
-                        test.op == Op::Prim(Prim::FLt)
-                            && test.args.contains(&a)
-                            && test.args.contains(&b)
+                        let is_extreme = test.args.contains(&a) && test.args.contains(&b);
+                        matches!(test.op, Op::Prim(Prim::FLt | Prim::FLe))
+                            && (is_extreme || negates(a, b) || negates(b, a))
                     })
             }
             _ => false,

@@ -16,7 +16,7 @@ pub(in crate::opt) fn is_power_of_two(number: i64) -> bool {
 }
 
 /// Whether dividing by it and multiplying by its inverse always give the same.
-pub(super) fn has_exact_inverse(number: f64) -> bool {
+pub(in crate::opt) fn has_exact_inverse(number: f64) -> bool {
     let has_no_mantissa = number.to_bits() << 12 == 0;
     has_no_mantissa && number.is_normal() && number.recip().is_normal()
 }

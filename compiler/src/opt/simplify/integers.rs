@@ -14,7 +14,7 @@ use crate::ir::{Interval, Op, Prim, Value};
 
 impl Simplifier<'_> {
     /// The integer that a double was converted from, if nothing was lost.
-    fn converted(&self, value: Value) -> Option<Value> {
+    pub(super) fn converted(&self, value: Value) -> Option<Value> {
         let source = self.operands(value, Prim::IntToFloat)?[0];
         self.range(source).within(Interval::EXACT).then_some(source)
     }
@@ -24,63 +24,33 @@ impl Simplifier<'_> {
             .or_else(|| Some(self.int(fold::whole(self.float_of(value)?)?)))
     }
 
-    /// The integer and the positive whole constant that `value` is the quotient of.
-    fn quotient(&self, value: Value) -> Option<(Value, i64)> {
-        let (operands, divisor) = match self.operands(value, Prim::FDiv) {
-            Some(operands) => (operands, self.float_of(operands[1])?),
-            None => {
-                let operands = self.operands(value, Prim::FMul)?;
-                let factor = self.float_of(operands[1])?;
-                (
-                    operands,
-                    Some(factor.recip()).filter(|_| fold::has_exact_inverse(factor))?,
-                )
-            }
-        };
-        // Small enough that rounding cannot carry a quotient to the next whole number.
-        let small = Interval::new(-(1 << 51), 1 << 51);
-        let dividend = self
-            .converted(operands[0])
-            .filter(|&n| self.range(n).within(small))?;
-        Some((
-            dividend,
-            fold::whole(divisor).filter(|&d| d > 0 && small.contains(d))?,
-        ))
-    }
-
-    /// A quotient rounded down or, if it is not negative, toward zero.
-    fn rounded_quotient(&mut self, value: Value, rounds_down: bool) -> Option<Value> {
-        let (dividend, divisor) = self.quotient(value)?;
-        if self.range(dividend).low >= 0 {
-            Some(self.with_int(Prim::UDiv, dividend, divisor))
-        } else if rounds_down && fold::is_power_of_two(divisor) {
-            Some(self.with_int(Prim::IShr, dividend, divisor.ilog2().into()))
-        } else {
-            None
-        }
-    }
-
     pub(super) fn on_integers(&mut self, prim: Prim, a: Value, b: Value) -> Option<Value> {
         match prim {
-            Prim::FFinite => self
-                .operands(a, Prim::IntToFloat)
-                .is_some()
-                .then(|| self.boolean(true)),
+            Prim::FFinite => {
+                let is_finite = self.operands(a, Prim::IntToFloat).is_some() || self.is_bounded(a);
+                is_finite.then(|| self.boolean(true))
+            }
             Prim::FFloor | Prim::FCeil | Prim::FTrunc if self.converted(a).is_some() => Some(a),
             Prim::FFloor | Prim::FTrunc => {
-                let quotient = self.rounded_quotient(a, prim == Prim::FFloor)?;
+                let quotient = self.rounded_quotient(a, prim)?;
                 Some(self.prim(Prim::IntToFloat, &[quotient]))
             }
             Prim::FloatToIndex if self.operands(a, Prim::IntToFloat).is_some() => self
                 .operands(a, Prim::IntToFloat)
                 .map(|operands| operands[0]),
-            Prim::FloatToInt | Prim::FloatToIndex => self
-                .converted(a)
-                .or_else(|| self.rounded_quotient(a, false)),
-            Prim::FAbs => self
-                .converted(a)
-                .filter(|&n| self.range(n).low >= 0)
-                .map(|_| a),
+            Prim::FloatToInt | Prim::FloatToIndex => {
+                self.converted(a).or_else(|| self.rounded_quotient(a, prim))
+            }
+            Prim::FAbs => {
+                let magnitude = self.magnitude(self.converted(a)?);
+                Some(self.prim(Prim::IntToFloat, &[magnitude]))
+            }
+            Prim::FNeg => {
+                let integer = self.converted(a).filter(|&n| !self.range(n).contains(0))?;
+                let zero = self.int(0);
+                let negated = self.prim(Prim::ISub, &[zero, integer]);
+                Some(self.prim(Prim::IntToFloat, &[negated]))
+            }
             Prim::FEq | Prim::FNe | Prim::FLt | Prim::FLe => self.comparison(prim, a, b),
             Prim::FAdd | Prim::FSub | Prim::FMul | Prim::FRem => {
                 self.converted(a).or(self.converted(b))?;
@@ -93,6 +63,24 @@ impl Simplifier<'_> {
         }
     }
 
+    /// The absolute value of an integer of at most 53 bits, without a branch.
+    fn magnitude(&mut self, integer: Value) -> Value {
+        let range = self.range(integer);
+        if range.low >= 0 {
+            return integer;
+        }
+        let sign = self.with_int(Prim::IShr, integer, 63);
+        let flipped = self.prim(Prim::IXor, &[integer, sign]);
+        let magnitude = self.prim(Prim::ISub, &[flipped, sign]);
+        let known = Interval::new(0, range.high.max(-range.low));
+        self.emit(Op::Whole(known), &[magnitude], Kinds::INT)
+    }
+
+    /// Whether a double is certain to be no NaN, and at most 2^53 in magnitude.
+    fn is_bounded(&self, value: Value) -> bool {
+        self.converted(value).is_some() || self.quotient(value).is_some()
+    }
+
     fn comparison(&mut self, prim: Prim, a: Value, b: Value) -> Option<Value> {
         // A test of the magnitude, or of the value, against a limit that no such integer reaches.
         let inner = self
@@ -100,9 +88,17 @@ impl Simplifier<'_> {
             .map_or(a, |operands| operands[0]);
         let is_beyond =
             |limit: Option<f64>, sign: f64| limit.is_some_and(|x| x * sign > (1u64 << 53) as f64);
-        let is_under = self.converted(inner).is_some() && is_beyond(self.float_of(b), 1.0);
-        if is_under || self.converted(b).is_some() && is_beyond(self.float_of(a), -1.0) {
+        let is_under = self.is_bounded(inner) && is_beyond(self.float_of(b), 1.0);
+        if is_under || self.is_bounded(b) && is_beyond(self.float_of(a), -1.0) {
             return Some(self.boolean(prim != Prim::FEq));
+        }
+        if matches!(prim, Prim::FEq | Prim::FNe)
+            && let Some(equal) = (self.quotient_equals(a, b)).or_else(|| self.quotient_equals(b, a))
+        {
+            return Some(match prim {
+                Prim::FEq => equal,
+                _ => self.prim(Prim::Not, &[equal]),
+            });
         }
         self.converted(a).or(self.converted(b))?;
         let operands = [self.integer(a)?, self.integer(b)?];
@@ -143,27 +139,6 @@ impl Simplifier<'_> {
         );
         let is_inside = self.emit(Op::Within(range), &[quotient], Kinds::BOOL);
         Some(self.prim(Prim::And, &[divides, is_inside]))
-    }
-
-    /// A quotient as an integer, where a test has shown that nothing is left over.
-    pub(super) fn known_quotient(&mut self, value: Value) -> Option<Value> {
-        let (dividend, divisor) = self.quotient(value)?;
-        let divides = self.divides(dividend, divisor);
-        let quotient =
-            (self.kinds(divides) == Kinds::TRUE).then(|| self.exact_quotient(dividend, divisor))?;
-        Some(self.prim(Prim::IntToFloat, &[quotient]))
-    }
-
-    fn divides(&mut self, dividend: Value, divisor: i64) -> Value {
-        let rest = self.with_int(Prim::IRem, dividend, divisor);
-        self.with_int(Prim::IEq, rest, 0)
-    }
-
-    fn exact_quotient(&mut self, dividend: Value, divisor: i64) -> Value {
-        match fold::is_power_of_two(divisor) {
-            true => self.with_int(Prim::IShr, dividend, divisor.ilog2().into()),
-            false => self.with_int(Prim::IDiv, dividend, divisor),
-        }
     }
 
     pub(super) fn simpler_whole(&mut self, range: Interval, value: Value) -> Option<Value> {

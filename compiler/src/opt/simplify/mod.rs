@@ -14,14 +14,16 @@
 //!
 //! | File | Technique |
 //! |---|---|
-//! | [`fold`] | constant folding |
+//! | [`fold`], [`evaluate`] | constant folding |
 //! | [`rules`], [`text`] | peephole rewrites |
-//! | [`integers`] | narrowing of doubles to integers |
+//! | [`integers`], [`division`] | narrowing of doubles to integers |
 //! | [`ranges`], [`monotonic`], [`signs`] | range analysis |
 //! | [`facts`] | what dominating branches imply |
 //! | [`memory`] | redundant-load elimination |
 
 mod definitions;
+mod division;
+mod evaluate;
 mod facts;
 pub(super) mod fold;
 mod integers;

@@ -16,7 +16,8 @@ impl Simplifier<'_> {
             Op::Narrow(shape) => (self.shape_of(args[0]) == Some(shape)).then_some(args[0]),
             Op::Within(range) => self.simpler_within(range, args[0]),
             Op::Whole(range) => self.simpler_whole(range, args[0]),
-            Op::Builtin(builtin) => self.simpler_on_text(builtin, args),
+            Op::Builtin(builtin) => (self.evaluated(builtin, args, kinds))
+                .or_else(|| self.simpler_on_text(builtin, args)),
             Op::Load(location) => {
                 let known = self.known_contents(location, args)?;
                 self.builder
@@ -41,7 +42,7 @@ impl Simplifier<'_> {
     }
 
     /// The value that `value` is a widening of.
-    fn widened_from(&self, value: Value) -> Option<Value> {
+    pub(super) fn widened_from(&self, value: Value) -> Option<Value> {
         let (Op::Cast, args) = self.definitions[value].as_ref()? else {
             return None;
         };
@@ -158,7 +159,8 @@ impl Simplifier<'_> {
     fn simpler_float(&mut self, prim: Prim, a: Value, b: Value) -> Option<Value> {
         match (prim, self.float_of(a), self.float_of(b)) {
             (Prim::FMul, _, Some(1.0)) => Some(a),
-            (Prim::FMul, Some(1.0), _) => Some(b),
+            // Constants go on the right, where the other rules look for them.
+            (Prim::FAdd | Prim::FMul, Some(_), None) => Some(self.prim(prim, &[b, a])),
             (Prim::FDiv, _, Some(divisor)) if fold::has_exact_inverse(divisor) => {
                 let inverse = self.constant(Const::float(divisor.recip()));
                 Some(self.prim(Prim::FMul, &[a, inverse]))
@@ -170,6 +172,9 @@ impl Simplifier<'_> {
     fn simpler_integer(&mut self, prim: Prim, a: Value, b: Value) -> Option<Value> {
         if let Some(outcome) = self.decide(prim, a, b) {
             return Some(self.boolean(outcome));
+        }
+        if let Some(simpler) = self.simpler_division(prim, a, b) {
+            return Some(simpler);
         }
         let is_natural = self.range(a).low >= 0 && self.range(b).low >= 0;
         let power = self.int_of(b).filter(|&n| fold::is_power_of_two(n));
@@ -186,6 +191,14 @@ impl Simplifier<'_> {
             (Prim::IRem, ..) if is_natural => self.prim(Prim::URem, &[a, b]),
             (Prim::UDiv, _, Some(power)) => self.with_int(Prim::IShr, a, power.ilog2().into()),
             (Prim::URem, _, Some(power)) => self.with_int(Prim::IAnd, a, power - 1),
+            // The way to write an exclusive or in a language that has none.
+            (Prim::ISub, ..) => {
+                let (&[x, y], both) = (self.operands(a, Prim::IOr)?, self.operands(b, Prim::IAnd)?)
+                else {
+                    return None;
+                };
+                (both == [x, y] || both == [y, x]).then(|| self.prim(Prim::IXor, &[x, y]))?
+            }
             (Prim::IEq, Some(number), _) => return self.simpler_equality(a, number),
             _ => return None,
         })
@@ -198,6 +211,11 @@ impl Simplifier<'_> {
             } else {
                 self.prim(Prim::Not, &[boolean])
             });
+        }
+        // A bit is compared with zero, however the program asks.
+        if number == 1 && self.range(value) == Interval::new(0, 1) {
+            let is_zero = self.with_int(Prim::IEq, value, 0);
+            return Some(self.prim(Prim::Not, &[is_zero]));
         }
         // Whether a number is even does not depend on its sign.
         let &[dividend, divisor] = self.operands(value, Prim::IRem)? else {

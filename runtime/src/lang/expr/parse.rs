@@ -2,6 +2,7 @@
 
 use super::arguments::string;
 use super::string::WHITESPACE;
+use crate::builtin::Literal;
 use crate::number::parse_in_radix;
 use crate::{Result, Runtime, Str, Value};
 
@@ -28,6 +29,21 @@ fn in_radix(text: &str, prefix: &str, radix: u32) -> Option<f64> {
     parse_in_radix(digits, radix)
 }
 
+fn literal_in_radix<'a>(args: &[Literal<'a>], prefix: &str, radix: u32) -> Option<Literal<'a>> {
+    match *args {
+        [Literal::Str(text)] => in_radix(text, prefix, radix).map(Literal::Float),
+        _ => None,
+    }
+}
+
+fn hexadecimal_literal<'a>(args: &[Literal<'a>]) -> Option<Literal<'a>> {
+    literal_in_radix(args, "0x", 16)
+}
+
+fn binary_literal<'a>(args: &[Literal<'a>]) -> Option<Literal<'a>> {
+    literal_in_radix(args, "0b", 2)
+}
+
 builtins!(
     /// The decimal number in it, or NaN.
     #[builtin(pure, published("string.parse_num()"))]
@@ -42,13 +58,13 @@ builtins!(
     }
 
     /// The hexadecimal number in it, with or without `0x`, or NaN.
-    #[builtin(pure, own("string.parse_hex()"))]
+    #[builtin(evaluates(hexadecimal_literal), own("string.parse_hex()"))]
     fn string_parse_hex(_rt: &Runtime, text: &Str) -> f64 {
         in_radix(text, "0x", 16).unwrap_or(f64::NAN)
     }
 
     /// The binary number in it, with or without `0b`, or NaN.
-    #[builtin(pure, own("string.parse_bin()"))]
+    #[builtin(evaluates(binary_literal), own("string.parse_bin()"))]
     fn string_parse_bin(_rt: &Runtime, text: &Str) -> f64 {
         in_radix(text, "0b", 2).unwrap_or(f64::NAN)
     }
@@ -64,13 +80,13 @@ builtins!(
     }
 
     /// The number that a string of hexadecimal digits stands for, or NaN.
-    #[builtin(pure, legacy("hex(s)"))]
+    #[builtin(evaluates(hexadecimal_literal), legacy("hex(s)"))]
     fn hex(rt: &Runtime, s: &Value) -> Result<f64> {
         Ok(string_parse_hex(rt, string(s, "the argument")?))
     }
 
     /// The number that a string of binary digits stands for, or NaN.
-    #[builtin(pure, legacy("bin(s)"))]
+    #[builtin(evaluates(binary_literal), legacy("bin(s)"))]
     fn bin(rt: &Runtime, s: &Value) -> Result<f64> {
         Ok(string_parse_bin(rt, string(s, "the argument")?))
     }

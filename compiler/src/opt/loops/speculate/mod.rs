@@ -1,7 +1,13 @@
-//! Guesses for the fast version of a loop: which doubles are whole, and which tagged values keep
-//! one kind. Each guess is tested at run time, so a wrong one costs time and nothing else.
+//! Type speculation for the fast copy of a loop: which doubles are whole, and which tagged values
+//! keep one kind.
+//!
+//! There is no profile, so these are predictions from the code alone. [`version`](super::version)
+//! puts a guard on each, so a wrong one costs time and nothing else. Two analyses meet: a forward
+//! one here, of the doubles that probably have a fraction, and a backward one in [`demand`], of the
+//! doubles that would be better as integers.
 
 mod demand;
+mod quotients;
 
 use std::collections::BTreeMap;
 
@@ -9,6 +15,7 @@ use cranelift_entity::SecondaryMap;
 use exprc_runtime::Kinds;
 use rustc_hash::FxHashSet;
 
+use self::quotients::{Division, Quotients};
 use super::Loop;
 use crate::ir::cfg::Cfg;
 use crate::ir::{Block, Const, Function, Inst, Interval, Libm, Op, Prim, Repr, Terminator, Value};
@@ -22,58 +29,51 @@ pub(super) enum Speculation {
     Kinds(Kinds),
 }
 
-/// What the guesses for all loops of a function rest on.
+/// Makes the speculations for all loops of one function.
 pub(super) struct Speculator<'a> {
     induction: Induction<'a>,
     /// The doubles that there is reason to think have a fraction.
     fractional: SecondaryMap<Value, bool>,
-    /// The constants that something is tested for being a multiple of.
-    moduli: Vec<f64>,
+    quotients: Quotients,
 }
 
 impl<'a> Speculator<'a> {
     pub fn new(function: &'a Function, cfg: &'a Cfg) -> Self {
+        let induction = Induction::new(function, cfg);
         let mut speculator = Self {
-            induction: Induction::new(function, cfg),
+            quotients: Quotients::new(&induction),
+            induction,
             fractional: SecondaryMap::new(),
-            moduli: Vec::new(),
         };
-        let remainders = function
-            .insts()
-            .filter(|inst| inst.op == Op::Prim(Prim::FRem));
-        speculator.moduli = remainders
-            .filter_map(|inst| speculator.induction.number(inst.args[1]))
-            .take(64)
-            .collect();
-        // Twice, so that what a loop's end passes back reaches its body.
-        for data in function.blocks.values().chain(function.blocks.values()) {
-            data.insts.iter().for_each(|inst| {
-                speculator.fractional[inst.result] = speculator.gives_fraction(inst)
-            });
+        // Twice, so that what a back edge passes reaches the loop's body.
+        for (block, data) in function.blocks.iter().chain(function.blocks.iter()) {
+            for inst in &data.insts {
+                speculator.fractional[inst.result] = speculator.gives_fraction(inst, block);
+            }
             if let Terminator::Jump(target, args) = &data.terminator {
                 for (&param, &arg) in function.blocks[*target].params.iter().zip(args) {
-                    speculator.fractional[param] |= speculator.fractional[arg];
+                    // A quotient may have been computed first, and found to be whole since.
+                    speculator.fractional[param] |=
+                        speculator.fractional[arg] && !speculator.is_exact_quotient(arg, block);
                 }
             }
         }
         speculator
     }
 
-    /// Whether it divides by a constant that also appears as a modulus, as in halving an even
-    /// number.
-    fn is_exact_division(&self, inst: &Inst) -> bool {
-        let divisor = match inst.op {
-            Op::Prim(Prim::FDiv) => self.induction.number(inst.args[1]),
-            Op::Prim(Prim::FMul) => self.induction.number(inst.args[1]).map(f64::recip),
-            _ => None,
-        };
-        divisor.is_some_and(|divisor| divisor > 1.0 && self.moduli.contains(&divisor))
+    /// Whether `value` is a quotient of whole numbers that is whole too when `block` runs.
+    fn is_exact_quotient(&self, value: Value, block: Block) -> bool {
+        Division::of(&self.induction, value).is_some_and(|division| {
+            let mut operands = std::iter::once(division.dividend).chain(division.variable);
+            !operands.any(|operand| self.fractional[operand])
+                && self.quotients.is_exact(&self.induction, value, block)
+        })
     }
 
-    fn gives_fraction(&self, inst: &Inst) -> bool {
+    fn gives_fraction(&self, inst: &Inst, block: Block) -> bool {
         match inst.op {
             Op::Const(Const::Float(bits)) => fold::whole(f64::from_bits(bits)).is_none(),
-            Op::Prim(_) if self.is_exact_division(inst) => self.fractional[inst.args[0]],
+            Op::Prim(_) if self.is_exact_quotient(inst.result, block) => false,
             Op::Prim(Prim::FFloor | Prim::FCeil | Prim::FTrunc | Prim::IntToFloat) => false,
             Op::Prim(Prim::Libm(Libm::Round)) => false,
             Op::Prim(Prim::FDiv | Prim::FSqrt | Prim::Libm(_) | Prim::Real | Prim::Imaginary) => {
@@ -84,7 +84,7 @@ impl<'a> Speculator<'a> {
         }
     }
 
-    /// The guesses for one loop, whose usual path is `hot`.
+    /// The speculations for one loop, whose usual path is `hot`.
     pub fn speculations(&self, this: &Loop, hot: &[Block]) -> BTreeMap<Value, Speculation> {
         let mut speculations: BTreeMap<_, _> = demand::ranges(self, this, hot)
             .into_iter()
