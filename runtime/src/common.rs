@@ -44,7 +44,7 @@ builtins!(
         rt.output().fresh_line()
     }
 
-    /// Joins two strings, in place if the first is not shared.
+    /// Joins two strings.
     #[builtin(pure, intrinsic(Intrinsic::Concatenate))]
     fn str_concat(_rt: &Runtime, first: Own<Str>, second: &Str) -> Result<Own<Str>> {
         let mut joined = first;
@@ -179,6 +179,18 @@ builtins!(
         map.insert(key, value).map(drop)
     }
 
+    /// Adds an entry for a key that has none.
+    #[builtin(writes(&[Store::Key(0, &[Arg(1)]), Store::Item(0, &[Arg(2)])]), only_grows)]
+    fn map_add(_rt: &Runtime, map: &Map, key: Value, value: Value) -> Result<()> {
+        map.insert_new(key, value)
+    }
+
+    /// The same for the key that is a number's text.
+    #[builtin(writes(&[Store::Key(0, &[Is(Kinds::STR)]), Store::Item(0, &[Arg(2)])]), only_grows)]
+    fn map_add_number(_rt: &Runtime, map: &Map, number: f64, value: Value) -> Result<()> {
+        map.by_text().insert_new(&number.into(), value)
+    }
+
     /// Removes an entry and gives its value, or unset.
     #[builtin(writes(&[]), gives(&[Items(0), Is(Kinds::UNSET)]))]
     fn map_remove(_rt: &Runtime, map: &Map, key: &Value) -> Value {
@@ -201,7 +213,19 @@ builtins!(
     /// A new list of the values.
     #[builtin(reads, gives(&[NewList(&[Items(0)])]))]
     fn map_values(rt: &Runtime, map: &Map) -> Result<Own<List>> {
-        rt.list(map.iter().map(|(_, value)| value))
+        rt.list(map.values())
+    }
+
+    /// Key number `index`, or nil. Any negative index is past the end too. The entries may move.
+    #[builtin(writes(&[]), only_grows, gives(&[Keys(0), Is(Kinds::NIL)]))]
+    fn map_nth_key(_rt: &Runtime, map: &Map, index: i64) -> Value {
+        map.nth_key(index as usize).unwrap_or(Value::NIL)
+    }
+
+    /// The same for a value.
+    #[builtin(writes(&[]), only_grows, gives(&[Items(0), Is(Kinds::NIL)]))]
+    fn map_nth_value(_rt: &Runtime, map: &Map, index: i64) -> Value {
+        map.nth_value(index as usize).unwrap_or(Value::NIL)
     }
 
     /// A record with the same fields. To inference a copy is as good as its original.

@@ -5,7 +5,7 @@ use std::ops::Range;
 use crate::{Own, Result, Str};
 
 /// The integers that [`short_decimal`] writes: those of at most eight digits and no sign.
-pub(crate) const SHORT_DECIMALS: Range<i64> = 0..100_000_000;
+const SHORT_DECIMALS: Range<i64> = 0..100_000_000;
 
 /// Below this, every integer is a double.
 const EXACT: f64 = (1u64 << 53) as f64;
@@ -25,6 +25,15 @@ impl Digits {
         match number as i64 {
             whole if whole as f64 == number && number.abs() < EXACT => self.whole.format(whole),
             _ => self.fraction.format(number),
+        }
+    }
+
+    /// The same, but with C's words for what is not finite: `nan`, `inf` and `-inf`.
+    #[inline]
+    pub fn plain(&mut self, number: f64) -> &str {
+        match number.is_finite() {
+            true => self.ecmascript(number),
+            false => not_finite(number),
         }
     }
 
@@ -49,6 +58,15 @@ impl Digits {
     #[inline]
     pub fn integer(&mut self, number: i64) -> &str {
         self.whole.format(number)
+    }
+}
+
+/// The text of NaN or an infinity.
+pub(crate) fn not_finite(number: f64) -> &'static str {
+    match number {
+        f64::INFINITY => "inf",
+        f64::NEG_INFINITY => "-inf",
+        _ => "nan",
     }
 }
 

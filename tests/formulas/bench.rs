@@ -53,10 +53,10 @@ fn a_script_is_compiled_and_run_apart() {
     assert!(data["O0"]["compile"]["median_ns"].as_f64().unwrap() > 0.0);
 }
 
-/// Only optimised code appends in place, so `-O0` would copy for hours.
+/// Only optimised code extends a list in place, so `-O0` would copy for hours.
 #[test]
 fn a_slow_unoptimised_run_is_given_up() {
-    let script = "let s = \"\"; for i: 0..1000000 { s += \"0123456789\"; }";
+    let script = "let xs = []; for i: 0..1000000 { xs += [i]; }";
     let folder = Folder::new().with("a.cxpr", script);
     let mut command = folder.exprc_command(&["bench", "--time", "0", "--json", "a.cxpr"]);
     let ran = crate::support::finish(command.env_remove("EXPRC_CHECK_HEAP"), "");

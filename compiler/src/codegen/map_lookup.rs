@@ -56,6 +56,9 @@ impl Translator<'_, '_> {
 
     /// The position of a key's entry, or -1.
     pub fn position(&mut self, map: Value, key: Value) -> clif::Value {
+        if let Some(position) = self.position_of_number(map, key) {
+            return position;
+        }
         let cast = self.definitions[key].filter(|cast| cast.op == Op::Cast);
         let name = cast.and_then(|cast| self.constant_of(cast.args[0]));
         let (map, key) = (self.register(map), self.register(key));

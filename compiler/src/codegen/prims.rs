@@ -70,6 +70,7 @@ impl Translator<'_, '_> {
             Prim::IXor | Prim::Xor => self.ins().bxor(a, b),
             Prim::IShl => self.ins().ishl(a, b),
             Prim::IShr => self.ins().sshr(a, b),
+            Prim::SwapBytes => self.ins().bswap(a),
             Prim::IEq | Prim::Same => self.ins().icmp(IntCC::Equal, a, b),
             Prim::INe => self.ins().icmp(IntCC::NotEqual, a, b),
             Prim::ILt => self.ins().icmp(IntCC::SignedLessThan, a, b),
@@ -97,6 +98,10 @@ impl Translator<'_, '_> {
             Prim::Imaginary | Prim::Denominator => b,
             Prim::StrLength => self.ins().uload32(TRUSTED, a, layout::STR_LENGTH),
             Prim::StrSize => self.ins().uload32(TRUSTED, a, layout::STR_SIZE),
+            Prim::StrHead => {
+                let bytes = self.ins().load(I64, TRUSTED, a, layout::STR_BYTES);
+                self.ins().load(I64, TRUSTED, bytes, 0)
+            }
             Prim::StrByte => {
                 let bytes = self.ins().load(I64, TRUSTED, a, layout::STR_BYTES);
                 let address = self.ins().iadd(bytes, b);

@@ -142,6 +142,7 @@ pub(crate) enum ListOp {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum MapOp {
     /// `find_key(map, key)`: the position of its entry, or -1. It holds until the map changes.
+    /// A double stands for its text, so a language with keys that are doubles must not pass one.
     Find,
     /// `entry(map, position)`: the value there.
     Entry,

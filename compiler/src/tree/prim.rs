@@ -92,6 +92,8 @@ prims! {
     IShl = "ishl" (INT, INT) -> INT;
     /// Keeps the sign. The count is taken modulo 64.
     IShr = "ishr" (INT, INT) -> INT;
+    /// Reverses the order of the eight bytes.
+    SwapBytes = "swap_bytes" (INT) -> INT;
     IEq = "ieq" (INT, INT) -> BOOL;
     INe = "ine" (INT, INT) -> BOOL;
     ILt = "ilt" (INT, INT) -> BOOL;
@@ -141,6 +143,8 @@ prims! {
     StrSize = "str_size" (STR) -> INT;
     /// The byte at a position that is in range.
     StrByte = "str_byte" (STR, INT) -> INT;
+    /// The first eight bytes, lowest first, with zeros for those past the end.
+    StrHead = "str_head" (STR) -> INT;
     /// The one-character string for a code from 0 to 127, with no allocation.
     AsciiStr = "ascii_str" (INT) -> STR;
     /// Whether both are one block. Equal strings may be two.

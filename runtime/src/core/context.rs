@@ -12,6 +12,7 @@ use super::abi::Outcome;
 use super::arena::Arena;
 use super::layout::{BLOCK_TAG, PAYLOAD_MASK};
 use super::stack::{self, Stack};
+use super::string::ShortStrings;
 use super::{List, Own, Record, Str, Value};
 use crate::host::Host;
 use crate::image::Image;
@@ -84,8 +85,9 @@ pub struct Runtime {
     pub is_session: bool,
     /// Set when a built-in has run that [may keep](crate::builtin::Builtin::may_keep) a value.
     pub may_have_kept_values: Cell<bool>,
-    /// Last, so that it is dropped after everything that holds a value.
+    /// It is dropped after everything that releases a value.
     pub(super) arena: Arena,
+    pub(super) short_strings: ShortStrings,
 }
 
 impl Runtime {
@@ -115,6 +117,7 @@ impl Runtime {
             host: Arc::default(),
             is_session: false,
             may_have_kept_values: Cell::new(false),
+            short_strings: ShortStrings::new(),
             arena: Arena::new(checking),
         })
     }
@@ -336,6 +339,7 @@ impl Runtime {
         self.globals.clear();
         self.strings.clear();
         self.ascii.clear();
+        self.short_strings.clear();
         self.arena.audit()
     }
 }

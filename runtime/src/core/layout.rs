@@ -10,6 +10,7 @@
 //!       FFF9 0000 0000 000n     unset (0), nil (1), false (2), true (3)
 //!       FFFA 0000 cccc cccc     a character
 //!       FFFB iiii iiii iiii     an integer that fits 48 bits, plus 2^47
+//!       FFFE iiii iiii iiii     the text of such an integer, only as a key inside a map
 //!       FFFF pppp pppp pppp     a pointer to a block
 //! ```
 //!
@@ -25,6 +26,7 @@
 use std::mem::offset_of;
 
 use super::arena::Arena;
+use super::map::Link;
 use super::{List, Map, Runtime, ShapeCode, Str};
 use crate::Kinds;
 use crate::limits::Watch;
@@ -47,6 +49,10 @@ pub const CHAR_TAG: u64 = 0xFFFA << TAG_SHIFT;
 pub const INT_TAG: u64 = 0xFFFB << TAG_SHIFT;
 /// The integer 0. Any other small integer is this plus its value.
 pub const ZERO: u64 = INT_TAG + (1 << (TAG_SHIFT - 1));
+/// The tag of a map's key that is the text of a small integer.
+pub const NUMERAL_TAG: u64 = 0xFFFE << TAG_SHIFT;
+/// The key `"0"`. The text of any other small integer is this plus its value.
+pub const NUMERAL_ZERO: u64 = NUMERAL_TAG + (1 << (TAG_SHIFT - 1));
 /// The tag of a pointer.
 pub const BLOCK_TAG: u64 = 0xFFFF << TAG_SHIFT;
 
@@ -77,12 +83,26 @@ pub const LIST_ITEMS: i32 = offset_of!(List, 0.start) as i32;
 pub const MAP_USED: i32 = offset_of!(Map, used) as i32;
 /// Offset of the pointer to a map's entries, each a key and a value.
 pub const MAP_ENTRIES: i32 = offset_of!(Map, entries) as i32;
+/// Offset of the number of entries that a map has room for.
+pub const MAP_CAPACITY: i32 = offset_of!(Map, capacity) as i32;
+/// A map with room for more entries than this has an index.
+pub const MAP_MAX_UNINDEXED: usize = 8;
+/// Offset of the pointer to the buckets of that index: 32-bit positions, or -1.
+pub const MAP_BUCKETS: i32 = offset_of!(Map, buckets) as i32;
+/// The size of a link of that index. The links follow the room for entries.
+pub const LINK_SIZE: usize = size_of::<Link>();
+/// Offset in a link of the next position in its chain, or -1.
+pub const LINK_NEXT: i32 = offset_of!(Link, next) as i32;
+/// 2^64 divided by the golden ratio. The top bits of a product with it are a hash.
+pub const HASH_MULTIPLIER: u64 = 0x9E37_79B9_7F4A_7C15;
 /// Offset of a string's size in bytes, 32 bits wide.
 pub const STR_SIZE: i32 = offset_of!(Str, size) as i32;
 /// Offset of a string's length in characters, 32 bits wide.
 pub const STR_LENGTH: i32 = offset_of!(Str, length) as i32;
 /// Offset of the pointer to a string's bytes.
 pub const STR_BYTES: i32 = offset_of!(Str, bytes) as i32;
+/// This many of a string's bytes can always be read, and are zero past its end.
+pub const STR_HEAD_BYTES: usize = 8;
 
 /// Offset in a [`Runtime`] of the lowest stack address that a function may use.
 pub const STACK_LIMIT: i32 = offset_of!(Runtime, stack_limit) as i32;

@@ -1,32 +1,31 @@
 //! Maps that keep insertion order.
 //!
-//! Entries lie in one array in the order of their insertion; a removed one is marked and stays
-//! until the array is next full. Small maps are searched directly, larger ones through an
-//! open-addressed index. Both lie in one arena buffer, which a library's hash table could not be.
+//! Entries lie in one array in the order of their insertion. A removed one leaves a hole, which is
+//! reused at once if it is at the end, and otherwise closed when the array is full or mostly holes.
+//! The [`index`] lies in the same arena buffer, which a library's hash table could not.
+
+mod index;
+mod keys;
 
 use std::cell::Cell;
-use std::hash::BuildHasher;
 use std::ptr::NonNull;
 use std::slice;
 
+pub(super) use self::index::Link;
+use self::keys::{numeral_of_float, numeral_value};
 use super::arena::Arena;
 use super::block::{Block, Header};
-use super::layout::{NIL, UNSET, class_words, size_class};
-use super::string::hash_text;
-use super::{MAX_ITEMS, Own, Runtime, Value, View};
-use crate::{Error, Kinds, Result, deeper};
+use super::layout::{MAP_MAX_UNINDEXED, NIL, UNSET, class_words, size_class};
+use super::string::{new_ascii, new_decimal};
+use super::{MAX_ITEMS, Own, Runtime, Value};
+use crate::number::Digits;
+use crate::{Error, Kinds, Result};
 
-/// Maps with room for more entries than this have an index.
-const MAX_UNINDEXED: usize = 8;
 const HEAD_WORDS: usize = size_of::<Map>() / 8;
-
-/// A slot of the index. `entry` counts from 1, and is 0 in an empty slot.
-#[derive(Clone, Copy)]
-#[repr(C)]
-struct Slot {
-    hash: u32,
-    entry: u32,
-}
+/// The room inside the block of a map that is made empty. Many never get more entries.
+const FIRST_ROOM: usize = 3;
+/// So many entries from an end are counted off, to find one by its number among holes.
+const MAX_COUNTED: usize = 32;
 
 /// A map. Two keys are the same if they have one kind and are equal: numbers and strings by value,
 /// lists item by item, closures by shape, and other objects by identity. A list used as a key must
@@ -38,10 +37,11 @@ pub struct Map {
     length: Cell<u32>,
     /// Entries written so far, removed ones included.
     pub(super) used: Cell<u32>,
-    capacity: Cell<usize>,
+    /// A power of two, if there is an index.
+    pub(super) capacity: Cell<usize>,
+    /// A hole has an unset key. If the first entry is one, its value counts the holes at the start.
     pub(super) entries: Cell<NonNull<[u64; 2]>>,
-    /// Twice as many slots as there is room for entries.
-    index: Cell<NonNull<Slot>>,
+    pub(super) buckets: Cell<NonNull<i32>>,
 }
 
 // SAFETY: `repr(C)`, the header comes first, and only `Runtime::map_with_room` makes one.
@@ -76,6 +76,17 @@ impl Map {
         unsafe { self.entries.get().add(position).cast().as_ref() }
     }
 
+    /// An entry's key as the map holds it, which may be a numeral and so must not leave the map.
+    #[inline]
+    fn key(&self, position: usize) -> &Value {
+        &self.entry(position)[0]
+    }
+
+    #[inline]
+    fn is_hole(&self, position: usize) -> bool {
+        self.key(position).identity() == UNSET
+    }
+
     /// Writes the key (0) or value (1) of an entry, and gives what was there.
     #[inline]
     fn swap(&self, position: usize, part: usize, bits: u64) -> Value {
@@ -87,52 +98,23 @@ impl Map {
         }
     }
 
-    /// The first empty slot of the index for `hash`, unless `stop` accepts one before it.
+    /// The position of the entry for `key`, where a double stands for its text.
     #[inline]
-    fn probe(&self, hash: u32, stop: impl Fn(Slot) -> bool) -> NonNull<Slot> {
-        let mask = self.capacity.get() * 2 - 1;
-        let mut at = hash as usize;
-        loop {
-            // SAFETY: the index has `mask + 1` initialised slots, and at least half are empty.
-            let (address, slot) = unsafe {
-                let address = self.index.get().add(at & mask);
-                (address, address.read())
-            };
-            if slot.entry == 0 || stop(slot) {
-                return address;
-            }
-            at += 1;
+    pub(super) fn find(&self, key: &Value) -> Option<usize> {
+        match key.as_float() {
+            Some(number) => self.position_of_number(number),
+            None => self.position(key),
         }
     }
 
+    /// The key that is the text of `number`: ECMAScript's, but `nan`, `inf` and `-inf`.
     #[inline]
-    fn find(&self, hash: impl FnOnce() -> u32, matches: impl Fn(&Value) -> bool) -> Option<usize> {
-        if self.capacity.get() <= MAX_UNINDEXED {
-            return (0..self.used.get() as usize).find(|&at| matches(&self.entry(at)[0]));
+    fn key_for_number(&self, number: f64) -> Value {
+        match numeral_of_float(number) {
+            // SAFETY: a numeral holds no reference, and goes nowhere but into this map.
+            Some(numeral) => unsafe { Value::from_bits(numeral) },
+            None => new_ascii(Arena::of(&self.header), Digits::default().plain(number)).into(),
         }
-        let hash = hash();
-        let slot = self.probe(hash, |slot| {
-            slot.hash == hash && matches(&self.entry(slot.entry as usize - 1)[0])
-        });
-        // SAFETY: `probe` gives an initialised slot.
-        (unsafe { slot.read() }.entry as usize).checked_sub(1)
-    }
-
-    #[inline]
-    pub(super) fn position(&self, key: &Value) -> Option<usize> {
-        let Some(text) = key.as_str() else {
-            return self.find(|| hash_key(key), |known| same_key(known, key));
-        };
-        let hash = text.hash();
-        self.find(
-            || hash,
-            #[inline(always)]
-            |known| match known.as_str() {
-                _ if known.identity() == key.identity() => true,
-                Some(known) => known.hash() == hash && known.has_text_of(text),
-                None => false,
-            },
-        )
     }
 
     /// The value under `key`.
@@ -141,16 +123,16 @@ impl Map {
         Some(self.entry(self.position(key)?)[1].clone())
     }
 
-    /// The value under a string key.
-    pub fn get_str(&self, key: &str) -> Option<Value> {
-        let position = self.find(|| hash_text(key), |known| is_text(known, key))?;
-        Some(self.entry(position)[1].clone())
-    }
-
     /// Whether there is an entry for `key`.
     #[inline]
     pub fn contains(&self, key: &Value) -> bool {
         self.position(key).is_some()
+    }
+
+    /// The same map, for a language in which a number is the same key as its text.
+    #[inline]
+    pub fn by_text(&self) -> ByText<'_> {
+        ByText(self)
     }
 
     /// Stores `value` under `key` and gives the old value. An old entry keeps its place and key.
@@ -171,28 +153,22 @@ impl Map {
         if self.used.get() as usize == self.capacity.get() {
             self.rebuild()?;
         }
-        self.append([key.into_bits(), value.into_bits()]);
+        self.append([key.into_bits(), value.into_bits()], None);
         self.length.update(|length| length + 1);
         Ok(())
     }
 
-    #[inline]
-    fn append(&self, entry: [u64; 2]) {
+    /// `link` is the one that the entry had in an earlier index.
+    #[inline(always)]
+    fn append(&self, entry: [u64; 2], link: Option<&Link>) {
         let position = self.used.get() as usize;
         assert!(position < self.capacity.get());
         // SAFETY: there is room for this entry.
         unsafe { self.entries.get().add(position).write(entry) };
         self.used.update(|used| used + 1);
-        if self.capacity.get() > MAX_UNINDEXED {
-            self.index_last();
+        if self.is_indexed() {
+            self.link_last(link);
         }
-    }
-
-    fn index_last(&self) {
-        let entry = self.used.get();
-        let hash = hash_key(&self.entry(entry as usize - 1)[0]);
-        // SAFETY: `probe` gives a slot of the index.
-        unsafe { self.probe(hash, |_| false).write(Slot { hash, entry }) };
     }
 
     #[inline]
@@ -206,25 +182,26 @@ impl Map {
         (self.capacity.get() > self.inline_room()).then(|| buffer_size(self.capacity.get()))
     }
 
-    /// Moves the entries that are left to arrays with room for as many again.
-    #[cold]
+    /// Moves the entries that are left to a buffer with room for as many again.
+    #[inline(never)]
     fn rebuild(&self) -> Result<()> {
         let capacity = rebuilt_capacity(self.len(), self.inline_room())?;
         let arena = Arena::of(&self.header);
-        let old_size = self.buffer_size();
         let buffer = arena.take_buffer(buffer_size(capacity))?.cast::<[u64; 2]>();
+        let (old_size, links) = (self.buffer_size(), self.links());
         let (old, old_used) = (self.entries.replace(buffer), self.used.replace(0));
         self.capacity.set(capacity);
-        // SAFETY: the index follows the entries in the one buffer, which is sized for both. The old
-        // entries' references move over, and the old buffer is then given up.
+        // SAFETY: the buffer is sized for the entries and the index. The old entries' references
+        // move over, and only then is the old buffer given up, with its links.
         unsafe {
-            self.index.set(buffer.add(capacity).cast());
-            if capacity > MAX_UNINDEXED {
-                self.index.get().write_bytes(0, capacity * 2);
+            if self.is_indexed() {
+                self.start_index();
             }
             let entries = slice::from_raw_parts(old.as_ptr(), old_used as usize);
-            for entry in entries.iter().filter(|entry| entry[0] != UNSET) {
-                self.append(*entry);
+            for (position, entry) in entries.iter().enumerate() {
+                if entry[0] != UNSET {
+                    self.append(*entry, links.get(position));
+                }
             }
             if let Some(size) = old_size {
                 arena.give_buffer(old.cast(), size);
@@ -235,13 +212,39 @@ impl Map {
 
     /// Removes the entry for `key` and gives its value.
     pub fn remove(&self, key: &Value) -> Option<Value> {
-        self.position(key).map(|position| self.vacate(position))
+        self.position(key).map(|position| self.remove_at(position))
     }
 
-    fn vacate(&self, position: usize) -> Value {
+    fn remove_at(&self, position: usize) -> Value {
+        let first = self.first_position();
+        if self.is_indexed() {
+            self.unlink(position);
+        }
         self.length.update(|length| length - 1);
         self.swap(position, 0, UNSET);
-        self.swap(position, 1, NIL)
+        let value = self.swap(position, 1, NIL);
+        let is_entry = |&position: &usize| !self.is_hole(position);
+        let mut positions = first..self.used.get() as usize;
+        let end = positions.clone().rfind(is_entry).map_or(0, |last| last + 1);
+        if let Some(first @ 1..) = positions.find(is_entry) {
+            self.swap(0, 1, (first as f64).to_bits());
+        }
+        self.used.set(end as u32);
+        // A pass over the entries must not cost much more than there are. Without the memory for a
+        // new buffer, the old one will do.
+        if self.is_indexed() && end > 4 * self.len() + MAP_MAX_UNINDEXED {
+            let _ = self.rebuild();
+        }
+        value
+    }
+
+    /// The position after the holes at the start.
+    #[inline]
+    fn first_position(&self) -> usize {
+        match self.slots() {
+            [UNSET, holes, ..] => f64::from_bits(*holes) as usize,
+            _ => 0,
+        }
     }
 
     /// Removes every entry.
@@ -259,12 +262,61 @@ impl Map {
         }
     }
 
-    /// The keys and values in order. Inserting along the way may make it skip some.
-    pub fn iter(&self) -> impl Iterator<Item = (Value, Value)> {
-        (0..)
+    /// The positions of the entries. A change of the map along the way may make it skip some.
+    fn positions(&self) -> impl Iterator<Item = usize> {
+        (self.first_position()..)
             .take_while(|&position| position < self.used.get() as usize)
-            .map(|position| self.entry(position).clone().into())
-            .filter(|(key, _): &(Value, Value)| key.identity() != UNSET)
+            .filter(|&position| !self.is_hole(position))
+    }
+
+    fn key_at(&self, position: usize) -> Value {
+        match numeral_value(self.key(position).identity()) {
+            Some(number) => new_decimal(Arena::of(&self.header), number).into(),
+            None => self.key(position).clone(),
+        }
+    }
+
+    fn value_at(&self, position: usize) -> Value {
+        self.entry(position)[1].clone()
+    }
+
+    /// The keys and values in order. A change of the map along the way may make it skip some.
+    pub fn iter(&self) -> impl Iterator<Item = (Value, Value)> {
+        (self.positions()).map(|position| (self.key_at(position), self.value_at(position)))
+    }
+
+    /// The values alone.
+    pub fn values(&self) -> impl Iterator<Item = Value> {
+        self.positions().map(|position| self.value_at(position))
+    }
+
+    /// The position of entry number `index`. Unless that is near an end, holes between the entries
+    /// are closed first, which moves them.
+    fn nth_position(&self, index: usize) -> Option<usize> {
+        let following = self.len().checked_sub(index.checked_add(1)?)?;
+        let positions = || self.first_position()..self.used.get() as usize;
+        if positions().len() > self.len() && index.min(following) > MAX_COUNTED {
+            // Without the memory for a new buffer, counting will do.
+            let _ = self.rebuild();
+        }
+        let mut entries = positions().filter(|&position| !self.is_hole(position));
+        if positions().len() == self.len() {
+            Some(positions().start + index)
+        } else if index <= following {
+            entries.nth(index)
+        } else {
+            entries.nth_back(following)
+        }
+    }
+
+    /// Key number `index`, if there are so many.
+    pub fn nth_key(&self, index: usize) -> Option<Value> {
+        Some(self.key_at(self.nth_position(index)?))
+    }
+
+    /// Value number `index`, if there are so many.
+    pub fn nth_value(&self, index: usize) -> Option<Value> {
+        Some(self.value_at(self.nth_position(index)?))
     }
 
     /// # Safety
@@ -275,6 +327,41 @@ impl Map {
             // SAFETY: the buffer is ours and has this size.
             unsafe { arena.give_buffer(self.entries.get().cast(), size) }
         }
+    }
+}
+
+/// A map whose keys are strings, in which a double stands for its text: ECMAScript's, but `nan`,
+/// `inf` and `-inf`. The text of a whole number of up to 47 bits is never written.
+#[derive(Clone, Copy)]
+pub struct ByText<'a>(&'a Map);
+
+impl ByText<'_> {
+    /// The value under `key`.
+    #[inline]
+    pub fn get(self, key: &Value) -> Option<Value> {
+        Some(self.0.value_at(self.0.find(key)?))
+    }
+
+    /// Stores `value` under `key`.
+    #[inline]
+    pub fn insert(self, key: &Value, value: Value) -> Result<()> {
+        match self.0.find(key) {
+            Some(position) => drop(self.0.swap(position, 1, value.into_bits())),
+            None => self.insert_new(key, value)?,
+        }
+        Ok(())
+    }
+
+    /// Adds an entry for a key that has none.
+    #[inline]
+    pub fn insert_new(self, key: &Value, value: Value) -> Result<()> {
+        let number = key.as_float().map(|number| self.0.key_for_number(number));
+        (self.0).insert_new(number.unwrap_or_else(|| key.clone()), value)
+    }
+
+    /// Removes the entry for `key` and gives its value.
+    pub fn remove(self, key: &Value) -> Option<Value> {
+        Some(self.0.remove_at(self.0.find(key)?))
     }
 }
 
@@ -291,63 +378,20 @@ fn rebuilt_capacity(length: usize, inline_room: usize) -> Result<usize> {
 }
 
 fn buffer_size(capacity: usize) -> usize {
-    let slots = if capacity > MAX_UNINDEXED {
-        capacity * 2
-    } else {
-        0
-    };
-    capacity * size_of::<[u64; 2]>() + slots * size_of::<Slot>()
-}
-
-#[inline]
-fn is_text(key: &Value, text: &str) -> bool {
-    key.as_str().is_some_and(|known| known.as_str() == text)
-}
-
-fn hash_key(key: &Value) -> u32 {
-    // Adding zero makes the two zeros one key.
-    let float = |number: f64| (number + 0.0).to_bits();
-    let words = match key.view() {
-        View::Str(text) => return text.hash(),
-        View::Int(number) => (number as u64, 0),
-        View::Float(number) => (float(number), 0),
-        View::Complex(number) => (float(number.re), float(number.im)),
-        View::Rational(numerator, denominator) => (numerator as u64, denominator as u64),
-        View::Function(closure) => (closure.shape().into(), 0),
-        View::List(list) => {
-            let mix = |hash: u64, item| hash.wrapping_mul(31) ^ u64::from(hash_key(&item));
-            (deeper(|| list.iter().fold(0, mix)), list.len() as u64)
-        }
-        _ => (key.identity(), 0),
-    };
-    (foldhash::fast::FixedState::default().hash_one(words) >> 32) as u32
-}
-
-fn same_key(a: &Value, b: &Value) -> bool {
-    match (a.view(), b.view()) {
-        (View::Float(a), View::Float(b)) => a == b,
-        (View::Complex(a), View::Complex(b)) => a == b,
-        (View::Str(a), View::Str(b)) => a.as_str() == b.as_str(),
-        (View::Function(a), View::Function(b)) => a.shape() == b.shape(),
-        (View::List(a), View::List(b)) => {
-            let same_item = |(a, b): (Value, Value)| a.sweep_texts(&b).is_ok() && same_key(&a, &b);
-            a.len() == b.len() && deeper(|| a.iter().zip(b.iter()).all(same_item))
-        }
-        _ => a.is_same(b),
-    }
+    capacity * size_of::<[u64; 2]>() + index::size(capacity)
 }
 
 impl Runtime {
     /// An empty map.
     pub fn map(&self) -> Own<Map> {
-        self.map_with_room(0)
+        self.map_with_room(FIRST_ROOM)
     }
 
     /// A new map with the same entries.
     pub fn copy_map(&self, map: &Map) -> Result<Own<Map>> {
         let copy = self.map();
-        for (key, value) in map.iter() {
-            copy.insert_new(key, value)?;
+        for position in map.positions() {
+            copy.insert_new(map.key(position).clone(), map.value_at(position))?;
         }
         Ok(copy)
     }
@@ -355,7 +399,7 @@ impl Runtime {
     /// An empty map that keeps its first entries, if they are this few, inside its block.
     #[inline]
     pub fn map_with_room(&self, room: usize) -> Own<Map> {
-        let inline = if room <= MAX_UNINDEXED { room } else { 0 };
+        let inline = if room <= MAP_MAX_UNINDEXED { room } else { 0 };
         let class = size_class(HEAD_WORDS + 2 * inline);
         let memory = self.arena.take_block(class);
         // SAFETY: the block is fresh, and its class holds a `Map` and the inline entries after it.
@@ -366,7 +410,7 @@ impl Runtime {
                 used: Cell::new(0),
                 capacity: Cell::new(inline),
                 entries: Cell::new(memory.cast::<u64>().add(HEAD_WORDS).cast()),
-                index: Cell::new(NonNull::dangling()),
+                buckets: Cell::new(NonNull::dangling()),
             };
             Own::init(memory, map)
         }

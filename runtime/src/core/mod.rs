@@ -18,6 +18,8 @@ mod list;
 #[cfg(feature = "local-time")]
 mod local_time;
 mod map;
+#[cfg(test)]
+mod model_tests;
 mod native;
 mod record;
 pub mod resident;

@@ -1,4 +1,17 @@
 //! Strings: immutable UTF-8, measured and indexed in characters.
+//!
+//! | Bytes | Where they lie | File |
+//! |---|---|---|
+//! | Up to 8 | In the string's block, which a table shares among equal strings | [`short`] |
+//! | Up to 200 | In the string's block | |
+//! | More | In a buffer, which the string shares with its parts and extensions | [`buffer`] |
+//!
+//! [`append`] makes strings longer, and [`positions`] finds a character in text that is not ASCII.
+
+mod append;
+mod buffer;
+mod positions;
+mod short;
 
 use std::cell::Cell;
 use std::hash::BuildHasher;
@@ -6,33 +19,35 @@ use std::ops::{Deref, Range};
 use std::ptr::NonNull;
 use std::{fmt, slice, str};
 
+use self::buffer::{Long, Spare};
+pub(super) use self::short::ShortStrings;
 use super::arena::Arena;
 use super::block::{Block, Header};
-use super::layout::{class_words, size_class};
+use super::layout::{STR_HEAD_BYTES as HEAD_BYTES, class_words, size_class};
 use super::{MAX_ITEMS, Own, Runtime};
-use crate::number::{Digits, SHORT_DECIMALS, short_decimal};
+use crate::number::{Digits, short_decimal};
 use crate::{Error, Kinds, Result};
 
 /// Strings of up to this many bytes lie inside their block.
 const MAX_INLINE: usize = 200;
-/// About how many bytes of a repetition are written between two looks at the alarm.
-const REPEATED_AT_ONCE: usize = 1 << 16;
 
 /// A string. It dereferences to `str`.
+///
+/// Its first eight bytes, its *head*, can always be read, and are zero past its end. So one word
+/// decides most comparisons.
 #[repr(C)]
 pub struct Str {
     header: Header,
     pub(super) size: Cell<u32>,
     pub(super) length: Cell<u32>,
+    /// The size that it can grow to without asking for room.
     capacity: Cell<u32>,
-    /// The hash, or 0 before anybody has asked for it.
-    hash: Cell<u32>,
+    /// The hash that maps keep here, or 0 before one has.
+    pub(super) hash: Cell<u32>,
     pub(super) bytes: Cell<NonNull<u8>>,
-    /// The character and byte position of the last look-up, which makes a pass by index linear.
-    cursor: Cell<(u32, u32)>,
 }
 
-// SAFETY: `repr(C)`, the header comes first, and only `Runtime::empty_string` makes one.
+// SAFETY: `repr(C)`, the header comes first, and only `new_block` makes one.
 unsafe impl Block for Str {
     const KINDS: Kinds = Kinds::STR;
 }
@@ -54,50 +69,20 @@ impl Str {
         self.length.get() as usize
     }
 
-    /// The byte position of character number `index`, or the size if there are too few.
+    /// The first eight bytes, lowest first.
     #[inline]
-    pub fn offset_of(&self, index: usize) -> usize {
-        if index >= self.length() {
-            self.len()
-        } else if self.length == self.size {
-            index
-        } else {
-            self.seek(index)
-        }
+    pub(super) fn head(&self) -> u64 {
+        // SAFETY: the head can always be read.
+        u64::from_le_bytes(unsafe { self.bytes.get().cast().read() })
     }
 
-    fn seek(&self, index: usize) -> usize {
-        let (at, offset) = self.cursor.get();
-        let starts = [
-            (0, 0),
-            (at as usize, offset as usize),
-            (self.length(), self.len()),
-        ];
-        let nearest = starts.into_iter().min_by_key(|(at, _)| at.abs_diff(index));
-        let (at, offset) = nearest.unwrap_or_default();
-        let found = if index >= at {
-            let ahead = self[offset..].char_indices().nth(index - at);
-            ahead.map(|(distance, _)| offset + distance)
-        } else {
-            let behind = self[..offset].char_indices().nth_back(at - index - 1);
-            behind.map(|(offset, _)| offset)
-        };
-        let offset = found.unwrap_or(self.len());
-        self.cursor.set((index as u32, offset as u32));
-        offset
-    }
-
-    /// Character number `index`.
+    /// The eight bytes from `offset` on, lowest first, with zeros for those past the end.
     #[inline]
-    pub fn char_at(&self, index: usize) -> Option<char> {
-        self[self.offset_of(index)..].chars().next()
-    }
-
-    /// The characters in `range`, as far as there are any.
-    #[inline(always)]
-    pub fn slice(&self, range: Range<usize>) -> &str {
-        let start = self.offset_of(range.start);
-        &self[start..self.offset_of(range.end.max(range.start))]
+    fn word_at(&self, offset: usize) -> u64 {
+        let start = offset.min(self.len().saturating_sub(HEAD_BYTES));
+        // SAFETY: these are the head, or else eight bytes of the text.
+        let word = u64::from_le_bytes(unsafe { self.bytes.get().add(start).cast().read() });
+        word.unbounded_shr((offset - start) as u32 * 8)
     }
 
     /// Whether both have the same characters. Keys are short, and calling `memcmp` is not.
@@ -105,51 +90,45 @@ impl Str {
     pub fn has_text_of(&self, other: &Self) -> bool {
         let (a, b) = (self.as_bytes(), other.as_bytes());
         match a.len() {
-            size if size != b.len() => false,
-            0..4 => a.iter().zip(b).all(|(a, b)| a == b),
-            4..8 => {
-                a.first_chunk::<4>() == b.first_chunk() && a.last_chunk::<4>() == b.last_chunk()
-            }
-            8..=16 => {
-                a.first_chunk::<8>() == b.first_chunk() && a.last_chunk::<8>() == b.last_chunk()
-            }
+            size if self.head() != other.head() || size != b.len() => false,
+            ..=HEAD_BYTES => true,
+            size if size <= 2 * HEAD_BYTES => a.last_chunk::<HEAD_BYTES>() == b.last_chunk(),
             _ => a == b,
         }
     }
 
-    /// A hash of the text, computed once.
+    /// A hash of the text, computed afresh.
     #[inline]
-    pub(super) fn hash(&self) -> u32 {
-        if self.hash.get() == 0 {
-            self.hash.set(hash_text(self));
+    pub(super) fn hash_of_text(&self) -> u64 {
+        let state = foldhash::fast::FixedState::default();
+        match self.len() {
+            ..=HEAD_BYTES => state.hash_one(self.head()),
+            _ => state.hash_one(self.as_bytes()),
         }
-        self.hash.get()
     }
 
-    fn buffer_size(&self) -> Option<usize> {
-        let capacity = self.capacity.get() as usize;
-        (capacity > inline_room(self.header.class())).then_some(capacity)
+    /// What follows this structure in the block: the bytes, or else a [`Long`].
+    #[inline]
+    fn rest_of_block(&self) -> NonNull<u8> {
+        self.header.at(size_of::<Self>())
+    }
+
+    #[inline]
+    fn long(&self) -> Option<&Long> {
+        let rest = self.rest_of_block();
+        // SAFETY: a string whose bytes lie elsewhere was made with a `Long` in their place.
+        (self.bytes.get() != rest).then(|| unsafe { rest.cast().as_ref() })
     }
 
     /// # Safety
     /// The string is dead, and `arena` is its own.
     #[inline]
     pub(super) unsafe fn free_buffer(&self, arena: &Arena) {
-        if let Some(size) = self.buffer_size() {
-            // SAFETY: the buffer is ours and has this size.
-            unsafe { arena.give_buffer(self.bytes.get(), size) }
+        if let Some(long) = self.long() {
+            // SAFETY: as the caller promised.
+            unsafe { long.free(arena) }
         }
     }
-}
-
-#[inline]
-pub(super) fn hash_text(text: &str) -> u32 {
-    let hash = foldhash::fast::FixedState::default().hash_one(text.as_bytes());
-    (hash >> 32) as u32 | 1 << 31
-}
-
-fn inline_room(class: usize) -> usize {
-    class_words(class) * 8 - size_of::<Str>()
 }
 
 #[cold]
@@ -159,175 +138,46 @@ fn too_long() -> Error {
     ))
 }
 
-impl Own<Str> {
-    /// Appends `text`: in place if nobody else holds this string, else to a copy.
-    #[inline]
-    pub fn push_str(&mut self, text: &str) -> Result<()> {
-        let length = if text.is_ascii() {
-            text.len()
-        } else {
-            text.chars().count()
-        };
-        self.push_counted(text, length)
-    }
-
-    /// As [`push_str`](Self::push_str), without counting the characters again.
-    #[inline]
-    pub fn push(&mut self, other: &Str) -> Result<()> {
-        self.push_counted(other, other.length())
-    }
-
-    /// Appends an integer in decimal.
-    #[inline]
-    pub fn push_integer(&mut self, number: i64) -> Result<()> {
-        let size = self.len() + size_of::<u64>();
-        let Some((digits, count)) = short_decimal(number).filter(|_| size <= MAX_ITEMS) else {
-            return self.push_long_integer(number);
-        };
-        if !self.is_unique() || size > self.capacity.get() as usize {
-            self.make_room(size)?;
-        }
-        // SAFETY: the string is ours alone and has room for all eight bytes.
-        unsafe { self.bytes.get().add(self.len()).cast().write(digits) };
-        self.size.update(|size| size + count as u32);
-        self.length.update(|length| length + count as u32);
-        self.hash.set(0);
-        Ok(())
-    }
-
-    #[inline(never)]
-    fn push_long_integer(&mut self, number: i64) -> Result<()> {
-        self.push_str(Digits::default().integer(number))
-    }
-
-    /// Appends `times` copies of `piece`, or refuses at once if they cannot fit.
-    pub fn push_repeated(&mut self, piece: &str, times: usize) -> Result<()> {
-        let length = piece.chars().count();
-        if length.saturating_mul(times) > MAX_ITEMS - self.length() {
-            return Err(too_long());
-        }
-        let size = self.len() + piece.len() * times;
-        if size == self.len() {
-            return Ok(());
-        }
-        if !self.is_unique() || size > self.capacity.get() as usize {
-            self.make_room(size)?;
-        }
-        let at_once = REPEATED_AT_ONCE.div_ceil(piece.len()).min(times);
-        let block = piece.repeat(at_once);
-        for done in (0..times).step_by(at_once) {
-            self.watch().check()?;
-            let copies = at_once.min(times - done);
-            self.push_counted(&block[..copies * piece.len()], copies * length)?;
-        }
-        Ok(())
-    }
-
-    #[inline(always)]
-    fn push_counted(&mut self, text: &str, length: usize) -> Result<()> {
-        let (size, length) = (self.len() + text.len(), self.length() + length);
-        if length > MAX_ITEMS {
-            return Err(too_long());
-        }
-        if !self.is_unique() || size > self.capacity.get() as usize {
-            self.make_room(size)?;
-        }
-        // SAFETY: the string is ours alone and has room. `text` is not part of it, because
-        // borrowing it would have taken a second reference.
-        unsafe { copy_bytes(text.as_bytes(), self.bytes.get().add(self.len())) };
-        self.size.set(size as u32);
-        self.length.set(length as u32);
-        self.hash.set(0);
-        Ok(())
-    }
-
-    #[inline(never)]
-    fn make_room(&mut self, size: usize) -> Result<()> {
-        let arena = Arena::of(self.header());
-        if !self.is_unique() {
-            // Whoever appends once tends to append again.
-            let copy = empty_string(
-                arena,
-                if size < 24 {
-                    32
-                } else {
-                    size.saturating_add(16)
-                },
-            )?;
-            // SAFETY: the copy is fresh and has room.
-            unsafe { copy_bytes(self.as_bytes(), copy.bytes.get()) };
-            copy.size.set(self.size.get());
-            copy.length.set(self.length.get());
-            *self = copy;
-            return Ok(());
-        }
-        let doubled = (self.capacity.get() as usize * 2).min(u32::MAX as usize);
-        let capacity = u32::try_from(size.max(doubled)).map_err(|_| too_long())?;
-        // SAFETY: these are the string's own bytes, which nobody borrows from a unique `&mut`.
-        let bytes = unsafe {
-            arena.move_buffer(
-                self.bytes.get(),
-                self.buffer_size(),
-                self.len(),
-                capacity as usize,
-            )?
-        };
-        self.bytes.set(bytes);
-        self.capacity.set(capacity);
-        Ok(())
-    }
-}
-
-/// Most pieces are a few bytes long, for which a call of `memcpy` costs more than the copy.
-///
-/// # Safety
-/// `to` has room for `from` and does not overlap it.
+/// An empty string that holds at least `room` bytes, and its head, in its own block.
 #[inline(always)]
-unsafe fn copy_bytes(from: &[u8], to: NonNull<u8>) {
-    let (size, from, to) = (from.len(), from.as_ptr(), to.as_ptr());
-    // SAFETY: every access lies within the first `size` bytes of either side.
+fn new_block(arena: &Arena, room: usize) -> Own<Str> {
+    let class = size_class((size_of::<Str>() + room.max(HEAD_BYTES)).div_ceil(8));
+    let memory = arena.take_block(class);
+    // SAFETY: the class holds a `Str`, and at least a head after it.
     unsafe {
-        let ends = |width: usize| {
-            to.copy_from_nonoverlapping(from, width);
-            to.add(size - width)
-                .copy_from_nonoverlapping(from.add(size - width), width);
+        let bytes = memory.byte_add(size_of::<Str>());
+        bytes.cast::<u64>().write(0);
+        let string = Str {
+            header: Header::new(Kinds::STR, class, 0),
+            size: Cell::new(0),
+            length: Cell::new(0),
+            capacity: Cell::new((class_words(class) * 8 - size_of::<Str>()) as u32),
+            hash: Cell::new(0),
+            bytes: Cell::new(bytes.cast()),
         };
-        match size {
-            0 => {}
-            1..4 => {
-                ends(1);
-                to.add(size / 2).write(from.add(size / 2).read());
-            }
-            4..8 => ends(4),
-            8..=16 => ends(8),
-            _ => to.copy_from_nonoverlapping(from, size),
-        }
+        Own::init(memory, string)
     }
 }
 
 #[inline(always)]
 fn empty_string(arena: &Arena, capacity: usize) -> Result<Own<Str>> {
-    let buffer = match capacity {
-        ..=MAX_INLINE => None,
-        _ if capacity > u32::MAX as usize => return Err(too_long()),
-        _ => Some(arena.take_buffer(capacity)?),
-    };
-    let inline = if buffer.is_some() { 0 } else { capacity };
-    let class = size_class((size_of::<Str>() + inline).div_ceil(8));
-    let memory = arena.take_block(class);
-    // SAFETY: the class holds a `Str` and the inline bytes after it.
-    unsafe {
-        let string = Str {
-            header: Header::new(Kinds::STR, class, 0),
-            size: Cell::new(0),
-            length: Cell::new(0),
-            capacity: Cell::new(buffer.map_or(inline_room(class), |_| capacity) as u32),
-            hash: Cell::new(0),
-            bytes: Cell::new(buffer.unwrap_or(memory.byte_add(size_of::<Str>()).cast())),
-            cursor: Cell::new((0, 0)),
-        };
-        Ok(Own::init(memory, string))
+    match capacity {
+        ..=MAX_INLINE => Ok(new_block(arena, capacity)),
+        back => buffer::empty_string(arena, Spare { front: 0, back }),
     }
+}
+
+/// The text of a number, in a block of its own.
+pub(super) fn new_ascii(arena: &Arena, digits: &str) -> Own<Str> {
+    let mut string = new_block(arena, digits.len());
+    let written = string.push_counted(digits, digits.len());
+    written.expect("the block has room for the digits");
+    string
+}
+
+/// The same for an integer.
+pub(super) fn new_decimal(arena: &Arena, number: i64) -> Own<Str> {
+    new_ascii(arena, Digits::default().integer(number))
 }
 
 impl Runtime {
@@ -340,16 +190,10 @@ impl Runtime {
     /// An integer in decimal.
     #[inline]
     pub fn integer_text(&self, number: i64) -> Own<Str> {
-        let room = if SHORT_DECIMALS.contains(&number) {
-            8
-        } else {
-            24
-        };
-        let written = self.empty_string(room).and_then(|mut text| {
-            text.push_integer(number)?;
-            Ok(text)
-        });
-        written.expect("a short string lies in its block, which is never refused")
+        match short_decimal(number) {
+            Some((digits, count)) => self.short_string(u64::from_le_bytes(digits), count),
+            None => new_decimal(&self.arena, number),
+        }
     }
 
     /// The characters of `text` in `range`, as far as there are any.
@@ -357,21 +201,61 @@ impl Runtime {
     pub fn substring(&self, text: &Str, range: Range<usize>) -> Result<Own<Str>> {
         let end = range.end.min(text.length());
         let start = range.start.min(end);
-        let part = text.slice(start..end);
-        let mut string = empty_string(&self.arena, part.len())?;
-        string.push_counted(part, end - start)?;
+        self.part(text, text.offset_of(start)..text.offset_of(end), || {
+            end - start
+        })
+    }
+
+    /// The string for `part`, which is empty or else borrowed from `text`.
+    #[inline]
+    pub fn part_of(&self, text: &Str, part: &str) -> Result<Own<Str>> {
+        let start = match part.is_empty() {
+            true => 0,
+            false => part.as_ptr().addr() - text.as_ptr().addr(),
+        };
+        let bytes = start..start + part.len();
+        assert!(text.get(bytes.clone()).is_some());
+        self.part(text, bytes.clone(), || text.characters_in(bytes))
+    }
+
+    /// The string for a range of `bytes` of `text`, which holds `length()` whole characters.
+    #[inline(always)]
+    fn part(
+        &self,
+        text: &Str,
+        bytes: Range<usize>,
+        length: impl FnOnce() -> usize,
+    ) -> Result<Own<Str>> {
+        let size = bytes.len();
+        if size <= HEAD_BYTES {
+            let unwanted = u64::MAX.unbounded_shl(size as u32 * 8);
+            return Ok(self.short_string(text.word_at(bytes.start) & !unwanted, size));
+        }
+        if size == text.len() {
+            return Ok(Own::share(text));
+        }
+        if size > MAX_INLINE && text.should_share(size) {
+            return Ok(text.view(bytes, length()));
+        }
+        let mut string = empty_string(&self.arena, size)?;
+        string.push_counted(&text[bytes], length())?;
         Ok(string)
     }
 
     /// The string of one character.
     #[inline]
     pub fn char_string(&self, character: char) -> Result<Own<Str>> {
-        self.string(character.encode_utf8(&mut [0; 4]))
+        let mut head = [0; HEAD_BYTES];
+        let size = character.encode_utf8(&mut head).len();
+        Ok(self.short_string(u64::from_le_bytes(head), size))
     }
 
     /// A string with a copy of `text`.
     #[inline]
     pub fn string(&self, text: &str) -> Result<Own<Str>> {
+        if text.len() <= HEAD_BYTES {
+            return Ok(self.short_string(short::head_of(text), text.len()));
+        }
         let mut string = self.empty_string(text.len())?;
         string.push_str(text)?;
         Ok(string)

@@ -70,11 +70,11 @@ support! {
         unsafe { (1..=*count as usize).for_each(|index| release(*count.add(index))) }
     }
 
-    /// Gives the position of a key's entry in a map, or -1.
+    /// Gives the position of a key's entry in a map, or -1. A double stands for its text.
     FIND_KEY = fn find_key(map: &Map, key: u64) -> i64 {
         // SAFETY: generated code keeps the key alive, and its reference.
         let key = ManuallyDrop::new(unsafe { Value::from_bits(key) });
-        map.position(&key).map_or(-1, |position| position as i64)
+        map.find(&key).map_or(-1, |position| position as i64)
     }
 
     /// Tags an integer.

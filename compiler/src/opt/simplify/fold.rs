@@ -1,6 +1,6 @@
 //! Constant folding. Each result here is the one that the machine instruction would give.
 
-use exprc_runtime::{Kinds, libm};
+use exprc_runtime::{Kinds, layout, libm};
 
 use crate::ir::{Const, Interval, Prim};
 
@@ -45,6 +45,8 @@ pub(in crate::opt) fn prim(prim: Prim, args: &[Const]) -> Option<Const> {
         (Const::Str(text), _) => Some(Const::Int(match (prim, last) {
             (Prim::StrLength, _) => text.chars().count() as i64,
             (Prim::StrSize, _) => text.len() as i64,
+            (Prim::StrHead, _) => (text.bytes().take(layout::STR_HEAD_BYTES))
+                .rfold(0, |head, byte| head << 8 | i64::from(byte)),
             (Prim::StrByte, &Const::Int(at)) => (*text.as_bytes().get(at as usize)?).into(),
             _ => return None,
         })),
@@ -94,6 +96,7 @@ fn integers(prim: Prim, a: i64, b: i64) -> Option<Const> {
         Prim::IXor => Const::Int(a ^ b),
         Prim::IShl => Const::Int(a.wrapping_shl(b as u32)),
         Prim::IShr => Const::Int(a.wrapping_shr(b as u32)),
+        Prim::SwapBytes => Const::Int(a.swap_bytes()),
         Prim::IEq => Const::Bool(a == b),
         Prim::INe => Const::Bool(a != b),
         Prim::ILt => Const::Bool(a < b),

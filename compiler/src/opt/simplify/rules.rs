@@ -126,7 +126,7 @@ impl Simplifier<'_> {
             Prim::Denominator => inner(Prim::Rational, 1),
             Prim::CharToInt => inner(Prim::IntToChar, 0),
             Prim::IntToChar => inner(Prim::CharToInt, 0),
-            Prim::StrByte => inner(Prim::AsciiStr, 0),
+            Prim::StrByte | Prim::StrHead => inner(Prim::AsciiStr, 0),
             Prim::StrLength | Prim::StrSize => inner(Prim::AsciiStr, 0).map(|_| self.int(1)),
             Prim::Not => inner(Prim::Not, 0),
             Prim::SmallInt => self.boxed_integer(a),

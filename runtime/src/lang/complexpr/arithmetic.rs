@@ -28,15 +28,6 @@ fn quotient_fault(divisor: i64) -> Error {
     }
 }
 
-/// The text of a String or Char.
-fn piece<'a>(value: &'a Value, buffer: &'a mut [u8; 4]) -> Option<&'a str> {
-    match value.view() {
-        View::Str(text) => Some(text),
-        View::Char(character) => Some(character.encode_utf8(buffer)),
-        _ => None,
-    }
-}
-
 fn repetitions(count: i64) -> Result<usize> {
     usize::try_from(count).map_err(|_| Error::new(format!("cannot repeat something {count} times")))
 }
@@ -79,12 +70,15 @@ builtins!(
                 if let Some((a, b)) = a.as_list().zip(b.as_list()) {
                     return Ok(rt.concatenate(Own::share(a), Own::share(b))?.into());
                 }
-                let (mut left, mut right) = ([0; 4], [0; 4]);
-                let pieces = piece(a, &mut left).zip(piece(b, &mut right));
-                let (first, second) = pieces.ok_or_else(|| mismatch(rt, "+", a, b))?;
-                let mut joined = rt.empty_string(first.len() + second.len())?;
-                joined.push_str(first)?;
-                joined.push_str(second)?;
+                let mut joined = match (a.view(), b.kind().meets(Kinds::STR | Kinds::CHAR)) {
+                    (View::Str(text), true) => Own::share(text),
+                    (View::Char(character), true) => rt.char_string(character)?,
+                    _ => return Err(mismatch(rt, "+", a, b)),
+                };
+                match b.view() {
+                    View::Char(character) => joined = append_char(rt, joined, character)?,
+                    _ => b.as_str().map_or(Ok(()), |text| joined.push(text))?,
+                }
                 Ok(joined.into())
             }
         }

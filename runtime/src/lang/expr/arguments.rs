@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::hints::{self, Operand};
+pub(super) use crate::number::not_finite;
 use crate::{Error, Native, NativeObject, Result, Str, Value, View};
 
 /// What a message calls a value's type.
@@ -75,15 +76,6 @@ fn must_be_finite(number: f64, what: &str) -> Error {
 /// A finite number without its fraction.
 pub(super) fn whole(value: &Value, what: &str) -> Result<f64> {
     finite(value, what).map(f64::trunc)
-}
-
-/// The text of NaN or an infinity.
-pub(super) fn not_finite(number: f64) -> &'static str {
-    match number {
-        f64::INFINITY => "inf",
-        f64::NEG_INFINITY => "-inf",
-        _ => "nan",
-    }
 }
 
 /// As [`whole`]. A number beyond the range becomes its end, which no index or count can reach.

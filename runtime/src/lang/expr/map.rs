@@ -1,17 +1,16 @@
 //! `map`: values under string keys, in the order of their insertion.
 
-use super::arguments::{given, wrong_type};
-use super::operators::number_text;
+use super::arguments::{given, integer, wrong_type};
 use super::string::STRINGS;
 use crate::builtin::Flow::{Arg, Is, Items, Keys, NewList, NewMap};
 use crate::builtin::Store::{Item, Key};
 use crate::{Error, Kinds, List, Map, Own, Result, Runtime, Str, Value, View};
 
-/// A key as it is stored: a number becomes its text.
-fn key_of(rt: &Runtime, key: &Value) -> Result<Value> {
+/// The key, which must be a string or a number. A number stands for its text.
+#[inline]
+fn valid(key: &Value) -> Result<&Value> {
     match key.view() {
-        View::Str(_) => Ok(key.clone()),
-        View::Float(number) => Ok(number_text(rt, number)?.into()),
+        View::Str(_) | View::Float(_) => Ok(key),
         _ => Err(wrong_type(key, "a map's key", "a string or a number")),
     }
 }
@@ -85,8 +84,8 @@ builtins!(
         gives(&[Items(0), Arg(2), Is(Kinds::NIL)]),
         published("map.get(key[, fallback])")
     )]
-    fn map_get(rt: &Runtime, map: &Map, key: &Value, fallback: &Value) -> Result<Value> {
-        let found = map.get(&key_of(rt, key)?);
+    fn map_get(_rt: &Runtime, map: &Map, key: &Value, fallback: &Value) -> Result<Value> {
+        let found = map.by_text().get(valid(key)?);
         Ok(found
             .or_else(|| given(fallback).cloned())
             .unwrap_or(Value::NIL))
@@ -94,21 +93,27 @@ builtins!(
 
     /// Whether there is an entry for `key`.
     #[builtin(reads, published("map.has(key)"))]
-    fn map_has(rt: &Runtime, map: &Map, key: &Value) -> Result<bool> {
-        Ok(map.contains(&key_of(rt, key)?))
+    fn map_has(_rt: &Runtime, map: &Map, key: &Value) -> Result<bool> {
+        Ok(map.by_text().get(valid(key)?).is_some())
     }
 
     /// Stores a value, and gives 1. An entry that exists keeps its place.
     #[builtin(writes(&[Key(0, &[Is(Kinds::STR)]), Item(0, &[Arg(2)])]), own("map.set(key, v)"))]
-    fn map_set(rt: &Runtime, map: &Map, key: &Value, v: Value) -> Result<f64> {
-        map.insert(&key_of(rt, key)?, v)?;
+    fn map_set(_rt: &Runtime, map: &Map, key: &Value, v: Value) -> Result<f64> {
+        map.by_text().insert(valid(key)?, v)?;
         Ok(1.0)
     }
 
     /// Removes an entry, and tells whether it was there.
     #[builtin(writes(&[]), own("map.remove(key)"))]
-    fn map_remove_entry(rt: &Runtime, map: &Map, key: &Value) -> Result<bool> {
-        Ok(map.remove(&key_of(rt, key)?).is_some())
+    fn map_remove_entry(_rt: &Runtime, map: &Map, key: &Value) -> Result<bool> {
+        Ok(map.by_text().remove(valid(key)?).is_some())
+    }
+
+    /// The index that `get` takes, where the array of keys or values is not made.
+    #[builtin(pure)]
+    fn array_index(_rt: &Runtime, i: &Value) -> Result<i64> {
+        integer(i, "the index")
     }
 
     /// A new array of the keys.
@@ -120,6 +125,6 @@ builtins!(
     /// A new array of the values.
     #[builtin(reads, gives(&[NewList(&[Items(0)])]), own("map.values()"))]
     fn map_value_list(rt: &Runtime, map: &Map) -> Result<Own<List>> {
-        rt.list(map.iter().map(|(_, value)| value))
+        rt.list(map.values())
     }
 );

@@ -29,14 +29,6 @@ fn sought(value: &Value) -> Result<&str> {
     string(value, "the text to look for").map(Str::as_str)
 }
 
-/// The number of characters in a range of bytes.
-fn characters_in(text: &Str, bytes: std::ops::Range<usize>) -> usize {
-    match text.length() == text.len() {
-        true => bytes.len(),
-        false => text[bytes].chars().count(),
-    }
-}
-
 /// The byte position of `sought`. Scripts mostly ask whether one character is in a short set, where
 /// setting up a general search would take longer than the search.
 #[inline]
@@ -45,6 +37,17 @@ fn find(text: &str, sought: &str) -> Option<usize> {
         [byte] => memchr::memchr(byte, text.as_bytes()),
         _ => text.find(sought),
     }
+}
+
+/// The pieces between the occurrences of an ASCII character.
+fn split_at_byte(rt: &Runtime, text: &Str, separator: u8) -> Result<Own<List>> {
+    let (pieces, mut start) = (rt.empty_list(0)?, 0);
+    for end in memchr::memchr_iter(separator, text.as_bytes()).chain([text.len()]) {
+        rt.watch().check()?;
+        pieces.push(rt.part_of(text, &text[start..end])?.into())?;
+        start = end + 1;
+    }
+    Ok(pieces)
 }
 
 /// What `text` lacks of `width`.
@@ -142,7 +145,7 @@ builtins!(
         let (s, from) = (sought(s)?, count_or(from, "the start", 0)?);
         let start = text.offset_of(from);
         let found = find(&text[start..], s).filter(|_| from <= text.length());
-        let position = |distance| from + characters_in(text, start..start + distance);
+        let position = |distance| from + text.characters_in(start..start + distance);
         Ok(found.map_or(-1, |distance| position(distance) as i64))
     }
 
@@ -150,7 +153,7 @@ builtins!(
     #[builtin(pure, own("string.last_index_of(s)"))]
     fn string_last_index_of(_rt: &Runtime, text: &Str, s: &Value) -> Result<i64> {
         let found = text.rfind(sought(s)?);
-        Ok(found.map_or(-1, |offset| characters_in(text, 0..offset) as i64))
+        Ok(found.map_or(-1, |offset| text.characters_in(0..offset) as i64))
     }
 
     /// -1, 0 or 1 as it comes before, equals or follows `s` in code point order.
@@ -196,6 +199,7 @@ builtins!(
     fn string_split(rt: &Runtime, text: &Str, separator: &Value) -> Result<Own<List>> {
         match string(separator, "the separator")?.as_str() {
             "" => string_list(rt, text.split_inclusive(|_| true)),
+            separator if separator.len() == 1 => split_at_byte(rt, text, separator.as_bytes()[0]),
             separator => string_list(rt, text.split(separator)),
         }
     }
@@ -238,16 +242,18 @@ builtins!(
     /// The part before the first `s`, or all of it if there is none.
     #[builtin(pure, own("string.before(s)"))]
     fn string_before(rt: &Runtime, text: &Str, s: &Value) -> Result<Own<Str>> {
-        rt.string(
-            text.split_once(sought(s)?)
-                .map_or(text, |(before, _)| before),
-        )
+        let end = find(text, sought(s)?).unwrap_or(text.len());
+        rt.part_of(text, &text[..end])
     }
 
     /// The part after the first `s`, or `''` if there is none.
     #[builtin(pure, own("string.after(s)"))]
     fn string_after(rt: &Runtime, text: &Str, s: &Value) -> Result<Own<Str>> {
-        rt.string(text.split_once(sought(s)?).map_or("", |(_, after)| after))
+        let s = sought(s)?;
+        rt.part_of(
+            text,
+            find(text, s).map_or("", |start| &text[start + s.len()..]),
+        )
     }
 
     /// It filled on the left up to `width`, with spaces or the character `fill`.
@@ -269,19 +275,19 @@ builtins!(
     /// It without whitespace, or without any of `chars`, at both ends.
     #[builtin(pure, own("string.trim([chars])"))]
     fn string_trim(rt: &Runtime, text: &Str, chars: &Value) -> Result<Own<Str>> {
-        rt.string(text.trim_matches(trimmed_set(chars)?))
+        rt.part_of(text, text.trim_matches(trimmed_set(chars)?))
     }
 
     /// It without whitespace, or without any of `chars`, at the start.
     #[builtin(pure, own("string.trim_left([chars])"))]
     fn string_trim_left(rt: &Runtime, text: &Str, chars: &Value) -> Result<Own<Str>> {
-        rt.string(text.trim_start_matches(trimmed_set(chars)?))
+        rt.part_of(text, text.trim_start_matches(trimmed_set(chars)?))
     }
 
     /// It without whitespace, or without any of `chars`, at the end.
     #[builtin(pure, own("string.trim_right([chars])"))]
     fn string_trim_right(rt: &Runtime, text: &Str, chars: &Value) -> Result<Own<Str>> {
-        rt.string(text.trim_end_matches(trimmed_set(chars)?))
+        rt.part_of(text, text.trim_end_matches(trimmed_set(chars)?))
     }
 
     /// It in upper case, by Unicode's rules and no locale's.

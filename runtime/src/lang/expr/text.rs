@@ -15,10 +15,7 @@ pub(super) struct NumberText(Digits);
 impl NumberText {
     #[inline]
     pub fn of(&mut self, number: f64) -> &str {
-        match number.is_finite() {
-            true => self.0.ecmascript(number),
-            false => not_finite(number),
-        }
+        self.0.plain(number)
     }
 
     pub fn owned(number: f64) -> String {

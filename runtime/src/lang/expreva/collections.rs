@@ -130,7 +130,7 @@ builtins!(
     #[builtin(reads)]
     fn search_text(rt: &Runtime, text: &Str, wanted: &Value) -> Result<f64> {
         let found = text.find(to_text(rt, wanted)?.as_str());
-        Ok(found.map_or(-1.0, |offset| text[..offset].chars().count() as f64))
+        Ok(found.map_or(-1.0, |offset| text.characters_in(0..offset) as f64))
     }
 
     /// The first key whose value equals `wanted`, or nil.

@@ -124,13 +124,14 @@ builtins!(
 
     /// `container.(key)`
     #[builtin(reads, gives(&[Items(0), Is(Kinds::NIL)]))]
-    fn member(_rt: &Runtime, container: &Value, key: &Value) -> Result<Value> {
+    fn member(rt: &Runtime, container: &Value, key: &Value) -> Result<Value> {
         let found = match (container.view(), key.view()) {
             (View::List(items), _) => to_index(key).and_then(|index| items.get(index)),
             (View::Map(pairs), View::Str(_)) => pairs.get(key),
-            (View::Map(pairs), View::Float(key)) => {
-                pairs.get_str(Digits::default().ecmascript(key))
+            (View::Map(pairs), View::Float(number)) if number.is_finite() => {
+                pairs.by_text().get(key)
             }
+            (View::Map(pairs), View::Float(_)) => pairs.get(&to_key(rt, key)?.into()),
             (View::Map(_), _) => None,
             _ => return Err(no_members("read", container, key)),
         };

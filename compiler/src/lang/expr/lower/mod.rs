@@ -10,6 +10,7 @@ mod control;
 mod dispatch;
 mod format;
 pub(super) mod library;
+mod listings;
 mod operators;
 mod session_object;
 mod variables;
@@ -314,7 +315,8 @@ impl Lowering<'_> {
             }
             Kind::Method(receiver, name, arguments) => {
                 let request = Request::Method(name.clone(), arguments.len());
-                self.member(request, *receiver, arguments, span)
+                self.use_of_listing(*receiver, name, arguments, span)
+                    .unwrap_or_else(|| self.member(request, *receiver, arguments, span))
             }
             Kind::Property(receiver, name) => {
                 self.member(Request::Property(name.clone()), *receiver, &[], span)

@@ -37,7 +37,8 @@ impl Lowering<'_> {
         tail: bool,
     ) -> Node {
         if let Some(call) = self.as_built_in_call(id) {
-            return self.call_built_in(&call);
+            let direct = self.use_of_keys(id);
+            return direct.unwrap_or_else(|| self.call_built_in(&call));
         }
         let span = self.syntax.span(id);
         let placed = |call: Node| match tail {

@@ -5,6 +5,7 @@ mod calls;
 mod free_names;
 mod host;
 mod lambdas;
+mod listings;
 mod pipeline;
 mod quiet;
 mod traversals;
@@ -102,10 +103,10 @@ impl Lowering<'_> {
                 self.perhaps(|lowering| lowering.expr(*otherwise, tail)),
             ),
             Expr::Assign(target, value) => self.assign(*target, *value),
-            Expr::Member(container, key) => {
+            Expr::Member(container, key) => self.use_of_keys(id).unwrap_or_else(|| {
                 let operands = self.values(&[*container, *key]);
                 self.access(operands, id)
-            }
+            }),
             Expr::Lambda(params, body) => Node::closure(self.lambda("", params, *body)),
             Expr::Call(callee, arguments) => self.call(*callee, arguments, id, tail),
             Expr::List(items) => self.list(items),
@@ -153,19 +154,8 @@ impl Lowering<'_> {
 
     fn assign_member(&mut self, target: ExprId, value: ExprId) -> Node {
         let mut operands = self.values(&self.syntax[target].parts());
-        let mut steps = Steps::default();
-        let value = match self.syntax[value] {
-            Expr::Binary(Operator::Add, a, b) if matches!(self.syntax[a], Expr::Member(..)) => {
-                operands.extend(self.values(&[a, b]));
-                operands = Node::get_all(&steps.keep_all(self.program, operands));
-                steps.push(self.op("vacate_member", operands.clone(), target));
-                let terms = operands.split_off(2);
-                self.op("add", terms, value)
-            }
-            _ => self.value(value),
-        };
-        operands.push(value);
-        steps.ending_with(self.access(operands, target))
+        operands.push(self.value(value));
+        self.access(operands, target)
     }
 
     fn list(&mut self, items: &[Item]) -> Node {
