@@ -91,6 +91,36 @@ fn a_list_in_a_field_or_a_container_is_reused() {
 }
 
 #[test]
+fn last_nth_and_skip_do_not_walk_a_list() {
+    let source = "let l = list(0..10000); let t = 0; let f = last;
+        for i: 0..10000 { t += last(l) + nth(i, l) + (skip(i, l) |> next) + f(l); } println(t);";
+    for options in [&[][..], &["-O0"]] {
+        assert_eq!(in_linear_steps("cxpr", source, options), "299970000\n");
+    }
+    let source = r#"let l = [1, nil, 3]; println([last([]), last("aé"), last([1, nil]), nth(3, l),
+        nth(2, l), nth(1, "éa"), list(skip(2, l)), list(skip(9, l)), list(skip(1, skip(1, l)))]);"#;
+    let expected = "[nil, 'é', nil, nil, 3, 'a', [3], [], [3]]\n";
+    assert_eq!(output("cxpr", source), expected);
+}
+
+#[test]
+fn a_loop_with_look_ups_prefetches_a_long_list_of_objects() {
+    let prefetches = |body: &str| {
+        let source = format!(
+            "struct P {{ name, n }} let ps = 0..17000 |: fn(i) (P~{{str(i), i}}) |> list;
+            sort_by_key(ps, fn(p) (p.n * 7919 % 17000)); let m = {{\"7\": 1}}; let t = 0;
+            for p: ps {{ {body} }} println(t);"
+        );
+        assert_eq!(output("cxpr", &source), "7\n");
+        let folder = Folder::new().with("main.cxpr", source);
+        let ir = folder.exprc(&["build", "main.cxpr", "--emit=ir"]).stdout;
+        ir.contains("@prefetch")
+    };
+    assert!(prefetches("if has(m, p.name) { t += p.n; }"));
+    assert!(!prefetches("if p.n == 7 { t += p.n; }"));
+}
+
+#[test]
 fn a_list_that_something_else_holds_is_left_alone() {
     let source = "let a = [1]; let b = a; a = a + [2]; let l = [b, b]; l[0] += [3];
         let m = {1: b}; m[1] = [4] + m[1]; let c = [5, 6]; c = c + c; println([a, b, l, m, c]);";

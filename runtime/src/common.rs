@@ -6,6 +6,9 @@ use crate::builtin::Flow::{Arg, Is, Items, Keys, NewList, NewMap};
 use crate::builtin::{Intrinsic, Literal, Store};
 use crate::{Error, Kinds, List, Map, Own, Record, Result, Runtime, Str, Value};
 
+/// How many items one call of `prefetch` deals with. It is a power of two.
+pub const PREFETCH_BATCH: usize = 8;
+
 fn hexadecimal(words: &str) -> impl Iterator<Item = u64> {
     words
         .split(' ')
@@ -130,6 +133,12 @@ builtins!(
         if !std::ptr::eq(list, first) && !std::ptr::eq(list, second) {
             list.replace(index as usize, Value::NIL);
         }
+    }
+
+    /// Starts to fetch into the cache what a loop that has reached this item will soon need.
+    #[builtin(acts, shallow)]
+    fn prefetch(_rt: &Runtime, list: &List, index: i64) -> () {
+        list.prefetch(index as usize + PREFETCH_BATCH, PREFETCH_BATCH);
     }
 
     /// A new list of the doubles whose bits are written out in hexadecimal.

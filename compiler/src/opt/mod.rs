@@ -205,6 +205,7 @@ impl<'a> Passes<'a> {
             self.version(Pass::VersionOuter, loops::Level::Outer);
             self.run(Pass::Safepoints, |_, f| loops::eliminate_safepoints(f));
             self.run(Pass::Vectorise, |_, f| loops::vectorise(f));
+            self.run(Pass::Prefetch, |_, f| loops::prefetch(f));
         }
         self.run(Pass::IfConvert, |_, f| if_convert::run(f));
         self.run(Pass::Rotate, |_, f| loops::rotate(f));

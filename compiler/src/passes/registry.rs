@@ -67,6 +67,7 @@ passes! {
     VersionOuter "version-outer" "Gives the loop around versioned loops a fast copy too";
     Safepoints "safepoints" "Removes the test for a timeout from a loop over one list";
     Vectorise "vectorise" "Computes several items of a list at once";
+    Prefetch "prefetch" "Fetches the next objects of a long list into the cache";
     IfConvert "if-convert" "Turns a branch between cheap values into a select";
     Rotate "rotate" "Moves a loop's exit test to its bottom";
     TailDuplicate "tail-duplicate" "Gives each path to an error its own copy of the report";

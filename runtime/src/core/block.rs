@@ -153,7 +153,7 @@ unsafe fn dismantle(arena: &Arena, block: NonNull<Header>, depth: u32) -> bool {
                 continue;
             };
             if let Some(&later) = contents.get(index + PREFETCH_DISTANCE) {
-                prefetch(later);
+                prefetch(later, 0);
             }
             let count = &child.as_ref().count;
             if count.get() > 1 {
@@ -184,17 +184,17 @@ unsafe fn dismantle(arena: &Arena, block: NonNull<Header>, depth: u32) -> bool {
     deferred
 }
 
-/// Asks the processor to fetch the header of a value's block, if it has one.
+/// Asks the processor to fetch the byte at `offset` in a value's block, if it has one.
 #[inline(always)]
-fn prefetch(bits: u64) {
+pub(super) fn prefetch(bits: u64, offset: usize) {
     #[cfg(target_arch = "x86_64")]
     if let Some(block) = block_of(bits) {
         use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
         // SAFETY: it is only a hint, which every x86-64 processor takes.
-        unsafe { _mm_prefetch::<_MM_HINT_T0>(block.as_ptr().cast()) };
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(block.as_ptr().wrapping_byte_add(offset).cast()) };
     }
     #[cfg(not(target_arch = "x86_64"))]
-    let _ = bits;
+    let _ = (bits, offset);
 }
 
 /// Whether it is a record that holds no block, as most that are freed are.

@@ -5,7 +5,7 @@ use std::ptr::NonNull;
 use std::slice;
 
 use super::arena::Arena;
-use super::block::{Block, Header, block_of, plain_start};
+use super::block::{Block, Header, block_of, plain_start, prefetch};
 use super::layout::size_class;
 use super::vector::{Element, Vector};
 use super::{MAX_ITEMS, Own, Runtime, Value};
@@ -193,6 +193,30 @@ impl List {
         let result = work(unsafe { slice::from_raw_parts_mut(start.as_ptr(), length) });
         self.0.length.set(length);
         result
+    }
+
+    /// Prefetches what the `count` items from `start` hold, and the `count` items after those,
+    /// whose turn that is at the next call.
+    pub(crate) fn prefetch(&self, start: usize, count: usize) {
+        /// Items this close were made one after another, which the processor notices by itself.
+        const NEAR_BYTES: u64 = 4096;
+        /// Objects can be long, and their first values are as good a guess as any.
+        const FIRST_VALUES: usize = 12;
+        let Some(items) = self.slots().get(start..start + 2 * count) else {
+            return;
+        };
+        let (due, later) = items.split_at(count);
+        if due[0].abs_diff(later[0]) < NEAR_BYTES {
+            return;
+        }
+        // A small block may well lie in two cache lines.
+        let both_ends = |&bits: &u64| [0, 48].into_iter().for_each(|at| prefetch(bits, at));
+        later.iter().for_each(both_ends);
+        for object in due.iter().filter_map(|&bits| block_of(bits)) {
+            // SAFETY: the list keeps its items alive.
+            let held = unsafe { object.as_ref() }.contents();
+            held.iter().take(FIRST_VALUES).for_each(both_ends);
+        }
     }
 
     /// Makes room for `more` items.

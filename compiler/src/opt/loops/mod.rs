@@ -3,6 +3,7 @@
 mod bounds;
 mod counted;
 mod hoist;
+mod prefetch;
 mod preheader;
 mod promote;
 mod rotate;
@@ -21,6 +22,7 @@ use crate::ir::loops::Loops;
 use crate::ir::{Block, Function, Inst};
 pub(super) use bounds::run as hoist_bounds;
 pub(super) use hoist::run as hoist;
+pub(super) use prefetch::run as prefetch;
 pub(super) use preheader::resolve_opaque_predicates;
 pub(super) use promote::run as promote;
 pub(super) use rotate::run as rotate;

@@ -68,7 +68,11 @@ impl Lowering<'_> {
     }
 
     fn drain(&mut self, call: &LibraryCall) -> Node {
-        let (last, stream) = self.sole_operand(call, Node::nil());
+        let (last, mut stream) = self.sole_operand(call, Node::nil());
+        if let Some((items, position)) = stream.bare_iterable() {
+            let start = self.op("last_position", [Node::get(items)], call.span);
+            stream.setup.push(Node::set(position, start));
+        }
         let rounds = self.each(&stream, |_, item| match call.row.name {
             "last" => Node::set(last, item),
             _ => Node::nil(),
@@ -92,7 +96,8 @@ impl Lowering<'_> {
     }
 
     fn nth(&mut self, call: &LibraryCall) -> Node {
-        let (left, stream) = self.count_and_items(Steps::default(), "nth", call);
+        let (left, mut stream) = self.count_and_items(Steps::default(), "nth", call);
+        self.pass_over(&mut stream, left, call.span);
         let found = self.program.label();
         let rounds = self.each(&stream, |_, item| {
             Node::branch(

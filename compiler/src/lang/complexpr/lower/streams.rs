@@ -74,6 +74,16 @@ impl Stream {
         self.setup.ending_with(result)
     }
 
+    /// The source and its position, if no stage would notice that items were passed over.
+    pub fn bare_iterable(&self) -> Option<(Var, Var)> {
+        match self.source {
+            Source::Iterable { items, position } if self.adapters.is_empty() => {
+                Some((items, position))
+            }
+            _ => None,
+        }
+    }
+
     /// A `take` that has had its fill pulls nothing more.
     fn stop_if_taken(&self) -> Node {
         let adapters = self.adapters.iter();
@@ -194,10 +204,21 @@ impl Lowering<'_> {
         let adapter = if user == "take" {
             Adapter::Take
         } else {
+            self.pass_over(&mut stream, left, call.span);
             Adapter::Skip
         };
         stream.adapters.push((adapter(left), call.span));
         stream
+    }
+
+    /// Starts a bare list or string up to `left` items later, and takes as many from `left`.
+    pub(super) fn pass_over(&mut self, stream: &mut Stream, left: Var, span: Span) {
+        if let Some((items, position)) = stream.bare_iterable() {
+            let passed = self.op("skippable", [items, left].map(Node::get), span);
+            stream.setup.push(Node::set(position, passed));
+            let rest = Node::prim(Prim::ISub, Node::get_all(&[left, position]));
+            stream.setup.push(Node::set(left, rest));
+        }
     }
 
     pub(super) fn stage_function(&mut self, setup: &mut Steps, f: ExprId, arity: usize) -> Callee {
