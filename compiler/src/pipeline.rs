@@ -24,6 +24,8 @@ pub(crate) struct Options {
     /// The limits that the code must test.
     pub limits: Limits,
     pub passes: Control,
+    /// See [`Module::is_kernel`].
+    pub is_kernel: bool,
 }
 
 pub(crate) fn compile(program: &mut Program, mut top_level: Node, options: &Options) -> Module {
@@ -73,6 +75,7 @@ fn specialised(program: &mut Program, top_level: Node, options: &Options) -> Mod
     let mut module = passes.time(Pass::Lower, || {
         lower::lower(program, top_level, optimise, incremental, inherited, limits)
     });
+    module.is_kernel = options.is_kernel;
     verify::all_after("lowering", &module, Stage::Generic);
     if optimise {
         // Before inference, so that a global's type can differ from one statement to the next.
@@ -107,6 +110,7 @@ pub(crate) fn kernel(
                 optimise: true,
                 limits: options.limits,
                 passes: passes.clone(),
+                is_kernel: true,
                 ..Options::default()
             };
             let mut module = specialised(program, top_level, &options);

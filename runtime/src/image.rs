@@ -23,6 +23,8 @@ pub struct Image {
     pub strings: Vec<String>,
     /// Whether the code reads the table of one-character strings.
     pub uses_ascii: bool,
+    /// The names of the types that are values, by their numbers. Empty if the code asks for none.
+    pub types: Vec<String>,
     /// The global variables.
     pub globals: Vec<Global>,
     /// The variables that come from outside.

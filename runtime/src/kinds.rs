@@ -47,6 +47,8 @@ impl Kinds {
 
     /// Either boolean.
     pub const BOOL: Self = Self::FALSE.or(Self::TRUE);
+    /// An integer or a double.
+    pub const INT_OR_FLOAT: Self = Self::INT.or(Self::FLOAT);
     /// The kinds whose contents inference follows.
     pub const CONTAINER: Self = Self::LIST.or(Self::MAP).or(Self::RECORD).or(Self::FUNCTION);
     /// The kinds that are a pointer to a counted block even when unboxed.

@@ -8,6 +8,7 @@ mod large;
 mod loops;
 mod numbers;
 mod passes;
+mod types;
 
 use crate::support::Folder;
 

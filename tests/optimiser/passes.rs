@@ -177,7 +177,7 @@ fn digits_are_appended_in_place_but_not_prepended() {
 }
 
 #[test]
-fn the_type_of_a_struct_is_its_shape_unless_the_name_may_be_another() {
+fn the_type_of_a_struct_is_its_shape_under_any_name() {
     assert_snapshot!(transcript(
         "cxpr",
         &[

@@ -296,6 +296,9 @@ impl<'a> Translator<'a, '_> {
         smallvec![match inst.op {
             Op::Const(_) | Op::Fail => return Registers::new(),
             Op::Prim(Prim::Complex | Prim::Rational) => return self.all_registers(args).into(),
+            Op::Prim(prim) if prim.unmixed().is_some() => {
+                return self.mixed_arithmetic(prim, args).into();
+            }
             Op::Prim(prim) => self.prim(prim, args),
             Op::Is(_) | Op::Within(_) => self.test_as_boolean(inst),
             Op::IsLeaf => self.is_leaf(args[0]),
@@ -321,7 +324,8 @@ impl<'a> Translator<'a, '_> {
             Op::Copy | Op::Named(_) => return self.copy(args[0]),
             Op::Select => self.select(args[0], args[1], args[2]),
             Op::OpaqueTrue => self.constant(&Const::Bool(true)),
-            Op::Get(_) | Op::Set(_) | Op::CallClosure { .. } => unreachable!("not typed IR"),
+            Op::Get(_) | Op::Set(_) | Op::Exclude(_) | Op::CallClosure { .. } =>
+                unreachable!("not typed IR"),
         }]
     }
 

@@ -78,7 +78,12 @@ impl Translator<'_, '_> {
                 .collect();
         }
         let word = self.ins().load(I64, TRUSTED, base, offset);
-        if location.is_tagged() {
+        if Repr::of(kinds) == Repr::Mixed {
+            let double = self.ins().load(F64, TRUSTED, base, offset);
+            // A field's integer is mostly a whole literal, while a list may be integers and `inf`.
+            let is_field = matches!(location, Location::Field(..));
+            self.unbox_mixed(word, double, is_field).into()
+        } else if location.is_tagged() {
             self.unbox(word, kinds)
         } else {
             smallvec![word]

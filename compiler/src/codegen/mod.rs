@@ -19,6 +19,7 @@ pub(crate) mod kernel;
 mod limits;
 mod map_lookup;
 mod memory;
+mod mixed;
 mod number_keys;
 pub(crate) mod object_file;
 mod perf_map;

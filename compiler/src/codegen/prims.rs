@@ -15,7 +15,7 @@ const ALL_WHOLE: f64 = (1u64 << 52) as f64;
 const SIGN: u64 = 1 << 63;
 
 impl Translator<'_, '_> {
-    /// Every primitive but the two whose result takes two registers.
+    /// Every primitive but those whose result takes several registers.
     pub fn prim(&mut self, prim: Prim, args: &[Value]) -> clif::Value {
         if let Some(result) = self.with_constant(prim, args) {
             return result;
@@ -94,7 +94,7 @@ impl Translator<'_, '_> {
             Prim::IsSmallInt => self.is_small_int(a),
             Prim::SmallInt => self.small_value(a),
             Prim::CharToInt | Prim::IntToChar | Prim::KnownSmall => a,
-            Prim::Real | Prim::Numerator => a,
+            Prim::Real | Prim::Numerator | Prim::MixedToFloat => a,
             Prim::Imaginary | Prim::Denominator => b,
             Prim::StrLength => self.ins().uload32(TRUSTED, a, layout::STR_LENGTH),
             Prim::StrSize => self.ins().uload32(TRUSTED, a, layout::STR_SIZE),
@@ -107,13 +107,28 @@ impl Translator<'_, '_> {
                 let address = self.ins().iadd(bytes, b);
                 self.ins().uload8(I64, TRUSTED, address, 0)
             }
-            Prim::AsciiStr => {
-                let table = self.runtime_word(layout::ASCII);
+            Prim::AreIntegers => {
+                let (a, b) = (self.mixed(args[0]), self.mixed(args[1]));
+                self.ins().band(a.is_integer, b.is_integer)
+            }
+            Prim::ShapeLabel => self.shape_code(a, layout::SHAPE_LABEL),
+            Prim::TypeNumber => {
+                let shape = self.shape_number(a);
+                self.ins().iadd_imm_s(shape, -1)
+            }
+            Prim::AsciiStr | Prim::TypeValue => {
+                let table = self.runtime_word(match prim {
+                    Prim::AsciiStr => layout::ASCII,
+                    _ => layout::TYPES,
+                });
                 let address = self.element(table, args[0]);
                 self.ins().load(I64, TRUSTED, address, 0)
             }
             Prim::Libm(function) => self.libm(function, &registers),
-            Prim::Complex | Prim::Rational => unreachable!("these take two registers"),
+            Prim::Complex | Prim::Rational | Prim::MixedAdd | Prim::MixedSub | Prim::MixedMul => {
+                unreachable!("these take several registers")
+            }
+            Prim::AreMixed => unreachable!("specialisation answers this"),
         }
     }
 

@@ -44,13 +44,17 @@ pub(super) struct Program<'a> {
 
 /// Enters in the image what the code will look for in the runtime.
 pub(super) fn collect_constants(module: &mut Module) {
-    let mut strings = Vec::new();
+    let (mut strings, mut uses_types) = (Vec::new(), false);
     for inst in module.functions.values().flat_map(Function::insts) {
         match &inst.op {
             Op::Const(Const::Str(text)) => strings.push(&**text),
             Op::Prim(Prim::AsciiStr) => module.image.uses_ascii = true,
+            Op::Prim(Prim::TypeValue) => uses_types = true,
             _ => {}
         }
+    }
+    if !uses_types {
+        module.image.types.clear();
     }
     strings.sort_unstable();
     strings.dedup();
@@ -64,6 +68,7 @@ pub(super) fn register_types(repr: Repr) -> &'static [clif::Type] {
         Repr::Bool => &[I8],
         Repr::Complex => &[F64, F64],
         Repr::Rational => &[I64, I64],
+        Repr::Mixed => &[F64, I64, I8],
         Repr::Int | Repr::Char | Repr::Pointer | Repr::Tagged => &[I64],
     }
 }
@@ -294,6 +299,8 @@ impl<'a> Program<'a> {
             ] {
                 pointers.extend(func.map(|func| (at(offset), self.funcs[func])));
             }
+            let label = self.module.image.shapes[id.index()].label;
+            bytes[at(layout::SHAPE_LABEL)..][..4].copy_from_slice(&label.to_le_bytes());
             if let Some(closure) = shape.closure {
                 let arity = match closure.arity {
                     Arity::Exact => closure.params as i64,

@@ -76,6 +76,9 @@ impl Translator<'_, '_> {
             (_, Repr::Float, Some(double)) => smallvec![double],
             (Repr::Float, Repr::Tagged, _) => self.registers(value),
             (from, to, _) if from == to => self.registers(value),
+            (_, Repr::Mixed, _) => self.mixed(value).into(),
+            (Repr::Mixed, Repr::Float, _) => smallvec![self.mixed(value).double],
+            (Repr::Mixed, Repr::Int, _) => smallvec![self.mixed(value).integer],
             _ => {
                 let tagged = self.tagged(value);
                 self.unbox(tagged, to)
@@ -104,6 +107,7 @@ impl Translator<'_, '_> {
             }
             Repr::Int if self.operands(Prim::KnownSmall, value).is_some() => self.small_int(first),
             Repr::Int => self.box_int(first),
+            Repr::Mixed => self.box_mixed(value),
             Repr::Complex | Repr::Rational => {
                 let parts = self.registers(value);
                 let block = self.new_block_of(self.function.values[value], 0, &parts);
@@ -128,7 +132,7 @@ impl Translator<'_, '_> {
             .iadd_imm_s(tagged, (layout::ZERO as i64).wrapping_neg())
     }
 
-    fn box_int(&mut self, number: clif::Value) -> clif::Value {
+    pub fn box_int(&mut self, number: clif::Value) -> clif::Value {
         let call = |this: &mut Self| this.support(support::BOX_INT, &[this.rt, number])[0];
         if self.is_rare {
             return call(self);
@@ -167,6 +171,10 @@ impl Translator<'_, '_> {
                 };
                 self.usually(small, |this| this.boxed_part(tagged, I64, 0))
             }
+            Repr::Mixed => {
+                let double = self.bitcast(F64, tagged);
+                return self.unbox_mixed(tagged, double, false).into();
+            }
             repr @ (Repr::Complex | Repr::Rational) => {
                 let ty = register_types(repr)[0];
                 return (0..2)
@@ -185,6 +193,10 @@ impl Translator<'_, '_> {
     fn compare(&mut self, condition: IntCC, word: clif::Value, bits: u64) -> clif::Value {
         let bits = self.word(bits);
         self.ins().icmp(condition, word, bits)
+    }
+
+    pub fn is_not_double(&mut self, tagged: clif::Value) -> clif::Value {
+        self.compare(IntCC::UnsignedGreaterThanOrEqual, tagged, layout::UNSET)
     }
 
     pub fn is_block(&mut self, tagged: clif::Value) -> clif::Value {
@@ -206,10 +218,14 @@ impl Translator<'_, '_> {
         self.ins().load(I32, TRUSTED, block, layout::TAG)
     }
 
+    pub fn shape_number(&mut self, block: clif::Value) -> clif::Value {
+        let tag = self.ins().uload32(TRUSTED, block, layout::TAG);
+        self.ins().ushr_imm_s(tag, i64::from(layout::SHAPE_SHIFT))
+    }
+
     /// A word of the runtime's `ShapeCode` for a record.
     pub fn shape_code(&mut self, record: clif::Value, offset: i32) -> clif::Value {
-        let tag = self.ins().uload32(TRUSTED, record, layout::TAG);
-        let shape = self.ins().ushr_imm_s(tag, i64::from(layout::SHAPE_SHIFT));
+        let shape = self.shape_number(record);
         let row = self.ins().imul_imm_s(shape, layout::SHAPE_CODE_SIZE as i64);
         let table = self.runtime_word(layout::SHAPE_CODE);
         let row = self.ins().iadd(table, row);
@@ -267,15 +283,16 @@ impl Translator<'_, '_> {
         if passing.is_never() || failing.is_never() {
             return self.jump(if failing.is_never() { yes } else { no }, &[]);
         }
-        if self.function.repr(value) == Repr::Bool {
-            let (if_true, if_false) = if passing == Kinds::TRUE {
-                (yes, no)
-            } else {
-                (no, yes)
+        let flag = match self.function.repr(value) {
+            Repr::Bool => Some((self.register(value), Kinds::TRUE)),
+            Repr::Mixed => Some((self.mixed(value).is_integer, Kinds::INT)),
+            _ => None,
+        };
+        if let Some((flag, if_set)) = flag {
+            return match passing == if_set {
+                true => self.fork(flag, yes, no),
+                false => self.fork(flag, no, yes),
             };
-            let register = self.register(value);
-            self.fork(register, if_true, if_false);
-            return;
         }
         // Whichever side has fewer tests is the one to look for.
         let cost = |kinds: Kinds| {

@@ -37,8 +37,8 @@ pub(super) struct Analysis<'a> {
     pub heap: Heap,
     pub instances: Instances,
     pub globals: Vec<CellId>,
-    /// The site of the records of each shape that is not `per_alloc_site`.
-    shape_sites: SecondaryMap<ShapeId, Option<AllocSite>>,
+    /// For each shape that is not `per_alloc_site`, its [two sites](Self::shape_sites).
+    shape_sites: SecondaryMap<ShapeId, Option<[AllocSite; 2]>>,
     pub call_entries: SecondaryMap<ShapeId, Option<InstanceId>>,
     pub text_entries: SecondaryMap<ShapeId, Option<InstanceId>>,
     adapters: FxHashMap<(ShapeId, Adapter), Func>,
@@ -92,23 +92,26 @@ impl Analysis<'_> {
         if shape.inherited && shape.closure.is_some() {
             self.add_call_entry(id);
         } else if shape.inherited && !shape.per_alloc_site {
-            let site = self.shape_site(id);
-            for cell in self.heap.sites[site.id].cells.clone() {
-                self.heap.write(cell, &Type::any_of(Kinds::ALL));
+            for site in self.shape_sites(id) {
+                for cell in self.heap.sites[site.id].cells.clone() {
+                    self.heap.write(cell, &Type::any_of(Kinds::ALL));
+                }
             }
             self.add_text_entry(id);
         }
     }
 
-    pub fn shape_site(&mut self, id: ShapeId) -> AllocSite {
+    /// The sites of a shape's records: of those that are made with no integer, and of the others.
+    /// So one `Vec~{0, 1, 0}` does not make every vector's fields "an integer or a double".
+    pub fn shape_sites(&mut self, id: ShapeId) -> [AllocSite; 2] {
         let fields = self.module.shapes[id].fields;
-        let new = || self.heap.new_site(Kinds::RECORD, Some(id), fields, None);
-        *self.shape_sites[id].get_or_insert_with(new)
+        let new = |()| self.heap.new_site(Kinds::RECORD, Some(id), fields, None);
+        *self.shape_sites[id].get_or_insert_with(|| [(); 2].map(new))
     }
 
-    /// The site of a shape's records, if there can be any.
-    pub fn known_shape_site(&self, id: ShapeId) -> Option<AllocSite> {
-        self.shape_sites[id]
+    /// The same, if there can be any such records.
+    pub fn known_shape_sites(&self, id: ShapeId) -> impl Iterator<Item = AllocSite> {
+        self.shape_sites[id].into_iter().flatten()
     }
 
     fn add_call_entry(&mut self, shape: ShapeId) {
@@ -122,7 +125,7 @@ impl Analysis<'_> {
 
     pub fn add_text_entry(&mut self, shape: ShapeId) {
         if let (Some(func), None) = (self.module.shapes[shape].text, self.text_entries[shape]) {
-            let record = Type::of_sites([self.shape_site(shape)]);
+            let record = Type::of_sites(self.shape_sites(shape));
             self.text_entries[shape] = Some(self.enter(func, record));
         }
     }

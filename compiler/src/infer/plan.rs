@@ -38,6 +38,8 @@ pub(super) struct Note {
     pub old: Option<Kinds>,
     /// Whether its first operand is certain to have the shape that it needs.
     pub has_shape: bool,
+    /// For the exclusion of a shape: the one shape that remains of several.
+    pub remaining: Option<ShapeId>,
 }
 
 /// One specialisation of each function, with the kinds that generic IR declares.
@@ -161,6 +163,9 @@ impl Planner<'_, '_> {
                 let holder = first?.narrow(analysis.module.shapes[shape].kind());
                 let mut shapes = holder.sites.iter().map(|&site| analysis.shape_of(site));
                 note.has_shape = holder.unknown.is_never() && shapes.all(|s| s == Some(shape));
+            }
+            Op::Exclude(_) if analysis.only_shape(first?).is_none() => {
+                note.remaining = analysis.only_shape(analysis.type_of(id, inst.result));
             }
             Op::Store(..) => {}
             _ => return None,

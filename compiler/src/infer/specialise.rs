@@ -5,11 +5,12 @@ use exprc_runtime::Kinds;
 use exprc_runtime::builtin::Builtin;
 
 use super::plan::{Note, Plan, Specialisation};
+use super::transfer::are_mixed;
 use crate::ir::builder::Builder;
 use crate::ir::{
     Block, Const, Func, Function, Inst, Location, Module, Op, Repr, Role, ShapeId, Terminator,
 };
-use crate::ir::{Test, Value, simplify_cfg};
+use crate::ir::{Prim, Test, Value, simplify_cfg};
 
 pub(super) fn specialise(mut module: Module, plan: &Plan) -> Module {
     module.functions = plan
@@ -194,6 +195,27 @@ impl<'a> Writer<'a> {
             Op::Cast => return self.narrow(args[0], kinds),
             Op::Named(_) => (inst.op.clone(), self.fit_all(args, &[kinds])?),
             Op::Narrow(shape) => return self.with_shape(args[0], shape, has_shape),
+            Op::Exclude(_) => {
+                let value = self.narrow(args[0], kinds)?;
+                // Its fields will be read with no further test, but not before this one.
+                return Some(match note.and_then(|note| note.remaining) {
+                    Some(shape) => {
+                        let kinds = self.builder.kinds(value);
+                        self.builder.push(Op::Narrow(shape), &[value], kinds)
+                    }
+                    None => value,
+                });
+            }
+            Op::Prim(Prim::AreMixed) => {
+                let operands = [0, 1].map(|index| self.kinds(inst.args[index]));
+                let answer = are_mixed(self.module, operands);
+                return Some(self.builder.constant(Const::Bool(answer)));
+            }
+            Op::Prim(prim) if prim.unmixed().is_some() => {
+                let args = self.fit_all(args, prim.operands())?;
+                let result = self.builder.prim(prim, &args);
+                return self.narrow(result, kinds);
+            }
             Op::Prim(prim) => (inst.op.clone(), self.fit_all(args, prim.operands())?),
             Op::IsLeaf => (Op::IsLeaf, self.fit_all(args, &[Kinds::FUNCTION])?),
             Op::Load(location) => (Op::Load(location), self.address(location, args, has_shape)?),

@@ -7,7 +7,7 @@ use exprc_runtime::builtin::{Builtin, Effect, Flow, Passing, Store};
 use super::analysis::{Adapter, Analysis};
 use super::heap::{CellId, ITEMS, KEYS, Reader};
 use super::types::{AllocSite, Type};
-use crate::ir::{Inst, Location, Op, Prim, Shape, ShapeId, Test, Value};
+use crate::ir::{Inst, Location, Module, Op, Prim, Shape, ShapeId, Test, Value};
 
 const COLLECTION: Kinds = Kinds::LIST.or(Kinds::MAP);
 
@@ -37,6 +37,10 @@ impl Analysis<'_> {
             .collect();
         match inst.op {
             Op::Const(_) => Type::any_of(declared),
+            Op::Prim(Prim::AreMixed) => {
+                let are_mixed = are_mixed(self.module, [args[0].kinds, args[1].kinds]);
+                answer(are_mixed, !are_mixed)
+            }
             Op::Prim(prim) => Type::any_of(prim_result(prim, &args)),
             Op::Is(Test::Kinds(kinds)) => {
                 answer(args[0].kinds.meets(kinds), !args[0].kinds.within(kinds))
@@ -54,6 +58,7 @@ impl Analysis<'_> {
             Op::Cast => args[0].narrow(declared),
             Op::Named(_) => args[0].clone(),
             Op::Narrow(shape) => self.with_shape(&args[0], shape),
+            Op::Exclude(shape) => self.without_shape(&args[0], shape),
             Op::Load(location) if location.is_tagged() => {
                 self.prepare(location);
                 let targets = self.targets(location, args.first());
@@ -136,8 +141,26 @@ impl Analysis<'_> {
         match value.unknown.meets(shape.kind()) {
             false => self.sites_with_shape(value, id),
             true if shape.per_alloc_site => value.narrow(shape.kind()),
-            true => Type::of_sites([self.shape_site(id)]),
+            true => Type::of_sites(self.shape_sites(id)),
         }
+    }
+
+    fn without_shape(&self, value: &Type, id: ShapeId) -> Type {
+        let mut rest = value.clone();
+        rest.sites.retain(|site| self.shape_of(*site) != Some(id));
+        let is_record = |site: &AllocSite| site.kind == Kinds::RECORD;
+        if !rest.unknown.meets(Kinds::RECORD) && !rest.sites.iter().any(is_record) {
+            rest.kinds = rest.kinds - Kinds::RECORD;
+        }
+        rest
+    }
+
+    /// The shape of all the records in a type, if it has some and they have but one.
+    pub(super) fn only_shape(&self, value: &Type) -> Option<ShapeId> {
+        let records = value.narrow(Kinds::RECORD);
+        let mut shapes = records.sites.iter().map(|&site| self.shape_of(site));
+        let first = shapes.next()?;
+        first.filter(|_| records.unknown.is_never() && shapes.all(|shape| shape == first))
     }
 
     /// Makes sure that a field's cell exists, so that a reader hears of the first write.
@@ -145,7 +168,7 @@ impl Analysis<'_> {
         if let Location::Field(shape, _) = location
             && !self.module.shapes[shape].per_alloc_site
         {
-            self.shape_site(shape);
+            self.shape_sites(shape);
         }
     }
 
@@ -163,7 +186,7 @@ impl Analysis<'_> {
                 if holder.unknown.meets(shape.kind()) {
                     match shape.per_alloc_site {
                         true => unknown = Kinds::ALL,
-                        false => sites.extend(self.known_shape_site(id)),
+                        false => sites.extend(self.known_shape_sites(id)),
                     }
                 }
                 let cells = sites
@@ -232,7 +255,10 @@ impl Analysis<'_> {
         let shape = &self.module.shapes[id];
         let site = match shape.per_alloc_site {
             true => self.site(at, (result, 0), shape.kind(), Some(id), fields.len()),
-            false => self.shape_site(id),
+            false => {
+                let has_integer = fields.iter().any(|field| field.kinds.meets(Kinds::INT));
+                self.shape_sites(id)[usize::from(has_integer)]
+            }
         };
         for (index, field) in fields.iter().enumerate() {
             self.heap.write(self.heap.cell(site, index), field);
@@ -380,6 +406,13 @@ fn answer(may_hold: bool, may_fail: bool) -> Type {
     Type::any_of(when(may_hold, Kinds::TRUE) | when(may_fail, Kinds::FALSE))
 }
 
+/// The answer to [`Prim::AreMixed`]. It may change as kinds grow, and then both sides of its branch
+/// are analysed. Either is right, and the code follows the last answer.
+pub(super) fn are_mixed(module: &Module, operands: [Kinds; 2]) -> bool {
+    let are_numbers = (operands[0] | operands[1]).within(Kinds::INT_OR_FLOAT);
+    are_numbers && operands.contains(&Kinds::INT_OR_FLOAT) && !module.is_kernel
+}
+
 fn prim_result(prim: Prim, args: &[Type]) -> Kinds {
     if !args
         .iter()
@@ -393,6 +426,10 @@ fn prim_result(prim: Prim, args: &[Type]) -> Kinds {
         Prim::Not => answer(may(0, false), may(0, true)).kinds,
         Prim::And => answer(may(0, true) && may(1, true), may(0, false) || may(1, false)).kinds,
         Prim::Or => answer(may(0, true) || may(1, true), may(0, false) && may(1, false)).kinds,
+        _ if prim.unmixed().is_some() => {
+            let (a, b) = (args[0].kinds, args[1].kinds);
+            (a & b & Kinds::INT) | ((a | b) & Kinds::FLOAT)
+        }
         _ => prim.result(),
     }
 }

@@ -29,8 +29,8 @@ use exprc_runtime::image::Image;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::tree::entities;
 pub(crate) use crate::tree::{Arity, Const, GlobalId, Libm, Prim, ShapeId, Test};
+use crate::tree::{Meaning, entities};
 pub(crate) use op::{Interval, Location, Op, Repr};
 
 entities! {
@@ -61,10 +61,15 @@ pub(crate) struct Module {
     pub main: Func,
     pub shapes: PrimaryMap<ShapeId, Shape>,
     pub globals: PrimaryMap<GlobalId, Global>,
+    /// For each type that is a value, the test that just its values pass, if there is one.
+    pub type_tests: Vec<Option<Test>>,
     /// The runtime's view of all this. Instructions refer to its sites.
     pub image: Image,
     /// False at `-O0`.
     pub optimise: bool,
+    /// Whether it is to become a kernel. There arithmetic branches on its operands' kinds, since
+    /// jump threading then often leaves only doubles, which can be vectorised.
+    pub is_kernel: bool,
 }
 
 /// The layout of a record or closure, and the code that belongs to it.
@@ -107,6 +112,8 @@ pub(crate) struct Global {
 pub(crate) struct Function {
     pub name: String,
     pub role: Role,
+    /// Only in generic IR.
+    pub meaning: Option<Meaning>,
     /// The first is the entry. Its parameters are the function's, and nothing jumps to it.
     pub blocks: PrimaryMap<Block, BlockData>,
     pub values: PrimaryMap<Value, Kinds>,
@@ -337,8 +344,10 @@ impl Module {
             main: Func(0),
             shapes: PrimaryMap::new(),
             globals: PrimaryMap::new(),
+            type_tests: Vec::new(),
             image: Image::default(),
             optimise: true,
+            is_kernel: false,
         }
     }
 

@@ -23,8 +23,10 @@ pub(crate) enum Op {
     /// `[value]`: the value in the representation of the result's kinds. Widening boxes. Narrowing
     /// unboxes without a check, and so is valid only behind the test that guards it.
     Cast,
-    /// `[record]`: the record, which a test has shown to have this shape.
+    /// `[value]`: the value, which a test has shown to be no record of any other shape.
     Narrow(ShapeId),
+    /// `[value]`: the value, which a test has shown not to have this shape. Only in generic IR.
+    Exclude(ShapeId),
     /// `[number]`: whether an integer or a double is exactly an integer of the interval. Negative
     /// zero is not.
     Within(Interval),
@@ -169,7 +171,7 @@ impl Op {
     pub fn is_removable(&self) -> bool {
         match self {
             Self::Builtin(builtin) => builtin.effect <= Effect::Reads && !builtin.fails,
-            Self::Named(_) => true,
+            Self::Named(_) | Self::Exclude(_) => true,
             Self::Copy | Self::Get(_) | Self::Load(_) | Self::NewList | Self::NewRecord(_) => true,
             _ => self.is_pure(),
         }
@@ -211,6 +213,8 @@ pub(crate) enum Repr {
     Complex,
     /// Two integers.
     Rational,
+    /// An integer or a double: the nearest double, the integer, and whether it is one.
+    Mixed,
     /// The address of a block.
     Pointer,
     /// Any value, in 64 bits. It takes no memory unless it is a block, or a wide number.
@@ -226,6 +230,7 @@ impl Repr {
             Kinds::CHAR => Self::Char,
             Kinds::COMPLEX => Self::Complex,
             Kinds::RATIONAL => Self::Rational,
+            Kinds::INT_OR_FLOAT => Self::Mixed,
             _ if kinds.within(Kinds::BOOL) => Self::Bool,
             _ if kinds.within(Kinds::POINTER) => Self::Pointer,
             _ => Self::Tagged,

@@ -117,6 +117,7 @@ impl Printer<'_> {
             Op::Is(Test::Accepts(count)) => format!("accepts {count}"),
             Op::IsLeaf => "is_leaf".into(),
             Op::Cast => "cast".into(),
+            Op::Exclude(shape) => format!("exclude {}", self.shape(*shape)),
             Op::Narrow(shape) => format!("narrow {}", self.shape(*shape)),
             Op::Within(range) => format!("within {}..={}", range.low, range.high),
             Op::Whole(range) => format!("whole {}..={}", range.low, range.high),

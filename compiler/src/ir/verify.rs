@@ -163,8 +163,9 @@ impl Types<'_> {
             Op::IsLeaf => self.fit(args, [Kinds::FUNCTION]),
             // One that cannot succeed is behind a test that has not been folded yet.
             Op::Cast => Ok(()),
-            Op::Copy | Op::Named(_) => self.fit(args, [self.function.values[inst.result]]),
-            Op::Narrow(shape) => self.fit(args, [self.module.shapes[shape].kind()]),
+            Op::Copy | Op::Named(_) | Op::Narrow(_) => {
+                self.fit(args, [self.function.values[inst.result]])
+            }
             Op::Within(_) | Op::Whole(_) => self
                 .fit(args, [Kinds::INT])
                 .or_else(|_| self.fit(args, [Kinds::FLOAT])),
@@ -213,7 +214,7 @@ impl Types<'_> {
                 let counted = Repr::is_counted(self.function.values[args[0]]);
                 require(counted, || format!("{} has no count", args[0]))
             }
-            Op::Get(_) | Op::Set(_) | Op::CallClosure { .. } => {
+            Op::Get(_) | Op::Set(_) | Op::Exclude(_) | Op::CallClosure { .. } => {
                 Err(format!("{} belongs in generic IR", inst.result))
             }
         }

@@ -117,6 +117,8 @@ impl Walk<'_> {
             Form::Exit(label) => self.leave(&children[0], |it| it == Construct::Block(label)),
             Form::Return => self.leave(&children[0], |it| matches!(it, Construct::Call(_))),
             Form::Call { func, .. } => self.call(func, children),
+            // Each value here has one kind.
+            Form::Prim(Prim::AreMixed) => Ok(self.builder.constant(Const::Bool(false))),
             Form::Prim(prim) => self.prim(prim, children),
             Form::Is(Test::Kinds(wanted)) => self.test(&children[0], wanted),
             Form::As(wanted) => {

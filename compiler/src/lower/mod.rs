@@ -51,11 +51,14 @@ pub(crate) fn lower(
         main: Func::new(0),
         shapes: PrimaryMap::new(),
         globals: program.globals.values().map(global).collect(),
+        type_tests: program.types.iter().map(|it| it.test).collect(),
         image: Image {
+            types: program.types.iter().map(|it| it.name.clone()).collect(),
             limits,
             ..Image::default()
         },
         optimise,
+        is_kernel: false,
     };
     let (funcs, pending) = Default::default();
     let mut lowering = Lowering {

@@ -85,7 +85,9 @@ fn need(function: &Function, inst: &Inst, has_small_operand: bool) -> Option<(u8
         Op::Cast if function.repr(inst.result) == Repr::Tagged => {
             match function.repr(inst.args[0]) {
                 Repr::Int if has_small_operand => return None,
-                Repr::Int | Repr::Complex | Repr::Rational => (6, "mixes kinds of number"),
+                Repr::Int | Repr::Complex | Repr::Rational | Repr::Mixed => {
+                    (6, "mixes kinds of number")
+                }
                 _ => return None,
             }
         }

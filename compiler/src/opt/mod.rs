@@ -13,12 +13,14 @@ mod induction;
 mod inline;
 mod jump_thread;
 mod loops;
+mod narrow;
 mod partial_inline;
 mod rematerialise;
 mod scalar_replace;
 mod simplify;
 mod tail_duplicate;
 mod tail_recursion;
+mod type_tests;
 mod unbox_phis;
 
 use crate::ir::effects::Effects;
@@ -43,6 +45,11 @@ pub(crate) fn before_inference(module: &mut Module, incremental: bool, control: 
         control.run(Pass::DeadStores, || globals::eliminate_dead_stores(module));
     }
     verify::all_after("promotion of globals", module, Stage::Generic);
+    control.run(Pass::TypeTests, || type_tests::run(module));
+    control.run(Pass::Narrow, || {
+        module.functions.values_mut().for_each(narrow::run)
+    });
+    verify::all_after("narrowing", module, Stage::Generic);
 }
 
 pub(crate) fn after_inference(module: &mut Module, incremental: bool, control: &Control) {
@@ -201,6 +208,7 @@ impl<'a> Passes<'a> {
             if self.run(Pass::SmallIntegers, |_, f| loops::expose_small_integers(f)) {
                 self.clean_up();
             }
+            self.run(Pass::UsuallyDoubles, |_, f| loops::speculate_doubles(f));
             self.version(Pass::VersionInner, loops::Level::Innermost);
             self.version(Pass::VersionOuter, loops::Level::Outer);
             self.run(Pass::Safepoints, |_, f| loops::eliminate_safepoints(f));

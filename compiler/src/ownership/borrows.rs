@@ -57,7 +57,7 @@ pub(super) fn find(
             match inst.op {
                 _ if roots[inst.result] != Some(inst.result) => {}
                 // The runtime holds these for as long as the code runs.
-                Op::Const(_) | Op::Prim(Prim::AsciiStr) => {
+                Op::Const(_) | Op::Prim(Prim::AsciiStr | Prim::TypeValue) => {
                     finder.borrows[inst.result] = Some(Borrow::default());
                 }
                 Op::Load(location) => {

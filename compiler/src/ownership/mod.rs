@@ -94,7 +94,7 @@ fn roots(function: &Function) -> SecondaryMap<Value, Option<Value>> {
             let boxes = |from| {
                 matches!(
                     function.repr(from),
-                    Repr::Int | Repr::Complex | Repr::Rational
+                    Repr::Int | Repr::Complex | Repr::Rational | Repr::Mixed
                 )
             };
             roots[inst.result] = match inst.op {

@@ -45,6 +45,8 @@ passes! {
     DefiniteAssignment "definite-assignment" "Finds the globals that are assigned before any read";
     GlobalConstants "global-constants" "Propagates the globals that hold one constant";
     DeadStores "dead-stores" "Removes stores to globals that are never loaded";
+    TypeTests "type-tests" "Turns a comparison with a type, or with nil, into a test of the value";
+    Narrow "narrow" "Gives a value a new name on each side of a test of its type";
     Infer "infer" "Infers types, and specialises each function for its arguments"
         required "code generation needs typed IR; -O0 gives every value the widest type";
 
@@ -60,6 +62,7 @@ passes! {
     Hoist "hoist" "Moves loop-invariant code and guards to the preheader";
     Unroll "unroll" "Fully unrolls inner loops with a small, constant trip count";
     SmallIntegers "small-integers" "Makes the wide integers of lists a cold path";
+    UsuallyDoubles "usually-doubles" "Makes two integers a cold path of mixed arithmetic";
     VersionInner "version-inner" "Gives each innermost loop a fast copy, with speculated types";
     HoistBounds "hoist-bounds" "Checks the bounds of an induction variable's indexes once";
     PromoteFields "promote-fields" "Keeps a field or length that a loop updates in a register";

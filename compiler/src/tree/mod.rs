@@ -71,6 +71,8 @@ pub(crate) struct Program {
     pub variables: Slots<Var, Variable>,
     pub globals: PrimaryMap<GlobalId, Global>,
     pub shapes: Slots<ShapeId, Shape>,
+    /// The types that are values, by their numbers.
+    pub types: Vec<Type>,
     /// What the embedding application has registered.
     pub host: Arc<Host>,
     host_functions: FxHashMap<usize, FuncId>,
@@ -112,6 +114,8 @@ pub(crate) struct Function {
     /// has no spans and no frame in a trace: its errors are reported at the user's call. It must
     /// not use globals.
     pub library: bool,
+    /// What the optimiser may assume of it.
+    pub meaning: Option<Meaning>,
     /// Whether lowering cut it out of another function, so that no front end knows of it.
     pub is_piece: bool,
     /// Whether scripts can tell two closures of it apart.
@@ -128,6 +132,24 @@ pub(crate) struct Function {
     pub variable: Option<Var>,
     /// Set by closure conversion: the shape of its closures.
     pub shape: Option<ShapeId>,
+}
+
+/// What a front end declares of a library function, so that tests of types are known as such.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Meaning {
+    /// It gives the [`Type`] of its argument, and has no effect.
+    TypeOf,
+    /// It tells whether two values are equal. Nil and each type equal only themselves.
+    Equal,
+    /// The opposite of that.
+    Unequal,
+}
+
+/// A type that scripts can hold as a value.
+pub(crate) struct Type {
+    pub name: String,
+    /// The test that just the values of this type pass, if there is one.
+    pub test: Option<Test>,
 }
 
 /// When a function runs.
@@ -202,6 +224,7 @@ impl Function {
             arity: Arity::Exact,
             body: Node::nil(),
             library: false,
+            meaning: None,
             is_piece: false,
             has_identity: false,
             runs: Runs::Often,
@@ -225,6 +248,7 @@ impl Program {
             variables: Slots::new(),
             globals: PrimaryMap::new(),
             shapes: Slots::new(),
+            types: Vec::new(),
             host: Arc::default(),
             host_functions: FxHashMap::default(),
             cell: None,

@@ -129,6 +129,24 @@ prims! {
     /// The operand, which a test has shown to need no block.
     KnownSmall = "known_small" (INT) -> INT;
 
+    /// Whether inference has shown both to be integers or doubles, and cannot tell which for at
+    /// least one. Only the speed of a program may depend on the answer, which is never computed.
+    AreMixed = "are_mixed" (ALL, ALL) -> BOOL;
+    /// `iadd` of two integers, and `fadd` of the nearest doubles of any other two.
+    MixedAdd = "mixed_add" (INT_OR_FLOAT, INT_OR_FLOAT) -> INT_OR_FLOAT;
+    MixedSub = "mixed_sub" (INT_OR_FLOAT, INT_OR_FLOAT) -> INT_OR_FLOAT;
+    MixedMul = "mixed_mul" (INT_OR_FLOAT, INT_OR_FLOAT) -> INT_OR_FLOAT;
+    AreIntegers = "are_integers" (INT_OR_FLOAT, INT_OR_FLOAT) -> BOOL;
+    /// The nearest double.
+    MixedToFloat = "mixed_to_float" (INT_OR_FLOAT) -> FLOAT;
+
+    /// The type that has this position in [`Program::types`](super::Program::types).
+    TypeValue = "type_value" (INT) -> NATIVE;
+    /// The position of such a type, or -1 for any other object.
+    TypeNumber = "type_number" (NATIVE) -> INT;
+    /// The label of a record's shape.
+    ShapeLabel = "shape_label" (RECORD) -> INT;
+
     Complex = "complex" (FLOAT, FLOAT) -> COMPLEX;
     Real = "real" (COMPLEX) -> FLOAT;
     Imaginary = "imaginary" (COMPLEX) -> FLOAT;
@@ -152,6 +170,16 @@ prims! {
 }
 
 impl Prim {
+    /// For arithmetic on "an integer or a double": what it does to two integers, and otherwise.
+    pub fn unmixed(self) -> Option<(Self, Self)> {
+        match self {
+            Self::MixedAdd => Some((Self::IAdd, Self::FAdd)),
+            Self::MixedSub => Some((Self::ISub, Self::FSub)),
+            Self::MixedMul => Some((Self::IMul, Self::FMul)),
+            _ => None,
+        }
+    }
+
     /// Whether it is safe only behind the test that guards it, and so must not be moved.
     pub fn needs_guard(self) -> bool {
         matches!(

@@ -13,7 +13,7 @@ use super::arena::Arena;
 use super::layout::{BLOCK_TAG, PAYLOAD_MASK};
 use super::stack::{self, Stack};
 use super::string::ShortStrings;
-use super::{List, Own, Record, Str, Value};
+use super::{List, Native, Own, Record, Str, Value};
 use crate::host::Host;
 use crate::image::Image;
 use crate::limits::{Interrupt, Limits, Watch};
@@ -39,6 +39,8 @@ pub struct ShapeCode {
     pub arity: i64,
     /// 1 for a library's closure that makes no tail call.
     pub leaf: i64,
+    /// The shape's [`label`](crate::image::Shape::label).
+    pub label: i64,
 }
 
 /// The generated function that calls `code`, which has the compiler's own calling convention, with
@@ -60,6 +62,7 @@ pub struct Runtime {
     pub(super) globals_start: *const Cell<Value>,
     pub(super) strings_start: *const Own<Str>,
     pub(super) ascii_start: *const Own<Str>,
+    pub(super) types_start: *const Own<Native>,
     pub(super) shape_code: *const ShapeCode,
     code: *const CodeTable,
     nested_stacks: Cell<usize>,
@@ -67,6 +70,7 @@ pub struct Runtime {
     globals: Vec<Cell<Value>>,
     strings: Vec<Own<Str>>,
     ascii: Vec<Own<Str>>,
+    types: Vec<Own<Native>>,
     image: Arc<Image>,
     error: Cell<Option<Error>>,
     output: RefCell<Output>,
@@ -99,6 +103,7 @@ impl Runtime {
             globals_start: ptr::null(),
             strings_start: ptr::null(),
             ascii_start: ptr::null(),
+            types_start: ptr::null(),
             shape_code: ptr::null(),
             code: ptr::null(),
             nested_stacks: Cell::new(0),
@@ -106,6 +111,7 @@ impl Runtime {
             globals: Vec::new(),
             strings: Vec::new(),
             ascii: Vec::new(),
+            types: Vec::new(),
             image: Arc::default(),
             error: Cell::new(None),
             output: RefCell::new(output),
@@ -141,12 +147,16 @@ impl Runtime {
             let text = |code: u8| self.char_string(code.into());
             self.ascii = (0..128).map(text).collect::<Result<_>>()?;
         }
+        for (id, name) in (0..).zip(&image.types).skip(self.types.len()) {
+            self.types.push(self.new_type(name, id));
+        }
         for global in image.globals.iter().skip(self.globals.len()) {
             self.add_global(global.starts_nil);
         }
         self.globals_start = self.globals.as_ptr();
         self.strings_start = self.strings.as_ptr();
         self.ascii_start = self.ascii.as_ptr();
+        self.types_start = self.types.as_ptr();
         self.code = code.cast();
         self.shape_code = self.code.wrapping_add(1).cast();
         self.image = image;
@@ -340,6 +350,7 @@ impl Runtime {
         self.strings.clear();
         self.ascii.clear();
         self.short_strings.clear();
+        self.types.clear();
         self.arena.audit()
     }
 }

@@ -114,6 +114,8 @@ pub const GLOBALS: i32 = offset_of!(Runtime, globals_start) as i32;
 pub const STRINGS: i32 = offset_of!(Runtime, strings_start) as i32;
 /// Offset in a [`Runtime`] of the pointer to the 128 one-character ASCII strings, untagged.
 pub const ASCII: i32 = offset_of!(Runtime, ascii_start) as i32;
+/// Offset in a [`Runtime`] of the pointer to the types that are values, untagged.
+pub const TYPES: i32 = offset_of!(Runtime, types_start) as i32;
 /// Offset in a [`Runtime`] of the pointer to each shape's [`ShapeCode`].
 pub const SHAPE_CODE: i32 = offset_of!(Runtime, shape_code) as i32;
 const WATCH: usize = offset_of!(Runtime, arena) + offset_of!(Arena, watch);
@@ -133,6 +135,8 @@ pub const SHAPE_TEXT: i32 = offset_of!(ShapeCode, text) as i32;
 pub const SHAPE_ARITY: i32 = offset_of!(ShapeCode, arity) as i32;
 /// Offset of [`ShapeCode::leaf`].
 pub const SHAPE_LEAF: i32 = offset_of!(ShapeCode, leaf) as i32;
+/// Offset of [`ShapeCode::label`].
+pub const SHAPE_LABEL: i32 = offset_of!(ShapeCode, label) as i32;
 /// The arity of a function that takes any number of arguments.
 pub const ANY_ARITY: i64 = -1;
 

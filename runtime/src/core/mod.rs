@@ -39,6 +39,7 @@ pub use bytes::Bytes;
 pub use context::{Runtime, ShapeCode};
 pub use list::List;
 pub use map::Map;
+pub(crate) use native::Type;
 pub use native::{Native, NativeObject};
 pub use record::Record;
 pub use start::START_SYMBOL;

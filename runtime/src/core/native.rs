@@ -46,14 +46,38 @@ impl Native {
     }
 }
 
+/// A type as a value. A run has one object for each, so that identity is equality.
+pub(crate) struct Type {
+    pub name: String,
+    /// Its position in [`Image::types`](crate::image::Image::types).
+    pub id: u32,
+}
+
+impl NativeObject for Type {
+    fn type_name(&self) -> &str {
+        "Type"
+    }
+}
+
 impl Runtime {
     /// Hands `object` to the arena.
     pub fn native(&self, object: impl NativeObject) -> Own<Native> {
+        self.native_with_shape(object, 0)
+    }
+
+    /// Generated code reads a type's number from its header, whose shape is one more. Other
+    /// objects have the shape 0.
+    pub(super) fn new_type(&self, name: &str, id: u32) -> Own<Native> {
+        let name = name.to_owned();
+        self.native_with_shape(Type { name, id }, id + 1)
+    }
+
+    fn native_with_shape(&self, object: impl NativeObject, shape: u32) -> Own<Native> {
         let object: Rc<dyn NativeObject> = Rc::new(object);
         let class = size_class(size_of::<Native>() / 8);
         let memory = self.arena.take_block(class);
         let native = Native {
-            header: Header::new(Kinds::NATIVE, class, 0),
+            header: Header::new(Kinds::NATIVE, class, shape),
             object: NonNull::from(&*object),
         };
         self.arena.natives.borrow_mut().insert(memory, object);

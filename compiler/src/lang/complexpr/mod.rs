@@ -20,6 +20,7 @@ static PRELUDE: Prelude = Prelude::new(
     &[
         include_str!("prelude/arithmetic.core"),
         include_str!("prelude/maths.core"),
+        include_str!("prelude/types.core"),
         include_str!("prelude/values.core"),
         include_str!("prelude/functions.core"),
     ],

@@ -23,6 +23,7 @@ pub(super) fn lower(lowering: &mut Lowering<'_>, id: FuncId) -> Function {
     };
     let kinds = vec![Kinds::ALL; captures.len() + params.len()];
     let mut function = Function::new(name, role, &kinds, Kinds::ALL);
+    function.meaning = source.meaning;
     let values = function.params().to_vec();
     let checks = Checks {
         limits: lowering.module.image.limits,

@@ -12,6 +12,7 @@ mod small_integers;
 mod speculate;
 mod split_live_ranges;
 mod unroll;
+mod usually_doubles;
 mod vectorise;
 mod version;
 
@@ -30,6 +31,7 @@ pub(super) use safepoints::run as eliminate_safepoints;
 pub(super) use small_integers::run as expose_small_integers;
 pub(super) use split_live_ranges::run as split_live_ranges;
 pub(super) use unroll::run as unroll;
+pub(super) use usually_doubles::run as speculate_doubles;
 pub(super) use vectorise::run as vectorise;
 pub(super) use version::{Level, run as version};
 

@@ -73,7 +73,7 @@ fn split_live_ranges(function: &mut Function, levels: usize) -> bool {
 fn is_number(function: &Function, value: Value) -> bool {
     matches!(
         function.repr(value),
-        Repr::Float | Repr::Int | Repr::Complex
+        Repr::Float | Repr::Int | Repr::Complex | Repr::Mixed
     )
 }
 

@@ -28,6 +28,7 @@ mod facts;
 pub(super) mod fold;
 mod integers;
 mod memory;
+mod mixed;
 mod monotonic;
 mod ranges;
 mod rules;

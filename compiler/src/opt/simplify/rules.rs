@@ -13,7 +13,7 @@ impl Simplifier<'_> {
             Op::Prim(prim) => self.simpler_prim(prim, args),
             Op::Is(test) => self.simpler_test(test, args[0]),
             Op::Cast => self.simpler_cast(args[0], kinds),
-            Op::Narrow(shape) => (self.shape_of(args[0]) == Some(shape)).then_some(args[0]),
+            Op::Narrow(shape) => self.simpler_narrowing(shape, args[0], kinds),
             Op::Within(range) => self.simpler_within(range, args[0]),
             Op::Whole(range) => self.simpler_whole(range, args[0]),
             Op::Builtin(builtin) => (self.evaluated(builtin, args, kinds))
@@ -59,9 +59,33 @@ impl Simplifier<'_> {
 
     fn shape_of(&self, value: Value) -> Option<ShapeId> {
         match self.op_of(value)? {
-            Op::NewRecord(shape) | Op::Narrow(shape) => Some(*shape),
+            Op::NewRecord(shape) => Some(*shape),
+            Op::Narrow(shape) if self.builder.kinds(value) == self.module.shapes[*shape].kind() => {
+                Some(*shape)
+            }
+            Op::Cast => {
+                let source = self.definitions[value].as_ref()?.1[0];
+                let is_record = self.builder.kinds(value) == Kinds::RECORD;
+                match self.op_of(source)? {
+                    Op::Narrow(shape) if is_record => Some(*shape),
+                    _ => None,
+                }
+            }
             _ => None,
         }
+    }
+
+    fn simpler_narrowing(&mut self, shape: ShapeId, value: Value, kinds: Kinds) -> Option<Value> {
+        let may_have_shape = self
+            .builder
+            .kinds(value)
+            .meets(self.module.shapes[shape].kind());
+        if self.shape_of(value) == Some(shape) || !may_have_shape {
+            return Some(value);
+        }
+        let source = self.widened_from(value)?;
+        let narrowed = self.emit(Op::Narrow(shape), &[source], self.builder.kinds(source));
+        Some(self.emit(Op::Cast, &[narrowed], kinds))
     }
 
     fn simpler_test(&mut self, test: Test, value: Value) -> Option<Value> {
@@ -96,6 +120,9 @@ impl Simplifier<'_> {
         let from = self.builder.kinds(value);
         if Repr::fits(from, to) {
             return Some(value);
+        }
+        if to == Kinds::NIL {
+            return Some(self.constant(Const::Nil));
         }
         let source = match self.definitions[value].as_ref()? {
             // Unboxed and boxed again.
@@ -134,7 +161,13 @@ impl Simplifier<'_> {
                 let integer = self.boxed_integer(a)?;
                 Some(self.emit(Op::Within(Interval::SMALL), &[integer], Kinds::BOOL))
             }
-            Prim::KnownSmall => None,
+            Prim::KnownSmall | Prim::TypeValue => None,
+            Prim::TypeNumber => inner(Prim::TypeValue, 0),
+            Prim::ShapeLabel => {
+                let shape = &self.module.image.shapes[self.shape_of(a)?.as_u32() as usize];
+                Some(self.int(shape.label.into()))
+            }
+            _ if prim.operands()[0] == Kinds::INT_OR_FLOAT => self.simpler_mixed(prim, a, b),
             Prim::And | Prim::Or => self.simpler_logic(prim == Prim::Or, a, b),
             _ if prim.operands()[0] == Kinds::INT => self.simpler_integer(prim, a, b),
             _ if prim.operands()[0] == Kinds::FLOAT => self

@@ -53,7 +53,7 @@ use exprc_runtime::builtin::{Builtin, Table};
 use exprc_runtime::source::Span;
 use rustc_hash::FxHashMap;
 
-use super::{FuncId, Function, Node, Program};
+use super::{FuncId, Function, Meaning, Node, Program};
 
 /// What every prelude can use.
 const COMMON: &str = include_str!("common.core");
@@ -117,6 +117,13 @@ impl Program {
         self.library.insert(name, func);
         parser::define(self, func, text);
         Some(func)
+    }
+
+    /// Declares what the prelude's function `name` means, if the program uses it.
+    pub fn declare_meaning(&mut self, name: &str, meaning: Meaning) {
+        if let Some(&func) = self.library.get(name) {
+            self.functions[func].meaning = Some(meaning);
+        }
     }
 
     /// The language's built-in `name`, which must exist.

@@ -27,6 +27,7 @@ pub(super) static BUILTINS: &[Builtin] = &[
     row(2, "forall(f, xs)", "Whether `f(x)` is truthy for every item."),
     row(2, "exists(f, xs)", "Whether `f(x)` is truthy for some item."),
     row(0, "args()", "An iterator over the script's path and then its arguments."),
+    Builtin { name: "type_of", ..row(1, "type(x)", "The Type of any value.") },
     row(0, "pi", "Half a turn, in radians."),
     row(0, "tau", "A whole turn, in radians."),
     row(0, "e", "The base of natural logarithms."),

@@ -22,7 +22,7 @@ mod types;
 
 pub use foreign_names::FOREIGN_NAMES;
 pub use hints::{range_in_arithmetic, undeclared_name};
-pub use types::{FIRST_STRUCT, TYPES};
+pub use types::{TYPES, predefined_types};
 
 use crate::builtin::Table;
 

@@ -1,9 +1,8 @@
-//! Types as values. Each is one Rust object for the whole run, so identity is equality.
-
-use std::cell::RefCell;
+//! The names and numbers of types. The prelude's `type_of` makes values of them.
 
 use super::faults::expected;
-use crate::{Kinds, Native, NativeObject, Own, Result, Runtime, Str, Value, View};
+pub(super) use crate::core::Type;
+use crate::{Kinds, Result, Runtime, Value, View};
 
 /// The predefined types: name, `type_id`, and the kinds that have the type and no other.
 pub const TYPES: [(&str, u32, Option<Kinds>); 13] = [
@@ -27,34 +26,15 @@ const FILE: (&str, u32) = ("File", 14);
 const OBJECT: (&str, u32) = ("Object", 13);
 
 /// The `type_id` of a program's first struct. A struct's shape has its number as its label.
-pub const FIRST_STRUCT: u32 = 15;
+const FIRST_STRUCT: u32 = 15;
 
-pub(super) struct Type {
-    pub name: String,
-    id: u32,
-}
-
-impl NativeObject for Type {
-    fn type_name(&self) -> &str {
-        TYPE.0
-    }
-}
-
-/// The types that have been asked for, by number.
-#[derive(Default)]
-struct Interned(RefCell<Vec<Option<Own<Native>>>>);
-
-fn intern(rt: &Runtime, name: &str, id: u32) -> Own<Native> {
-    let interned = rt.state::<Interned>();
-    let mut types = interned.0.borrow_mut();
-    if types.len() <= id as usize {
-        types.resize(id as usize + 1, None);
-    }
-    let make = || {
-        let name = name.to_owned();
-        rt.native(Type { name, id })
-    };
-    types[id as usize].get_or_insert_with(make).clone()
+/// The name of each type before the first struct, and its kinds as in [`TYPES`].
+pub fn predefined_types() -> impl Iterator<Item = (&'static str, Option<Kinds>)> {
+    (0..FIRST_STRUCT).map(|id| match TYPES.iter().find(|row| row.1 == id) {
+        Some(&(name, _, kinds)) => (name, kinds),
+        None if id == OBJECT.1 => (OBJECT.0, None),
+        None => ("", None),
+    })
 }
 
 /// The name and number of a value's type.
@@ -74,11 +54,10 @@ pub(super) fn classify<'a>(rt: &'a Runtime, value: &Value) -> (&'a str, u32) {
 }
 
 builtins!(
-    /// The Type of any value.
-    #[builtin(reads, published("type(x)"))]
-    fn type_of(rt: &Runtime, value: &Value) -> Own<Native> {
-        let (name, id) = classify(rt, value);
-        intern(rt, name, id)
+    /// The number of a value's type.
+    #[builtin(reads)]
+    fn classified(rt: &Runtime, value: &Value) -> i64 {
+        classify(rt, value).1.into()
     }
 
     /// The number of a Type. Structs count from 15, in the order of the source.
@@ -94,12 +73,6 @@ builtins!(
     #[builtin(reads, published("type_eq(a, b)"))]
     fn type_eq(rt: &Runtime, a: &Value, b: &Value) -> Result<bool> {
         Ok(classify(rt, a).1 == classify(rt, b).1 && super::compare::eq(rt, a, b)?)
-    }
-
-    /// The type with this name and number.
-    #[builtin(reads)]
-    fn type_value(rt: &Runtime, name: &Str, id: i64) -> Own<Native> {
-        intern(rt, name, id as u32)
     }
 
     /// The number of a struct type.

@@ -1,6 +1,5 @@
 //! Operators, literals and assignments.
 
-use exprc_runtime::lang::complexpr::TYPES;
 use exprc_runtime::lang::complexpr::range_in_arithmetic;
 use exprc_runtime::source::Span;
 use exprc_runtime::{Kinds, deeper};
@@ -108,15 +107,6 @@ impl Lowering<'_> {
     }
 
     fn binary(&mut self, operator: Operator, left: ExprId, right: ExprId, span: Span) -> Node {
-        if let "eq" | "ne" = operator.name
-            && let Some(test) = self.type_test(left, right)
-        {
-            return if operator.name == "eq" {
-                test
-            } else {
-                test.not()
-            };
-        }
         let is_range = |id| matches!(self.syntax.expr(id), Expr::Range(_));
         if operator.level >= Level::Sum && (is_range(left) || is_range(right)) {
             self.will_fail(
@@ -127,25 +117,6 @@ impl Lowering<'_> {
         }
         let operands = [self.value(left), self.value(right)];
         self.op(operator.name, operands, span)
-    }
-
-    /// `type(x) == Int` and its like, as a test that inference can answer.
-    fn type_test(&mut self, left: ExprId, right: ExprId) -> Option<Node> {
-        let &Expr::Name(name) = self.syntax.expr(right) else {
-            return None;
-        };
-        let call = self.library_call(left)?;
-        let tested = *call
-            .arguments
-            .first()
-            .filter(|_| call.row.script == Some("type"))?;
-        match TYPES.iter().find(|row| row.0 == name) {
-            Some(&(.., kinds)) => {
-                let kinds = kinds.filter(|_| self.is_unshadowed(name))?;
-                Some(self.value(tested).is(kinds))
-            }
-            None => self.struct_test(tested, right),
-        }
     }
 
     /// The start, the limit (nil if there is none) and the step.

@@ -24,13 +24,12 @@ use rustc_hash::FxHashMap;
 use super::syntax::{Stmt, StructId, Syntax};
 use crate::lang::{Mode, Unit};
 use crate::lint::{Linter, failure};
-use crate::tree::{FuncId, LoopLabels, Node, Program, ShapeId};
+use crate::tree::{FuncId, LoopLabels, Meaning, Node, Program, ShapeId};
 pub(super) use names::VOCABULARY;
 use scopes::Scopes;
 use structs::Structs;
 
 /// What one evaluation of a session leaves for the next.
-#[derive(Default)]
 struct Memory {
     structs: Structs,
     /// The functions that stand for operators and library functions where those are values.
@@ -55,7 +54,12 @@ struct Lowering<'a> {
 /// The body of the top level.
 pub(super) fn program(unit: &mut Unit<'_>, syntax: &Syntax<'_>) -> Node {
     let kept = unit.memory.take().and_then(|kept| kept.downcast().ok());
-    let mut memory: Box<Memory> = kept.unwrap_or_default();
+    let mut memory: Box<Memory> = kept.unwrap_or_else(|| {
+        Box::new(Memory {
+            structs: Structs::new(unit.program),
+            wrappers: FxHashMap::default(),
+        })
+    });
     let declare = |declared| memory.structs.declare(unit.program, declared);
     let shapes = syntax.structs.values().map(declare).collect();
     let mut lowering = Lowering {
@@ -72,6 +76,9 @@ pub(super) fn program(unit: &mut Unit<'_>, syntax: &Syntax<'_>) -> Node {
     };
     let body = lowering.top_level();
     memory.structs.define_dispatchers(unit.program);
+    unit.program.declare_meaning("type_of", Meaning::TypeOf);
+    unit.program.declare_meaning("eq", Meaning::Equal);
+    unit.program.declare_meaning("ne", Meaning::Unequal);
     *unit.memory = Some(memory);
     body
 }

@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 use super::super::syntax::{Stmt, StmtId, StructId};
 use super::Lowering;
 use super::scopes::{Binding, Declared};
+use super::structs::type_value;
 use crate::lint::{Use, Vocabulary};
 use crate::tree::{Node, Var};
 
@@ -193,6 +194,12 @@ impl<'a> Lowering<'a> {
             last.declared == Declared::Yes && is_outer
         });
         let value = self.look_up(name, span, Use::Read);
+        if let [only] = self.candidates(name)[..]
+            && let Some(id) = only.structure.filter(|_| !self.is_predefined(name))
+        {
+            // The look-up stays, since it fails until the struct is declared.
+            return Node::seq(vec![value, self.struct_type(id)]);
+        }
         if is_shared {
             value.cast(Kinds::ANY)
         } else {
@@ -233,7 +240,7 @@ impl<'a> Lowering<'a> {
             return Some(Node::float(number));
         }
         if let Some(&(_, id, _)) = TYPES.iter().find(|row| row.0 == name) {
-            return Some(self.type_value(name, id));
+            return Some(type_value(id));
         }
         let row = library_function(name)?;
         Some(self.wrapper(row.name, row.parameters.len(), name, label::LIBRARY))

@@ -4,14 +4,14 @@
 //! Wherever inference knows the shape, that leaves a plain load or store.
 
 use exprc_runtime::Kinds;
-use exprc_runtime::lang::complexpr::FIRST_STRUCT;
+use exprc_runtime::lang::complexpr::predefined_types;
 use exprc_runtime::source::Span;
 use rustc_hash::FxHashMap;
 
 use super::super::syntax::{Expr, ExprId, Struct, StructId};
 use super::scopes::Declared;
 use super::{Lowering, host};
-use crate::tree::{FuncId, Function, Node, Prim, Program, ShapeId, Test, Var};
+use crate::tree::{FuncId, Function, Node, Prim, Program, ShapeId, Test, Type, Var};
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Access {
@@ -33,11 +33,25 @@ pub(super) struct Structs {
 }
 
 impl Structs {
+    /// For a program that has only the predefined types so far.
+    pub fn new(program: &mut Program) -> Self {
+        let types = predefined_types().map(|(name, kinds)| Type {
+            name: name.to_owned(),
+            test: kinds.map(Test::Kinds),
+        });
+        program.types = types.collect();
+        Self::default()
+    }
+
     pub fn declare(&mut self, program: &mut Program, declared: &Struct<'_>) -> ShapeId {
         let fields = declared.fields.iter().map(|&it| it.to_owned()).collect();
-        let type_id = FIRST_STRUCT + self.shapes.len() as u32;
+        let type_id = program.types.len() as u32;
         let shape = program.shape(declared.name, fields, type_id);
         self.shapes.push(shape);
+        program.types.push(Type {
+            name: declared.name.to_owned(),
+            test: Some(Test::Shape(shape)),
+        });
         for (index, &field) in (0..).zip(&declared.fields) {
             let places = self.places.entry(field.to_owned()).or_default();
             places.push((shape, index));
@@ -106,15 +120,13 @@ impl Structs {
     }
 }
 
-impl Lowering<'_> {
-    pub(super) fn type_value(&mut self, name: &str, type_id: u32) -> Node {
-        let arguments = vec![Node::str(name), Node::int(type_id.into())];
-        self.program.op("type_value", arguments)
-    }
+pub(super) fn type_value(type_id: u32) -> Node {
+    Node::prim(Prim::TypeValue, vec![Node::int(type_id.into())])
+}
 
-    pub(super) fn struct_type(&mut self, id: StructId) -> Node {
-        let type_id = self.program.shapes[self.shapes[id]].image.label;
-        self.type_value(self.syntax.structs[id].name, type_id)
+impl Lowering<'_> {
+    pub(super) fn struct_type(&self, id: StructId) -> Node {
+        type_value(self.program.shapes[self.shapes[id]].image.label)
     }
 
     fn access(&mut self, access: Access, arguments: Vec<Node>, span: Span) -> Node {
@@ -128,21 +140,6 @@ impl Lowering<'_> {
 
     pub(super) fn write_field(&mut self, record: Node, field: &str, new: Node, span: Span) -> Node {
         self.access(Access::Write(field.to_owned()), vec![record, new], span)
-    }
-
-    /// `type(tested) == structure`, where that name can mean nothing but one struct.
-    pub(super) fn struct_test(&mut self, tested: ExprId, structure: ExprId) -> Option<Node> {
-        let &Expr::Name(name) = self.syntax.expr(structure) else {
-            return None;
-        };
-        let [only] = self.candidates(name)[..] else {
-            return None;
-        };
-        let id = only.structure.filter(|_| !self.is_predefined(name))?;
-        let test = self.value(tested).test(Test::Shape(self.shapes[id]));
-        // Reading the name fails until the struct is declared.
-        let named = self.value(structure);
-        Some((self.program).bind(test, |_, test| Node::seq(vec![named, Node::get(test)])))
     }
 
     /// `structure~{fields}`

@@ -135,7 +135,9 @@ impl<'a> Speculator<'a> {
 
     /// The one kind of number that the loop passes to a tagged parameter, nil aside.
     fn steady_kinds(&self, this: &Loop, param: Value) -> Option<Kinds> {
-        if self.induction.function.repr(param) != Repr::Tagged {
+        let function = self.induction.function;
+        let is_union = |value| matches!(function.repr(value), Repr::Tagged | Repr::Mixed);
+        if !is_union(param) {
             return None;
         }
         let (mut pending, mut seen) = (vec![param], FxHashSet::default());
@@ -145,10 +147,8 @@ impl<'a> Speculator<'a> {
                 _ if !seen.insert(value) => {}
                 Some(Inst {
                     op: Op::Cast, args, ..
-                }) if self.induction.function.repr(value) == Repr::Tagged => pending.push(args[0]),
-                None if self.induction.function.repr(value) == Repr::Tagged
-                    && this.contains(self.induction.defining_blocks[value]) =>
-                {
+                }) if is_union(value) => pending.push(args[0]),
+                None if is_union(value) && this.contains(self.induction.defining_blocks[value]) => {
                     pending.extend(self.incoming(this, value));
                 }
                 _ => kinds |= self.induction.function.values[value],
