@@ -173,8 +173,8 @@ for i: 0..1000 { for j: 0..2 { println(wrap(j) < [i] || wrap(0.5) < [0.25]); } }
 #[test]
 fn the_temporaries_of_one_class_are_one_finding() {
     let source = "\
-class Pair(a, b) { A = a; B = b; }
-function Walk(p, n) { n == 0 ? p.A : Walk(Pair(p.B, n), n - 1) + Walk(Pair(n, p.A), n - 1) * p.B; }
+class Pair(a, b) { A = a; B = b; function Up() { A++; } }
+function Walk(p, n) { n == 0 ? p.Up() : Walk(Pair(p.B, n), n - 1) + Walk(Pair(n, p.A), n - 1); }
 print(Walk(Pair(1, 2), 9));
 ";
     assert_snapshot!(explain("expr", source));

@@ -97,6 +97,57 @@ fn one_record_of_whole_literals_leaves_the_others_floats() {
 }
 
 #[test]
+fn a_record_or_nil_that_is_only_read_is_not_allocated_at_a_join() {
+    let source = "struct Best { at, size }
+        let best = nil;
+        for i: 0..(x * 100) {
+            let size = i * 37 % 101;
+            if !best || size > best.size { best = Best~{i, size}; }
+        }
+        println(best.at);";
+    let source = format!("fn search() {{ {source} }} search();");
+    assert_lacks(&ir(&source, "30"), &["new Best"]);
+}
+
+#[test]
+fn a_record_that_is_written_after_a_join_keeps_its_identity() {
+    let source = "struct V { a }
+        let shared = V~{1}; let sum = 0;
+        for i: 0..(x * 2) {
+            let v = shared;
+            if i % 2 == 0 { v = V~{10}; }
+            shared.a += 1;
+            sum += v.a;
+        }
+        println(sum);";
+    ir(source, "45");
+}
+
+#[test]
+fn a_function_that_only_reads_a_record_takes_its_fields() {
+    let source = "struct V { a, b } struct Ray { from, to }
+        fn walk(ray, depth) {
+            if depth == 0 { return ray.from.a + ray.to.b; }
+            return 1 + walk(Ray~{V~{ray.to.b, 0}, V~{0, ray.from.a * 2}}, depth - 1);
+        }
+        println(walk(Ray~{V~{1, 2}, V~{3, x}}, x));";
+    assert_lacks(&ir(source, "13"), &["new Ray", "new V"]);
+}
+
+#[test]
+fn a_function_that_changes_a_field_takes_the_record() {
+    let source = "struct V { a }
+        fn walk(read, written, depth) {
+            if depth == 0 { return 0; }
+            written.a += 1;
+            return read.a + walk(V~{depth}, written, depth - 1);
+        }
+        let both = V~{10};
+        println(walk(both, both, x));";
+    ir(source, "16");
+}
+
+#[test]
 fn a_chain_of_mixed_arithmetic_is_on_doubles_in_the_fast_loop() {
     let source = "struct V { a }
         let all = [V~{0.5}, V~{3}, V~{3037000500}]; let sum = 0.0;

@@ -6,6 +6,7 @@
 
 mod copy;
 pub(crate) mod fast_math;
+mod fields;
 pub(crate) mod flatten;
 mod globals;
 mod if_convert;
@@ -13,8 +14,10 @@ mod induction;
 mod inline;
 mod jump_thread;
 mod loops;
+mod merged_records;
 mod narrow;
 mod partial_inline;
+mod promote_arguments;
 mod rematerialise;
 mod scalar_replace;
 mod simplify;
@@ -32,6 +35,8 @@ use crate::passes::{Control, Pass};
 const MAX_ROUNDS: usize = 6;
 /// How many levels of a nest of loops may be fully unrolled.
 const UNROLLED_LEVELS: usize = 2;
+/// How many levels of records within records may be passed as their fields.
+const PROMOTED_LEVELS: usize = 2;
 
 pub(crate) fn before_inference(module: &mut Module, incremental: bool, control: &Control) {
     control.run(Pass::PromoteGlobals, || globals::promote_all(module));
@@ -76,6 +81,17 @@ pub(crate) fn after_inference(module: &mut Module, incremental: bool, control: &
     calls::remove_dead_functions(module);
 
     let effects = control.time(Pass::Effects, || Effects::new(module));
+    for _ in 0..PROMOTED_LEVELS {
+        let mut changed = Vec::new();
+        control.run(Pass::PromoteArguments, || {
+            changed = promote_arguments::run(module, &effects)
+        });
+        for func in changed {
+            let mut passes = Passes::on(module, func, &effects, control);
+            passes.clean_up();
+            passes.finish();
+        }
+    }
     for func in module.functions.keys() {
         let mut passes = Passes::on(module, func, &effects, control);
         passes.loops();
@@ -151,6 +167,7 @@ impl<'a> Passes<'a> {
                 simplify::run(module, effects, f)
             });
             let mut progress = self.function.blocks.len() < blocks;
+            progress |= self.run(Pass::MergedRecords, |_, f| merged_records::run(f, effects));
             progress |= self.run(Pass::ScalarReplace, |_, f| scalar_replace::run(f));
             progress |= self.run(Pass::JumpThread, |_, f| jump_thread::run(f));
             progress |= self.run(Pass::UnboxPhis, |_, f| unbox_phis::run(f));

@@ -52,11 +52,13 @@ passes! {
 
     Inline "inline" "Inlines operators and small or hot functions";
     Simplify "simplify" "Folds constants, numbers values, and removes decided tests";
+    MergedRecords "merged-records" "Passes the fields of a record, or of nil, where paths meet";
     ScalarReplace "scalar-replace" "Keeps the fields of a record that does not escape in registers";
     JumpThread "jump-thread" "Sends a jump past a branch that it decides";
     UnboxPhis "unbox-phis" "Unboxes the parameters of blocks";
     TailRecursion "tail-recursion" "Turns a function's tail calls of itself into a loop";
     InlineRecursion "inline-recursion" "Inlines a recursive function, or its base case, into itself";
+    PromoteArguments "promote-arguments" "Passes a function the fields that it reads of a record";
 
     PromoteLoopGlobals "promote-loop-globals" "Keeps the globals of inlined code in registers";
     Hoist "hoist" "Moves loop-invariant code and guards to the preheader";
