@@ -227,11 +227,11 @@ fn a_loop_is_vectorised_however_it_counts() {
             "i - 1",
             "[1, 2, 4, 6, 8, 10, 12, 14, 16, 18]",
         ),
-        // Each iteration reads what the one before has written.
+        // Each iteration reads what an earlier one has written.
         (
-            "i = 3 * x - 1; i > 0; i--",
-            "i + 1",
-            "[1, 2560, 1280, 640, 320, 160, 80, 40, 20, 10]",
+            "i = 3 * x - 2; i >= 0; i--",
+            "i + 2",
+            "[144, 160, 72, 80, 36, 40, 18, 20, 9, 10]",
         ),
     ] {
         let source = format!(
@@ -249,4 +249,27 @@ fn a_loop_that_starts_beyond_its_inequality_runs_on() {
     let source = "a = array(1, 2, 3, 4, 5, 6); t = 0;
         for(i = x; i != 2; i++) { t += a.get(i); if(i == 5) { break; } } print(t);";
     assert_eq!(compile("expr", source).1, "15\n");
+}
+
+#[test]
+fn a_stored_item_reaches_the_next_iteration_in_a_register() {
+    let run = |first: &str, body: &str| {
+        let source = format!(
+            "a = array({first}, 2, 3, 4); b = x > 0 ? a : array();
+            for(i = 1; i <= x; i++) {{ {body} }} print(a);"
+        );
+        let (ir, output) = compile("expr", &source);
+        let is_header = |line: &&str| line.starts_with('b') && line.contains(": int");
+        let is_carried = ir
+            .lines()
+            .filter(is_header)
+            .any(|line| line.contains(": float"));
+        (is_carried, output)
+    };
+    let sum = "a.set(i, def(a.get(i - 1), 5) + a.get(i));";
+    assert_eq!(run("1", sum), (true, "[1, 3, 6, 10]\n".into()));
+    assert!(run("none()", sum).1.ends_with(", 7, 10, 14]\n"));
+    // The second store may be to the same list, and is.
+    let aliased = format!("{sum} b.set(i + x - 3, a.get(i) * 2);");
+    assert_eq!(run("1", &aliased).1, "[1, 6, 18, 44]\n");
 }

@@ -191,6 +191,9 @@ impl<'a> Passes<'a> {
         self.hoist();
         self.run(Pass::HoistBounds, |_, f| loops::hoist_bounds(f));
         self.run(Pass::PromoteFields, |_, f| loops::promote(f, effects));
+        self.run(Pass::ForwardStores, |_, f| {
+            loops::forward_stores(f, effects)
+        });
         // A guard can be hoisted only while the original loop is cold, and resolving an outer
         // loop's predicate makes it warm. So there, the last hoisting comes first.
         if level == loops::Level::Outer {

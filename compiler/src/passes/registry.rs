@@ -68,6 +68,7 @@ passes! {
     VersionInner "version-inner" "Gives each innermost loop a fast copy, with speculated types";
     HoistBounds "hoist-bounds" "Checks the bounds of an induction variable's indexes once";
     PromoteFields "promote-fields" "Keeps a field or length that a loop updates in a register";
+    ForwardStores "forward-stores" "Carries an item that one iteration stores to the next one's load";
     ResolvePredicates "resolve-predicates" "Removes the opaque predicates that versioning adds";
     VersionOuter "version-outer" "Gives the loop around versioned loops a fast copy too";
     Safepoints "safepoints" "Removes the test for a timeout from a loop over one list";

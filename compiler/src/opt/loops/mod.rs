@@ -2,6 +2,7 @@
 
 mod bounds;
 mod counted;
+mod forward_stores;
 mod hoist;
 mod prefetch;
 mod preheader;
@@ -22,6 +23,7 @@ use crate::ir::cfg::{Cfg, Dominators};
 use crate::ir::loops::Loops;
 use crate::ir::{Block, Function, Inst};
 pub(super) use bounds::run as hoist_bounds;
+pub(super) use forward_stores::run as forward_stores;
 pub(super) use hoist::run as hoist;
 pub(super) use prefetch::run as prefetch;
 pub(super) use preheader::resolve_opaque_predicates;
