@@ -17,7 +17,7 @@ fn a_counter_that_is_used_as_an_integer_becomes_one_and_a_fraction_does_not() {
 }
 
 #[test]
-fn a_value_that_settles_on_one_kind_is_guessed_to_have_it() {
+fn a_value_that_settles_on_one_kind_is_speculated_to_have_it() {
     assert_snapshot!(transcript(
         "cxpr",
         &[
@@ -62,7 +62,7 @@ fn a_field_stays_in_a_register_unless_another_record_may_be_the_same() {
 }
 
 #[test]
-fn an_inner_loop_is_written_out_only_if_it_is_short() {
+fn an_inner_loop_is_unrolled_only_if_it_is_short() {
     assert_snapshot!(transcript(
         "cxpr",
         &[
@@ -85,7 +85,7 @@ fn an_elementwise_loop_is_vectorised_and_a_sum_is_not() {
 }
 
 #[test]
-fn vectors_give_way_where_passes_depend_on_one_another() {
+fn vectors_give_way_where_iterations_depend_on_one_another() {
     for distance in -5..=5 {
         let source = format!(
             "let a = list(0..30 |: fn(i) (i * 1.0)); let d = x - 3 + {distance};
@@ -131,7 +131,7 @@ fn a_counter_that_rises_from_zero_needs_no_check_and_one_from_outside_does() {
 }
 
 #[test]
-fn a_tally_is_an_integer_and_takes_no_branch_unless_it_has_a_fraction() {
+fn a_conditional_counter_is_an_integer_and_takes_no_branch_unless_it_has_a_fraction() {
     assert_snapshot!(transcript(
         "expr",
         &[
@@ -172,7 +172,7 @@ fn a_nest_keeps_its_integers_from_one_inner_loop_to_the_next() {
 }
 
 #[test]
-fn only_a_sweep_over_a_list_is_spared_the_alarm() {
+fn only_a_loop_over_one_list_loses_its_safepoint() {
     let ir = |body: &str| {
         let source = format!("let a = [0.5] * 9; for i: 0..x {{ {body} }} println(a);");
         let folder = Folder::new().with("main.cxpr", &source);
@@ -192,7 +192,7 @@ fn only_a_sweep_over_a_list_is_spared_the_alarm() {
 }
 
 #[test]
-fn a_vectorised_loop_takes_the_steps_that_its_passes_would() {
+fn a_vectorised_loop_takes_the_steps_that_its_iterations_would() {
     let source = "let a = [0.5] * 99; for i: 0..x { a[i] *= 2.0; } println(a[x - 1]);
         while true { print(1); }";
     let folder = Folder::new().with("main.cxpr", source);

@@ -5,7 +5,7 @@ use insta::assert_snapshot;
 use super::transcript;
 
 #[test]
-fn functions_are_copied_for_their_argument_types() {
+fn functions_are_specialised_for_their_argument_types() {
     assert_snapshot!(transcript(
         "expr",
         &[
@@ -50,7 +50,7 @@ fn a_tail_call_of_itself_is_a_loop_and_another_call_is_not() {
 }
 
 #[test]
-fn a_record_that_does_not_escape_is_dissolved() {
+fn a_record_that_does_not_escape_is_replaced_by_scalars() {
     assert_snapshot!(transcript(
         "cxpr",
         &[
@@ -120,7 +120,7 @@ fn an_append_is_in_place_unless_the_old_string_is_still_wanted() {
 }
 
 #[test]
-fn a_loaded_value_borrows_unless_its_place_is_overwritten() {
+fn a_loaded_value_borrows_unless_its_location_is_overwritten() {
     assert_snapshot!(transcript(
         "cxpr",
         &[
