@@ -148,3 +148,13 @@ fn inputs_are_globals_and_hide_built_ins() {
     let ran = folder.run(&[&inputs[..], &["main.expreva"]].concat(), "");
     assert_eq!(ran.stdout, "[5, [10, 20]]\n");
 }
+
+#[test]
+fn rounding_to_digits_needs_no_runtime() {
+    let source = "[1.005, -2.5, 1250, 0 / 0]->map(x => [2, 0.9, -2, 400]->map(n => round(x, n)))";
+    assert!(!runtime_calls(source).contains(&"round".to_owned()));
+    assert_eq!(
+        value(source),
+        "[[1, 1, 0, NaN], [-2.5, -3, 0, NaN], [1250, 1250, 1300, NaN], [NaN, NaN, NaN, NaN]]"
+    );
+}
