@@ -9,6 +9,16 @@ use crate::{Error, Kinds, List, Map, Own, Record, Result, Runtime, Str, Value};
 /// How many items one call of `prefetch` deals with. It is a power of two.
 pub const PREFETCH_BATCH: usize = 8;
 
+/// The byte position of `sought`. Scripts mostly look for one character in a short text, where
+/// setting up a general search would take longer than the search.
+#[inline]
+pub(crate) fn find(text: &str, sought: &str) -> Option<usize> {
+    match *sought.as_bytes() {
+        [byte] => memchr::memchr(byte, text.as_bytes()),
+        _ => text.find(sought),
+    }
+}
+
 fn hexadecimal(words: &str) -> impl Iterator<Item = u64> {
     words
         .split(' ')

@@ -78,7 +78,11 @@ impl List {
 
     /// Stores item number `index`, first growing the list with nil if it is too short.
     pub fn set_padded(&self, index: usize, item: Value) -> Result<()> {
-        if index >= self.len() {
+        // Scripts often fill a list by storing one item after another.
+        if index == self.len() {
+            return self.push(item);
+        }
+        if index > self.len() {
             self.extend_with(&Value::NIL, (index - self.len()).saturating_add(1))?;
         }
         self.replace(index, item);

@@ -4,6 +4,7 @@ use foldhash::HashSet;
 
 use super::arguments::{count, count_or, given, index, integer, slice_bounds, string};
 use crate::builtin::Flow::{self, Is, NewList};
+use crate::common::find;
 use crate::limits::SHORT_BYTES;
 use crate::{Error, Kinds, List, Own, Result, Runtime, Str, Value, View};
 
@@ -27,16 +28,6 @@ pub(super) fn string_list<S: AsRef<str>>(
 
 fn sought(value: &Value) -> Result<&str> {
     string(value, "the text to look for").map(Str::as_str)
-}
-
-/// The byte position of `sought`. Scripts mostly ask whether one character is in a short set, where
-/// setting up a general search would take longer than the search.
-#[inline]
-fn find(text: &str, sought: &str) -> Option<usize> {
-    match *sought.as_bytes() {
-        [byte] => memchr::memchr(byte, text.as_bytes()),
-        _ => text.find(sought),
-    }
 }
 
 /// The pieces between the occurrences of an ASCII character.

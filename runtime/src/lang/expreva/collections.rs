@@ -4,6 +4,7 @@ use super::convert::{push_joined, to_position, to_text};
 use super::operators::equal;
 use crate::builtin::Flow::{Is, Items, NewList};
 use crate::builtin::{Builtin, Store};
+use crate::common::find;
 use crate::limits::search;
 use crate::nested::Trail;
 use crate::number::Digits;
@@ -129,7 +130,7 @@ builtins!(
     /// The index where `wanted`, as text, first occurs, or -1.
     #[builtin(reads)]
     fn search_text(rt: &Runtime, text: &Str, wanted: &Value) -> Result<f64> {
-        let found = text.find(to_text(rt, wanted)?.as_str());
+        let found = find(text, to_text(rt, wanted)?.as_str());
         Ok(found.map_or(-1.0, |offset| text.characters_in(0..offset) as f64))
     }
 
