@@ -69,7 +69,7 @@ fn expreva() {
 pick = n => n % 2 == 0 ? 1 : 'odd';
 ones = (n, count) => n == 0 ? count : ones(n - 1, pick(n) == 1 ? count + 1 : count);
 chain = n => n == 0 ? nil : { next: chain(n - 1) };
-sum = xs => size(xs) == 0 ? 0 : xs.0 + sum(xs->slice(1, size(xs)));
+sum = xs => size(xs) == 0 ? 0 : sum(xs->slice(1, size(xs))) + xs.0;
 print(ones(10, 0), chain(3), sum(range(9)))
 ";
     assert_snapshot!(explain("expreva", source));
