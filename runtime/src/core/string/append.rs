@@ -13,6 +13,8 @@ use crate::{MAX_ITEMS, Own, Result};
 
 /// About how many bytes of a repetition are written between two looks at the alarm.
 const REPEATED_AT_ONCE: usize = 1 << 16;
+/// Up to this many copies of one character are put together on the stack.
+const MAX_PADDING: usize = 64;
 /// The least capacity of a string that has grown: whoever appends once tends to append again.
 const FIRST_CAPACITY: usize = 32;
 /// The least room that a copy has for the next piece.
@@ -64,7 +66,23 @@ impl Own<Str> {
     }
 
     /// Appends `times` copies of `piece`, or refuses at once if they cannot fit.
+    #[inline]
     pub fn push_repeated(&mut self, piece: &str, times: usize) -> Result<()> {
+        match *piece.as_bytes() {
+            _ if times == 0 => Ok(()),
+            [byte] if times <= MAX_PADDING => {
+                let padding = [byte; MAX_PADDING];
+                // SAFETY: a string of one byte is ASCII.
+                self.push_counted(
+                    unsafe { str::from_utf8_unchecked(&padding[..times]) },
+                    times,
+                )
+            }
+            _ => self.push_in_blocks(piece, times),
+        }
+    }
+
+    fn push_in_blocks(&mut self, piece: &str, times: usize) -> Result<()> {
         let length = piece.chars().count();
         if length.saturating_mul(times) > MAX_ITEMS - self.length() {
             return Err(too_long());
