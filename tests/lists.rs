@@ -75,6 +75,9 @@ fn a_list_in_a_field_or_a_container_is_reused() {
             assert_eq!(in_linear_steps("cxpr", &source, &[]), "20000\n");
         }
     }
+    let source = "o = {items: []}; f = n => n == 0 ? 0 : (o.items = [...o.items, n]; f(n - 1));
+        f(20000); print(size(o.items))";
+    assert_eq!(in_linear_steps("expreva", source, &[]), "20000\n");
     for update in [
         "o.Take()",
         "a.set(0, a.get(0).slice(1))",

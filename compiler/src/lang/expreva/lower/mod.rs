@@ -167,12 +167,15 @@ impl Lowering<'_> {
         }
         let mut steps = Steps::default();
         let list = steps.keep(self.program, start);
-        for item in rest {
-            let operands = vec![Node::get(list), self.value(item.value)];
-            steps.push(match item.is_spread {
-                true => Node::set(list, self.op("spread_items", operands, item.value)),
-                false => self.op("list_push", operands, item.value),
-            });
+        // Concatenation alone builds it, so that a list which the result replaces can be reused.
+        for run in rest.chunk_by(|a, b| !a.is_spread && !b.is_spread) {
+            let mut values: Vec<_> = run.iter().map(|item| self.value(item.value)).collect();
+            let (name, more) = match run[0].is_spread {
+                true => ("spread_items", values.remove(0)),
+                false => ("list_concat", Node::list(values)),
+            };
+            let longer = self.op(name, vec![Node::get(list), more], run[0].value);
+            steps.push(Node::set(list, longer));
         }
         steps.ending_with(Node::get(list))
     }
