@@ -6,6 +6,7 @@ mod division;
 mod kernels;
 mod large;
 mod loops;
+mod maps;
 mod numbers;
 mod passes;
 mod types;

@@ -14,8 +14,8 @@ use crate::report::remark;
 
 /// The results, as text and as data. What the script prints is dropped.
 ///
-/// Unoptimised code can take thousands of times as long, since it copies where optimised code
-/// appends in place. So its run is given up at the `timeout`, or else at about the clock's time.
+/// Unoptimised code can take thousands of times as long, since it may copy a list that optimised
+/// code extends. So its run is given up at the `timeout`, or else at about the clock's time.
 pub fn measure(
     engine: &Engine,
     reading: &Reading,
