@@ -1,6 +1,6 @@
 //! Argument promotion: a function that only reads a record takes the fields instead.
 //!
-//! It pays where a caller makes the record just for the call, which is too large or too recursive to
+//! It pays where a caller makes the record just for a callee that is recursive, or too large to
 //! inline: [`scalar_replace`](super::scalar_replace) then removes the allocation.
 //!
 //! ```text
