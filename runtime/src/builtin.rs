@@ -42,6 +42,10 @@ pub struct Builtin {
     pub releases: bool,
     /// Whether it looks into no more than the lists and byte buffers that are its arguments.
     pub shallow: bool,
+    /// Whether, in changing a map, it may remove an entry, after which the others may move.
+    pub removes_keys: bool,
+    /// If it gives a new map with the entries of two, of which the second wins: their order.
+    pub merges: Option<KeyOrder>,
     /// Whether it gives the program its command-line arguments.
     pub reads_command_line: bool,
     /// The operation that the compiler knows it as, if any.
@@ -59,6 +63,15 @@ pub struct Builtin {
     pub usage: &'static str,
     /// Whose name that is, if it is declared.
     pub origin: Option<Origin>,
+}
+
+/// The order of the entries of two merged maps.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum KeyOrder {
+    /// That of the first map, and then of what only the second has.
+    Insertion,
+    /// That of the keys, which are strings. Both maps are in that order.
+    Sorted,
 }
 
 /// Where a script name comes from.
@@ -124,8 +137,6 @@ pub enum Intrinsic {
     IntegerText,
     /// `(string, integer)`: the string, followed by the integer's decimal digits.
     AppendInteger,
-    /// `(map, position, name, value)`: adds an entry of a literal, which gets that position.
-    PutEntry,
 }
 
 /// A constant, as the compiler has it.
@@ -206,6 +217,8 @@ impl Builtin {
             may_keep: true,
             releases: true,
             shallow: false,
+            removes_keys: true,
+            merges: None,
             reads_command_line: false,
             intrinsic: None,
             evaluate: None,
@@ -278,6 +291,14 @@ impl Builtin {
     pub const fn only_grows(self) -> Self {
         Self {
             releases: false,
+            ..self.keeps_keys()
+        }
+    }
+
+    /// Declares that the maps that it changes keep all their keys, each at its position.
+    pub const fn keeps_keys(self) -> Self {
+        Self {
+            removes_keys: false,
             ..self
         }
     }
@@ -287,6 +308,16 @@ impl Builtin {
         Self {
             shallow: true,
             ..self
+        }
+    }
+
+    /// Declares [`Effect::Reads`], and that it [`merges`](Self::merges) its two maps.
+    pub const fn merges(self, order: KeyOrder) -> Self {
+        use Flow::{Items, Keys, NewMap};
+        Self {
+            merges: Some(order),
+            gives: Some(&[NewMap(&[Keys(0), Keys(1)], &[Items(0), Items(1)])]),
+            ..self.reads()
         }
     }
 

@@ -3,7 +3,7 @@
 use std::convert::Infallible;
 
 use crate::builtin::Flow::{Arg, Is, Items, Keys, NewList, NewMap};
-use crate::builtin::{Intrinsic, Literal, Store};
+use crate::builtin::{Intrinsic, KeyOrder, Literal, Store};
 use crate::{Error, Kinds, List, Map, Own, Record, Result, Runtime, Str, Value};
 
 /// How many items one call of `prefetch` deals with. It is a power of two.
@@ -175,15 +175,19 @@ builtins!(
         rt.map_with_room(room as usize)
     }
 
-    /// Adds an entry under a new name. Its position is there for the compiler to read.
-    #[builtin(
-        writes(&[Store::Key(0, &[Arg(2)]), Store::Item(0, &[Arg(3)])]),
-        only_grows,
-        intrinsic(Intrinsic::PutEntry)
-    )]
-    fn map_put(_rt: &Runtime, map: &Map, position: i64, name: &Str, value: Value) -> Result<()> {
-        debug_assert_eq!(position as usize, map.len());
-        map.insert_new(name.into(), value)
+    /// A new map with the entries of both; the second wins. If the first is not shared, it is
+    /// about to die, and becomes the new one.
+    #[builtin(merges(KeyOrder::Insertion))]
+    fn map_merge(rt: &Runtime, first: Own<Map>, second: &Map) -> Result<Own<Map>> {
+        let merged = match first.is_unique() {
+            true => first,
+            false => {
+                let copy = rt.map_with_room(first.len() + second.len().min(1));
+                (first.iter()).try_for_each(|(key, value)| copy.insert_new(key, value))?;
+                copy
+            }
+        };
+        map_extend(rt, &merged, second).map(|()| merged)
     }
 
     /// The number of entries.
@@ -193,7 +197,7 @@ builtins!(
     }
 
     /// Stores a value under a key.
-    #[builtin(writes(&[Store::Key(0, &[Arg(1)]), Store::Item(0, &[Arg(2)])]))]
+    #[builtin(writes(&[Store::Key(0, &[Arg(1)]), Store::Item(0, &[Arg(2)])]), keeps_keys)]
     fn map_store(_rt: &Runtime, map: &Map, key: &Value, value: Value) -> Result<()> {
         map.insert(key, value).map(drop)
     }
@@ -217,8 +221,8 @@ builtins!(
     }
 
     /// Copies the second map's entries into the first.
-    #[builtin(writes(&[Store::Key(0, &[Keys(1)]), Store::Item(0, &[Items(1)])]))]
-    fn map_extend(_rt: &Runtime, map: &Map, more: &Map) -> Result<()> {
+    #[builtin(writes(&[Store::Key(0, &[Keys(1)]), Store::Item(0, &[Items(1)])]), keeps_keys)]
+    pub(crate) fn map_extend(_rt: &Runtime, map: &Map, more: &Map) -> Result<()> {
         more.iter()
             .try_for_each(|(key, value)| map.insert(&key, value).map(drop))
     }

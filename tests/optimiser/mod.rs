@@ -8,6 +8,7 @@ mod large;
 mod loops;
 mod maps;
 mod numbers;
+mod objects;
 mod passes;
 mod types;
 

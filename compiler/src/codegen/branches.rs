@@ -27,7 +27,7 @@ pub(super) fn fused_tests(function: &Function) -> SecondaryMap<Value, bool> {
                 && match inst.op {
                     // A test that looks into a block must be made while the block lives.
                     Op::Is(_) => is_last || !Repr::is_counted(function.values[inst.args[0]]),
-                    Op::Within(_) => is_last,
+                    Op::Within(_) | Op::HasKey(..) => is_last,
                     _ => false,
                 };
         }
@@ -97,6 +97,11 @@ impl Translator<'_, '_> {
                 let integer = self.branch_on_interval(interval, test.args[0], yes, no);
                 self.found_whole
                     .extend(side.map(|side| (test.args[0], (side, integer))));
+            }
+            Op::HasKey(position, ref name) => {
+                let (map, key) = (self.register(test.args[0]), self.key(name));
+                let is_there = self.has_key(map, position, key, no);
+                self.fork(is_there, yes, no);
             }
             _ => unreachable!("not a test"),
         }

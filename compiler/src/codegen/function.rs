@@ -110,8 +110,7 @@ pub(super) fn translate(
         && !loops.headers.is_empty();
     let mut is_busy = SecondaryMap::<Block, bool>::new();
     for (block, data) in function.blocks.iter().filter(|(block, _)| !cold[*block]) {
-        let is_work =
-            |op: &Op| op.is_call() || matches!(op, Op::Builtin(_) | Op::NewList | Op::NewRecord(_));
+        let is_work = |op: &Op| op.is_call() || op.allocates() || matches!(op, Op::Builtin(_));
         if let Some(header) = loops.around(block).next() {
             is_busy[header] |= data.insts.iter().any(|inst| is_work(&inst.op));
         }
@@ -300,7 +299,7 @@ impl<'a> Translator<'a, '_> {
                 return self.mixed_arithmetic(prim, args).into();
             }
             Op::Prim(prim) => self.prim(prim, args),
-            Op::Is(_) | Op::Within(_) => self.test_as_boolean(inst),
+            Op::Is(_) | Op::Within(_) | Op::HasKey(..) => self.test_as_boolean(inst),
             Op::IsLeaf => self.is_leaf(args[0]),
             Op::Cast => return self.cast(args[0], kinds),
             Op::Whole(_) if self.function.repr(args[0]) == Repr::Float => {
@@ -310,6 +309,7 @@ impl<'a> Translator<'a, '_> {
             Op::Load(location) => return self.load(location, args, kinds),
             Op::Elementwise(ref plan) => self.elementwise(plan, args),
             Op::NewList => self.new_list(args),
+            Op::NewObject(ref layout) => self.new_object(layout, args),
             Op::NewRecord(shape) => self.new_record(shape, args),
             Op::Call { .. } | Op::Apply { .. } => return self.call(inst),
             Op::Builtin(builtin) if builtin.limit_check().is_some() => {
@@ -324,8 +324,12 @@ impl<'a> Translator<'a, '_> {
             Op::Copy | Op::Named(_) => return self.copy(args[0]),
             Op::Select => self.select(args[0], args[1], args[2]),
             Op::OpaqueTrue => self.constant(&Const::Bool(true)),
-            Op::Get(_) | Op::Set(_) | Op::Exclude(_) | Op::CallClosure { .. } =>
-                unreachable!("not typed IR"),
+            Op::Get(_)
+            | Op::Set(_)
+            | Op::Exclude(_)
+            | Op::CallClosure { .. }
+            | Op::Lookup(_)
+            | Op::Update(_) => unreachable!("not typed IR"),
         }]
     }
 

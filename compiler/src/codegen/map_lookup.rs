@@ -1,46 +1,40 @@
-//! Look-ups in maps. A small map that is looked up by a constant is an object, and was most likely
-//! made with the very same string, so the bits of its keys are tried before the runtime is asked.
+//! Look-ups in maps. Where inference has not found a constant key's position, the map was still most
+//! likely made with the very same string, so the bits of its keys are tried before the runtime is
+//! asked.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{self as clif, InstBuilder};
-use exprc_runtime::builtin::Intrinsic;
 use exprc_runtime::{layout, support};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::function::Translator;
 use super::memory::TRUSTED;
-use crate::ir::{Const, Inst, Module, Op, Value};
+use super::objects::ENTRY_SIZE;
+use crate::ir::{Const, Function, Module, Op, Value};
 
-/// A map with more entries is left to its index.
-const MAX_SEARCHED: i64 = 12;
 /// A name that literals put in more positions than this is searched for.
 const MAX_PREDICTIONS: usize = 3;
-const ENTRY_SIZE: i32 = 16;
 
 /// For each name, the positions that it has in the program's literals.
-pub(super) type Positions<'a> = FxHashMap<&'a str, SmallVec<[i64; MAX_PREDICTIONS]>>;
+pub(super) type Positions<'a> = FxHashMap<&'a str, SmallVec<[u32; MAX_PREDICTIONS]>>;
 
 pub(super) fn positions(module: &Module) -> Positions<'_> {
-    let is_put = |inst: &&Inst| inst.op.intrinsic() == Some(Intrinsic::PutEntry);
     let mut positions = Positions::default();
-    for function in module.functions.values().filter(|_| module.optimise) {
-        let mut definitions = None;
-        for inst in function.insts().filter(is_put) {
-            let definitions = definitions.get_or_insert_with(|| function.definitions());
-            let op = |at: usize| definitions[inst.args[at]].map(|inst| &inst.op);
-            if let (Some(&Op::Const(Const::Int(at))), Some(Op::Const(Const::Str(name)))) =
-                (op(1), op(2))
-            {
-                let known = positions.entry(name).or_default();
-                if at < MAX_SEARCHED && !known.contains(&at) {
-                    known.push(at);
-                }
+    let functions = module.functions.values().filter(|_| module.optimise);
+    for inst in functions.flat_map(Function::insts) {
+        let Op::NewObject(layout) = &inst.op else {
+            continue;
+        };
+        for (position, name) in (0..).zip(layout.iter()) {
+            let known = positions.entry(name).or_default();
+            if !known.contains(&position) {
+                known.push(position);
             }
         }
     }
-    positions.retain(|_, known| (1..=MAX_PREDICTIONS).contains(&known.len()));
+    positions.retain(|_, known| known.len() <= MAX_PREDICTIONS);
     positions
 }
 
@@ -84,25 +78,16 @@ impl Translator<'_, '_> {
         &mut self,
         map: clif::Value,
         key: clif::Value,
-        predictions: &[i64],
+        predictions: &[u32],
         elsewhere: clif::Block,
     ) -> clif::Value {
-        let used = self.ins().uload32(TRUSTED, map, layout::MAP_USED);
-        let entries = self.ins().load(I64, TRUSTED, map, layout::MAP_ENTRIES);
         let found = self.new_block();
         for (index, &predicted) in predictions.iter().enumerate() {
             let is_last = index + 1 == predictions.len();
             let next = if is_last { elsewhere } else { self.new_block() };
-            let is_inside = self
-                .ins()
-                .icmp_imm_u(IntCC::UnsignedGreaterThan, used, predicted);
-            self.require(is_inside, next);
-            let known = self
-                .ins()
-                .load(I64, TRUSTED, entries, predicted as i32 * ENTRY_SIZE);
-            let is_there = self.ins().icmp(IntCC::Equal, known, key);
+            let is_there = self.has_key(map, predicted, key, next);
             self.require(is_there, next);
-            let position = self.word(predicted as u64);
+            let position = self.word(predicted.into());
             self.jump(found, &[position]);
             self.builder
                 .switch_to_block(if is_last { found } else { next });
@@ -113,8 +98,11 @@ impl Translator<'_, '_> {
     fn search(&mut self, map: clif::Value, key: clif::Value) -> clif::Value {
         let by_bits = |this: &mut Self, missing| {
             let used = this.ins().uload32(TRUSTED, map, layout::MAP_USED);
-            let is_small =
-                (this.ins()).icmp_imm_u(IntCC::UnsignedLessThanOrEqual, used, MAX_SEARCHED);
+            let is_small = (this.ins()).icmp_imm_u(
+                IntCC::UnsignedLessThanOrEqual,
+                used,
+                layout::MAP_MAX_UNINDEXED as i64,
+            );
             this.require(is_small, missing);
             let (next, found, first) = (this.new_block(), this.new_block(), this.word(0));
             this.jump(next, &[first]);

@@ -51,6 +51,11 @@ impl Translator<'_, '_> {
                 let (map, position) = (self.register(args[0]), self.register(args[1]));
                 return (self.entry(map, position), 8);
             }
+            Location::Property(position) => {
+                let map = self.register(args[0]);
+                let (entries, offset) = self.entry_at(map, position);
+                return (entries, offset + 8);
+            }
             Location::Field(_, index) => layout::BODY + index as i32 * 8,
             Location::Length => layout::LIST_LENGTH,
             Location::Capacity => layout::LIST_CAPACITY,
@@ -91,7 +96,7 @@ impl Translator<'_, '_> {
     }
 
     /// A value as memory holds it. A double needs no conversion.
-    fn stored_form(&mut self, value: Value) -> clif::Value {
+    pub fn stored_form(&mut self, value: Value) -> clif::Value {
         if let Some(&Const::Float(bits)) = self.constant_of(value) {
             return self.word(bits);
         }
@@ -142,7 +147,7 @@ impl Translator<'_, '_> {
     }
 
     /// A block with a count of 1, and nothing in it yet.
-    fn new_header(&mut self, kind: Kinds, shape: u32, class: usize) -> clif::Value {
+    pub fn new_header(&mut self, kind: Kinds, shape: u32, class: usize) -> clif::Value {
         let block = self.allocate(class);
         let header = self.word(u64::from(layout::block_tag(kind, class, shape)) << 32 | 1);
         self.ins().store(TRUSTED, header, block, 0);
@@ -240,7 +245,7 @@ impl Translator<'_, '_> {
         }
     }
 
-    fn retain_block(&mut self, block: clif::Value) {
+    pub fn retain_block(&mut self, block: clif::Value) {
         let count = self.ins().load(I32, TRUSTED, block, layout::COUNT);
         let count = self.ins().iadd_imm_s(count, 1);
         self.ins().store(TRUSTED, count, block, layout::COUNT);

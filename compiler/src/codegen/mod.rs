@@ -22,6 +22,7 @@ mod memory;
 mod mixed;
 mod number_keys;
 pub(crate) mod object_file;
+mod objects;
 mod perf_map;
 mod prims;
 mod program;

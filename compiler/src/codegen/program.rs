@@ -48,6 +48,8 @@ pub(super) fn collect_constants(module: &mut Module) {
     for inst in module.functions.values().flat_map(Function::insts) {
         match &inst.op {
             Op::Const(Const::Str(text)) => strings.push(&**text),
+            Op::NewObject(layout) => strings.extend(layout.iter().map(|name| &**name)),
+            Op::HasKey(_, name) => strings.push(&**name),
             Op::Prim(Prim::AsciiStr) => module.image.uses_ascii = true,
             Op::Prim(Prim::TypeValue) => uses_types = true,
             _ => {}

@@ -130,6 +130,7 @@ fn cost(
     match inst.op {
         Op::Apply { .. } => Some(Cost::IndirectCall),
         Op::NewList => Some(Cost::Object(Kinds::LIST)),
+        Op::NewObject(_) => Some(Cost::Object(Kinds::MAP)),
         Op::NewRecord(id) => Some(match &module.shapes[id] {
             shape if shape.closure.is_some() => Cost::Object(Kinds::FUNCTION),
             shape if shape.per_alloc_site => Cost::Cell,

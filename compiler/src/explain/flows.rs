@@ -154,7 +154,7 @@ impl<'a> Flows<'a> {
                 .into_iter()
                 .collect(),
             Op::Store(location, _) => args.rev().zip(at(location)).collect(),
-            Op::NewList => args
+            Op::NewList | Op::NewObject(_) => args
                 .map(|arg| (arg, Point::Inside(here, Part::Items)))
                 .collect(),
             Op::NewRecord(shape) => {

@@ -7,17 +7,23 @@
 
 use cranelift_entity::{PrimaryMap, entity_impl};
 use exprc_runtime::Kinds;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::instances::InstanceId;
 use super::types::{AllocSite, AllocSiteId, Type};
-use crate::ir::{Block, ShapeId};
+use crate::ir::{Block, Layout, Name, ShapeId};
 use crate::tree::entities;
 
 /// The cell of a list's or a map's site that holds its items or values.
 pub(super) const ITEMS: usize = 0;
 /// The cell of a map's site that holds its keys.
 pub(super) const KEYS: usize = 1;
+/// The one that holds the values that were stored under computed keys, and so may be under any.
+pub(super) const COMPUTED: usize = 2;
+/// Two flags, which are empty until a name outside the site's layout is stored under, and until a
+/// key is removed.
+pub(super) const EXTENDED: usize = 3;
+pub(super) const SHRUNK: usize = 4;
 
 entities! {
     /// A type that blocks may depend on.
@@ -32,10 +38,16 @@ struct Cell {
     contents: Type,
     readers: FxHashSet<Reader>,
     escaped: bool,
+    /// Another cell that gets whatever is written to this one.
+    mirror: Option<CellId>,
 }
 
 pub(super) struct AllocSiteData {
     pub shape: Option<ShapeId>,
+    /// The names that its maps are made with.
+    pub layout: Layout,
+    /// For each constant name, the cell of what was stored under it.
+    pub named: FxHashMap<Name, CellId>,
     pub cells: Vec<CellId>,
     /// The instance that makes these objects. Records that are known by their shape have none, and
     /// never escape: only generated code writes a field, and it always knows the shape.
@@ -65,10 +77,20 @@ impl Heap {
         cells: usize,
         allocator: Option<InstanceId>,
     ) -> AllocSite {
-        let cells = (0..cells).map(|_| self.new_cell()).collect();
+        let count = if kind == Kinds::MAP {
+            SHRUNK + 1
+        } else {
+            cells
+        };
+        let cells: Vec<_> = (0..count).map(|_| self.new_cell()).collect();
+        if kind == Kinds::MAP {
+            self.cells[cells[ITEMS]].mirror = Some(cells[COMPUTED]);
+        }
         AllocSite {
             id: self.sites.push(AllocSiteData {
                 shape,
+                layout: Layout::default(),
+                named: FxHashMap::default(),
                 cells,
                 allocator,
                 escaped: false,
@@ -97,7 +119,28 @@ impl Heap {
         self.escape_sites(forgotten);
     }
 
+    /// The cell of what a map's site holds under a constant name.
+    pub fn named(&mut self, site: AllocSite, name: &Name) -> CellId {
+        let named = &mut self.sites[site.id].named;
+        *(named.entry(name.clone())).or_insert_with(|| self.cells.push(Cell::default()))
+    }
+
+    /// Stores under a constant name. The cell of all values sees it too, which is the one that
+    /// computed keys read, and through which it escapes.
+    pub fn write_named(&mut self, site: AllocSite, name: &Name, value: &Type) {
+        for cell in [self.named(site, name), self.cell(site, ITEMS)] {
+            self.add(cell, value);
+        }
+    }
+
     pub fn write(&mut self, cell: CellId, value: &Type) {
+        self.add(cell, value);
+        if let Some(mirror) = self.cells[cell].mirror {
+            self.add(mirror, value);
+        }
+    }
+
+    fn add(&mut self, cell: CellId, value: &Type) {
         if self.cells[cell].escaped {
             self.escape(value);
         }

@@ -194,9 +194,11 @@ impl Instances {
                 .params()
                 .iter()
                 .map(|param| &self.all[id].types[param.index()]);
-            params
-                .zip(args)
-                .all(|(param, arg)| param.kinds == arg.kinds)
+            // A walk over a tree of objects passes another mix of kinds for each key that it follows.
+            let is_alike = |(param, arg): (&Type, &Type)| {
+                param.kinds == arg.kinds || (param.kinds & arg.kinds).meets(Kinds::MAP)
+            };
+            params.zip(args).all(is_alike)
         })
     }
 }

@@ -16,7 +16,9 @@
 mod analysis;
 mod heap;
 mod instances;
+mod objects;
 mod plan;
+mod properties;
 mod specialise;
 mod transfer;
 mod types;

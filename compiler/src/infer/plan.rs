@@ -2,10 +2,12 @@
 
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
 use exprc_runtime::Kinds;
+use exprc_runtime::builtin::Builtin;
 use rustc_hash::FxHashMap;
 
 use super::analysis::{Adapter, Analysis};
 use super::instances::InstanceId;
+use super::objects::{Merge, Property};
 use crate::ir::{
     Func, Inst, Location, Module, Op, Role, ShapeId, Test, Value, adapters, simplify_cfg,
 };
@@ -40,6 +42,10 @@ pub(super) struct Note {
     pub has_shape: bool,
     /// For the exclusion of a shape: the one shape that remains of several.
     pub remaining: Option<ShapeId>,
+    /// For an access to a map by a constant name.
+    pub property: Option<Property>,
+    /// For a merge of two maps that needs no search.
+    pub merge: Option<Merge>,
 }
 
 /// One specialisation of each function, with the kinds that generic IR declares.
@@ -166,6 +172,16 @@ impl Planner<'_, '_> {
             }
             Op::Exclude(_) if analysis.only_shape(first?).is_none() => {
                 note.remaining = analysis.only_shape(analysis.type_of(id, inst.result));
+            }
+            Op::Lookup(ref name) | Op::Update(ref name) => {
+                note.property = Some(analysis.property(first?, name));
+            }
+            Op::Builtin(&Builtin {
+                merges: Some(order),
+                ..
+            }) => {
+                let maps = [first?, analysis.type_of(id, inst.args[1])];
+                note.merge = analysis.certain_merge(order, maps);
             }
             Op::Store(..) => {}
             _ => return None,

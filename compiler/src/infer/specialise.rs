@@ -3,7 +3,9 @@
 use cranelift_entity::{EntityRef, SecondaryMap};
 use exprc_runtime::Kinds;
 use exprc_runtime::builtin::Builtin;
+use exprc_runtime::layout::MAP_MAX_UNINDEXED;
 
+use super::objects::Property;
 use super::plan::{Note, Plan, Specialisation};
 use super::transfer::are_mixed;
 use crate::ir::builder::Builder;
@@ -182,8 +184,27 @@ impl<'a> Writer<'a> {
             Op::Call { .. } | Op::CallClosure { .. } | Op::Apply { .. } => {
                 return self.call(inst, args, note);
             }
-            Op::Builtin(builtin) => return self.builtin(builtin, args, kinds),
+            Op::Builtin(builtin) => {
+                let merge = note.and_then(|note| note.merge.as_ref());
+                return match merge.filter(|merge| merge.layout.len() <= MAP_MAX_UNINDEXED) {
+                    Some(merge) if !kinds.is_never() => {
+                        let maps = self.fit_all(args, &[Kinds::MAP; 2])?;
+                        Some(self.builder.merge(merge, &maps))
+                    }
+                    _ => self.builtin(builtin, args, kinds),
+                };
+            }
             _ if kinds.is_never() => return None,
+            Op::NewObject(ref layout) => return Some(self.builder.object(layout, args)),
+            Op::Lookup(ref name) | Op::Update(ref name) => {
+                let map = self.fit(args[0], Kinds::MAP)?;
+                let property = note.and_then(|note| note.property.as_ref());
+                let property = property.unwrap_or(&Property::UNKNOWN);
+                return Some(match inst.op {
+                    Op::Lookup(_) => self.builder.lookup(map, name, property, args[1], kinds),
+                    _ => self.builder.update(map, name, property, args[1]),
+                });
+            }
             Op::Is(_) | Op::IsLeaf if kinds != Kinds::BOOL => {
                 return Some(self.builder.constant(Const::Bool(kinds == Kinds::TRUE)));
             }

@@ -2,7 +2,7 @@
 
 use cranelift_entity::EntityRef;
 use exprc_runtime::Kinds;
-use exprc_runtime::builtin::{Builtin, Effect, Flow, Passing, Store};
+use exprc_runtime::builtin::{Builtin, Effect, Flow, Parameter, Passing, Store};
 
 use super::analysis::{Adapter, Analysis};
 use super::heap::{CellId, ITEMS, KEYS, Reader};
@@ -85,6 +85,9 @@ impl Analysis<'_> {
                     .for_each(|item| self.heap.write(self.heap.cell(site, ITEMS), item));
                 Type::of_sites([site])
             }
+            Op::NewObject(ref layout) => self.new_object(at, inst.result, layout, &args),
+            Op::Lookup(ref name) => self.lookup(at, &args[0], name, &args[1]),
+            Op::Update(ref name) => self.update(&args[0], name, &args[1]),
             Op::NewRecord(shape) => self.new_record(at, inst.result, shape, &args),
             Op::Call { func, .. } => self.call(at, (inst.result, None), func, args),
             Op::CallClosure { .. } => {
@@ -94,6 +97,7 @@ impl Analysis<'_> {
             Op::Builtin(builtin) => self.builtin(at, inst.result, builtin, &args),
             Op::Within(_)
             | Op::Whole(_)
+            | Op::HasKey(..)
             | Op::Select
             | Op::Elementwise(_)
             | Op::Copy
@@ -221,7 +225,7 @@ impl Analysis<'_> {
         }
     }
 
-    fn read(&mut self, at: Reader, targets: &Targets) -> Type {
+    pub(super) fn read(&mut self, at: Reader, targets: &Targets) -> Type {
         let mut found = Type::any_of(targets.unknown);
         for &cell in &targets.cells {
             self.heap.read_into(&mut found, cell, at);
@@ -239,7 +243,7 @@ impl Analysis<'_> {
         }
     }
 
-    fn site(
+    pub(super) fn site(
         &mut self,
         (id, _): Reader,
         key: (Value, u8),
@@ -303,6 +307,19 @@ impl Analysis<'_> {
         let args: Vec<_> = args.iter().enumerate().map(narrow).collect();
         if args.iter().any(Type::is_never) {
             return Type::default();
+        }
+        if let Some(order) = builtin.merges
+            && let Some(merged) = self.merge(at, result, order, [&args[0], &args[1]])
+        {
+            return merged;
+        }
+        if builtin.effect == Effect::Writes && builtin.removes_keys {
+            let is_typed = |first: &Parameter| first.kinds.within(COLLECTION);
+            let changed = match builtin.parameters.first().is_some_and(is_typed) {
+                true => &args[..1],
+                false => &args[..],
+            };
+            changed.iter().for_each(|arg| self.shrink(arg));
         }
         let may_share = builtin.gives.is_none() && builtin.result.meets(Kinds::CONTAINER);
         if builtin.effect == Effect::Calls || may_share {

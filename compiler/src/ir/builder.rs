@@ -91,7 +91,7 @@ impl<'a> Builder<'a> {
     pub fn load(&mut self, location: Location, args: &[Value]) -> Value {
         let kinds = match location {
             Location::Global(_) | Location::Field(..) => Kinds::ALL,
-            Location::Item | Location::Entry => Kinds::ANY,
+            Location::Item | Location::Entry | Location::Property(_) => Kinds::ANY,
             Location::Length
             | Location::Capacity
             | Location::Items

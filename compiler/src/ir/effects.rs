@@ -7,8 +7,10 @@ use std::ops::BitOr;
 use cranelift_entity::{EntityRef, SecondaryMap};
 use exprc_runtime::Kinds;
 use exprc_runtime::builtin::{Builtin, Effect, Passing};
+use exprc_runtime::layout::MAP_MAX_UNINDEXED;
 use fixedbitset::FixedBitSet;
 
+use super::builder::common_builtin;
 use super::{Func, Function, GlobalId, Inst, Location, Module, Op, calls};
 
 /// A set of locations. Fields and globals share bits, so it may hold more than was put in.
@@ -31,7 +33,7 @@ impl Locations {
                 Location::Items => 2,
                 Location::Item => 3,
                 Location::Position => 4,
-                Location::Entry => 5,
+                Location::Entry | Location::Property(_) => 5,
                 Location::Byte => 6,
                 Location::Field(shape, index) => 7 + (shape.index() * 11 + index as usize) % 59,
                 Location::Global(global) => 66 + global.index() % 62,
@@ -110,6 +112,9 @@ impl Summary {
                 }
             }
             Op::Builtin(builtin) => self.add_builtin(builtin),
+            Op::Lookup(_) => self.reads = self.reads | Locations::MAPS,
+            Op::Update(_) => self.add_builtin(common_builtin("map_store")),
+            Op::NewObject(ref layout) => self.fails |= layout.len() > MAP_MAX_UNINDEXED,
             Op::Elementwise(_) => {
                 self.add_own(&Op::Load(Location::Item));
                 self.add_own(&Op::Store(Location::Item, Kinds::FLOAT));
@@ -233,6 +238,8 @@ impl Effects {
         match inst.op {
             Op::Call { func, .. } => self.functions[func].fails,
             Op::Builtin(builtin) => builtin.fails,
+            Op::Update(_) => true,
+            Op::NewObject(ref layout) => layout.len() > MAP_MAX_UNINDEXED,
             ref op => op.is_call(),
         }
     }

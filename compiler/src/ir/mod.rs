@@ -29,7 +29,7 @@ use exprc_runtime::image::Image;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-pub(crate) use crate::tree::{Arity, Const, GlobalId, Libm, Prim, ShapeId, Test};
+pub(crate) use crate::tree::{Arity, Const, GlobalId, Layout, Libm, Name, Prim, ShapeId, Test};
 use crate::tree::{Meaning, entities};
 pub(crate) use op::{Interval, Location, Op, Repr};
 

@@ -6,7 +6,7 @@ use exprc_runtime::Kinds;
 use exprc_runtime::builtin::{Builtin, Effect, Intrinsic, LimitCheck};
 
 use super::elementwise::Elementwise;
-use super::{Const, Func, GlobalId, Prim, ShapeId, Slot, Test};
+use super::{Const, Func, GlobalId, Layout, Name, Prim, ShapeId, Slot, Test};
 
 /// What an instruction does. The brackets list its operands.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -61,6 +61,15 @@ pub(crate) enum Op {
     NewList,
     /// `[fields..]`
     NewRecord(ShapeId),
+    /// `[values..]`: a map with one for each name. In typed IR they fit into the map's own block.
+    NewObject(Layout),
+    /// `[map, missing]`: the value under this name, or else the second operand. Only in generic IR.
+    Lookup(Name),
+    /// `[map, value]`: stores under this name. Only in generic IR.
+    Update(Name),
+    /// `[map]`: whether the entry at this position has this very constant for its key. Inference
+    /// has shown that the answer never changes.
+    HasKey(u32, Name),
 
     /// `[arguments..]`. A `tail` call is followed by the return of its result.
     Call {
@@ -104,6 +113,8 @@ pub(crate) enum Location {
     Position,
     /// `[map, position]`: the value of that entry.
     Entry,
+    /// `[map]`: the value of the entry at this position, which the map is known to have.
+    Property(u32),
 }
 
 impl Location {
@@ -111,7 +122,7 @@ impl Location {
     pub fn is_tagged(self) -> bool {
         matches!(
             self,
-            Self::Global(_) | Self::Field(..) | Self::Item | Self::Entry
+            Self::Global(_) | Self::Field(..) | Self::Item | Self::Entry | Self::Property(_)
         )
     }
 
@@ -127,6 +138,7 @@ impl Location {
             Self::Item => &[Kinds::LIST, Kinds::INT, Kinds::INT],
             Self::Position => &[Kinds::MAP, Kinds::ANY],
             Self::Entry => &[Kinds::MAP, Kinds::INT],
+            Self::Property(_) => &[Kinds::MAP],
         }
     }
 }
@@ -157,11 +169,20 @@ impl Op {
         self.intrinsic() == Some(Intrinsic::Limit(check))
     }
 
+    /// Whether it makes a new list, record or object inline.
+    pub fn allocates(&self) -> bool {
+        matches!(
+            self,
+            Self::NewList | Self::NewRecord(_) | Self::NewObject(_)
+        )
+    }
+
     /// Whether the result depends on the operands alone, so that a repeat can be dropped.
     pub fn is_pure(&self) -> bool {
         match self {
             Self::Const(_) | Self::Prim(_) | Self::Is(_) | Self::IsLeaf | Self::Cast => true,
             Self::Narrow(_) | Self::Within(_) | Self::Whole(_) | Self::Select => true,
+            Self::HasKey(..) => true,
             Self::Builtin(builtin) => builtin.effect == Effect::Pure,
             _ => false,
         }
@@ -172,8 +193,8 @@ impl Op {
         match self {
             Self::Builtin(builtin) => builtin.effect <= Effect::Reads && !builtin.fails,
             Self::Named(_) | Self::Exclude(_) => true,
-            Self::Copy | Self::Get(_) | Self::Load(_) | Self::NewList | Self::NewRecord(_) => true,
-            _ => self.is_pure(),
+            Self::Copy | Self::Get(_) | Self::Load(_) | Self::Lookup(_) => true,
+            _ => self.allocates() || self.is_pure(),
         }
     }
 

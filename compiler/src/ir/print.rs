@@ -136,6 +136,10 @@ impl Printer<'_> {
             Op::Elementwise(plan) => format!("elementwise {:?}", plan.ops),
             Op::NewList => "new list".into(),
             Op::NewRecord(shape) => format!("new {}", self.shape(*shape)),
+            Op::NewObject(layout) => format!("new object {layout:?}"),
+            Op::Lookup(name) => format!("lookup {name:?}"),
+            Op::Update(name) => format!("update {name:?}"),
+            Op::HasKey(position, name) => format!("has_key {position} {name:?}"),
             Op::Call { func, .. } => format!("call {}", self.module.function_name(*func)),
             Op::CallClosure { .. } => "call_closure".into(),
             Op::Apply { .. } => "apply".into(),
@@ -174,6 +178,7 @@ impl Printer<'_> {
             Location::Item => "item".into(),
             Location::Position => "position".into(),
             Location::Entry => "entry".into(),
+            Location::Property(position) => format!("property {position}"),
         }
     }
 }

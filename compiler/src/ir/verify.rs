@@ -12,6 +12,7 @@
 
 use cranelift_entity::SecondaryMap;
 use exprc_runtime::Kinds;
+use exprc_runtime::layout::MAP_MAX_UNINDEXED;
 
 use super::cfg::{Cfg, Dominators};
 use super::print::Printer;
@@ -180,6 +181,11 @@ impl Types<'_> {
                 self.fit(args, wanted.take(args.len()))
             }
             Op::NewList => require(args.len() <= Op::MAX_NEW_LIST, || "too long a list".into()),
+            Op::NewObject(ref layout) => {
+                let fits = args.len() == layout.len() && args.len() <= MAP_MAX_UNINDEXED;
+                require(fits, || format!("{} has the wrong values", inst.result))
+            }
+            Op::HasKey(..) => self.fit(args, [Kinds::MAP]),
             Op::NewRecord(shape) => {
                 let complete = args.len() == self.module.shapes[shape].fields;
                 require(complete, || {
@@ -214,9 +220,12 @@ impl Types<'_> {
                 let counted = Repr::is_counted(self.function.values[args[0]]);
                 require(counted, || format!("{} has no count", args[0]))
             }
-            Op::Get(_) | Op::Set(_) | Op::Exclude(_) | Op::CallClosure { .. } => {
-                Err(format!("{} belongs in generic IR", inst.result))
-            }
+            Op::Get(_)
+            | Op::Set(_)
+            | Op::Exclude(_)
+            | Op::CallClosure { .. }
+            | Op::Lookup(_)
+            | Op::Update(_) => Err(format!("{} belongs in generic IR", inst.result)),
         }
     }
 

@@ -77,7 +77,7 @@ fn need(function: &Function, inst: &Inst, has_small_operand: bool) -> Option<(u8
         Op::Call { .. } => (0, "is recursive, or too large to inline"),
         Op::NewList => (1, "makes a list"),
         Op::Builtin(builtin) => return Some((2, format!("calls the built-in `{}`", builtin.name))),
-        Op::NewRecord(_) | Op::Apply { .. } => (3, "makes objects or closures"),
+        Op::NewRecord(_) | Op::NewObject(_) | Op::Apply { .. } => (3, "makes objects or closures"),
         Op::Load(Location::Global(_)) => (5, "reads a variable that is no number"),
         _ if is_block(inst.result) || inst.args.iter().any(|&arg| is_block(arg)) => {
             (4, "works on text or collections")

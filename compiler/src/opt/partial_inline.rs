@@ -50,5 +50,5 @@ pub(super) fn extract(func: Func, function: &Function) -> Option<Function> {
 
 /// Whether it does no harm to do it here, and again in the call.
 fn is_cheap(op: &Op) -> bool {
-    op.is_removable() && !matches!(op, Op::Builtin(_) | Op::NewList | Op::NewRecord(_))
+    op.is_removable() && !op.allocates() && !matches!(op, Op::Builtin(_))
 }

@@ -1,6 +1,9 @@
 //! Scalar replacement of aggregates: a record that does not escape becomes one SSA value for each
 //! field, and is never allocated.
 //!
+//! Objects with known keys count as records here, and so do lists that are only indexed by
+//! constants.
+//!
 //! Closures and captured variables are records too, so this is also what turns an inlined pipeline
 //! of iterators into one loop with no allocation.
 //!
@@ -14,23 +17,49 @@ use cranelift_entity::SecondaryMap;
 use exprc_runtime::Kinds;
 
 use crate::ir::builder::Builder;
-use crate::ir::{Function, Inst, Location, Op, Slot, Value, slots};
+use crate::ir::{Args, Const, Function, Inst, Location, Op, Slot, Value, slots};
 
 /// A larger record stays in memory: so many values alive at once would take quadratic time.
 const MAX_FIELDS: usize = 200;
 
-/// The record and field that an instruction reads or writes.
-fn access(inst: &Inst) -> Option<(Value, usize)> {
-    match inst.op {
-        Op::Load(Location::Field(_, index)) | Op::Store(Location::Field(_, index), _) => {
-            Some((inst.args[0], index as usize))
+/// The integer constants, which are the only indexes that can be followed.
+type Indexes = SecondaryMap<Value, Option<usize>>;
+
+fn indexes(function: &Function) -> Indexes {
+    let mut indexes = Indexes::new();
+    if function.insts().any(|inst| inst.op == Op::NewList) {
+        for inst in function.insts() {
+            if let Op::Const(Const::Int(number)) = inst.op {
+                indexes[inst.result] = number.try_into().ok();
+            }
         }
-        _ => None,
     }
+    indexes
+}
+
+/// The record and field that an instruction reads or writes.
+fn access(inst: &Inst, indexes: &Indexes) -> Option<(Value, usize)> {
+    let (Op::Load(location) | Op::Store(location, _)) = inst.op else {
+        return None;
+    };
+    let index = match location {
+        Location::Field(_, index) | Location::Property(index) => index as usize,
+        Location::Item => indexes[inst.args[2]]?,
+        _ => return None,
+    };
+    Some((inst.args[0], index))
+}
+
+/// The list whose length, or the address of whose items, an instruction reads.
+fn measured(inst: &Inst) -> Option<Value> {
+    matches!(inst.op, Op::Load(Location::Length | Location::Items)).then(|| inst.args[0])
 }
 
 /// For each record that can go, the kinds of all that is put into each field.
-fn confined_records(function: &Function) -> SecondaryMap<Value, Option<Vec<Kinds>>> {
+fn confined_records(
+    function: &Function,
+    indexes: &Indexes,
+) -> SecondaryMap<Value, Option<Vec<Kinds>>> {
     let mut records = SecondaryMap::<Value, Option<Vec<Kinds>>>::new();
     let kinds = |value: &Value| function.values[*value];
     let escape = |records: &mut SecondaryMap<_, Option<_>>, values: &[Value]| {
@@ -42,14 +71,20 @@ fn confined_records(function: &Function) -> SecondaryMap<Value, Option<Vec<Kinds
     };
     for block in function.blocks.values() {
         for inst in &block.insts {
-            let accessed = access(inst);
-            escape(&mut records, &inst.args[usize::from(accessed.is_some())..]);
-            if matches!(inst.op, Op::NewRecord(_)) && inst.args.len() <= MAX_FIELDS {
+            // An index out of range is behind a test that has not been folded yet.
+            let accessed = access(inst, indexes).filter(|&(record, index)| {
+                records[record]
+                    .as_ref()
+                    .is_some_and(|fields| index < fields.len())
+            });
+            let is_harmless = accessed.is_some() || measured(inst).is_some();
+            escape(&mut records, &inst.args[usize::from(is_harmless)..]);
+            if inst.op.allocates() && inst.args.len() <= MAX_FIELDS {
                 records[inst.result] = Some(inst.args.iter().map(kinds).collect());
-            } else if let (Some((record, index)), Some(stored)) = (accessed, inst.args.get(1))
+            } else if let (Some((record, index)), Op::Store(..)) = (accessed, &inst.op)
                 && let Some(fields) = &mut records[record]
             {
-                fields[index] |= kinds(stored);
+                fields[index] |= kinds(&inst.args[inst.args.len() - 1]);
             }
         }
         escape(&mut records, block.terminator.args());
@@ -60,7 +95,8 @@ fn confined_records(function: &Function) -> SecondaryMap<Value, Option<Vec<Kinds
 pub(super) fn run(function: &mut Function) -> bool {
     let mut fields = SecondaryMap::<Value, Option<Vec<Slot>>>::new();
     let mut changed = false;
-    for (record, kinds) in confined_records(function).iter() {
+    let indexes = indexes(function);
+    for (record, kinds) in confined_records(function, &indexes).iter() {
         if let Some(kinds) = kinds {
             fields[record] = Some(
                 kinds
@@ -82,7 +118,14 @@ pub(super) fn run(function: &mut Function) -> bool {
             builder.set(slot, value);
         };
         for inst in insts {
-            let slot = access(&inst).and_then(|(record, at)| Some(fields[record].as_ref()?[at]));
+            if let Some(items) = measured(&inst).and_then(|list| fields[list].as_ref()) {
+                // The address of the items has no use left, so any integer will do for it too.
+                let (op, args) = (Op::Const(Const::Int(items.len() as i64)), Args::new());
+                builder.append(Inst { op, args, ..inst });
+                continue;
+            }
+            let slot =
+                access(&inst, &indexes).and_then(|(record, at)| Some(fields[record].as_ref()?[at]));
             match (&fields[inst.result], slot, &inst.op) {
                 (Some(slots), ..) => {
                     slots
@@ -90,7 +133,9 @@ pub(super) fn run(function: &mut Function) -> bool {
                         .zip(inst.args)
                         .for_each(|(&slot, arg)| put(&mut builder, slot, arg));
                 }
-                (_, Some(slot), Op::Store(..)) => put(&mut builder, slot, inst.args[1]),
+                (_, Some(slot), Op::Store(..)) => {
+                    put(&mut builder, slot, inst.args[inst.args.len() - 1])
+                }
                 (_, Some(slot), _) => {
                     let args = [builder.get(slot)].into_iter().collect();
                     builder.append(Inst {

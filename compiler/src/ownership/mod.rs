@@ -73,7 +73,7 @@ fn settle_tail_calls(function: &mut Function) {
 fn consumes(inst: &Inst, index: usize, signatures: &Signatures) -> bool {
     match inst.op {
         Op::Store(..) => index + 1 == inst.args.len(),
-        Op::NewList | Op::NewRecord(_) | Op::Apply { .. } => true,
+        Op::NewList | Op::NewRecord(_) | Op::NewObject(_) | Op::Apply { .. } => true,
         Op::Call { func, .. } => signatures[func][index],
         Op::Builtin(builtin) => builtin.parameter(index).passing == Passing::Owned,
         _ => false,

@@ -15,7 +15,7 @@ use crate::ir::cfg::{Cfg, Dominators};
 use crate::ir::effects::Effects;
 use crate::ir::{Block, Const, Function, Inst, Location, Op, Terminator, Value};
 
-const GROWABLE: Kinds = Kinds::STR.or(VECTOR);
+const GROWABLE: Kinds = Kinds::STR.or(VECTOR).or(Kinds::MAP);
 const VECTOR: Kinds = Kinds::LIST.or(Kinds::BYTES);
 /// How many instructions, or blocks, are searched for one store.
 const REACH: usize = 200;
@@ -106,7 +106,7 @@ fn list_operands(function: &Function, inst: &Inst) -> Option<[Value; 2]> {
 fn is_candidate(function: &Function, inst: &Inst) -> bool {
     let (growable, old) = match inst.op {
         Op::Store(Location::Global(_) | Location::Field(..), old) => (GROWABLE, old),
-        Op::Store(Location::Item | Location::Entry, old) => (VECTOR, old),
+        Op::Store(Location::Item | Location::Entry | Location::Property(_), old) => (VECTOR, old),
         _ => return false,
     };
     old.meets(growable) && function.values[inst.args[inst.args.len() - 1]].meets(growable)

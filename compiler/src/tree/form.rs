@@ -5,7 +5,7 @@ use std::sync::Arc;
 use exprc_runtime::Kinds;
 use exprc_runtime::builtin::Builtin;
 
-use super::{FuncId, Label, Prim, ShapeId, Var};
+use super::{FuncId, Label, Layout, Name, Prim, ShapeId, Var};
 
 /// What a node does. The brackets list its children.
 ///
@@ -77,6 +77,12 @@ pub(crate) enum Form {
     List(ListOp),
     /// `[map, operands..]`
     Map(MapOp),
+    /// `[values..]`: a map with one for each name.
+    NewObject(Layout),
+    /// `[map, missing]`: the value under this name, or else the second operand.
+    Lookup(Name),
+    /// `[map, value]`: stores under this name; nil.
+    Update(Name),
     /// `[fields..]`: one for each of the shape's, possibly unset.
     NewRecord(ShapeId),
     /// `[record]`: a field, possibly unset, of a record that is known to have the shape.
@@ -138,7 +144,7 @@ pub(crate) enum ListOp {
     SetLength,
 }
 
-/// What generated code does to a map without calling the runtime, where the key is a constant.
+/// What generated code does to a map with a key that is computed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum MapOp {
     /// `find_key(map, key)`: the position of its entry, or -1. It holds until the map changes.

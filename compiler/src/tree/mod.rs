@@ -9,6 +9,7 @@ pub(crate) mod exports;
 mod form;
 pub(crate) mod host;
 mod node;
+mod objects;
 pub(crate) mod prelude;
 mod prim;
 mod print;
@@ -27,6 +28,7 @@ use rustc_hash::FxHashMap;
 
 pub(crate) use form::{Const, Form, ListOp, MapOp, Test};
 pub(crate) use node::Node;
+pub(crate) use objects::{Layout, Name};
 use prelude::Prelude;
 pub(crate) use prim::{Libm, Prim};
 pub(crate) use print::print;

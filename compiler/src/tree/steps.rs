@@ -1,7 +1,5 @@
 //! Building a sequence of steps that keep their values in temporaries.
 
-use exprc_runtime::source::Span;
-
 use super::{Node, Program, Var};
 
 /// Steps, and the variables that they declare.
@@ -29,7 +27,15 @@ impl Steps {
         var
     }
 
-    /// The same for each of `values` in turn.
+    /// The same, giving a node that reads it any number of times. A constant name is left as it is.
+    pub fn hold(&mut self, program: &mut Program, value: Node) -> Node {
+        match value.as_name() {
+            Some(_) => value,
+            None => Node::get(self.keep(program, value)),
+        }
+    }
+
+    /// [`Self::keep`] for each of `values` in turn.
     pub fn keep_all(&mut self, program: &mut Program, values: Vec<Node>) -> Vec<Var> {
         let keep = |value| self.keep(program, value);
         values.into_iter().map(keep).collect()
@@ -49,19 +55,5 @@ impl Program {
         let mut steps = Steps::default();
         let temporary = steps.keep(self, value);
         steps.ending_with(body(self, temporary))
-    }
-
-    /// A map of these entries, whose names all differ. Each entry's position is then a constant,
-    /// which is where a look-up by that name tries first.
-    pub fn object(&mut self, entries: Vec<(&str, Node)>, span: Span) -> Node {
-        let mut steps = Steps::default();
-        let empty = self.op("map_with_room", vec![Node::int(entries.len() as i64)]);
-        let object = steps.keep(self, empty.at(span));
-        for (position, (name, value)) in (0..).zip(entries) {
-            let (object, position) = (Node::get(object), Node::int(position));
-            let operands = vec![object, position, Node::str(name), value];
-            steps.push(self.op("map_put", operands).at(span));
-        }
-        steps.ending_with(Node::get(object))
     }
 }

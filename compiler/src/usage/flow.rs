@@ -262,6 +262,10 @@ impl Analysis<'_> {
         let [condition, then, otherwise] = children else {
             unreachable!("a branch has three children");
         };
+        // A fast path means the same as the definition beside it.
+        if let Form::Optimising = condition.form {
+            return self.visit(otherwise);
+        }
         let tests_before = self.nil_tests;
         let tested = Flow {
             variables: self.visit(condition).truth_of,

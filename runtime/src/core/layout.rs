@@ -27,6 +27,7 @@ use std::mem::offset_of;
 
 use super::arena::Arena;
 use super::map::Link;
+pub use super::map::map_head;
 use super::{List, Map, Runtime, ShapeCode, Str};
 use crate::Kinds;
 use crate::limits::Watch;
@@ -85,8 +86,8 @@ pub const MAP_USED: i32 = offset_of!(Map, used) as i32;
 pub const MAP_ENTRIES: i32 = offset_of!(Map, entries) as i32;
 /// Offset of the number of entries that a map has room for.
 pub const MAP_CAPACITY: i32 = offset_of!(Map, capacity) as i32;
-/// A map with room for more entries than this has an index.
-pub const MAP_MAX_UNINDEXED: usize = 8;
+/// A map with room for more entries than this has an index. No more fit into its own block.
+pub const MAP_MAX_UNINDEXED: usize = 12;
 /// Offset of the pointer to the buckets of that index: 32-bit positions, or -1.
 pub const MAP_BUCKETS: i32 = offset_of!(Map, buckets) as i32;
 /// The size of a link of that index. The links follow the room for entries.

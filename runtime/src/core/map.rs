@@ -44,7 +44,7 @@ pub struct Map {
     pub(super) buckets: Cell<NonNull<i32>>,
 }
 
-// SAFETY: `repr(C)`, the header comes first, and only `Runtime::map_with_room` makes one.
+// SAFETY: `repr(C)`, the header comes first, and each is made as by `Runtime::map_with_room`.
 unsafe impl Block for Map {
     const KINDS: Kinds = Kinds::MAP;
 }
@@ -363,6 +363,14 @@ impl ByText<'_> {
     pub fn remove(self, key: &Value) -> Option<Value> {
         Some(self.0.remove_at(self.0.find(key)?))
     }
+}
+
+/// The words that follow the header of a map with `length` entries in its own block, and `room`
+/// there. Generated code writes these, then the address of the entries, which come next.
+pub const fn map_head(length: usize, room: usize) -> [u64; HEAD_WORDS - 1] {
+    const { assert!(std::mem::offset_of!(Map, capacity) == 16) };
+    let (length, dangling) = (length as u64, align_of::<i32>() as u64);
+    [length << 32 | length, room as u64, 0, dangling]
 }
 
 /// The room that a full map gets, if `length` of its entries are left. It is never more than the

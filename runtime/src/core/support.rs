@@ -4,7 +4,7 @@ use std::mem::ManuallyDrop;
 use std::ptr::NonNull;
 
 use super::block::{self, Header};
-use super::{Map, Runtime, Value};
+use super::{Map, Own, Runtime, Value};
 use crate::Error;
 
 /// A function that only generated code calls. All parameters are machine words.
@@ -75,6 +75,21 @@ support! {
         // SAFETY: generated code keeps the key alive, and its reference.
         let key = ManuallyDrop::new(unsafe { Value::from_bits(key) });
         map.find(&key).map_or(-1, |position| position as i64)
+    }
+
+    /// Makes a map of the keys and values that follow a count by turns, and that its block has
+    /// room for. It takes over the values' references.
+    NEW_OBJECT = fn new_object(rt: &Runtime, count: *const u64) -> Own<Map> {
+        // SAFETY: generated code has stored that many tagged values there.
+        let words = unsafe { std::slice::from_raw_parts(count.add(1), *count as usize) };
+        let map = rt.map_with_room(words.len() / 2);
+        for &[key, value] in words.as_chunks().0 {
+            // SAFETY: the key is a constant, which lives on, and generated code owned the value.
+            let (key, value) = unsafe { (Value::share_bits(key), Value::from_bits(value)) };
+            let added = map.insert_new(key, value);
+            debug_assert!(added.is_ok(), "only growth can fail");
+        }
+        map
     }
 
     /// Tags an integer.

@@ -62,6 +62,10 @@ impl Usage {
         self.uses[definition] > 0
     }
 
+    pub fn is_used_once(&self, definition: BindingId) -> bool {
+        self.uses[definition] == 1
+    }
+
     /// Whether a definition without parameters should keep its value.
     pub fn is_worth_caching(&self, definition: BindingId) -> bool {
         self.uses[definition] > 1 && !self.reaching_host.contains(definition)

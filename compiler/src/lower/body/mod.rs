@@ -168,6 +168,15 @@ impl Body<'_, '_> {
                 self.builder.store(Location::Entry, args, Kinds::ANY);
                 self.nil()
             }
+            Form::NewObject(ref layout) => {
+                (self.builder).push(Op::NewObject(layout.clone()), args, Kinds::MAP)
+            }
+            Form::Lookup(ref name) => self
+                .builder
+                .push(Op::Lookup(name.clone()), args, Kinds::ALL),
+            Form::Update(ref name) => self
+                .builder
+                .push(Op::Update(name.clone()), args, Kinds::NIL),
             Form::NewRecord(shape) => {
                 self.lowering.add_text_function(shape);
                 self.builder.push(Op::NewRecord(shape), args, Kinds::RECORD)

@@ -34,9 +34,13 @@ pub(in crate::opt) fn run(function: &mut Function, effects: &Effects) -> bool {
     for inst in function.insts().filter(|inst| inst.op.is_removable()) {
         definitions[inst.result] = Some(inst.clone());
     }
+    let tests_keys = function
+        .insts()
+        .any(|inst| matches!(inst.op, Op::HasKey(..)));
     let mut hoister = Hoister {
         defining_blocks: function.defining_blocks(),
         cold: cfg.cold(function),
+        tests_keys,
         definitions,
         function,
         effects,
@@ -65,6 +69,8 @@ struct Hoister<'a> {
     defining_blocks: SecondaryMap<Value, Block>,
     cold: SecondaryMap<Block, bool>,
     definitions: SecondaryMap<Value, Option<Inst>>,
+    /// Whether a load of a property may be valid only behind a test of its key.
+    tests_keys: bool,
     /// The guards that have been hoisted out of the loop at hand, and their outcomes.
     proven: Vec<(Value, bool)>,
     changed: bool,
@@ -142,7 +148,7 @@ impl Hoister<'_> {
                 .any(|w| may_overwrite(w, location, kinds, self.effects))
         };
         match inst.op {
-            Op::Const(_) | Op::Is(_) | Op::IsLeaf | Op::Within(_) => true,
+            Op::Const(_) | Op::Is(_) | Op::IsLeaf | Op::Within(_) | Op::HasKey(..) => true,
             Op::Prim(Prim::StrByte) => self.is_proven(|test, holds| {
                 let is_measure = |at: usize| {
                     self.definitions[test.args[at]]
@@ -210,6 +216,7 @@ impl Hoister<'_> {
             }
             // Only the test that the key was found makes its position valid.
             Op::Load(Location::Entry) => false,
+            Op::Load(location @ Location::Property(_)) => !self.tests_keys && is_kept(location),
             Op::Load(location) => is_kept(location),
             _ => false,
         }

@@ -52,7 +52,7 @@ fn is_bounded_by_list(
         .is_some_and(|step| step != 0.0);
     let is_quick = |inst: &Inst| match inst.op {
         Op::Builtin(builtin) => builtin.limit_check().is_some(),
-        Op::NewList | Op::NewRecord(_) => false,
+        Op::NewList | Op::NewRecord(_) | Op::NewObject(_) => false,
         ref op => !op.is_call(),
     };
     let follows_variable = |inst: &Inst| {

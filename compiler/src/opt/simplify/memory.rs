@@ -34,6 +34,13 @@ pub(in crate::opt) fn may_overwrite(
             location == Location::Item && kinds.meets(Kinds::INT)
         }
         Op::Store(Location::Item, old) => location == Location::Item && old.meets(kinds),
+        Op::Store(written @ (Location::Entry | Location::Property(_)), old) => {
+            let overlaps = match (written, location) {
+                (Location::Property(one), Location::Property(other)) => one == other,
+                _ => matches!(location, Location::Entry | Location::Property(_)),
+            };
+            overlaps && old.meets(kinds)
+        }
         Op::Store(written, _) => written == location,
         ref op if op.is_removable() => false,
         _ => effects.of(inst).may_write(location),
@@ -86,6 +93,11 @@ impl Memory {
                 let value = inst.args[inst.args.len() - 1];
                 if location != Location::Item || function.values[value] != Kinds::UNSET {
                     self.add(location, &inst.args, value);
+                }
+            }
+            Op::NewObject(_) => {
+                for (position, &value) in (0..).zip(&inst.args) {
+                    self.add(Location::Property(position), &[inst.result], value);
                 }
             }
             Op::NewRecord(shape) => {

@@ -12,6 +12,12 @@ impl Simplifier<'_> {
         match *op {
             Op::Prim(prim) => self.simpler_prim(prim, args),
             Op::Is(test) => self.simpler_test(test, args[0]),
+            Op::HasKey(position, ref name) => {
+                let Op::NewObject(layout) = self.op_of(args[0])? else {
+                    return None;
+                };
+                Some(self.boolean(layout.get(position as usize) == Some(name)))
+            }
             Op::Cast => self.simpler_cast(args[0], kinds),
             Op::Narrow(shape) => self.simpler_narrowing(shape, args[0], kinds),
             Op::Within(range) => self.simpler_within(range, args[0]),

@@ -72,7 +72,7 @@ builtins!(
     }
 
     /// `container[key] = value`
-    #[builtin(writes(&keys::ENTRY), gives(&[Arg(2)]))]
+    #[builtin(writes(&keys::ENTRY), keeps_keys, gives(&[Arg(2)]))]
     fn set_index(rt: &Runtime, container: &Value, key: &Value, value: &Value) -> Result<Value> {
         match container.view() {
             View::List(list) => {
@@ -127,7 +127,7 @@ builtins!(
     }
 
     /// Adds `x` to the end of the List.
-    #[builtin(writes(&[Store::Item(0, &[Arg(1)])]), published("push(l, x)"))]
+    #[builtin(writes(&[Store::Item(0, &[Arg(1)])]), keeps_keys, published("push(l, x)"))]
     fn push(rt: &Runtime, list: &Value, item: &Value) -> Result<()> {
         needed_list(rt, "push", list)?.push(item.clone())
     }

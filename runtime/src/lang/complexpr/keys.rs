@@ -114,7 +114,7 @@ builtins!(
     }
 
     /// `map[key] = value`
-    #[builtin(writes(&ENTRY))]
+    #[builtin(writes(&ENTRY), keeps_keys)]
     pub(super) fn store(rt: &Runtime, map: &Map, key: &Value, value: Value) -> Result<()> {
         insert(rt, map, key, value).map(drop)
     }

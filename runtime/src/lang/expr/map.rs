@@ -98,7 +98,11 @@ builtins!(
     }
 
     /// Stores a value, and gives 1. An entry that exists keeps its place.
-    #[builtin(writes(&[Key(0, &[Is(Kinds::STR)]), Item(0, &[Arg(2)])]), own("map.set(key, v)"))]
+    #[builtin(
+        writes(&[Key(0, &[Is(Kinds::STR)]), Item(0, &[Arg(2)])]),
+        keeps_keys,
+        own("map.set(key, v)")
+    )]
     fn map_set(_rt: &Runtime, map: &Map, key: &Value, v: Value) -> Result<f64> {
         map.by_text().insert(valid(key)?, v)?;
         Ok(1.0)

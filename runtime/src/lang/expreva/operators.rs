@@ -142,7 +142,7 @@ builtins!(
     #[builtin(writes(&[
         Store::Item(0, &[Arg(2), Is(Kinds::NIL)]),
         Store::Key(0, &[Is(Kinds::STR)]),
-    ]))]
+    ]), keeps_keys)]
     fn store(rt: &Runtime, container: &Value, key: &Value, value: Value) -> Result<()> {
         match container.view() {
             View::List(items) => {

@@ -3,8 +3,9 @@
 use std::cmp::Ordering;
 
 use super::fault::{fault, refuse_null, type_name, unexpected};
-use crate::builtin::Builtin;
-use crate::builtin::Flow::{Is, Items, Keys, NewMap};
+use crate::builtin::Flow::{Is, Items};
+use crate::builtin::{Builtin, KeyOrder};
+use crate::common::map_extend;
 use crate::number::Digits;
 use crate::{Error, Kinds, Map, Own, Result, Runtime, Str, Value, View};
 
@@ -106,22 +107,35 @@ builtins!(
         }
     }
 
-    /// A new object with the entries of both; the second wins.
-    #[builtin(reads, gives(&[NewMap(&[Keys(0), Keys(1)], &[Items(0), Items(1)])]))]
-    fn merge_two(rt: &Runtime, first: &Map, second: &Map) -> Result<Own<Map>> {
-        let (merged, mut earlier) = (rt.map(), first.iter().peekable());
+    /// A new object with the entries of both; the second wins. If the first is not shared, it is
+    /// about to die, and becomes the new one, provided that no key belongs among its own.
+    #[builtin(merges(KeyOrder::Sorted))]
+    fn merge_two(rt: &Runtime, first: Own<Map>, second: &Map) -> Result<Own<Map>> {
+        if first.is_unique() && extends_in_order(&first, second) {
+            return map_extend(rt, &first, second).map(|()| first);
+        }
+        let merged = rt.map_with_room(first.len() + second.len());
+        let mut earlier = first.iter().peekable();
         for (key, value) in second.iter() {
             let is_due = |(other, _): &(Value, Value)| key_text(other) < key_text(&key);
             while let Some((key, value)) = earlier.next_if(is_due) {
-                merged.insert(&key, value)?;
+                merged.insert_new(key, value)?;
             }
             earlier.next_if(|(other, _)| key_text(other) == key_text(&key));
-            merged.insert(&key, value)?;
+            merged.insert_new(key, value)?;
         }
-        earlier.try_for_each(|(key, value)| merged.insert(&key, value).map(drop))?;
+        earlier.try_for_each(|(key, value)| merged.insert_new(key, value))?;
         Ok(merged)
     }
 );
+
+/// Whether each key of `more` is one of `object`, or comes after all of those.
+fn extends_in_order(object: &Map, more: &Map) -> bool {
+    let last = (object.len().checked_sub(1)).and_then(|last| object.nth_key(last));
+    let last = last.unwrap_or(Value::NIL);
+    more.iter()
+        .all(|(key, _)| object.contains(&key) || key_text(&last) < key_text(&key))
+}
 
 pub(super) fn key_text(key: &Value) -> &str {
     key.as_str().map_or("", Str::as_str)

@@ -52,7 +52,7 @@ impl Lowering<'_> {
             }
             &Expr::Index(container, key) => {
                 let operands = [self.value(container), self.value(key)];
-                self.op("index", operands, span)
+                self.index(operands, span)
             }
             &Expr::Field(record, field) => {
                 let record = self.value(record);
@@ -132,16 +132,6 @@ impl Lowering<'_> {
         ]
     }
 
-    fn map(&mut self, entries: &[(ExprId, ExprId)], span: Span) -> Node {
-        let (mut steps, empty) = (Steps::default(), self.op("map_new", [], span));
-        let map = steps.keep(self.program, empty);
-        for &(key, value) in entries {
-            let operands = [Node::get(map), self.value(key), self.value(value)];
-            steps.push(self.op("store", operands, self.syntax.span(key)));
-        }
-        steps.ending_with(Node::get(map))
-    }
-
     fn assignment(&mut self, target: ExprId, value: ExprId) -> Node {
         let place = self.syntax.span(target);
         match *self.syntax.expr(target) {
@@ -151,7 +141,7 @@ impl Lowering<'_> {
             }
             Expr::Index(container, key) => {
                 let operands = [self.value(container), self.value(key), self.value(value)];
-                self.op("set_index", operands, place)
+                self.set_index(operands, place)
             }
             Expr::Field(record, field) => {
                 let (record, value) = (self.value(record), self.value(value));
@@ -184,9 +174,9 @@ impl Lowering<'_> {
             }
             Expr::Index(container, key) => self.holding([container, key], |this, parts| {
                 let [container, key] = parts;
-                let old = this.op("index", [container.clone(), key.clone()], place);
+                let old = this.index([container.clone(), key.clone()], place);
                 let new = combine(this, old);
-                this.op("set_index", [container, key, new], place)
+                this.set_index([container, key, new], place)
             }),
             Expr::Field(record, field) => self.holding([record], |this, [record]| {
                 let old = this.read_field(record.clone(), field, place);
@@ -203,10 +193,11 @@ impl Lowering<'_> {
         parts: [ExprId; N],
         body: impl FnOnce(&mut Self, [Node; N]) -> Node,
     ) -> Node {
-        let vars = parts.map(|_| self.program.local(""));
-        let hold = |(var, part)| Node::set(var, self.value(part));
-        let mut steps: Vec<_> = vars.into_iter().zip(parts).map(hold).collect();
-        steps.push(body(self, vars.map(Node::get)));
-        Node::scope(vars.into(), Node::seq(steps))
+        let mut steps = Steps::default();
+        let held = parts.map(|part| {
+            let value = self.value(part);
+            steps.hold(self.program, value)
+        });
+        steps.ending_with(body(self, held))
     }
 }

@@ -7,6 +7,7 @@ mod calls;
 mod consumers;
 mod expressions;
 mod host;
+mod maps;
 mod names;
 mod scopes;
 mod statements;

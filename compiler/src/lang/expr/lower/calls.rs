@@ -174,21 +174,6 @@ impl Lowering<'_> {
         }
     }
 
-    fn new_map(&mut self, mut operands: Vec<Node>, span: Span) -> Node {
-        operands.insert(0, self.op("map_new", Vec::new(), span));
-        self.bind(operands, |this, held| {
-            let store = |entry: &[Var]| {
-                this.op(
-                    "map_set",
-                    Node::get_all(&[&held[..1], entry].concat()),
-                    span,
-                )
-            };
-            let stores = held[1..].chunks(2).map(store);
-            Node::seq(stores.chain([Node::get(held[0])]).collect())
-        })
-    }
-
     /// What an unknown function was likely meant to be, as `ForeignNames::advise` takes it.
     fn guess_function(&mut self, path: &Path) -> Option<String> {
         let name = qualified(path.namespace.as_ref(), &path.name);

@@ -195,10 +195,12 @@ impl Dispatch {
             cases.extend(bound_method(of, class, name));
         }
         cases.push(host_member("host_get", of, name, &[]));
-        for (type_name, lookup) in [("map", "map_entry"), ("settings", "settings_get")] {
-            let (test, receiver) = type_test(program, type_name, of);
-            cases.push((test, program.op(lookup, vec![receiver, Node::str(name)])));
-        }
+        let (is_map, map) = type_test(program, "map", of);
+        let failing = program.op("map_entry", vec![map.clone(), Node::str(name)]);
+        cases.push((is_map, program.require(map, name, failing)));
+        let (is_settings, settings) = type_test(program, "settings", of);
+        let setting = program.op("settings_get", vec![settings, Node::str(name)]);
+        cases.push((is_settings, setting));
         for member in library::members().filter(|member| !member.is_method && member.name == name) {
             let (test, receiver) = type_test(program, member.type_name, of);
             cases.push((test, self.call_member(program, &member, receiver, &[])));

@@ -11,6 +11,7 @@ mod dispatch;
 mod format;
 pub(super) mod library;
 mod listings;
+mod maps;
 mod operators;
 mod session_object;
 mod variables;
@@ -344,7 +345,7 @@ impl Lowering<'_> {
 
     fn member(&mut self, what: Request, of: ExprId, arguments: &[ExprId], span: Span) -> Node {
         let operands = self.values(&[&[of], arguments].concat());
-        Node::call(self.memory.dispatch.function(self.program, what), operands).at(span)
+        self.dispatched(what, operands, span)
     }
 
     /// A call of the prelude or the runtime.

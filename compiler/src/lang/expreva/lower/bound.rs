@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::literals::MUTATORS;
 use crate::lang::expreva::syntax::{Expr, ExprId, Reach, Syntax, Text};
 
 #[derive(Default)]
@@ -10,6 +11,8 @@ pub(super) struct Bound {
     pub globals: FxHashSet<Text>,
     /// Those that are assigned in any way, or are a parameter.
     pub anywhere: FxHashSet<Text>,
+    /// Whether any code may change a list or an object.
+    pub may_mutate: bool,
 }
 
 impl Bound {
@@ -30,8 +33,9 @@ impl Bound {
                     Expr::Scoped(Reach::Local, name) => {
                         bound.anywhere.insert(name.clone());
                     }
-                    _ => {}
+                    _ => bound.may_mutate = true,
                 },
+                Expr::Name(name) => bound.may_mutate |= MUTATORS.contains(&&**name),
                 _ => {}
             }
         }

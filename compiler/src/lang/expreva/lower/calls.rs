@@ -54,7 +54,7 @@ impl Lowering<'_> {
             return method.unwrap_or_else(|| call(self.callee(callee), self.values(&arguments)));
         }
         let function = self.callee(callee);
-        let list = self.list(arguments);
+        let list = self.list(arguments, id);
         self.program.bind(function, |program, function| {
             program.bind(list, |_, list| {
                 let closure = Node::get(function).cast(Kinds::FUNCTION);
@@ -157,13 +157,13 @@ impl Lowering<'_> {
             (Some(arguments), Some(func)) => Node::call(func, self.values(&arguments)),
             _ if call.is_curried => {
                 let subject = self.value(call.arguments[0].value);
-                let operands = vec![subject, self.list(&call.arguments[1..])];
+                let operands = vec![subject, self.list(&call.arguments[1..], call.id)];
                 self.program.op(&format!("{name}_all"), operands)
             }
             (Some(arguments), None) => Node::call(self.prelude(name), self.values(&arguments)),
             (None, _) => {
                 let closure = Node::closure(self.prelude(name));
-                Node::apply(closure, self.list(&call.arguments))
+                Node::apply(closure, self.list(&call.arguments, call.id))
             }
         };
         lowered.at(span)

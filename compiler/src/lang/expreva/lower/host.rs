@@ -45,26 +45,6 @@ impl Lowering<'_> {
         func
     }
 
-    /// Reads a member, given its container and key, or assigns a third operand to it.
-    pub(super) fn access(&mut self, operands: Vec<Node>, id: ExprId) -> Node {
-        let (own, hosted) = match operands.len() {
-            2 => ("member", "host_get"),
-            _ => ("assign_member", "host_set"),
-        };
-        if !self.program.may_meet_host_object() {
-            return self.op(own, operands, id);
-        }
-        let mut steps = Steps::default();
-        let held = Node::get_all(&steps.keep_all(self.program, operands));
-        let mut operands = held.clone();
-        operands[1] = self.op("key", vec![held[1].clone()], id);
-        let mut property = vec![host_builtin(hosted, operands).at(self.syntax.span(id))];
-        property.extend(held.get(2).cloned());
-        let is_object = held[0].clone().is(Kinds::NATIVE);
-        let own = self.op(own, held, id);
-        steps.ending_with(Node::branch(is_object, Node::seq(property), own))
-    }
-
     /// `object.name(arguments)`, if that may be a method of the host. `call` calls a member.
     pub(super) fn method_call(
         &mut self,
@@ -84,7 +64,7 @@ impl Lowering<'_> {
         let owner = self.value(owner);
         let owner = Node::get(steps.keep(self.program, owner));
         let is_object = owner.clone().is(Kinds::NATIVE);
-        let member = self.op("member", vec![owner.clone(), Node::str(name)], callee);
+        let member = self.own_member(vec![owner.clone(), Node::str(name)], callee);
         let member = Node::branch(is_object.clone(), Node::nil(), member);
         let member = Node::get(steps.keep(self.program, member));
         let arguments = self.values(arguments);

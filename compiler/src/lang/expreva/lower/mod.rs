@@ -6,6 +6,8 @@ mod free_names;
 mod host;
 mod lambdas;
 mod listings;
+mod literals;
+mod members;
 mod pipeline;
 mod quiet;
 mod traversals;
@@ -13,12 +15,12 @@ mod variables;
 
 use exprc_runtime::deeper;
 use exprc_runtime::diagnostic::Diagnostic;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
-use super::syntax::{Expr, ExprId, Item, Operator, Pair, Syntax, Text};
+use super::syntax::{Expr, ExprId, Operator, Syntax, Text};
 use crate::lang::Unit;
 use crate::lint::Linter;
-use crate::tree::{FuncId, Node, Program, Steps};
+use crate::tree::{FuncId, Node, Program};
 use bound::Bound;
 pub(super) use free_names::VOCABULARY;
 use variables::Scopes;
@@ -109,7 +111,7 @@ impl Lowering<'_> {
             }),
             Expr::Lambda(params, body) => Node::closure(self.lambda("", params, *body)),
             Expr::Call(callee, arguments) => self.call(*callee, arguments, id, tail),
-            Expr::List(items) => self.list(items),
+            Expr::List(items) => self.list(items, id),
             Expr::Object(pairs) => self.object(pairs, id),
         });
         self.program.placed(node, self.syntax.span(id))
@@ -150,80 +152,6 @@ impl Lowering<'_> {
         };
         let operands = self.values(&[a, b]);
         self.op(name, operands, id)
-    }
-
-    fn assign_member(&mut self, target: ExprId, value: ExprId) -> Node {
-        let mut operands = self.values(&self.syntax[target].parts());
-        operands.push(self.value(value));
-        self.access(operands, target)
-    }
-
-    fn list(&mut self, items: &[Item]) -> Node {
-        let first_spread = items.iter().position(|item| item.is_spread);
-        let (plain, rest) = items.split_at(first_spread.unwrap_or(items.len()));
-        let start = Node::list(plain.iter().map(|item| self.value(item.value)).collect());
-        if rest.is_empty() {
-            return start;
-        }
-        let mut steps = Steps::default();
-        let list = steps.keep(self.program, start);
-        // Concatenation alone builds it, so that a list which the result replaces can be reused.
-        for run in rest.chunk_by(|a, b| !a.is_spread && !b.is_spread) {
-            let mut values: Vec<_> = run.iter().map(|item| self.value(item.value)).collect();
-            let (name, more) = match run[0].is_spread {
-                true => ("spread_items", values.remove(0)),
-                false => ("list_concat", Node::list(values)),
-            };
-            let longer = self.op(name, vec![Node::get(list), more], run[0].value);
-            steps.push(Node::set(list, longer));
-        }
-        steps.ending_with(Node::get(list))
-    }
-
-    fn object(&mut self, pairs: &[Pair], id: ExprId) -> Node {
-        let mut names = FxHashSet::default();
-        let named = pairs.iter().map(|pair| match pair {
-            Pair::Named(name, value) | Pair::Shorthand(name, value) => {
-                names.insert(name).then_some((&**name, *value))
-            }
-            Pair::Computed(..) | Pair::Spread(_) => None,
-        });
-        if let Some(named) = named.collect::<Option<Vec<_>>>() {
-            let entries = named.into_iter();
-            let entries = entries
-                .map(|(name, value)| (name, self.value(value)))
-                .collect();
-            return self.program.object(entries, self.syntax.span(id));
-        }
-        let (mut steps, empty) = (Steps::default(), self.op("map_new", Vec::new(), id));
-        let object = steps.keep(self.program, empty);
-        for pair in pairs {
-            let (key, value) = match pair {
-                Pair::Named(name, value) | Pair::Shorthand(name, value) => {
-                    (Node::str(name), *value)
-                }
-                Pair::Computed(key, value) => (self.key(*key), *value),
-                Pair::Spread(value) => {
-                    let operands = vec![Node::get(object), self.value(*value)];
-                    steps.push(self.op("spread_pairs", operands, *value));
-                    continue;
-                }
-            };
-            let operands = vec![Node::get(object), key, self.value(value)];
-            steps.push(self.op("map_store", operands, id));
-        }
-        steps.ending_with(Node::get(object))
-    }
-
-    fn key(&mut self, id: ExprId) -> Node {
-        let value = match &self.syntax[id] {
-            Expr::Call(callee, arguments) if arguments.is_empty() => {
-                let (callee, otherwise) = (self.value(*callee), self.prelude("uncalled"));
-                Node::call_value(callee, Vec::new(), Some(otherwise)).at(self.syntax.span(id))
-            }
-            _ => self.value(id),
-        };
-        self.op("key", vec![value], id)
     }
 
     fn prelude(&mut self, name: &str) -> FuncId {

@@ -20,15 +20,35 @@ pub(super) enum Cache {
 }
 
 impl Cache {
+    /// The value, which has certainly been stored.
+    pub fn get(self) -> Node {
+        let held = match self {
+            Self::Variable(var) => Node::get(var),
+            Self::Field(record, shape, index) => {
+                Node::get(record).cast(Kinds::RECORD).field(shape, index)
+            }
+        };
+        held.cast(Kinds::ANY)
+    }
+
+    /// Stores `value`, and gives it.
+    pub fn set(self, value: Node) -> Node {
+        match self {
+            Self::Variable(var) => Node::set(var, value),
+            Self::Field(record, shape, index) => {
+                let record = Node::get(record).cast(Kinds::RECORD);
+                record.set_field(shape, index, value)
+            }
+        }
+    }
+
     /// The value that it keeps; `compute` runs only the first time.
     pub fn get_or_compute(self, program: &mut Program, compute: Node) -> Node {
         match self {
-            Self::Variable(var) => Node::get_or(var, Node::set(var, compute)),
+            Self::Variable(var) => Node::get_or(var, self.set(compute)),
             Self::Field(record, shape, index) => {
-                let record = || Node::get(record).cast(Kinds::RECORD);
-                program.bind(record().field(shape, index), |_, kept| {
-                    Node::get_or(kept, record().set_field(shape, index, compute))
-                })
+                let held = Node::get(record).cast(Kinds::RECORD).field(shape, index);
+                program.bind(held, |_, kept| Node::get_or(kept, self.set(compute)))
             }
         }
     }
@@ -40,6 +60,8 @@ pub(super) struct Caches {
     count: usize,
     variables: Vec<Var>,
     records: Vec<(Var, ShapeId)>,
+    /// The steps that fill some of them in advance.
+    fills: Vec<Node>,
 }
 
 impl Caches {
@@ -58,7 +80,14 @@ impl Caches {
         Cache::Field(record, shape, (position % FIELDS) as u32)
     }
 
-    /// `body`, with these caches empty each time that it starts.
+    /// A cache that gets `value` as the scope starts.
+    pub fn add_filled(&mut self, program: &mut Program, name: &str, value: Node) -> Cache {
+        let cache = self.add(program, name);
+        self.fills.push(cache.set(value));
+        cache
+    }
+
+    /// `body`, with these caches made afresh each time that it starts.
     pub fn around(mut self, body: Node) -> Node {
         let mut steps = Vec::new();
         for (var, shape) in self.records {
@@ -68,6 +97,7 @@ impl Caches {
                 Node::record(shape, vec![Node::unset(); FIELDS]),
             ));
         }
+        steps.extend(self.fills);
         steps.push(body);
         Node::scope(self.variables, Node::seq(steps))
     }

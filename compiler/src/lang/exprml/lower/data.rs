@@ -4,6 +4,7 @@ use exprc_runtime::deeper;
 use serde_json::Value as Json;
 
 use super::Lowering;
+use super::caches::Cache;
 use crate::lang::exprml::syntax::Place;
 use crate::lang::exprml::yaml::{Data, Yaml};
 use crate::tree::{Node, Steps};
@@ -28,13 +29,25 @@ impl Lowering<'_> {
 
     /// Nothing can change a value, so data that `repeats` is built once and shared.
     pub(super) fn json(&mut self, data: &Yaml, repeats: bool, place: &Place) -> Node {
-        let value = self.data(data, place);
         if !repeats || data.size.nodes == 1 {
-            return value;
+            return self.data(data, place);
         }
-        let cache = self.constants.add(self.program, "json");
+        if let Some(constant) = self.small_constant(data, place) {
+            return constant.get();
+        }
+        let (cache, value) = (
+            self.constants.add(self.program, "json"),
+            self.data(data, place),
+        );
         let value = self.program.once(value);
         cache.get_or_compute(self.program, value)
+    }
+
+    /// Builds small data as the program starts. That costs less than the code that would ask, at
+    /// each use, whether it has been built.
+    pub(super) fn small_constant(&mut self, data: &Yaml, place: &Place) -> Option<Cache> {
+        let value = (data.size.nodes <= MAX_BUILT_NODES).then(|| self.data(data, place))?;
+        Some(self.constants.add_filled(self.program, "json", value))
     }
 
     fn data(&mut self, node: &Yaml, place: &Place) -> Node {

@@ -40,6 +40,7 @@ pub(super) fn lower(unit: &mut Unit<'_>, mut syntax: Syntax, root: ExprId) -> No
         paths,
         meanings: FxHashMap::default(),
         constants: Caches::default(),
+        depth: 0,
         linter: unit.linter,
         declared: unit.mode.library.then(Vec::new),
     };
@@ -67,6 +68,8 @@ struct Lowering<'a> {
     meanings: FxHashMap<BindingId, Meaning>,
     /// Where constant data is kept once it is built.
     constants: Caches,
+    /// How many branches, loops and functions are around the expression at hand.
+    depth: usize,
     /// The names in scope, written as a path. Only hooks need them, so without any it is `None`.
     scope: Option<Text>,
     linter: &'a mut Linter,
@@ -97,6 +100,14 @@ impl<'a> Lowering<'a> {
         }
         let rows = Node::list(self.paths.long.iter().map(|row| Node::str(row)).collect());
         Node::seq(vec![self.op("define_paths", vec![rows], place), body])
+    }
+
+    /// Lowers code that may run any number of times, or never.
+    fn perhaps<T>(&mut self, lower: impl FnOnce(&mut Self) -> T) -> T {
+        self.depth += 1;
+        let lowered = lower(self);
+        self.depth -= 1;
+        lowered
     }
 
     fn place(&self, id: ExprId) -> &'a Place {
@@ -175,10 +186,8 @@ impl<'a> Lowering<'a> {
             Kind::Eval { definitions, body } => self.with_definitions(definitions, *body),
             Kind::Loop(iteration) => self.iteration(*iteration, place),
             Kind::Get { position, from } => {
-                let operands = vec![self.expr(*position), self.typed(*from, Type::Collection)];
-                let place = self.place(*position);
-                let element = self.op_with_path("element", operands, place);
-                self.refusing_null("not_null", element, place)
+                let element = self.element(*position, *from);
+                self.refusing_null("not_null", element, self.place(*position))
             }
             Kind::Cases(cases, key) => self.cases(cases, key),
             Kind::Operation(operator, operands, key) => {
@@ -187,15 +196,38 @@ impl<'a> Lowering<'a> {
         }
     }
 
+    fn element(&mut self, position: ExprId, from: ExprId) -> Node {
+        let (place, key) = (self.place(position), self.expr(position));
+        let from = self.typed(from, Type::Collection);
+        let Some(name) = key.as_name() else {
+            return self.op_with_path("element", vec![key, from], place);
+        };
+        self.program.bind(from, |program, from| {
+            let operands = |from| vec![key.clone(), from, Node::str(&place.path)];
+            let on_map = |program: &mut Program, map: Node| {
+                let failing = Node::builtin(program.builtin("element"), operands(map.clone()));
+                program.require(map, &name, failing.at(place.span))
+            };
+            let general =
+                |program: &mut Program, from| program.op("element", operands(from)).at(place.span);
+            program.by_name(Node::get(from), on_map, general)
+        })
+    }
+
     fn cases(&mut self, cases: &[(Option<ExprId>, ExprId)], key: &Place) -> Node {
         let (mut branches, mut default) = (Vec::new(), None);
+        let outer = self.depth;
         for &(when, then) in cases {
             let Some(when) = when else {
                 default = Some(self.expr(then));
                 break;
             };
-            branches.push((self.typed(when, Type::Boolean), self.expr(then)));
+            let test = self.typed(when, Type::Boolean);
+            // Only the first test is certain to run.
+            self.depth = outer + 1;
+            branches.push((test, self.expr(then)));
         }
+        self.depth = outer;
         let default = default.unwrap_or_else(|| {
             let (cause, hint) = (Node::str("no case is true"), "end with an `otherwise`");
             self.raise("CASES_NOT_EXHAUSTIVE", key, cause, hint)
@@ -228,12 +260,11 @@ impl<'a> Lowering<'a> {
             turn.declare(var, self.op(part, value, place));
             var
         });
-        let filter = iteration.filter.map(|id| self.typed(id, Type::Boolean));
-        let kept = vec![
-            results.clone(),
-            Node::get(position),
-            self.expr(iteration.body),
-        ];
+        let (filter, body) = self.perhaps(|this| {
+            let filter = iteration.filter.map(|id| this.typed(id, Type::Boolean));
+            (filter, this.expr(iteration.body))
+        });
+        let kept = vec![results.clone(), Node::get(position), body];
         let keep = self.op("loop_keep", kept, place);
         turn.push(match filter {
             Some(filter) => Node::branch(filter, keep, Node::nil()),

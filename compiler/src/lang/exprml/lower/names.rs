@@ -2,6 +2,9 @@
 //!
 //! Every definition is a nested function, so one without parameters is lazy by nature. No call is
 //! marked as a tail call: a recursion without end must fill the stack and be reported.
+//!
+//! One without parameters is lowered at its first use, so in the order of evaluation. Once a use
+//! is certain to have run, the later ones read its value with no test, and its code has one caller.
 
 use exprc_runtime::diagnostic::Diagnostic;
 use exprc_runtime::lang::exprml::TABLE;
@@ -30,8 +33,20 @@ pub(super) enum Meaning {
     /// A definition that is just a boolean, number or string.
     Literal(ExprId),
     Function(FuncId),
-    /// A definition that keeps its value for one activation of its `eval`.
-    Cached(FuncId, Cache),
+    /// A definition without parameters.
+    Lazy(Lazy),
+    /// One whose value is certain to be in its cache by now.
+    Computed(Cache),
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Lazy {
+    /// `None` until its body is lowered.
+    func: Option<FuncId>,
+    /// Where it keeps its value for one activation of its `eval`, if it is used more than once.
+    cache: Option<Cache>,
+    /// The [depth](Lowering::depth) of that `eval`. A use at the same depth is certain to run.
+    depth: usize,
 }
 
 impl Lowering<'_> {
@@ -55,15 +70,17 @@ impl Lowering<'_> {
             self.define(id, &mut caches, false);
         }
         let node = caches.around(self.expr(body));
+        self.lower_remaining(definitions);
         self.scope = outer;
         node
     }
 
     /// The definitions of the outermost `eval`s, used or not, without their body.
     pub(super) fn library(&mut self, mut root: ExprId) -> Node {
-        let mut caches = Caches::default();
+        let (mut caches, mut all) = (Caches::default(), Vec::new());
         while let Kind::Eval { definitions, body } = &self.syntax.expressions[root].kind {
             for &id in definitions {
+                all.push(id);
                 self.define(id, &mut caches, true);
                 let binding = &self.syntax.bindings[id];
                 if let (Some(&Meaning::Function(func)), Some(declared), [_, ..]) =
@@ -74,7 +91,17 @@ impl Lowering<'_> {
             }
             root = *body;
         }
+        self.lower_remaining(&all);
         caches.around(Node::nil())
+    }
+
+    /// Lowers the definitions that nothing has asked for, for the sake of their warnings.
+    fn lower_remaining(&mut self, definitions: &[BindingId]) {
+        for &id in definitions {
+            if let Some(&Meaning::Lazy(lazy @ Lazy { func: None, .. })) = self.meanings.get(&id) {
+                self.perhaps(|this| this.lower_lazy(id, lazy));
+            }
+        }
     }
 
     /// Brings a definition into scope.
@@ -97,21 +124,74 @@ impl Lowering<'_> {
             return;
         }
         // Hooks see a definition's body at each reference.
-        let is_cached =
-            params.is_empty() && self.scope.is_none() && self.usage.is_worth_caching(id);
-        let cache = is_cached.then(|| caches.add(self.program, &binding.name));
+        if params.is_empty() && self.scope.is_none() {
+            let constant = match kind {
+                Kind::Json { data, .. } => self.small_constant(data, self.place(*body)),
+                _ => None,
+            };
+            let meaning = constant.map(Meaning::Computed).unwrap_or_else(|| {
+                let is_cached = self.usage.is_worth_caching(id);
+                Meaning::Lazy(Lazy {
+                    func: None,
+                    cache: is_cached.then(|| caches.add(self.program, &binding.name)),
+                    depth: self.depth,
+                })
+            });
+            self.meanings.insert(id, meaning);
+            return;
+        }
         let outer = self.scope.clone();
         let params = params.iter().map(|&param| self.variable(param)).collect();
         let func = self
             .program
             .functions
             .push(Function::new(&*binding.name, params));
-        let meaning = cache.map_or(Meaning::Function(func), |cache| {
-            Meaning::Cached(func, cache)
-        });
-        self.meanings.insert(id, meaning);
-        self.program.functions[func].body = self.expr(*body);
+        self.meanings.insert(id, Meaning::Function(func));
+        self.program.functions[func].body = self.perhaps(|this| this.expr(*body));
         self.scope = outer;
+    }
+
+    fn lower_lazy(&mut self, id: BindingId, lazy: Lazy) -> FuncId {
+        let binding = &self.syntax.bindings[id];
+        let Role::Definition { body, .. } = binding.role else {
+            unreachable!("`where` holds definitions");
+        };
+        let function = Function::new(&*binding.name, Vec::new());
+        let func = self.program.functions.push(function);
+        // While its body runs it has no value, so a use in there can only start it again.
+        self.meanings.insert(id, Meaning::Function(func));
+        self.program.functions[func].body = self.expr(body);
+        let lowered = Lazy {
+            func: Some(func),
+            ..lazy
+        };
+        self.meanings.insert(id, Meaning::Lazy(lowered));
+        func
+    }
+
+    fn force(&mut self, id: BindingId, lazy: Lazy, place: &Place) -> Node {
+        let is_certain = lazy.depth == self.depth;
+        // A body that may run again must not count on being the first to compute anything.
+        let runs_once = lazy.cache.is_some() || self.usage.is_used_once(id);
+        let func = lazy.func.unwrap_or_else(|| match is_certain && runs_once {
+            true => self.lower_lazy(id, lazy),
+            false => self.perhaps(|this| this.lower_lazy(id, lazy)),
+        });
+        let value = Node::call(func, Vec::new()).at(place.span);
+        let Some(cache) = lazy.cache else {
+            return value;
+        };
+        let value = match self.syntax.bindings[id].level {
+            0 => self.program.once(value),
+            _ => value,
+        };
+        if is_certain {
+            self.meanings.insert(id, Meaning::Computed(cache));
+        }
+        match is_certain && lazy.func.is_none() {
+            true => cache.set(value),
+            false => cache.get_or_compute(self.program, value),
+        }
     }
 
     pub(super) fn mention(
@@ -129,9 +209,12 @@ impl Lowering<'_> {
         let last = match last {
             Some(binding) => {
                 let arguments = (!mention.is_bare).then_some(arguments);
-                self.use_binding(binding, arguments, place)
+                match params.is_empty() {
+                    true => self.use_binding(binding, arguments, place),
+                    false => self.perhaps(|this| this.use_binding(binding, arguments, place)),
+                }
             }
-            None => self.outside(id, arguments, place),
+            None => self.perhaps(|this| this.outside(id, arguments, place)),
         };
         let variable = |param| match self.meanings[param] {
             Meaning::Variable(var) => var,
@@ -153,14 +236,8 @@ impl Lowering<'_> {
                 _ => Node::get(var),
             },
             Meaning::Literal(body) => self.expr(body),
-            Meaning::Cached(func, cache) => {
-                let value = Node::call(func, Vec::new()).at(place.span);
-                let value = match self.syntax.bindings[id].level {
-                    0 => self.program.once(value),
-                    _ => value,
-                };
-                cache.get_or_compute(self.program, value)
-            }
+            Meaning::Lazy(lazy) => self.force(id, lazy, place),
+            Meaning::Computed(cache) => cache.get(),
             Meaning::Function(func) => {
                 let operands = match arguments {
                     Some(arguments) => self.arguments(id, arguments, place),

@@ -6,6 +6,8 @@ use crate::tree::{Node, Prim, Steps};
 
 /// Adding less than this to a finite number cannot overflow: it is lost in the rounding first.
 const HARMLESS_TERM: f64 = 1e290;
+/// `flat` of a longer literal is a loop.
+const MAX_JOINED: usize = 8;
 
 /// What an operand must be.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -62,6 +64,8 @@ impl Lowering<'_> {
             Kind::Bool(_) => Some(Type::Boolean),
             Kind::Number(_) => Some(Type::Number),
             Kind::Str(_) => Some(Type::String),
+            Kind::Array(_) => Some(Type::Array),
+            Kind::Object(_) => Some(Type::Object),
             Kind::Operation(operator, ..) => signature(*operator).1,
             _ => None,
         };
@@ -79,6 +83,12 @@ impl Lowering<'_> {
         key: &Place,
         whole: &Place,
     ) -> Node {
+        if let (Operator::Flat, None) = (operator, &self.scope)
+            && let Kind::Array(parts) = &self.syntax.expressions[ids[0]].kind
+            && (2..=MAX_JOINED).contains(&parts.len())
+        {
+            return self.concatenation(parts, key);
+        }
         let mut steps = Steps::default();
         let mut operands: Vec<_> = ids
             .iter()
@@ -101,6 +111,16 @@ impl Lowering<'_> {
             result = self.op_with_path("finite", vec![result], place);
         }
         steps.ending_with(result)
+    }
+
+    /// `flat: { arr: parts }`, with no array around the parts, so that the first can grow in place.
+    fn concatenation(&mut self, parts: &[ExprId], place: &Place) -> Node {
+        let mut steps = Steps::default();
+        let parts: Vec<_> = (parts.iter().map(|&id| self.evaluate(id, &mut steps))).collect();
+        let checked = |part| self.op_with_path("array", vec![part], place);
+        let parts = parts.into_iter().map(checked).collect();
+        let joined = self.fold("list_concat", parts, place);
+        steps.ending_with(joined.expect("there are parts"))
     }
 
     fn apply(&mut self, operator: Operator, operands: Vec<Node>, place: &Place) -> Node {
