@@ -80,6 +80,16 @@ fn a_session_knows_what_earlier_evaluations_defined() {
 }
 
 #[test]
+fn a_session_knows_each_kind_of_declaration() {
+    let mut session = Engine::new().session(Language::Complexpr);
+    session
+        .eval("struct A { v } let unset; for i: 0..2 { } if true let z = 1; 5")
+        .unwrap();
+    session.eval("[A~{1}, unset, i, z, _]").unwrap();
+    assert_eq!(names(session.warnings()), [""; 0]);
+}
+
+#[test]
 fn a_session_reports_before_it_runs_and_runs_nothing_that_is_denied() {
     let mut session = Engine::new().session(Language::Expreva);
     let reported = Rc::new(RefCell::new(Vec::new()));

@@ -176,11 +176,6 @@ impl Compilation {
     pub fn lower(&mut self, source: &Source) -> Result<Node> {
         let (value, end) = self.read(source, source.language.front_end().lower)?;
         self.end = Some(end);
-        if self.mode.incremental {
-            self.linter
-                .names
-                .supply(&self.front_end.dialect.full_name("_"));
-        }
         let program = &mut self.program;
         let print = |program: &mut Program, value| program.op("show_value", vec![value]).at(end);
         Ok(match source.ending {

@@ -84,7 +84,8 @@ fn strings_that_share_a_buffer_keep_their_own_text() {
 #[test]
 fn a_string_that_is_held_elsewhere_is_seldom_copied() {
     const STEPS: usize = 20_000;
-    let edits: [fn(&Runtime, &Own<Str>, &Own<Str>) -> Own<Str>; 5] = [
+    type Edit = fn(&Runtime, &Own<Str>, &Own<Str>) -> Own<Str>;
+    let edits: [Edit; 5] = [
         |_, text, piece| joined(text.clone(), piece),
         |_, text, piece| joined(piece.clone(), text),
         |_, text, piece| joined(joined(piece.clone(), text), piece),

@@ -164,6 +164,14 @@ impl State {
         for ((id, global), value) in globals.zip(self.rt.globals()) {
             let kinds = value.kind() | also.get(id.index()).copied().unwrap_or(Kinds::NEVER);
             global.supplied = (kinds != Kinds::UNSET || global.starts_nil).then_some(kinds);
+            let start = if global.starts_nil {
+                Kinds::NIL
+            } else {
+                Kinds::UNSET
+            };
+            if value.kind() != start && !global.name.contains(' ') {
+                self.compilation.linter.names.supply(&global.name);
+            }
         }
     }
 
