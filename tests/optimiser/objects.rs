@@ -114,3 +114,13 @@ fn a_definition_that_has_certainly_run_is_read_without_a_test() {
         eval: {add: [$n, {cases: [{when: {gt: [$n, 0]}, then: $n}, {otherwise: 0}]}]}";
     assert_lacks(&checked("yaml", source, "16"), &["is any", "cell"]);
 }
+
+#[test]
+fn a_walk_over_objects_of_several_layouts_is_compiled_once() {
+    let source = "
+        sum = n => n.kind == 'leaf' ? n.value : n.kind == 'not' ? -sum(n.of) : sum(n.a) + sum(n.b)
+        leaf = value => {kind: 'leaf', value};
+        sum({kind: 'add', a: leaf(x), b: {kind: 'not', of: leaf(1)}})";
+    let ir = checked("expreva", source, "2");
+    assert_eq!(ir.matches("function sum.").count(), 1, "{ir}");
+}

@@ -196,7 +196,7 @@ impl Instances {
                 .map(|param| &self.all[id].types[param.index()]);
             // A walk over a tree of objects passes another mix of kinds for each key that it follows.
             let is_alike = |(param, arg): (&Type, &Type)| {
-                param.kinds == arg.kinds || (param.kinds & arg.kinds).meets(Kinds::MAP)
+                param.kinds == arg.kinds || param.kinds.meets(Kinds::MAP)
             };
             params.zip(args).all(is_alike)
         })
