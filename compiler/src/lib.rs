@@ -30,6 +30,7 @@ mod lower;
 mod numeric;
 mod opt;
 mod ownership;
+mod parallel;
 mod passes;
 mod pipeline;
 mod tree;

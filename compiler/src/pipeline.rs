@@ -5,6 +5,7 @@ use exprc_runtime::limits::Limits;
 use crate::ir::verify::{self, Stage};
 use crate::ir::{Module, ShapeId, calls};
 use crate::numeric::{Kernel, NeedsRuntime};
+use crate::parallel::Threads;
 use crate::passes::{Control, Pass};
 use crate::tree::{Node, Program};
 use crate::{infer, lower, opt, ownership};
@@ -18,6 +19,8 @@ pub(crate) struct Options {
     pub fast_math: bool,
     /// This is one evaluation of a session: its globals are read afterwards, even after an error.
     pub incremental: bool,
+    /// The top level is a whole program's, and not a formula that is evaluated again and again.
+    pub runs_once: bool,
     /// The shapes of the records and closures that earlier evaluations may have left in the
     /// runtime, in order. Their code is compiled again, for whatever they may hold.
     pub inherited: Vec<ShapeId>,
@@ -26,17 +29,18 @@ pub(crate) struct Options {
     pub passes: Control,
     /// See [`Module::is_kernel`].
     pub is_kernel: bool,
+    pub threads: Threads,
 }
 
 pub(crate) fn compile(program: &mut Program, mut top_level: Node, options: &Options) -> Module {
     let passes = &options.passes;
     lower::frames::run(program, &mut top_level);
     let mut module = specialised(program, top_level, options);
-    if passes.stops_before(Pass::Inline) {
+    if passes.stops_before(Pass::MergeFunctions) {
         return module;
     }
     if options.optimise {
-        opt::after_inference(&mut module, options.incremental, passes);
+        opt::after_inference(&mut module, options.incremental, options.runs_once, passes);
         if options.fast_math {
             let functions = module.functions.values_mut();
             passes.run(Pass::FastMath, || functions.for_each(opt::fast_math::run));
@@ -76,6 +80,7 @@ fn specialised(program: &mut Program, top_level: Node, options: &Options) -> Mod
         lower::lower(program, top_level, optimise, incremental, inherited, limits)
     });
     module.is_kernel = options.is_kernel;
+    module.threads = options.threads.clone();
     verify::all_after("lowering", &module, Stage::Generic);
     if optimise {
         // Before inference, so that a global's type can differ from one statement to the next.

@@ -1,6 +1,7 @@
 //! The optimiser, pinned by its IR. Each snapshot shows a pass at work, and then a program that the
 //! pass must leave alone. `x` comes from outside, so that nothing folds.
 
+mod compile_time;
 mod control;
 mod division;
 mod kernels;

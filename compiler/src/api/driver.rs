@@ -76,6 +76,7 @@ impl Compilation {
                 limits: engine.limits,
                 fast_math: engine.fast_math,
                 passes: engine.passes.clone(),
+                threads: engine.threads.clone(),
                 ..pipeline::Options::default()
             },
             linter: Linter::new(&front_end.vocabulary),
@@ -210,6 +211,7 @@ impl Compilation {
 
     /// The top level of `source` as a whole program, and the warnings about it and its inputs.
     pub fn lower_program(&mut self, source: &Source) -> Result<(Node, Vec<api::Diagnostic>)> {
+        self.options.runs_once = true;
         let top_level = self.lower(source)?;
         let dialect = self.front_end.dialect;
         let inputs = source

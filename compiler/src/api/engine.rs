@@ -9,6 +9,7 @@ use exprc_runtime::limits::{Interrupt, Limits};
 use exprc_runtime::{Output, Permissions, Runtime};
 
 use super::{Callable, Language, Object, Permission, Reply, Value};
+use crate::parallel::Threads;
 use crate::passes::Control;
 
 /// Compiles programs. It holds options, permissions, and what the host adds to the languages.
@@ -30,6 +31,7 @@ pub struct Engine {
     pub(super) compat: bool,
     pub(super) perf_map: bool,
     pub(super) keep_names: bool,
+    pub(super) threads: Threads,
     pub(super) permissions: Permissions,
     pub(super) host: Host,
     pub(super) limits: Limits,
@@ -47,6 +49,7 @@ impl Engine {
             compat: false,
             perf_map: false,
             keep_names: false,
+            threads: Threads::default(),
             permissions: Permissions::default(),
             host: Host::default(),
             limits: Limits::default(),
@@ -87,6 +90,15 @@ impl Engine {
     #[must_use]
     pub fn keep_names(self, keep_names: bool) -> Self {
         Self { keep_names, ..self }
+    }
+
+    /// Compiles on at most this many threads, the caller's included; 0 is the default, one for each
+    /// core. They start only for a large program, and have ended when it is compiled. The code is
+    /// the same for any number.
+    #[must_use]
+    pub fn compile_threads(mut self, most: usize) -> Self {
+        self.threads = Threads::at_most(most);
+        self
     }
 
     /// Opens one kind of access to the outside.

@@ -65,11 +65,7 @@ impl Mapped {
         let mut mapped = Self(ManuallyDrop::new(JITModule::new(builder)));
         let mut program = Program::new(&mut *mapped.0, module)?;
         let defined = define(&mut program)?;
-        let addresses = program
-            .imports
-            .iter()
-            .map(|&(name, address)| (name, address as usize));
-        imports.lock().map_err(describe)?.extend(addresses);
+        imports.lock().map_err(describe)?.extend(program.imports);
         let made_final = mapped.0.finalize_definitions();
         made_final.map_err(|error| format!("cannot make the code executable: {error}"))?;
         Ok((mapped, defined))
@@ -105,18 +101,14 @@ pub(crate) fn compile_for_perf(module: Module) -> Result<Code, String> {
 
 fn compile_and_name(mut module: Module, names: bool) -> Result<Code, String> {
     collect_constants(&mut module);
-    let mut sizes = Vec::new();
-    let (mapped, (table, ids)) = Mapped::new(&module, |program| {
-        program.define_functions(false, |func, context| {
-            let code = context.compiled_code().filter(|_| names);
-            sizes.extend(code.map(|code| (func, code.code_buffer().len())));
-        })?;
-        Ok((program.define_table()?, std::mem::take(&mut program.funcs)))
+    let (mapped, (defined, table, ids)) = Mapped::new(&module, |program| {
+        let (defined, table) = (program.define_functions(None)?, program.define_table()?);
+        Ok((defined, table, std::mem::take(&mut program.funcs)))
     })?;
     if names {
-        perf_map::record(sizes.into_iter().map(|(func, size)| perf_map::Symbol {
+        perf_map::record(defined.iter().map(|(func, defined)| perf_map::Symbol {
             address: mapped.module().get_finalized_function(ids[func]).addr(),
-            size,
+            size: defined.size,
             name: module.function_name(func),
         }))?;
     }

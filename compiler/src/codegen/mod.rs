@@ -9,6 +9,7 @@
 
 mod branches;
 mod calls;
+mod compile;
 mod cube_root;
 mod division;
 mod elementwise;

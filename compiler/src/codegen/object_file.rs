@@ -30,7 +30,7 @@ pub(crate) fn compile(mut module: Module, target: &Target) -> Result<Vec<u8>, St
     collect_constants(&mut module);
     let mut backend = backend(&module, target)?;
     let mut program = Program::new(&mut backend, &module)?;
-    program.define_functions(false, |_, _| {})?;
+    program.define_functions(None)?;
     define_main(&mut program)?;
     backend.finish().emit().map_err(describe)
 }
@@ -74,17 +74,9 @@ pub(crate) fn listing(
 ) -> Result<String, String> {
     collect_constants(&mut module);
     let mut backend = backend(&module, target)?;
-    let mut text = String::new();
-    Program::new(&mut backend, &module)?.define_functions(true, |func, context| {
-        let code = match stage {
-            Listing::Clif => Some(context.func.display().to_string()),
-            Listing::Asm => context.compiled_code().and_then(|code| code.vcode.clone()),
-        };
-        text += &format!(
-            "; {}\n{}\n",
-            module.function_name(func),
-            code.unwrap_or_default()
-        );
-    })?;
-    Ok(text)
+    let defined = Program::new(&mut backend, &module)?.define_functions(Some(stage))?;
+    let texts = defined
+        .iter()
+        .map(|(func, it)| format!("; {}\n{}\n", module.function_name(func), it.listing));
+    Ok(texts.collect())
 }

@@ -1,6 +1,6 @@
 //! Defines a whole module in any Cranelift back end.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 
 use cranelift_codegen::Context;
 use cranelift_codegen::ir::types::{F64, I8, I64};
@@ -12,16 +12,16 @@ use cranelift_module::{self as backend, DataDescription, DataId, FuncId, Linkage
 use exprc_runtime::layout;
 use rustc_hash::FxHashMap;
 
-use super::{cube_root, function, map_lookup};
+use super::{cube_root, map_lookup};
 use crate::ir::effects::Effects;
 use crate::ir::{Arity, Const, Func, Function, Libm, Module, Op, Prim, Repr};
 
-/// Past this many values, the usual register allocator takes quadratic time.
-const HUGE: usize = 30_000;
+/// Where code goes: into memory, or into an object file.
+type Backend = dyn backend::Module + Send;
 
 /// What the functions of a module share while they are translated.
 pub(super) struct Program<'a> {
-    pub backend: &'a mut dyn backend::Module,
+    pub backend: &'a mut Backend,
     pub module: &'a Module,
     pub effects: Effects,
     pub funcs: PrimaryMap<Func, FuncId>,
@@ -34,10 +34,10 @@ pub(super) struct Program<'a> {
     /// False for kernels, which have no runtime: there `Unreachable` just returns a failure.
     pub words_errors: bool,
     /// The name and address of everything that was imported.
-    pub imports: Vec<(&'static str, *const u8)>,
+    pub imports: Vec<(&'static str, usize)>,
     imported: FxHashMap<&'static str, FuncId>,
-    /// The imports whose stubs are still to be defined.
-    pub stubs: BTreeSet<FuncId>,
+    /// The stubs that are still to be defined, by the import that each calls.
+    pub stubs: BTreeMap<FuncId, FuncId>,
     /// What keeps its private names apart from those of other modules in the same object.
     pub prefix: String,
 }
@@ -101,12 +101,12 @@ pub(super) fn describe(error: impl std::fmt::Debug) -> String {
 
 impl<'a> Program<'a> {
     /// Declares the module's functions.
-    pub fn new(backend: &'a mut dyn backend::Module, module: &'a Module) -> Result<Self, String> {
+    pub fn new(backend: &'a mut Backend, module: &'a Module) -> Result<Self, String> {
         Self::with_prefix(backend, module, String::new())
     }
 
     pub fn with_prefix(
-        backend: &'a mut dyn backend::Module,
+        backend: &'a mut Backend,
         module: &'a Module,
         prefix: String,
     ) -> Result<Self, String> {
@@ -144,7 +144,7 @@ impl<'a> Program<'a> {
             positions: map_lookup::positions(module),
             imports: Vec::new(),
             imported: FxHashMap::default(),
-            stubs: BTreeSet::new(),
+            stubs: BTreeMap::new(),
             prefix,
         })
     }
@@ -176,68 +176,13 @@ impl<'a> Program<'a> {
             .declare_function(symbol, Linkage::Import, &signature);
         // The module's own names all have a dot, and each import is declared once.
         let mut id = id.expect("a fresh name");
-        self.imports.push((symbol, address));
+        self.imports.push((symbol, address as usize));
         // Only objects are position-independent, and they link by name, not by address.
         if symbol == Libm::Cbrt.symbol() && self.backend.isa().flags().is_pic() {
             id = cube_root::define(self, id).expect("every target has its instructions");
         }
         self.imported.insert(symbol, id);
         id
-    }
-
-    /// Compiles the module's functions. `inspect` sees each one afterwards.
-    pub fn define_functions(
-        &mut self,
-        disassemble: bool,
-        mut inspect: impl FnMut(Func, &Context),
-    ) -> Result<(), String> {
-        let (mut context, mut scratch) = (Context::new(), FunctionBuilderContext::new());
-        for (func, function) in self.module.functions.iter() {
-            let id = self.funcs[func];
-            context.func.signature = self
-                .backend
-                .declarations()
-                .get_function_decl(id)
-                .signature
-                .clone();
-            function::translate(
-                self,
-                function,
-                FunctionBuilder::new(&mut context.func, &mut scratch),
-            );
-            context.set_disasm(disassemble);
-            if function.values.len() > HUGE {
-                self.define_quickly(id, &mut context)?;
-            } else {
-                self.backend
-                    .define_function(id, &mut context)
-                    .map_err(describe)?;
-            }
-            inspect(func, &context);
-            context.clear();
-        }
-        self.define_stubs()
-    }
-
-    /// Compiles with the register allocator whose time is linear, and whose code is slower.
-    fn define_quickly(&mut self, id: FuncId, context: &mut Context) -> Result<(), String> {
-        let isa = super::target::with_quick_allocator(self.backend.isa())?;
-        context
-            .compile(&*isa, &mut Default::default())
-            .map_err(|error| describe(error.inner))?;
-        let code = &context
-            .compiled_code()
-            .ok_or("no code was generated")?
-            .buffer;
-        let relocation = |reloc| backend::ModuleReloc::from_mach_reloc(reloc, &context.func, id);
-        let relocations: Vec<_> = code.relocs().iter().map(relocation).collect();
-        let defined = self.backend.define_function_bytes(
-            id,
-            code.alignment.into(),
-            code.data(),
-            &relocations,
-        );
-        defined.map_err(describe)
     }
 
     /// Defines a C function. `body` gets its parameters, and gives its results.
@@ -251,9 +196,22 @@ impl<'a> Program<'a> {
             .backend
             .declare_function(name, linkage, &signature)
             .map_err(describe)?;
-        let (mut context, mut scratch) = (Context::new(), FunctionBuilderContext::new());
-        context.func.signature = signature;
-        let mut builder = FunctionBuilder::new(&mut context.func, &mut scratch);
+        let mut context = Context::for_function(self.build_function(signature, body));
+        self.backend
+            .define_function(id, &mut context)
+            .map_err(describe)?;
+        Ok(id)
+    }
+
+    /// A function in Cranelift's IR. `body` gets its parameters, and gives its results.
+    pub fn build_function(
+        &mut self,
+        signature: Signature,
+        body: impl FnOnce(&mut Self, &mut FunctionBuilder<'_>, &[clif::Value]) -> Vec<clif::Value>,
+    ) -> clif::Function {
+        let (mut function, mut scratch) = (clif::Function::new(), FunctionBuilderContext::new());
+        function.signature = signature;
+        let mut builder = FunctionBuilder::new(&mut function, &mut scratch);
         let entry = builder.create_block();
         builder.append_block_params_for_function_params(entry);
         builder.switch_to_block(entry);
@@ -262,10 +220,7 @@ impl<'a> Program<'a> {
         builder.ins().return_(&results);
         builder.seal_all_blocks();
         builder.finalize(self.backend.target_config());
-        self.backend
-            .define_function(id, &mut context)
-            .map_err(describe)?;
-        Ok(id)
+        function
     }
 
     /// The way in from C: calls the entry point in its second parameter.

@@ -32,36 +32,39 @@ impl Program<'_> {
         )
     }
 
-    fn stub(&mut self, import: FuncId) -> FuncId {
-        self.stubs.insert(import);
+    fn declare_stub(&mut self, import: FuncId) -> (FuncId, Signature) {
         let (name, signature) = self.describe_stub(import);
         let id = self
             .backend
             .declare_function(&name, Linkage::Local, &signature);
-        id.expect("a stub is always declared the same way")
+        let id = id.expect("a stub is always declared the same way");
+        (id, signature)
     }
 
-    pub fn define_stubs(&mut self) -> Result<(), String> {
-        for import in std::mem::take(&mut self.stubs) {
-            let (name, signature) = self.describe_stub(import);
-            self.define_c_function(
-                (&name, Linkage::Local),
-                signature,
-                |program, builder, params| {
-                    let callee = program.backend.declare_func_in_func(import, builder.func);
-                    let call = builder.ins().call(callee, &params[1..]);
-                    for (index, result) in
-                        builder.inst_results(call).to_vec().into_iter().enumerate()
-                    {
-                        builder
-                            .ins()
-                            .store(TRUSTED, result, params[0], result_offset(index));
-                    }
-                    Vec::new()
-                },
-            )?;
+    fn stub(&mut self, import: FuncId) -> FuncId {
+        if let Some(&known) = self.stubs.get(&import) {
+            return known;
         }
-        Ok(())
+        let (stub, _) = self.declare_stub(import);
+        self.stubs.insert(import, stub);
+        stub
+    }
+
+    /// One of the stubs that are called and not yet written.
+    pub fn next_stub(&mut self) -> Option<(FuncId, clif::Function)> {
+        let (import, _) = self.stubs.pop_first()?;
+        let (stub, signature) = self.declare_stub(import);
+        let function = self.build_function(signature, |program, builder, params| {
+            let callee = program.backend.declare_func_in_func(import, builder.func);
+            let call = builder.ins().call(callee, &params[1..]);
+            for (index, result) in builder.inst_results(call).to_vec().into_iter().enumerate() {
+                builder
+                    .ins()
+                    .store(TRUSTED, result, params[0], result_offset(index));
+            }
+            Vec::new()
+        });
+        Some((stub, function))
     }
 }
 

@@ -67,6 +67,13 @@ fn supported(triple: &Triple) -> Result<isa::Builder, &'static str> {
     }
 }
 
+/// The same back end, for threads that cannot borrow it from a module.
+pub(super) fn copy(isa: &dyn TargetIsa) -> Result<OwnedTargetIsa, String> {
+    let copy = isa::Builder::from_target_isa(isa).finish(isa.flags().clone());
+    copy.map_err(|error| error.to_string())
+}
+
+/// The same, with the register allocator whose time is linear and whose code is slower.
 pub(super) fn with_quick_allocator(isa: &dyn TargetIsa) -> Result<OwnedTargetIsa, String> {
     finish(
         &isa::Builder::from_target_isa(isa),

@@ -89,13 +89,18 @@ pub(crate) fn remove_dead_functions(module: &mut Module) {
     for func in live {
         renamed[func] = module.functions.push(std::mem::take(&mut old[func]));
     }
+    redirect(module, |func| renamed[func]);
+}
+
+/// Makes every call and entry point that names a function name `new` of it instead.
+pub(crate) fn redirect(module: &mut Module, new: impl Fn(Func) -> Func) {
     let blocks = module
         .functions
         .values_mut()
         .flat_map(|function| function.blocks.values_mut());
     for inst in blocks.flat_map(|block| &mut block.insts) {
         if let Op::Call { func, .. } = &mut inst.op {
-            *func = renamed[*func];
+            *func = new(*func);
         }
     }
     let of_shapes = module
@@ -103,6 +108,6 @@ pub(crate) fn remove_dead_functions(module: &mut Module) {
         .values_mut()
         .flat_map(|shape| [&mut shape.call, &mut shape.text]);
     for func in of_shapes.flatten().chain([&mut module.main]) {
-        *func = renamed[*func];
+        *func = new(*func);
     }
 }

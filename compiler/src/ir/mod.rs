@@ -29,6 +29,7 @@ use exprc_runtime::image::Image;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use crate::parallel::Threads;
 pub(crate) use crate::tree::{Arity, Const, GlobalId, Layout, Libm, Name, Prim, ShapeId, Test};
 use crate::tree::{Meaning, entities};
 pub(crate) use op::{Interval, Location, Op, Repr};
@@ -70,6 +71,8 @@ pub(crate) struct Module {
     /// Whether it is to become a kernel. There arithmetic branches on its operands' kinds, since
     /// jump threading then often leaves only doubles, which can be vectorised.
     pub is_kernel: bool,
+    /// How many threads may work on its functions.
+    pub threads: Threads,
 }
 
 /// The layout of a record or closure, and the code that belongs to it.
@@ -135,6 +138,8 @@ pub(crate) enum Role {
     TopLevel,
     /// A part of the top level that runs once too.
     Part,
+    /// The user wrote it, and it runs once and has no loop.
+    Setup,
     /// A prelude or the compiler supplied it.
     Library,
     /// The runtime or an indirect call enters here. It takes two tagged values, the second a list
@@ -174,7 +179,7 @@ pub(crate) enum Terminator {
 
 impl Role {
     pub fn runs_once(self) -> bool {
-        matches!(self, Self::TopLevel | Self::Part)
+        matches!(self, Self::TopLevel | Self::Part | Self::Setup)
     }
 }
 
@@ -348,6 +353,7 @@ impl Module {
             image: Image::default(),
             optimise: true,
             is_kernel: false,
+            threads: Threads::default(),
         }
     }
 

@@ -59,6 +59,7 @@ pub(crate) fn lower(
         },
         optimise,
         is_kernel: false,
+        threads: Default::default(),
     };
     let (funcs, pending) = Default::default();
     let mut lowering = Lowering {

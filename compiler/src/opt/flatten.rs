@@ -13,7 +13,7 @@
 
 use exprc_runtime::Kinds;
 
-use super::{Passes, globals, inline::Inliner, tail_recursion};
+use super::{Passes, globals, inline::Inliner, schedule, tail_recursion};
 use crate::ir::builder::Builder;
 use crate::ir::cfg::Cfg;
 use crate::ir::effects::Effects;
@@ -61,25 +61,25 @@ pub(crate) fn run(module: &mut Module, parameters: usize, control: &Control) -> 
     let top = functions.find(|(_, function)| function.role == Role::TopLevel);
     let top = top.expect("a program has a top level").0;
     let effects = Effects::new(module);
-    let mut inliner = Inliner::without_limits();
-    for mut component in calls::components(module, std::iter::once(top)) {
-        component.sort_by_key(|&func| module.functions[func].role != Role::Library);
-        for func in component.into_iter().filter(|&func| func != top) {
-            let mut passes = Passes::on(module, func, &effects, control);
-            passes.require(Pass::Inline, |module, f| inliner.run(module, f));
-            // An operator is small, and is cleaned up where it lands.
-            if passes.function.role != Role::Library {
-                passes.clean_up();
-            }
-            passes.require(Pass::TailRecursion, |_, function| {
-                tail_recursion::run(func, function)
-            });
-            passes.finish();
-            inliner.finished(module, func);
+    let mut inliner = Inliner::without_limits(module);
+    let batches = schedule::callees_first(module, std::iter::once(top));
+    for func in batches.into_iter().flatten().filter(|&func| func != top) {
+        let mut function = schedule::take_body(module, func);
+        let mut passes = Passes::on(module, func, &mut function, &effects, control);
+        passes.require(Pass::Inline, |module, f| inliner.run(module, f));
+        // An operator is small, and is cleaned up where it lands.
+        if passes.function.role != Role::Library {
+            passes.clean_up();
         }
+        passes.require(Pass::TailRecursion, |_, function| {
+            tail_recursion::run(func, function)
+        });
+        module.functions[func] = function;
+        inliner.finished(module, func);
     }
-    let mut passes = Passes::on(module, top, &effects, control);
-    passes.function.role = Role::User;
+    let mut function = schedule::take_body(module, top);
+    function.role = Role::User;
+    let mut passes = Passes::on(module, top, &mut function, &effects, control);
     passes.require(Pass::Inline, |module, function| {
         inliner.run(module, function);
         if calls::callees(function).next().is_none() {
@@ -89,7 +89,8 @@ pub(crate) fn run(module: &mut Module, parameters: usize, control: &Control) -> 
         empty_must_fail_blocks(function);
         true
     });
-    finish(passes)
+    finish(passes);
+    function
 }
 
 /// Optimises a function that is flat already.
@@ -97,20 +98,21 @@ pub(crate) fn optimise(function: Function, control: &Control) -> Function {
     let mut module = Module::empty();
     let (effects, func) = (Effects::new(&module), module.functions.push(function));
     verify::all_after("direct lowering", &module, Stage::Typed);
-    finish(Passes::on(&mut module, func, &effects, control))
+    let mut function = schedule::take_body(&mut module, func);
+    finish(Passes::on(&module, func, &mut function, &effects, control));
+    function
 }
 
-fn finish(mut passes: Passes<'_>) -> Function {
+fn finish(mut passes: Passes<'_>) {
     passes.clean_up();
     if passes.require(Pass::SimplifyCfg, |_, function| {
         empty_must_fail_blocks(function)
     }) {
         passes.clean_up();
     }
-    if super::loops::exist(&passes.function) {
+    if super::loops::exist(passes.function) {
         passes.loops();
     }
-    passes.function
 }
 
 /// Once globals are promoted, nothing reads their stores, and each is loaded just on entry.

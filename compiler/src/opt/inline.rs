@@ -11,9 +11,8 @@
 //! ```
 
 use cranelift_entity::{EntityRef, SecondaryMap};
-use exprc_runtime::image::Site;
-use rustc_hash::FxHashMap;
 
+use super::inlined_sites::InlinedSites;
 use super::partial_inline;
 use crate::ir::builder::Builder;
 use crate::ir::cfg::Cfg;
@@ -47,8 +46,7 @@ pub(super) struct Inliner {
     /// For the functions that are finished and may be inlined.
     weights: SecondaryMap<Func, Option<Weight>>,
     call_counts: SecondaryMap<Func, usize>,
-    /// By a site in a callee, and the site of the call.
-    sites: FxHashMap<(u32, u32), u32>,
+    pub sites: InlinedSites,
     /// Whether every call is to go, whatever it is worth.
     flattens: bool,
 }
@@ -64,18 +62,25 @@ impl Inliner {
         Self {
             weights: SecondaryMap::new(),
             call_counts,
-            sites: FxHashMap::default(),
+            sites: InlinedSites::new(module),
             flattens: false,
         }
     }
 
-    pub fn without_limits() -> Self {
+    pub fn without_limits(module: &Module) -> Self {
         Self {
             weights: SecondaryMap::new(),
             call_counts: SecondaryMap::new(),
-            sites: FxHashMap::default(),
+            sites: InlinedSites::new(module),
             flattens: true,
         }
+    }
+
+    /// About how many values a function will have once its calls are inlined.
+    pub fn expected_size(&self, function: &Function) -> usize {
+        let weights = calls::callees(function).filter_map(|func| self.weights[func]);
+        let inlined = weights.filter(|weight| weight.hot <= LARGE);
+        function.values.len() + inlined.map(|weight| weight.whole).sum::<usize>()
     }
 
     pub fn finished(&mut self, module: &Module, func: Func) {
@@ -85,7 +90,7 @@ impl Inliner {
         }
     }
 
-    pub fn run(&mut self, module: &mut Module, function: &mut Function) -> bool {
+    pub fn run(&self, module: &Module, function: &mut Function) -> bool {
         if calls::callees(function).next().is_none() {
             return false;
         }
@@ -118,24 +123,14 @@ impl Inliner {
                     calls.push(inst.result);
                 }
             }
-            let Module {
-                functions, image, ..
-            } = module;
-            self.expand(&mut image.sites, function, block, &calls, |func| {
-                &functions[func]
-            });
+            self.expand(function, block, &calls, |func| &module.functions[func]);
             changed |= !calls.is_empty();
         }
         changed
     }
 
     /// Inlines a small recursive function into itself, which saves most of its calls.
-    pub fn inline_recursion(
-        &mut self,
-        module: &mut Module,
-        func: Func,
-        function: &mut Function,
-    ) -> bool {
+    pub fn inline_recursion(&self, func: Func, function: &mut Function) -> bool {
         let is_own =
             |inst: &&Inst| matches!(inst.op, Op::Call { func: callee, .. } if callee == func);
         let own_calls = |function: &Function| function.insts().filter(is_own).count();
@@ -143,11 +138,11 @@ impl Inliner {
             return false;
         }
         let (original, has_loop) = (function.clone(), super::loops::exist(function));
-        let mut expand_all = |function: &mut Function, body: &Function| {
+        let expand_all = |function: &mut Function, body: &Function| {
             for block in function.blocks.keys() {
                 let calls = function.blocks[block].insts.iter().filter(is_own);
                 let calls: Vec<_> = calls.map(|inst| inst.result).collect();
-                self.expand(&mut module.image.sites, function, block, &calls, |_| body);
+                self.expand(function, block, &calls, |_| body);
             }
         };
         let mut changed = false;
@@ -168,8 +163,7 @@ impl Inliner {
 
     /// Inlines `calls`, which are in `block` in this order.
     fn expand<'f>(
-        &mut self,
-        sites: &mut Vec<Site>,
+        &self,
         function: &mut Function,
         block: Block,
         calls: &[Value],
@@ -190,7 +184,6 @@ impl Inliner {
             match inst.op {
                 Op::Call { func, .. } if calls.next_if_eq(&&inst.result).is_some() => {
                     self.splice(
-                        sites,
                         &mut builder,
                         body(func),
                         &inst,
@@ -204,14 +197,7 @@ impl Inliner {
     }
 
     /// Copies `callee` in, and leaves the builder in the block where it returns to.
-    fn splice(
-        &mut self,
-        sites: &mut Vec<Site>,
-        builder: &mut Builder<'_>,
-        callee: &Function,
-        call: &Inst,
-        is_tail: bool,
-    ) {
+    fn splice(&self, builder: &mut Builder<'_>, callee: &Function, call: &Inst, is_tail: bool) {
         let function = &mut *builder.function;
         let end = function.add_block(&[]);
         function.blocks[end].params.push(call.result);
@@ -228,7 +214,7 @@ impl Inliner {
             for inst in &mut copy.insts {
                 shift(&mut inst.result);
                 if inst.op.is_call() || matches!(inst.op, Op::Builtin(_)) {
-                    inst.site = self.nest(sites, inst.site, call.site);
+                    inst.site = self.sites.nest(inst.site, call.site);
                 } else {
                     // This is in no call trace, so the innermost place in the source is enough.
                     inst.site = inst.site.or(call.site);
@@ -247,26 +233,6 @@ impl Inliner {
         }
         builder.jump(Block::new(first_block), &call.args);
         builder.block = end;
-    }
-
-    /// The site that reads in a trace as `inner` followed by `outer`.
-    fn nest(
-        &mut self,
-        sites: &mut Vec<Site>,
-        inner: Option<u32>,
-        outer: Option<u32>,
-    ) -> Option<u32> {
-        let (Some(inner), Some(outer)) = (inner, outer) else {
-            return inner.or(outer);
-        };
-        if let Some(&known) = self.sites.get(&(inner, outer)) {
-            return Some(known);
-        }
-        let site = sites[inner as usize];
-        let caller = exprc_runtime::deeper(|| self.nest(sites, site.caller, Some(outer)));
-        sites.push(Site { caller, ..site });
-        self.sites.insert((inner, outer), sites.len() as u32 - 1);
-        Some(sites.len() as u32 - 1)
     }
 }
 

@@ -12,14 +12,18 @@ mod globals;
 mod if_convert;
 mod induction;
 mod inline;
+mod inlined_sites;
 mod jump_thread;
 mod loops;
+mod merge_functions;
 mod merged_records;
 mod narrow;
 mod partial_inline;
 mod promote_arguments;
 mod rematerialise;
 mod scalar_replace;
+mod schedule;
+mod setup_functions;
 mod simplify;
 mod tail_duplicate;
 mod tail_recursion;
@@ -28,7 +32,7 @@ mod unbox_phis;
 
 use crate::ir::effects::Effects;
 use crate::ir::verify::{self, Stage};
-use crate::ir::{Func, Function, Module, Role, calls, simplify_cfg};
+use crate::ir::{Func, Function, Module, calls, simplify_cfg};
 use crate::passes::{Control, Pass};
 
 /// Cleaning up stops after this many rounds, though a further one might find more.
@@ -57,28 +61,30 @@ pub(crate) fn before_inference(module: &mut Module, incremental: bool, control: 
     verify::all_after("narrowing", module, Stage::Generic);
 }
 
-pub(crate) fn after_inference(module: &mut Module, incremental: bool, control: &Control) {
-    // Callees first, so that what is inlined is already as small as it gets.
+pub(crate) fn after_inference(
+    module: &mut Module,
+    incremental: bool,
+    runs_once: bool,
+    control: &Control,
+) {
+    control.run(Pass::MergeFunctions, || merge_functions::run(module));
+    if runs_once {
+        control.run(Pass::SetupFunctions, || setup_functions::run(module));
+    }
     let effects = control.time(Pass::Effects, || Effects::new(module));
     let mut inliner = inline::Inliner::new(module);
-    for mut component in calls::components(module, module.entries()) {
-        // The library's part of a recursion is glue, which belongs inside the user's part.
-        component.sort_by_key(|&func| module.functions[func].role != Role::Library);
-        for func in component {
-            let mut passes = Passes::on(module, func, &effects, control);
-            passes.run(Pass::Inline, |module, f| inliner.run(module, f));
-            passes.clean_up();
-            passes.run(Pass::TailRecursion, |_, f| tail_recursion::run(func, f));
-            if passes.run(Pass::InlineRecursion, |module, f| {
-                inliner.inline_recursion(module, func, f)
-            }) {
-                passes.clean_up();
-            }
-            passes.finish();
+    for batch in schedule::callees_first(module, module.entries()) {
+        // These passes take half as long for a value as Cranelift does.
+        let cost = |function: &Function| inliner.expected_size(function) / 2;
+        schedule::for_each(module, &batch, cost, |module, func, function| {
+            Passes::on(module, func, function, &effects, control).inline(&inliner);
+        });
+        for func in batch {
             inliner.finished(module, func);
         }
     }
     calls::remove_dead_functions(module);
+    inliner.sites.add_to(module);
 
     let effects = control.time(Pass::Effects, || Effects::new(module));
     for _ in 0..PROMOTED_LEVELS {
@@ -86,17 +92,19 @@ pub(crate) fn after_inference(module: &mut Module, incremental: bool, control: &
         control.run(Pass::PromoteArguments, || {
             changed = promote_arguments::run(module, &effects)
         });
-        for func in changed {
-            let mut passes = Passes::on(module, func, &effects, control);
-            passes.clean_up();
-            passes.finish();
-        }
+        let cost = |function: &Function| function.values.len() / 4;
+        schedule::for_each(module, &changed, cost, |module, func, function| {
+            Passes::on(module, func, function, &effects, control).clean_up();
+        });
     }
-    for func in module.functions.keys() {
-        let mut passes = Passes::on(module, func, &effects, control);
-        passes.loops();
-        passes.finish();
-    }
+    let all: Vec<_> = module.functions.keys().collect();
+    let cost = |function: &Function| match loops::exist(function) {
+        true => function.values.len() * 2,
+        false => function.values.len() / 8,
+    };
+    schedule::for_each(module, &all, cost, |module, func, function| {
+        Passes::on(module, func, function, &effects, control).loops();
+    });
     if !incremental {
         control.run(Pass::LateDeadStores, || {
             globals::eliminate_dead_stores(module)
@@ -106,19 +114,23 @@ pub(crate) fn after_inference(module: &mut Module, incremental: bool, control: &
 
 /// One function, taken out of its module to be worked on.
 struct Passes<'a> {
-    module: &'a mut Module,
+    module: &'a Module,
     effects: &'a Effects,
     control: &'a Control,
     func: Func,
-    function: Function,
+    function: &'a mut Function,
     /// Whether the pass of `--stop-after` has had its turn, so that no earlier one may run again.
     is_stopped: bool,
 }
 
 impl<'a> Passes<'a> {
-    fn on(module: &'a mut Module, func: Func, effects: &'a Effects, control: &'a Control) -> Self {
-        let function = std::mem::take(&mut module.functions[func]);
-        module.functions[func].name.clone_from(&function.name);
+    fn on(
+        module: &'a Module,
+        func: Func,
+        function: &'a mut Function,
+        effects: &'a Effects,
+        control: &'a Control,
+    ) -> Self {
         Self {
             module,
             effects,
@@ -129,13 +141,9 @@ impl<'a> Passes<'a> {
         }
     }
 
-    fn finish(self) {
-        self.module.functions[self.func] = self.function;
-    }
-
     /// Runs a pass if it is wanted, and tells whether it changed anything, as `work` must. Every
     /// pass finds the CFG simplified: its blocks in reverse postorder, with nothing dead.
-    fn run(&mut self, pass: Pass, work: impl FnOnce(&mut Module, &mut Function) -> bool) -> bool {
+    fn run(&mut self, pass: Pass, work: impl FnOnce(&Module, &mut Function) -> bool) -> bool {
         if self.is_stopped {
             return false;
         }
@@ -144,12 +152,8 @@ impl<'a> Passes<'a> {
     }
 
     /// The same for a pass that must run here, even if it is disabled.
-    fn require(
-        &mut self,
-        pass: Pass,
-        work: impl FnOnce(&mut Module, &mut Function) -> bool,
-    ) -> bool {
-        let (control, function) = (self.control, &mut self.function);
+    fn require(&mut self, pass: Pass, work: impl FnOnce(&Module, &mut Function) -> bool) -> bool {
+        let (control, function) = (self.control, &mut *self.function);
         let changed = control.time(pass, || work(self.module, function));
         if changed {
             control.time(Pass::SimplifyCfg, || simplify_cfg::run(function));
@@ -174,6 +178,18 @@ impl<'a> Passes<'a> {
             if !progress {
                 break;
             }
+        }
+    }
+
+    fn inline(&mut self, inliner: &inline::Inliner) {
+        let func = self.func;
+        self.run(Pass::Inline, |module, f| inliner.run(module, f));
+        self.clean_up();
+        self.run(Pass::TailRecursion, |_, f| tail_recursion::run(func, f));
+        if self.run(Pass::InlineRecursion, |_, f| {
+            inliner.inline_recursion(func, f)
+        }) {
+            self.clean_up();
         }
     }
 
@@ -210,7 +226,7 @@ impl<'a> Passes<'a> {
 
     fn loops(&mut self) {
         let effects = self.effects;
-        if loops::exist(&self.function) {
+        if loops::exist(self.function) {
             // Inlining has brought callees' globals into these loops.
             let promoted = self.run(Pass::PromoteLoopGlobals, |_, f| {
                 globals::promote_unboxed(f, effects)

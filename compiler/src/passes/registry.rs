@@ -50,6 +50,8 @@ passes! {
     Infer "infer" "Infers types, and specialises each function for its arguments"
         required "code generation needs typed IR; -O0 gives every value the widest type";
 
+    MergeFunctions "merge-functions" "Keeps one of the specialisations that came out the same";
+    SetupFunctions "setup-functions" "Finds the functions that run once, and need no fast paths";
     Inline "inline" "Inlines operators and small or hot functions";
     Simplify "simplify" "Folds constants, numbers values, and removes decided tests";
     MergedRecords "merged-records" "Passes the fields of a record, or of nil, where paths meet";

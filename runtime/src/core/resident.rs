@@ -1,4 +1,4 @@
-//! Gives back to the system the memory that compiling has left behind.
+//! The process's memory: what it may have, and giving back what compiling has left behind.
 
 /// Returns the free part of the heap, and the pages of this executable that were read from its
 /// file. Those come back from the system's cache when they are next needed.
@@ -16,6 +16,17 @@ pub fn shed() {
             unsafe { libc::madvise(start, pages.len(), libc::MADV_DONTNEED) };
         }
     }
+}
+
+/// Whether the process may have only so much address space, as under `ulimit -v`.
+pub fn is_address_space_limited() -> bool {
+    let mut limit = libc::rlimit {
+        rlim_cur: 0,
+        rlim_max: 0,
+    };
+    // SAFETY: it only fills in `limit`.
+    unsafe { libc::getrlimit(libc::RLIMIT_AS, &mut limit) };
+    limit.rlim_cur != libc::RLIM_INFINITY
 }
 
 /// The code and the constants of the file that is mapped at `address`, by the system's list of

@@ -54,7 +54,7 @@ pub(crate) fn compile(
             Code::Program(mut module) => {
                 collect_constants(&mut module);
                 let mut program = Program::with_prefix(&mut backend, &module, format!("{name}."))?;
-                program.define_functions(false, |_, _| {})?;
+                program.define_functions(None)?;
                 let exported = define_exported(&mut program, parameters)?;
                 define_one(&mut program, name, parameters, exported)?;
                 define_columns(&mut program, name, parameters, Rows::Runtime(exported))?;
