@@ -8,7 +8,7 @@ use exprc_runtime::arguments::UNREAD_ARGUMENTS;
 use exprc_runtime::diagnostic::lint::{Level, Levels};
 use exprc_runtime::input::Input;
 use exprc_runtime::source::{Sources, Span};
-use exprc_runtime::{Kinds, Permission, Permissions, text_file};
+use exprc_runtime::{Kinds, Permission, Permissions, resident, text_file};
 
 use super::source::MAX_SOURCE_BYTES;
 use super::{Ending, Engine, Error, ErrorKind, Inputs, Language, Result, Source};
@@ -17,6 +17,9 @@ use crate::lint::{self, Linter};
 use crate::passes::Pass;
 use crate::tree::{FuncId, Node, Program};
 use crate::{api, ir, pipeline};
+
+/// With more values than this, code generation is the peak of the compiler's memory.
+const LARGE_MODULE: usize = 500;
 
 /// A program on its way to code. A session keeps one, and adds a source at each evaluation.
 pub(super) struct Compilation {
@@ -36,6 +39,7 @@ pub(super) struct Compilation {
     pub inputs: Vec<Input>,
     pub front_end: &'static FrontEnd,
     loader: Files,
+    owns_process: bool,
 }
 
 /// Reads included files, where the engine allows it.
@@ -86,6 +90,7 @@ impl Compilation {
             end: None,
             front_end,
             inputs: Vec::new(),
+            owns_process: engine.owns_process,
             loader: Files {
                 permissions: engine.permissions,
                 read: RefCell::default(),
@@ -248,6 +253,11 @@ impl Compilation {
         module.image.inputs = std::mem::take(&mut self.inputs);
         module.image.unread_arguments = unread_arguments;
         module.image.permissions = self.loader.permissions;
+        // Cranelift takes megabytes on each thread. The code that has run so far makes room.
+        let sizes = module.functions.values().map(|it| it.values.len());
+        if self.owns_process && sizes.sum::<usize>() > LARGE_MODULE {
+            resident::shed_code();
+        }
         module
     }
 

@@ -32,6 +32,7 @@ pub struct Engine {
     pub(super) perf_map: bool,
     pub(super) keep_names: bool,
     pub(super) threads: Threads,
+    pub(super) owns_process: bool,
     pub(super) permissions: Permissions,
     pub(super) host: Host,
     pub(super) limits: Limits,
@@ -50,6 +51,7 @@ impl Engine {
             perf_map: false,
             keep_names: false,
             threads: Threads::default(),
+            owns_process: false,
             permissions: Permissions::default(),
             host: Host::default(),
             limits: Limits::default(),
@@ -99,6 +101,16 @@ impl Engine {
     pub fn compile_threads(mut self, most: usize) -> Self {
         self.threads = Threads::at_most(most);
         self
+    }
+
+    /// For the `exprc` command alone: lets the compiler give back memory of the whole process.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn owns_process(self, owns_process: bool) -> Self {
+        Self {
+            owns_process,
+            ..self
+        }
     }
 
     /// Opens one kind of access to the outside.

@@ -83,7 +83,9 @@ pub fn language() -> impl TypedValueParser<Value = Language> {
 
 impl Reading {
     pub fn engine(&self) -> Engine {
-        let engine = self.warnings.apply(Engine::new().compat(self.compat));
+        // A debugger's breakpoints would go with the pages that are given back.
+        let engine = Engine::new().owns_process(!cfg!(debug_assertions));
+        let engine = self.warnings.apply(engine.compat(self.compat));
         if self.sandbox {
             engine
         } else {

@@ -1,7 +1,6 @@
 //! The process's memory: what it may have, and giving back what compiling has left behind.
 
-/// Returns the free part of the heap, and the pages of this executable that were read from its
-/// file. Those come back from the system's cache when they are next needed.
+/// Returns the free part of the heap, and does what [`shed_code`] does.
 ///
 /// This acts on the whole process, so it is for the `exprc` command and never for a host.
 pub fn shed() {
@@ -9,6 +8,15 @@ pub fn shed() {
     {
         // SAFETY: it touches only memory that is free.
         unsafe { libc::malloc_trim(0) };
+    }
+    shed_code();
+}
+
+/// Returns the pages of this executable that were read from its file. They come back from the
+/// system's cache when they are next needed. This too is only for the command.
+pub fn shed_code() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    {
         let maps = std::fs::read_to_string("/proc/self/maps").unwrap_or_default();
         for pages in unwritten_pages(&maps, (shed as *const ()).addr()) {
             let start = std::ptr::without_provenance_mut(pages.start);
