@@ -141,7 +141,7 @@ impl Builder<'_> {
             outcome => outcome.err(),
         };
         let module = self.calling(index, parameters)?.module();
-        Ok(Ok((Code::Program(module), need)))
+        Ok(Ok((Code::Program(Box::new(module)), need)))
     }
 
     /// The formula that calls one function. Compiling uses a program up, so each is read afresh.

@@ -28,7 +28,7 @@ pub(crate) struct Function {
 pub(crate) enum Code {
     Kernel(Kernel),
     /// A whole program, whose first globals are the parameters.
-    Program(Module),
+    Program(Box<Module>),
 }
 
 /// An object that defines both forms of each function. Unless the runtime will be linked beside it,
