@@ -6,7 +6,7 @@
 
 use exprc::{Ending, Engine, Language, Source};
 
-use crate::support::{diagnostic, fixed};
+use crate::support::{Folder, diagnostic, fixed};
 
 fn run(language: Language, text: &str) -> exprc::Result<String> {
     let source = Source::entry(language, text).with_ending(Ending::Print);
@@ -270,4 +270,41 @@ fn broken_habits_end_in_an_ordinary_error() {
             }
         }
     }
+}
+
+#[test]
+fn the_forms_that_hints_give_for_compiled_expreva_run() {
+    for (source, placeholders, value) in [
+        ("{}", &[("value", "1")][..], "{key: 1}"),
+        (r#""two words""#, &[], "text"),
+        (r#""global""#, &[], "2"),
+    ] {
+        let error = run(Language::ExprevaTree, source).unwrap_err();
+        let form = error.diagnostics()[0].hint().unwrap().split('`').nth(1);
+        let fill = |form: String, (name, code): &(&str, &str)| form.replace(name, code);
+        let form = placeholders.iter().fold(form.unwrap().to_owned(), fill);
+        let program = format!(r#"["do", ["def", "name", 2], {form}]"#);
+        assert_eq!(
+            run(Language::ExprevaTree, &program).unwrap().trim_end(),
+            value
+        );
+    }
+}
+
+#[test]
+fn the_mode_that_a_hint_gives_creates_the_file() {
+    let program = |mode: &str| format!(r#"write(open("new.txt", "{mode}"), "made");"#);
+    let message = diagnostic("cxpr", &program("w"));
+    let mode = message
+        .split("use the mode \"")
+        .nth(1)
+        .unwrap()
+        .split('"')
+        .next();
+    let folder = Folder::new().with("main.cxpr", program(mode.unwrap()));
+    assert_eq!(folder.exprc(&["main.cxpr"]).status, 0);
+    assert_eq!(
+        std::fs::read(folder.path().join("new.txt")).unwrap(),
+        b"made"
+    );
 }
