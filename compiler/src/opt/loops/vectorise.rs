@@ -142,8 +142,10 @@ impl Reader<'_> {
             {
                 let test =
                     self.induction.definitions[*condition].filter(|_| !this.contains(*failed))?;
-                let is_float = test.op == Op::Is(Test::Kinds(Kinds::FLOAT));
-                tested.push(*self.body.numbers.get(&test.args[0]).filter(|_| is_float)?);
+                let (Op::Is(Test::Kinds(Kinds::FLOAT)), [item]) = (&test.op, &test.args[..]) else {
+                    return None;
+                };
+                tested.push(*self.body.numbers.get(item)?);
             }
         }
         // A boxed value that is no number has the bits of a NaN. So the test of a loaded item can
