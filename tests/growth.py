@@ -74,7 +74,7 @@ KINDS: list[tuple[str, str, int, Pieces]] = [
 def measure(exprc: str, file: Path) -> tuple[float, float]:
     """Seconds of processor time, and MiB."""
     quiet = [(os.POSIX_SPAWN_OPEN, 1, os.devnull, os.O_WRONLY, 0)]
-    words = [exprc, "run", "--set", "x=1", str(file)]
+    words = [exprc, "run", "--allow=all", "--set", "x=1", str(file)]
     _, status, usage = os.wait4(os.posix_spawn(exprc, words, os.environ, file_actions=quiet), 0)
     if status:
         sys.exit(f"{file.name} failed")
