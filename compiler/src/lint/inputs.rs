@@ -108,7 +108,7 @@ impl Linter {
                     "the program has this name, and gives it a value itself",
                 )
                 .with_hint((self.names.vocabulary().default_hint)(own)),
-            None => never_read(name).with_hint("the program has no variable of that name"),
+            None => never_read(name).with_hint("the program uses no global of that name"),
         })
     }
 }
