@@ -30,6 +30,8 @@ pub(super) struct Compilation {
     /// What has been found in the last source, and the names that all of them have assigned.
     pub linter: Linter,
     levels: Levels,
+    /// What becomes of command-line arguments that are given to the program.
+    unread_arguments: Level,
     /// The front end's own.
     pub memory: Option<Box<dyn Any>>,
     /// The functions of the last source's top level that no variable holds.
@@ -85,6 +87,7 @@ impl Compilation {
             },
             linter: Linter::new(&front_end.vocabulary),
             levels: engine.levels.clone(),
+            unread_arguments: Level::Allow,
             memory: None,
             declared: Vec::new(),
             end: None,
@@ -214,10 +217,14 @@ impl Compilation {
         })
     }
 
-    /// The top level of `source` as a whole program, and the warnings about it and its inputs.
+    /// The top level of `source`, and the warnings about it and its inputs. From here on it is
+    /// compiled as a whole program, which runs once.
     pub fn lower_program(&mut self, source: &Source) -> Result<(Node, Vec<api::Diagnostic>)> {
         self.options.runs_once = true;
         let top_level = self.lower(source)?;
+        if !lint::reads_command_line(&self.program, &top_level) {
+            self.unread_arguments = self.levels.of(&UNREAD_ARGUMENTS);
+        }
         let dialect = self.front_end.dialect;
         let inputs = source
             .inputs
@@ -244,14 +251,10 @@ impl Compilation {
 
     /// The IR of a lowered top level, ready for the back end.
     pub fn module(&mut self, top_level: Node) -> ir::Module {
-        let unread_arguments = match lint::reads_command_line(&self.program, &top_level) {
-            true => Level::Allow,
-            false => self.levels.of(&UNREAD_ARGUMENTS),
-        };
         let mut module = pipeline::compile(&mut self.program, top_level, &self.options);
         module.image.sources = self.sources.clone();
         module.image.inputs = std::mem::take(&mut self.inputs);
-        module.image.unread_arguments = unread_arguments;
+        module.image.unread_arguments = self.unread_arguments;
         module.image.permissions = self.loader.permissions;
         // Cranelift takes megabytes on each thread. The code that has run so far makes room.
         let sizes = module.functions.values().map(|it| it.values.len());

@@ -126,10 +126,18 @@ impl Error {
         sources: &Sources,
     ) -> Result<Vec<Diagnostic>> {
         let kept = warnings.iter().filter_map(|it| levels.apply(it.clone()));
-        let kept: Vec<_> = kept.collect();
-        match kept.iter().all(|kept| kept.is_warning) {
-            true => Ok(Diagnostic::all(&kept, sources)),
-            false => Err(Self::located(ErrorKind::Compile, &kept, sources)),
+        Self::unless_warnings(ErrorKind::Compile, &Vec::from_iter(kept), sources)
+    }
+
+    /// What was `found`, if it is all warnings, and otherwise an error of this `kind`.
+    pub(crate) fn unless_warnings(
+        kind: ErrorKind,
+        found: &[diagnostic::Diagnostic],
+        sources: &Sources,
+    ) -> Result<Vec<Diagnostic>> {
+        match found.iter().all(|found| found.is_warning) {
+            true => Ok(Diagnostic::all(found, sources)),
+            false => Err(Self::located(kind, found, sources)),
         }
     }
 

@@ -118,10 +118,7 @@ impl Run<'_> {
     pub fn warnings(&self) -> Result<Vec<Diagnostic>> {
         let image = self.script.code.image();
         let found = Vec::from_iter(arguments::check(image, &self.rt.arguments, Launcher::Run));
-        match found.iter().all(|found| found.is_warning) {
-            true => Ok(Diagnostic::all(&found, &image.sources)),
-            false => Err(Error::located(ErrorKind::Usage, &found, &image.sources)),
-        }
+        Error::unless_warnings(ErrorKind::Usage, &found, &image.sources)
     }
 
     /// Sends what the script prints to `sink`, instead of standard output.

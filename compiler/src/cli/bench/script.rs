@@ -24,13 +24,15 @@ pub fn measure(
     timeout: Option<Duration>,
 ) -> Result<(String, Json)> {
     let source = reading.read(file)?.with_inputs(reading.inputs()?);
-    crate::warnings::show(&engine.check(&source)?);
     let mut rows = vec![["", "compile", "run"].map(String::from).to_vec()];
     let mut data = json!({ "file": file.to_string_lossy() });
     let mut limit = None;
     for (name, key, optimise) in [("optimised", "optimised", true), ("-O0", "O0", false)] {
         let engine = engine.clone().optimise(optimise);
         let script = engine.compile(&source)?;
+        if optimise {
+            crate::warnings::show(script.warnings());
+        }
         let compile = || clock.once(|| engine.compile(&source));
         let compile = progress::during(&format!("timing the {name} compilation"), compile)?;
         let (shown, run) = progress::during(&format!("timing the {name} run"), || {

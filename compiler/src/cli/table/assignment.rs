@@ -47,13 +47,19 @@ impl Assignment {
         Self::new(None, text, language, inputs, engine)
     }
 
-    /// Whether the input `name` can have no effect on it.
-    pub fn ignores(&self, name: &str, engine: &Engine) -> bool {
+    /// Those of the `inputs` that can have no effect on it.
+    pub fn ignored<'a>(&self, inputs: &'a [String], engine: &Engine) -> Vec<&'a String> {
+        if inputs.is_empty() {
+            return Vec::new();
+        }
         let warnings = engine.clone().deny_warnings(false).check(&self.source);
-        let quoted = format!("`{}`", name.trim_start_matches('$'));
-        (warnings.iter().flatten()).any(|it| {
-            it.name() == Some(UNREAD_INPUT) && it.message().replace('$', "").contains(&quoted)
-        })
+        let mut warnings = warnings.unwrap_or_default();
+        warnings.retain(|warning| warning.name() == Some(UNREAD_INPUT));
+        let is_named = |name: &&String| {
+            let quoted = format!("`{}`", name.trim_start_matches('$'));
+            (warnings.iter()).any(|it| it.message().replace('$', "").contains(&quoted))
+        };
+        inputs.iter().filter(is_named).collect()
     }
 
     /// What the front end advises about `variable`, when nothing supplies it.

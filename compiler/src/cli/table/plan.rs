@@ -102,9 +102,9 @@ impl Request {
         };
         for (index, assignment) in self.assignments.iter().enumerate() {
             let step = planner.step(assignment, index)?;
-            planner.plan.unread.retain(|name| {
-                step.formula.variables().contains(name) || assignment.ignores(name, &self.engine)
-            });
+            let ignored = assignment.ignored(&self.constants, &self.engine);
+            (planner.plan.unread)
+                .retain(|name| step.formula.variables().contains(name) || ignored.contains(&name));
             planner.plan.schedule(step);
         }
         planner.check_options()?;
