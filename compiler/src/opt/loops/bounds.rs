@@ -6,8 +6,8 @@
 //! access, and leaves a loop that can be vectorised.
 //!
 //! ```text
-//! b1(i):                             guard below(start, length)
-//!     branch ilt(i, n), b2, exit     guard below(n - 1, length)
+//! b1(i):                             guard or(n <= start, below(start, length))
+//!     branch ilt(i, n), b2, exit     guard or(n <= start, below(n - 1, length))
 //! b2:                          =>  b1(i):
 //!     guard below(i, length)         branch ilt(i, n), b2, exit
 //!     load item list, i            b2:
@@ -23,7 +23,7 @@ use super::counted::{self, Condition, CountedLoop};
 use super::preheader::Preheader;
 use crate::ir::builder::Builder;
 use crate::ir::cfg::{Cfg, Dominators};
-use crate::ir::{Function, Interval, Op, Prim, Terminator, Value};
+use crate::ir::{Const, Function, Interval, Op, Prim, Terminator, Value};
 use crate::opt::induction::{Induction, Offset, shifted};
 
 /// Limits, steps and offsets are guarded to be this small, so that no sum of them wraps.
@@ -50,7 +50,7 @@ pub(in crate::opt) fn run(function: &mut Function) -> bool {
             guards.order_exit_test(&counted);
             changed = true;
         }
-        let mut ends = None;
+        let mut span = None;
         for &block in &this.blocks {
             let Terminator::Branch(condition, [passed, failed]) = original.blocks[block].terminator
             else {
@@ -67,8 +67,8 @@ pub(in crate::opt) fn run(function: &mut Function) -> bool {
                 && induction.is_invariant(this.header, check.args[1])
                 && let Some(offset) = induction.offset(check.args[0], counted.param)
             {
-                let ends = *ends.get_or_insert_with(|| guards.ends(&counted));
-                guards.in_range(ends, &offset, check.args[1]);
+                let span = *span.get_or_insert_with(|| guards.span(&counted));
+                guards.in_range(span, &offset, check.args[1]);
                 guards.function.blocks[block].terminator =
                     Terminator::Jump(passed, Default::default());
                 changed = true;
@@ -76,6 +76,15 @@ pub(in crate::opt) fn run(function: &mut Function) -> bool {
         }
     }
     changed
+}
+
+/// The values that a counted loop's induction variable takes.
+#[derive(Clone, Copy)]
+struct Span {
+    /// The first, and the last that is possible.
+    ends: [Value; 2],
+    /// Whether there are none. Inner loops are often empty, and their ends are then out of range.
+    is_empty: Value,
 }
 
 /// Writes guards into the preheader of one loop.
@@ -119,9 +128,8 @@ impl Guards<'_> {
         builder.terminate(Terminator::Branch(stays, [counted.body, exit]));
     }
 
-    /// The first and last possible values of the induction variable, after guards that it goes from
-    /// one toward the other.
-    fn ends(&mut self, counted: &CountedLoop<'_>) -> [Value; 2] {
+    /// The span of the induction variable, after guards that it goes from one end toward the other.
+    fn span(&mut self, counted: &CountedLoop<'_>) -> Span {
         match counted.step.adds == counted.rises {
             true => self.within(counted.step.value, 0, SMALL),
             false => self.within(counted.step.value, -SMALL, 0),
@@ -137,14 +145,26 @@ impl Guards<'_> {
         });
         let last_tested = builder.prim(Prim::IAdd, &[counted.limit, short]);
         let undone = counted.tested_offset.iter().map(|term| term.negated());
-        [counted.start, shifted(&mut builder, last_tested, undone)]
+        let (first, last) = (counted.start, shifted(&mut builder, last_tested, undone));
+        let is_empty = match counted.condition {
+            // There a negative limit is a huge one.
+            Condition::Below => builder.constant(Const::Bool(false)),
+            _ if counted.rises => builder.prim(Prim::ILt, &[last, first]),
+            _ => builder.prim(Prim::ILt, &[first, last]),
+        };
+        Span {
+            ends: [first, last],
+            is_empty,
+        }
     }
 
-    fn in_range(&mut self, ends: [Value; 2], offset: &Offset, length: Value) {
+    fn in_range(&mut self, span: Span, offset: &Offset, length: Value) {
         self.small_terms(offset);
-        for end in ends {
-            let index = shifted(&mut self.builder(), end, offset.iter().copied());
-            self.require(Op::Prim(Prim::Below), &[index, length]);
+        for end in span.ends {
+            let mut builder = self.builder();
+            let index = shifted(&mut builder, end, offset.iter().copied());
+            let is_inside = builder.prim(Prim::Below, &[index, length]);
+            self.require(Op::Prim(Prim::Or), &[span.is_empty, is_inside]);
         }
     }
 }
