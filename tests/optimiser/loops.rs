@@ -273,3 +273,22 @@ fn a_stored_item_reaches_the_next_iteration_in_a_register() {
     let aliased = format!("{sum} b.set(i + x - 3, a.get(i) * 2);");
     assert_eq!(run("1", &aliased).1, "[1, 6, 18, 44]\n");
 }
+
+#[test]
+fn an_outer_loop_is_versioned_unless_it_mostly_calls_and_allocates() {
+    let is_versioned = |rest: &str| {
+        let source = format!(
+            "a = array(1, 2, 3); t = 0; for(i = 0; i < x; i++) {{
+                for(j = i; j < x; j++) {{ t += a.get(j); }}; {rest} }}; print(t);"
+        );
+        compile("expr", &source).0.contains("opaque_true")
+    };
+    assert!(is_versioned("print(i);"));
+    assert!(!is_versioned("print(i); print(t); print(x); print(a);"));
+}
+
+#[test]
+fn an_empty_loop_whose_ends_are_out_of_range_stays_in_its_fast_copy() {
+    let source = "let a = [0.5] * 2; let t = 0.0; for i: (x * x)..x { t += a[i]; } println(t);";
+    assert_snapshot!(transcript("cxpr", &[source]));
+}

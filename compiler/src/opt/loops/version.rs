@@ -69,6 +69,23 @@ pub(in crate::opt) enum Level {
     Outer,
 }
 
+impl Level {
+    /// With more [slow](is_slow) instructions on its usual path, a loop gains too little to repay
+    /// compiling it twice. An outer copy saves only a few conversions in each iteration.
+    fn max_slow(self) -> usize {
+        match self {
+            Self::Innermost => 6,
+            Self::Outer => 3,
+        }
+    }
+}
+
+/// Whether an instruction calls or allocates, and so outweighs several checks.
+fn is_slow(inst: &Inst) -> bool {
+    let allocates = matches!(inst.op, Op::NewList | Op::NewRecord(_) | Op::NewObject(_));
+    allocates || inst.op.is_call() || matches!(inst.op, Op::Builtin(_))
+}
+
 pub(in crate::opt) fn run(function: &mut Function, level: Level) -> bool {
     let mut jobs = plan(function, level);
     if jobs.is_empty() {
@@ -126,7 +143,10 @@ fn plan(function: &Function, level: Level) -> Vec<Job> {
         };
         let rejoining: FxHashSet<_> = hot.iter().copied().filter(rejoins).collect();
         let size: usize = hot.iter().map(|&block| function.blocks[block].size()).sum();
-        if size > MAX_SIZE || growth > MAX_GROWTH {
+        let usual = hot.iter().filter(|&&block| !cold[block]);
+        let insts = usual.flat_map(|&block| &function.blocks[block].insts);
+        let is_too_slow = insts.filter(|inst| is_slow(inst)).count() > level.max_slow();
+        if size > MAX_SIZE || growth > MAX_GROWTH || is_too_slow {
             continue;
         }
         let speculations = speculator.speculations(&this, &own);
