@@ -89,6 +89,7 @@ impl Kinds {
     ];
 
     /// The union, for constant expressions.
+    #[inline]
     pub const fn or(self, other: Self) -> Self {
         Self(self.0 | other.0)
     }
@@ -105,16 +106,19 @@ impl Kinds {
     }
 
     /// Whether no value has this type.
+    #[inline]
     pub const fn is_never(self) -> bool {
         self.0 == 0
     }
 
     /// Whether every kind here is also in `other`.
+    #[inline]
     pub const fn within(self, other: Self) -> bool {
         self.0 & !other.0 == 0
     }
 
     /// Whether the sets share a kind.
+    #[inline]
     pub const fn meets(self, other: Self) -> bool {
         self.0 & other.0 != 0
     }
@@ -126,10 +130,12 @@ impl Kinds {
     }
 
     /// The number of a single kind, as a block's header holds it.
+    #[inline]
     pub const fn index(self) -> u32 {
         self.0.trailing_zeros()
     }
 
+    #[inline]
     pub(crate) const fn from_index(index: u32) -> Self {
         Self(1 << index)
     }

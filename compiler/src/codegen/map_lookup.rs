@@ -1,5 +1,5 @@
-//! Look-ups in maps. Where inference has not found a constant key's position, the map was still most
-//! likely made with the very same string, so the bits of its keys are tried before the runtime is
+//! Look-ups in maps. Where inference has not found a key's position, the map was still most likely
+//! made with the very same string, so the bits of a small map's keys are tried before the runtime is
 //! asked.
 
 use cranelift_codegen::ir::condcodes::IntCC;
@@ -56,10 +56,14 @@ impl Translator<'_, '_> {
         let cast = self.definitions[key].filter(|cast| cast.op == Op::Cast);
         let name = cast.and_then(|cast| self.constant_of(cast.args[0]));
         let (map, key) = (self.register(map), self.register(key));
-        let (Some(Const::Str(name)), false) = (name, self.is_rare) else {
+        if self.is_rare {
             return self.support(support::FIND_KEY, &[map, key])[0];
+        }
+        let predictions = match name {
+            Some(Const::Str(name)) => self.program.positions.get(&**name).cloned(),
+            _ => None,
         };
-        let Some(predictions) = self.program.positions.get(&**name).cloned() else {
+        let Some(predictions) = predictions else {
             return self.search(map, key);
         };
         self.usually(

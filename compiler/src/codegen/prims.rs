@@ -222,10 +222,9 @@ impl Translator<'_, '_> {
 
     /// The operations that have a better form for a constant second operand.
     fn with_constant(&mut self, prim: Prim, args: &[Value]) -> Option<clif::Value> {
+        let commutes = matches!(prim, Prim::FAdd | Prim::FMul | Prim::IMul);
         let (first, second) = match *args {
-            [a, b] if matches!(prim, Prim::FAdd | Prim::FMul) && self.constant_of(a).is_some() => {
-                (b, a)
-            }
+            [a, b] if commutes && self.constant_of(a).is_some() => (b, a),
             [a, b] => (a, b),
             _ => return None,
         };
@@ -247,6 +246,9 @@ impl Translator<'_, '_> {
                     Prim::FMul => self.ins().fmul(a, b),
                     _ => self.ins().fdiv(a, b),
                 }
+            }
+            (Prim::IMul, &Const::Int(factor @ 2..)) if factor.count_ones() == 1 => {
+                self.ins().ishl_imm_s(a, i64::from(factor.ilog2()))
             }
             (Prim::IDiv | Prim::UDiv, &Const::Int(divisor @ 2..)) => {
                 self.quotient(a, divisor, signed)

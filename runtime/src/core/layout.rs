@@ -146,6 +146,7 @@ const EXACT_WORDS: usize = 32;
 pub(super) const CLASSES: usize = EXACT_WORDS + 9;
 
 /// The smallest size class that holds `words` 64-bit words.
+#[inline]
 pub const fn size_class(words: usize) -> usize {
     match words {
         0..=2 => 2,
@@ -155,6 +156,7 @@ pub const fn size_class(words: usize) -> usize {
 }
 
 /// The number of words in a block of `class`.
+#[inline]
 pub const fn class_words(class: usize) -> usize {
     if class <= EXACT_WORDS {
         class
@@ -164,6 +166,7 @@ pub const fn class_words(class: usize) -> usize {
 }
 
 /// The tag of a block.
+#[inline]
 pub const fn block_tag(kind: Kinds, class: usize, shape: u32) -> u32 {
     kind.index() | (class as u32) << CLASS_SHIFT | shape << SHAPE_SHIFT
 }
