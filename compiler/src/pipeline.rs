@@ -2,9 +2,10 @@
 
 use exprc_runtime::limits::Limits;
 
+use crate::ir::lanes::VectorOptions;
 use crate::ir::verify::{self, Stage};
 use crate::ir::{Module, ShapeId, calls};
-use crate::numeric::{Kernel, NeedsRuntime};
+use crate::numeric::{Kernel, NeedsRuntime, differentiate};
 use crate::parallel::Threads;
 use crate::passes::{Control, Pass};
 use crate::tree::{Node, Program};
@@ -15,8 +16,7 @@ use crate::{infer, lower, opt, ownership};
 pub(crate) struct Options {
     /// False at `-O0`.
     pub optimise: bool,
-    /// Whether optimisation may change the rounding of results.
-    pub fast_math: bool,
+    pub vectors: VectorOptions,
     /// This is one evaluation of a session: its globals are read afterwards, even after an error.
     pub incremental: bool,
     /// The top level is a whole program's, and not a formula that is evaluated again and again.
@@ -41,7 +41,7 @@ pub(crate) fn compile(program: &mut Program, mut top_level: Node, options: &Opti
     }
     if options.optimise {
         opt::after_inference(&mut module, options.incremental, options.runs_once, passes);
-        if options.fast_math {
+        if options.vectors.fast_math {
             let functions = module.functions.values_mut();
             passes.run(Pass::FastMath, || functions.for_each(opt::fast_math::run));
         }
@@ -79,7 +79,7 @@ fn specialised(program: &mut Program, top_level: Node, options: &Options) -> Mod
     let mut module = passes.time(Pass::Lower, || {
         lower::lower(program, top_level, optimise, incremental, inherited, limits)
     });
-    module.is_kernel = options.is_kernel;
+    (module.is_kernel, module.vectors) = (options.is_kernel, options.vectors);
     module.threads = options.threads.clone();
     verify::all_after("lowering", &module, Stage::Generic);
     if optimise {
@@ -108,8 +108,10 @@ pub(crate) fn kernel(
     // The short cut takes no loop, so only a limit that counts calls can matter to it.
     let counts_calls = options.limits.steps.is_some() || options.limits.depth.is_some();
     let direct = (!counts_calls).then(|| lower::direct::lower(program, &top_level, parameters));
+    let is_differentiated = program.is_differentiated;
+    let transform = is_differentiated.then_some(differentiate::run as _);
     let mut function = match direct.flatten() {
-        Some(function) => opt::flatten::optimise(function, passes),
+        Some(function) => opt::flatten::optimise(function, passes, transform)?,
         None => {
             let options = Options {
                 optimise: true,
@@ -120,11 +122,11 @@ pub(crate) fn kernel(
             };
             let mut module = specialised(program, top_level, &options);
             opt::flatten::drop_failures(&mut module);
-            opt::flatten::run(&mut module, parameters, passes)
+            opt::flatten::run(&mut module, parameters, passes, transform)?
         }
     };
-    if options.fast_math {
+    if options.vectors.fast_math {
         passes.run(Pass::FastMath, || opt::fast_math::run(&mut function));
     }
-    Kernel::new(function, options.fast_math)
+    Kernel::new(function, is_differentiated, options.vectors)
 }

@@ -16,6 +16,7 @@ pub mod builtin;
 pub mod common;
 pub mod diagnostic;
 pub mod dialect;
+pub mod elementary;
 mod error;
 pub mod host;
 pub mod image;
@@ -32,13 +33,11 @@ mod permissions;
 pub mod source;
 mod standalone;
 pub mod text_file;
-mod wide;
 
 pub use crate::core::stack::{deeper, with_ample_stack};
 pub use crate::core::{
     Bytes, List, MAX_ITEMS, Map, Native, NativeObject, Own, Record, Runtime, START_SYMBOL,
     ShapeCode, Str, Value, View, abi, layout, libm, resident, rows, signals, support,
-    wide::routine as wide_routine,
 };
 pub use error::{Error, Result};
 pub use kinds::Kinds;

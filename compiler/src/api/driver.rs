@@ -80,7 +80,7 @@ impl Compilation {
             options: pipeline::Options {
                 optimise: engine.optimise,
                 limits: engine.limits,
-                fast_math: engine.fast_math,
+                vectors: engine.vectors,
                 passes: engine.passes.clone(),
                 threads: engine.threads.clone(),
                 ..pipeline::Options::default()
@@ -205,7 +205,7 @@ impl Compilation {
             Ending::Print => print(program, value),
             Ending::PrintExpression if self.front_end.run_shows_value => print(program, value),
             Ending::PrintExpression => Node::seq(vec![value, Node::nil()]),
-            Ending::PrintYaml if source.language == Language::Exprml => {
+            Ending::PrintYaml if self.front_end.prelude.table.named("show_yaml").is_some() => {
                 program.op("show_yaml", vec![value]).at(end)
             }
             Ending::PrintYaml => return Err(Error::usage("only ExprML prints its value as YAML")),

@@ -9,6 +9,7 @@ use exprc_runtime::limits::{Interrupt, Limits};
 use exprc_runtime::{Output, Permissions, Runtime};
 
 use super::{Callable, Language, Object, Permission, Reply, Value};
+use crate::ir::lanes::VectorOptions;
 use crate::parallel::Threads;
 use crate::passes::Control;
 
@@ -27,7 +28,8 @@ use crate::passes::Control;
 #[derive(Clone)]
 pub struct Engine {
     pub(super) optimise: bool,
-    pub(super) fast_math: bool,
+    pub(super) vectors: VectorOptions,
+    pub(super) gradients: bool,
     pub(super) compat: bool,
     pub(super) perf_map: bool,
     pub(super) keep_names: bool,
@@ -46,7 +48,8 @@ impl Engine {
     pub fn new() -> Self {
         Self {
             optimise: true,
-            fast_math: false,
+            vectors: VectorOptions::default(),
+            gradients: false,
             compat: false,
             perf_map: false,
             keep_names: false,
@@ -68,11 +71,27 @@ impl Engine {
     }
 
     /// Lets the optimiser change the rounding of results: it may fuse a product into a sum, regroup
-    /// constants, and divide by multiplying. Over [columns](super::Columns), `sin`, `cos`, `tan`,
-    /// `exp`, `log` and `pow` then use vector routines that are within 4 ulp.
+    /// constants, divide by multiplying, and multiply powers out. In vector loops, `sin`, `cos`,
+    /// `tan`, `exp`, `log` and `pow` are then our own, which are within 1 ulp of the C library's.
     #[must_use]
-    pub fn fast_math(self, fast_math: bool) -> Self {
-        Self { fast_math, ..self }
+    pub fn fast_math(mut self, fast_math: bool) -> Self {
+        self.vectors.fast_math = fast_math;
+        self
+    }
+
+    /// Uses vectors of at most this many bits: 128, 256 or 512. The default is the processor's
+    /// widest. Without [fast maths](Self::fast_math), it changes no result.
+    #[must_use]
+    pub fn max_vector_bits(mut self, bits: u32) -> Self {
+        self.vectors.max_bits = bits;
+        self
+    }
+
+    /// Gives each function of a [C library](super::Emit::SharedLibrary) two more forms, which also
+    /// compute its partial derivatives.
+    #[must_use]
+    pub fn library_gradients(self, gradients: bool) -> Self {
+        Self { gradients, ..self }
     }
 
     /// Accepts, or not, the syntax that PlanetCNC's own application adds to Expr.
@@ -231,7 +250,7 @@ impl fmt::Debug for Engine {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.debug_struct("Engine")
             .field("optimise", &self.optimise)
-            .field("fast_math", &self.fast_math)
+            .field("fast_math", &self.vectors.fast_math)
             .field("compat", &self.compat)
             .finish_non_exhaustive()
     }

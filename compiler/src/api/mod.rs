@@ -20,6 +20,7 @@ mod source;
 mod target;
 mod warnings;
 
+pub use crate::lang::Conventions;
 pub use artifact::{Artifact, Emit};
 pub use builtins::{Builtin, Origin};
 pub use convert::{from_value, to_value};
@@ -30,7 +31,7 @@ pub use exprc_runtime::Permission;
 pub use exprc_runtime::diagnostic::lint::Lint;
 pub use exprc_runtime::host::{Argument, Callable, Data as Value, Object, Reply, Visit};
 pub use exprc_runtime::limits::Interrupt;
-pub use formula::{Columns, Formula, Usage, UsedAs};
+pub use formula::{Columns, Formula, Reduced, Reduction, Usage, UsedAs};
 pub use inputs::Inputs;
 pub use language::Language;
 pub use passes::{Pass, PassTimes};

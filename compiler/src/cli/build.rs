@@ -48,6 +48,10 @@ pub struct Build {
     #[arg(long, value_name = "NAME")]
     cpu: Option<String>,
 
+    /// With `--emit lib`, add forms of each function that also give its partial derivatives
+    #[arg(long)]
+    gradient: bool,
+
     /// Keep the names of functions in the executable, for profilers and debuggers
     #[arg(long)]
     keep_names: bool,
@@ -103,8 +107,18 @@ impl Build {
                 "`--stop-after` leaves the IR unfinished, so it needs `--emit ir`",
             ));
         }
+        let is_library = matches!(
+            emit,
+            Emit::SharedLibrary | Emit::StaticLibrary | Emit::LibraryObject
+        );
+        if self.gradient && !is_library {
+            return Err(usage(
+                "`--gradient` adds to a C library, so it needs `--emit lib`",
+            ));
+        }
         let source = self.options.script(file)?;
         let engine = self.options.engine().keep_names(self.keep_names);
+        let engine = engine.library_gradients(self.gradient);
         let build = || {
             let built = self
                 .options

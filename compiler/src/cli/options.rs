@@ -15,7 +15,7 @@ use crate::warnings::Warnings;
 #[derive(Args)]
 pub struct Reading {
     /// The language [default: by the file's extension, or else expr]
-    #[arg(long, value_name = "LANGUAGE", value_parser = language(), ignore_case = true)]
+    #[arg(short, long, value_name = "LANGUAGE", value_parser = language(), ignore_case = true)]
     pub lang: Option<Language>,
 
     /// Supply a variable; VALUE is JSON, or else a string
@@ -56,12 +56,36 @@ pub struct Compiling {
     #[command(flatten)]
     limits: Limits,
 
+    #[command(flatten)]
+    arithmetic: Arithmetic,
+
+    #[command(flatten)]
+    pub passes: Passes,
+}
+
+/// How arithmetic is done.
+#[derive(Args)]
+pub struct Arithmetic {
     /// Allow faster arithmetic that rounds differently
     #[arg(long)]
     fast_math: bool,
 
-    #[command(flatten)]
-    pub passes: Passes,
+    /// Use no wider vectors than this [default: the processor's widest]
+    #[arg(long, value_name = "BITS", value_parser = vector_bits())]
+    max_vector_bits: Option<u32>,
+}
+
+impl Arithmetic {
+    pub fn apply(&self, engine: Engine) -> Engine {
+        let engine = engine.fast_math(self.fast_math);
+        self.max_vector_bits
+            .into_iter()
+            .fold(engine, Engine::max_vector_bits)
+    }
+}
+
+fn vector_bits() -> impl TypedValueParser<Value = u32> {
+    PossibleValuesParser::new(["128", "256", "512"]).try_map(|bits| bits.parse::<u32>())
 }
 
 /// How a program is read, compiled, and run in this process.
@@ -125,9 +149,8 @@ impl Reading {
 
 impl Compiling {
     pub fn engine(&self) -> Engine {
-        self.limits
-            .apply(self.reading.engine().optimise(self.level > 0))
-            .fast_math(self.fast_math)
+        let engine = self.reading.engine().optimise(self.level > 0);
+        self.arithmetic.apply(self.limits.apply(engine))
     }
 
     /// Gives `source` its variables, and `ending` unless JSON was asked for.

@@ -24,6 +24,16 @@ impl Translator<'_, '_> {
             .map(|&arg| self.builder.func.dfg.value_type(arg))
             .collect();
         let id = self.program.import(symbol, address, &params, returns);
+        self.call_declared(id, args, returns)
+    }
+
+    /// Calls a C function that has been imported or defined.
+    pub fn call_declared(
+        &mut self,
+        id: cranelift_module::FuncId,
+        args: &[clif::Value],
+        returns: &[clif::Type],
+    ) -> Registers {
         let is_cold = |block| self.builder.func.layout.is_cold(block);
         if self.spares_registers && self.builder.current_block().is_some_and(is_cold) {
             return self.call_through_stub(id, args, returns);

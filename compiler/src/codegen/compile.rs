@@ -96,6 +96,24 @@ impl Program<'_> {
     }
 }
 
+/// Defines a function for other processors than the module's.
+pub(super) fn define_with(
+    program: &mut Program<'_>,
+    id: FuncId,
+    function: clif::Function,
+    isa: &dyn TargetIsa,
+) -> Result<(), String> {
+    let translated = Translated {
+        id,
+        function,
+        is_huge: false,
+    };
+    let it = compile(&mut Context::new(), translated, isa, None)?;
+    let defined =
+        (program.backend).define_function_bytes(id, it.alignment, &it.code, &it.relocations);
+    defined.map_err(describe)
+}
+
 fn compile(
     context: &mut Context,
     translated: Translated,

@@ -23,7 +23,7 @@ pub(super) struct Translator<'a, 'p> {
     pub program: &'a mut Program<'p>,
     pub function: &'a Function,
     pub builder: FunctionBuilder<'a>,
-    /// The address of the runtime.
+    /// The address of the runtime. A kernel has none, and gets that of its partial derivatives.
     pub rt: clif::Value,
     pub definitions: SecondaryMap<Value, Option<&'a Inst>>,
     pub failures: Failures,
@@ -317,7 +317,7 @@ impl<'a> Translator<'a, '_> {
                 self.word(exprc_runtime::layout::NIL)
             }
             Op::Builtin(builtin) => self.builtin(builtin, inst),
-            Op::Store(..) | Op::Retain | Op::Release => {
+            Op::Store(..) | Op::Partial(_) | Op::Retain | Op::Release => {
                 self.effect(inst);
                 return Registers::new();
             }
@@ -336,6 +336,10 @@ impl<'a> Translator<'a, '_> {
     fn effect(&mut self, inst: &Inst) {
         match inst.op {
             Op::Store(location, old) => self.store(location, &inst.args, old),
+            Op::Partial(variable) => {
+                let (partial, all) = (self.register(inst.args[0]), self.rt);
+                (self.ins()).store(super::memory::TRUSTED, partial, all, 8 * variable as i32);
+            }
             Op::Retain => self.retain(inst.args[0]),
             _ => self.release(inst.args[0]),
         }

@@ -12,11 +12,13 @@ use rustc_hash::FxHashMap;
 
 use super::program::{Program, collect_constants, describe};
 use super::{Target, perf_map};
-use crate::ir::Module;
+use crate::ir::{Function, Module, Op};
 
 /// Address space is reserved in one piece, which keeps all code and data within reach of one
 /// another. No value becomes more bytes of code than this.
 const BYTES_PER_VALUE: usize = 1024;
+/// The same for a value of a vector loop, which may be a `pow` that is expanded and unrolled.
+pub(super) const BYTES_PER_LANE_VALUE: usize = 16 << 10;
 const BASE_BYTES: usize = 1 << 20;
 
 /// Machine code in memory, which is freed when this is dropped.
@@ -36,7 +38,13 @@ impl Mapped {
             .functions
             .values()
             .map(|function| function.values.len());
-        let bytes = BASE_BYTES + BYTES_PER_VALUE * (sizes.sum::<usize>() + module.shapes.len());
+        let insts = module.functions.values().flat_map(Function::insts);
+        let loops = insts.filter_map(|inst| match &inst.op {
+            Op::Elementwise(plan) => Some(BYTES_PER_LANE_VALUE * plan.lanes.insts.len()),
+            _ => None,
+        });
+        let values = sizes.sum::<usize>() + module.shapes.len();
+        let bytes = BASE_BYTES + BYTES_PER_VALUE * values + loops.sum::<usize>();
         Self::with_room(bytes, module, define)
     }
 

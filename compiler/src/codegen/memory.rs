@@ -15,6 +15,8 @@ const FIRST_CAPACITY: usize = 4;
 
 /// An access that cannot fault.
 pub(super) const TRUSTED: MemFlagsData = MemFlagsData::trusted();
+/// For columns and the items of lists, which are aligned as words, not as vectors.
+pub(super) const UNALIGNED: MemFlagsData = MemFlagsData::new().with_notrap();
 /// A load of what does not change while the function runs.
 pub(super) const FIXED: MemFlagsData = TRUSTED.with_readonly().with_can_move();
 

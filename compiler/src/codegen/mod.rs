@@ -30,7 +30,7 @@ mod program;
 mod stubs;
 mod target;
 mod values;
-mod vectors;
+mod vector;
 
 pub(crate) use object_file::{Listing, listing};
 pub(crate) use target::Target;

@@ -7,7 +7,7 @@ use exprc_runtime::layout;
 
 use super::function::Translator;
 use super::memory::TRUSTED;
-use super::vectors;
+use super::vector::narrow;
 use crate::ir::{Const, Inst, Interval, Libm, Op, Prim, Repr, Value};
 
 /// From here on, every double is whole.
@@ -93,7 +93,7 @@ impl Translator<'_, '_> {
             Prim::BoolToInt => self.ins().uextend(I64, a),
             Prim::IsSmallInt => self.is_small_int(a),
             Prim::SmallInt => self.small_value(a),
-            Prim::CharToInt | Prim::IntToChar | Prim::KnownSmall => a,
+            Prim::CharToInt | Prim::IntToChar | Prim::KnownSmall | Prim::DerivedAs => a,
             Prim::Real | Prim::Numerator | Prim::MixedToFloat => a,
             Prim::Imaginary | Prim::Denominator => b,
             Prim::StrLength => self.ins().uload32(TRUSTED, a, layout::STR_LENGTH),
@@ -190,7 +190,11 @@ impl Translator<'_, '_> {
                 b,
             ];
             let [x, y, a, b] = scalars.map(|scalar| self.ins().scalar_to_vector(F64X2, scalar));
-            let mask = vectors::prim(&mut self.builder, prim, &[x, y], false);
+            let order = match prim {
+                Prim::FLt => FloatCC::LessThan,
+                _ => FloatCC::LessThanOrEqual,
+            };
+            let mask = narrow::compare(&mut self.builder, order, x, y);
             let blended = self.ins().bitselect(mask, a, b);
             return self.ins().extractlane(blended, 0);
         }
@@ -217,7 +221,8 @@ impl Translator<'_, '_> {
     }
 
     fn libm(&mut self, function: Libm, args: &[clif::Value]) -> clif::Value {
-        self.call_c((function.symbol(), function.address()), args, &[F64])[0]
+        let id = self.program.import_libm(function);
+        self.call_declared(id, args, &[F64])[0]
     }
 
     /// The operations that have a better form for a constant second operand.

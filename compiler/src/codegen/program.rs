@@ -12,6 +12,7 @@ use cranelift_module::{self as backend, DataDescription, DataId, FuncId, Linkage
 use exprc_runtime::layout;
 use rustc_hash::FxHashMap;
 
+use super::vector::{Detector, Width, elementary};
 use super::{cube_root, map_lookup};
 use crate::ir::effects::Effects;
 use crate::ir::{Arity, Const, Func, Function, Libm, Module, Op, Prim, Repr};
@@ -31,6 +32,10 @@ pub(super) struct Program<'a> {
     pub can_round: bool,
     /// Whether it can multiply and add in one.
     pub can_fuse: bool,
+    /// The widest vectors that it is sure to have.
+    pub assured_width: Width,
+    /// What finds out whether it has wider ones, once that has been defined.
+    pub detector: Option<Detector>,
     /// False for kernels, which have no runtime: there `Unreachable` just returns a failure.
     pub words_errors: bool,
     /// The name and address of everything that was imported.
@@ -133,6 +138,8 @@ impl<'a> Program<'a> {
         Ok(Self {
             can_round: has("has_sse41"),
             can_fuse: has("has_avx") && has("has_fma"),
+            assured_width: Width::assured_by(backend.isa()),
+            detector: None,
             words_errors: true,
             backend,
             module,
@@ -175,14 +182,84 @@ impl<'a> Program<'a> {
             .backend
             .declare_function(symbol, Linkage::Import, &signature);
         // The module's own names all have a dot, and each import is declared once.
-        let mut id = id.expect("a fresh name");
+        let id = id.expect("a fresh name");
         self.imports.push((symbol, address as usize));
-        // Only objects are position-independent, and they link by name, not by address.
-        if symbol == Libm::Cbrt.symbol() && self.backend.isa().flags().is_pic() {
-            id = cube_root::define(self, id).expect("every target has its instructions");
-        }
         self.imported.insert(symbol, id);
         id
+    }
+
+    /// A function of the C library, or our stand-in for one.
+    pub fn import_libm(&mut self, function: Libm) -> FuncId {
+        let (symbol, params) = (function.symbol(), &[F64; 2][..function.arity()]);
+        if let Some(&id) = self.imported.get(symbol) {
+            return id;
+        }
+        let import = |this: &mut Self| this.import(symbol, function.address(), params, &[F64]);
+        // Only objects are position-independent, and they link by name, not by address.
+        let id = match function {
+            _ if !self.backend.isa().flags().is_pic() => Ok(import(self)),
+            Libm::Wide(_) => elementary::define(self, function),
+            Libm::Cbrt => {
+                let guess = import(self);
+                cube_root::define(self, guess)
+            }
+            _ => Ok(import(self)),
+        };
+        let id = id.expect("every target has their instructions");
+        self.imported.insert(symbol, id);
+        id
+    }
+
+    pub fn call(
+        &mut self,
+        builder: &mut FunctionBuilder<'_>,
+        id: FuncId,
+        args: &[clif::Value],
+    ) -> Vec<clif::Value> {
+        let callee = self.backend.declare_func_in_func(id, builder.func);
+        let call = builder.ins().call(callee, args);
+        builder.inst_results(call).to_vec()
+    }
+
+    pub fn call_libm(
+        &mut self,
+        builder: &mut FunctionBuilder<'_>,
+        function: Libm,
+        args: &[clif::Value],
+    ) -> clif::Value {
+        let id = self.import_libm(function);
+        self.call(builder, id, args)[0]
+    }
+
+    /// Declares a function whose name only says what it is for, and is unique in the whole object.
+    pub fn declare_private(
+        &mut self,
+        purpose: &str,
+        signature: &Signature,
+    ) -> Result<FuncId, String> {
+        let number = self.backend.declarations().get_functions().count();
+        let name = format!("exprc.{purpose}.{number}");
+        (self
+            .backend
+            .declare_function(&name, Linkage::Local, signature))
+        .map_err(describe)
+    }
+
+    /// Defines such a function, as [`define_c_function`](Self::define_c_function) does.
+    pub fn define_private(
+        &mut self,
+        purpose: &str,
+        signature: Signature,
+        body: impl FnOnce(&mut Self, &mut FunctionBuilder<'_>, &[clif::Value]) -> Vec<clif::Value>,
+    ) -> Result<FuncId, String> {
+        let id = self.declare_private(purpose, &signature)?;
+        let function = self.build_function(signature, body);
+        self.define(id, function)
+    }
+
+    pub fn define(&mut self, id: FuncId, function: clif::Function) -> Result<FuncId, String> {
+        let defined = (self.backend).define_function(id, &mut Context::for_function(function));
+        defined.map(|()| id).map_err(describe)
     }
 
     /// Defines a C function. `body` gets its parameters, and gives its results.
@@ -196,11 +273,8 @@ impl<'a> Program<'a> {
             .backend
             .declare_function(name, linkage, &signature)
             .map_err(describe)?;
-        let mut context = Context::for_function(self.build_function(signature, body));
-        self.backend
-            .define_function(id, &mut context)
-            .map_err(describe)?;
-        Ok(id)
+        let function = self.build_function(signature, body);
+        self.define(id, function)
     }
 
     /// A function in Cranelift's IR. `body` gets its parameters, and gives its results.

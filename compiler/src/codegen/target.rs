@@ -73,6 +73,17 @@ pub(super) fn copy(isa: &dyn TargetIsa) -> Result<OwnedTargetIsa, String> {
     copy.map_err(|error| error.to_string())
 }
 
+/// The same, for x86-64 processors that have AVX2 and can fuse a product into a sum.
+pub(super) fn with_avx2(isa: &dyn TargetIsa) -> Result<OwnedTargetIsa, String> {
+    let mut builder = isa::Builder::from_target_isa(isa);
+    for feature in ["sse3", "ssse3", "sse41", "sse42", "avx", "avx2", "fma"] {
+        (builder.enable(&format!("has_{feature}"))).map_err(|error| error.to_string())?;
+    }
+    builder
+        .finish(isa.flags().clone())
+        .map_err(|error| error.to_string())
+}
+
 /// The same, with the register allocator whose time is linear and whose code is slower.
 pub(super) fn with_quick_allocator(isa: &dyn TargetIsa) -> Result<OwnedTargetIsa, String> {
     finish(

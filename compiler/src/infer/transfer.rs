@@ -103,6 +103,7 @@ impl Analysis<'_> {
             | Op::Copy
             | Op::OpaqueTrue
             | Op::Fail
+            | Op::Partial(_)
             | Op::Get(_)
             | Op::Set(_)
             | Op::Retain

@@ -15,6 +15,7 @@ pub(crate) mod cfg;
 mod edges;
 pub(crate) mod effects;
 pub(crate) mod elementwise;
+pub(crate) mod lanes;
 pub(crate) mod loops;
 mod op;
 pub(crate) mod print;
@@ -71,6 +72,7 @@ pub(crate) struct Module {
     /// Whether it is to become a kernel. There arithmetic branches on its operands' kinds, since
     /// jump threading then often leaves only doubles, which can be vectorised.
     pub is_kernel: bool,
+    pub vectors: lanes::VectorOptions,
     /// How many threads may work on its functions.
     pub threads: Threads,
 }
@@ -353,6 +355,7 @@ impl Module {
             image: Image::default(),
             optimise: true,
             is_kernel: false,
+            vectors: Default::default(),
             threads: Threads::default(),
         }
     }

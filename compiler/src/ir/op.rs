@@ -45,6 +45,8 @@ pub(crate) enum Op {
     /// An error without a message, in a kernel. It is the one instruction of a block that goes
     /// nowhere.
     Fail,
+    /// `[double]`: in a kernel that is about to return, the derivative by this parameter.
+    Partial(u32),
 
     Get(Slot),
     /// `[value]`

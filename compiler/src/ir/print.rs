@@ -126,6 +126,7 @@ impl Printer<'_> {
             Op::Named(name) => format!("named {name:?}"),
             Op::OpaqueTrue => "opaque_true".into(),
             Op::Fail => "fail".into(),
+            Op::Partial(variable) => format!("partial {variable}"),
             Op::Get(slot) => format!("get {slot}"),
             Op::Set(slot) => format!("set {slot}"),
             Op::Load(location) => format!("load {}", self.location(*location)),
@@ -133,7 +134,7 @@ impl Printer<'_> {
                 format!("replace {}", self.location(*location))
             }
             Op::Store(location, _) => format!("store {}", self.location(*location)),
-            Op::Elementwise(plan) => format!("elementwise {:?}", plan.ops),
+            Op::Elementwise(plan) => format!("elementwise [{}]", plan.lanes),
             Op::NewList => "new list".into(),
             Op::NewRecord(shape) => format!("new {}", self.shape(*shape)),
             Op::NewObject(layout) => format!("new object {layout:?}"),

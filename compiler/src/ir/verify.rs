@@ -161,6 +161,7 @@ impl Types<'_> {
             }
             Op::Is(_) | Op::OpaqueTrue => self.gives(inst, Kinds::BOOL),
             Op::Fail => self.gives(inst, Kinds::NIL),
+            Op::Partial(_) => self.fit(args, [Kinds::FLOAT]),
             Op::IsLeaf => self.fit(args, [Kinds::FUNCTION]),
             // One that cannot succeed is behind a test that has not been folded yet.
             Op::Cast => Ok(()),

@@ -2,10 +2,12 @@
 
 pub(crate) mod complexpr;
 mod cursor;
+mod entries;
 pub(crate) mod expr;
 pub(crate) mod expreva;
 pub(crate) mod exprml;
 mod habits;
+pub(crate) mod math;
 
 use std::any::Any;
 use std::path::{Path, PathBuf};
@@ -21,14 +23,54 @@ use crate::lint::{Linter, Vocabulary};
 use crate::tree::prelude::Prelude;
 use crate::tree::{FuncId, Node, Program};
 use crate::usage::Role;
+pub(crate) use entries::Checked;
 
 /// How deep brackets, blocks and prefix operators may nest. Deeper source is refused.
 pub(crate) const MAX_NESTING: usize = 10_000;
 /// A front end stops after this many errors.
 pub(crate) const MAX_ERRORS: usize = 20;
 
-/// What the driver needs to know of a language.
+/// What a tool that shows or edits source needs to know of a language.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Conventions {
+    /// The words that have a meaning of their own.
+    pub keywords: &'static [&'static str],
+    /// What opens and what closes each kind of comment. Of two that open alike, the longer is first.
+    pub comments: &'static [[&'static str; 2]],
+    /// Whether backticks belong to its strings, and so cannot quote a name.
+    pub has_backtick_strings: bool,
+    /// Whether a number without a fraction is an integer, which is a type of its own.
+    pub has_integers: bool,
+    /// Whose the [published](exprc_runtime::builtin::Origin::Published) names of its library are,
+    /// where a reader needs to be told.
+    pub publisher: Option<&'static str>,
+}
+
+impl Conventions {
+    const PLAIN: Self = Self {
+        keywords: &[],
+        comments: &[],
+        has_backtick_strings: false,
+        has_integers: false,
+        publisher: None,
+    };
+}
+
+/// Spells the call of a function, given the name of each argument and the global that holds it.
+pub(crate) type NamedCall = fn(&str, &[(&str, String)]) -> String;
+
+/// All that the driver and the command know of a language.
 pub(crate) struct FrontEnd {
+    /// Its name in `--lang`.
+    pub name: &'static str,
+    /// Those of its files, in small letters.
+    pub extensions: &'static [&'static str],
+    pub conventions: Conventions,
+    /// Whether a prompt should run what has been typed, rather than ask for another line.
+    pub is_whole_entry: fn(&str, Checked) -> bool,
+    /// How it writes a call, if its arguments have names. Otherwise that is `f(a, b)`.
+    pub named_call: Option<NamedCall>,
     /// Its prelude, which must have, or whose built-ins must have, `show_value(v)` and
     /// `show_json(v)`. They print a program's final value and a newline: the first as `eval` shows
     /// it, with nothing at all for nil, and the second as one line of JSON.
@@ -121,6 +163,7 @@ mod tests {
             &complexpr::COMPLEXPR,
             &expreva::EXPREVA,
             &exprml::EXPRML,
+            &math::MATH,
         ] {
             let mut program = Program::new(front_end.prelude);
             for name in front_end.prelude.names() {

@@ -59,6 +59,7 @@ pub(crate) fn lower(
         },
         optimise,
         is_kernel: false,
+        vectors: Default::default(),
         threads: Default::default(),
     };
     let (funcs, pending) = Default::default();

@@ -1,27 +1,33 @@
 //! Kernels: functions from doubles to a double that need no runtime, and their form for columns.
 //!
 //! A kernel is typed IR in which an error is just an [`Op::Fail`]. Compiled as it stands, it is the
-//! *scalar* code, which tells exactly whether a row fails. Without loops it also has *fast* code,
-//! [`Lanes`], which works on several rows at once and promises less: a finite result is right, and
-//! any other means that the row needs a re-check by the scalar code.
+//! *scalar* code, which tells exactly whether a row fails. Without loops it also has [`Fast`] code,
+//! which works on several rows at once, and leaves the rare ones to a re-check by the scalar code.
 //!
 //! | File | Job |
 //! |---|---|
-//! | [`checks`] | finds the domain checks that the one test of the result makes needless |
-//! | [`lanes`] | turns branches into selects |
-//! | [`stages`] | splits the work at calls of libm, so that each gets a loop of its own |
+//! | [`differentiate`], [`derivatives`] | add the partial derivatives, if they are wanted |
+//! | [`checks`] | finds the domain checks that one test of the result makes needless |
+//! | [`if_convert`] | turns branches into selects |
+//! | [`expand`] | turns calls into arithmetic, as far as the processor allows |
+//! | [`stages`] | splits the work at the calls that are left, so that each gets a loop of its own |
 
 mod checks;
-pub(crate) mod lanes;
+mod derivatives;
+pub(crate) mod differentiate;
+pub(crate) mod expand;
+mod if_convert;
 pub(crate) mod stages;
+mod terms;
 
 use exprc_runtime::Kinds;
 
 use crate::ir::builder::Builder;
+use crate::ir::lanes::VectorOptions;
 use crate::ir::replacements::Replacements;
 use crate::ir::simplify_cfg;
 use crate::ir::{Block, Const, Function, Inst, Location, Op, Prim, Repr, Terminator, Test};
-pub(crate) use lanes::Lanes;
+pub(crate) use if_convert::Fast;
 
 /// Integers of this size are boxed without memory.
 const SMALL_INTEGERS: std::ops::RangeInclusive<i64> = i32::MIN as i64..=i32::MAX as i64;
@@ -29,8 +35,10 @@ const SMALL_INTEGERS: std::ops::RangeInclusive<i64> = i32::MIN as i64..=i32::MAX
 /// A function of doubles that calls nothing but libm.
 pub(crate) struct Kernel {
     pub function: Function,
-    pub lanes: Option<Lanes>,
-    pub fast_math: bool,
+    /// How many numbers it gives: its result, and then any partial derivatives.
+    pub outputs: usize,
+    pub fast: Option<Fast>,
+    pub vectors: VectorOptions,
 }
 
 /// Why a program is no kernel, in words that follow "it".
@@ -38,24 +46,23 @@ pub(crate) struct NeedsRuntime(pub String);
 
 impl Kernel {
     /// Takes a flattened top level.
-    pub fn new(mut function: Function, fast_math: bool) -> Result<Self, NeedsRuntime> {
-        let definitions = function.definitions();
-        let is_small = |value| {
-            let op = definitions[value].map(|inst| &inst.op);
-            matches!(op, Some(Op::Const(Const::Int(number))) if SMALL_INTEGERS.contains(number))
-        };
-        let needs = function.insts().filter_map(|inst| {
-            let is_small = inst.args.first().is_some_and(|&arg| is_small(arg));
-            need(&function, inst, is_small)
-        });
-        if let Some((_, need)) = needs.min() {
-            return Err(NeedsRuntime(need));
-        }
+    pub fn new(
+        mut function: Function,
+        is_differentiated: bool,
+        vectors: VectorOptions,
+    ) -> Result<Self, NeedsRuntime> {
+        check_needs(&function)?;
         clean_nans(&mut function);
+        let outputs = 1 + if is_differentiated {
+            function.params().len()
+        } else {
+            0
+        };
         Ok(Self {
-            lanes: Lanes::of(&function),
+            fast: if_convert::run(&function, outputs),
             function,
-            fast_math,
+            outputs,
+            vectors,
         })
     }
 
@@ -68,6 +75,21 @@ impl Kernel {
         let mut blocks = self.function.blocks.values();
         blocks.any(|data| matches!(data.terminator, Terminator::Return(_)))
     }
+}
+
+fn check_needs(function: &Function) -> Result<(), NeedsRuntime> {
+    let definitions = function.definitions();
+    let is_small = |value| {
+        let op = definitions[value].map(|inst| &inst.op);
+        matches!(op, Some(Op::Const(Const::Int(number))) if SMALL_INTEGERS.contains(number))
+    };
+    let needs = function.insts().filter_map(|inst| {
+        let is_small = inst.args.first().is_some_and(|&arg| is_small(arg));
+        need(function, inst, is_small)
+    });
+    needs
+        .min()
+        .map_or(Ok(()), |(_, need)| Err(NeedsRuntime(need)))
 }
 
 /// What an instruction needs of the runtime, ranked by how much that tells the user.
@@ -94,6 +116,7 @@ fn need(function: &Function, inst: &Inst, has_small_operand: bool) -> Option<(u8
         Op::Const(_) | Op::Prim(_) | Op::Cast | Op::Copy | Op::Select | Op::OpaqueTrue => {
             return None;
         }
+        Op::Partial(_) => return None,
         Op::Fail | Op::Is(Test::Kinds(_)) | Op::Within(_) | Op::Whole(_) => return None,
         _ => (7, "works on objects"),
     };

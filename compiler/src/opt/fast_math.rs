@@ -1,6 +1,6 @@
 //! Reassociation and contraction of floating-point arithmetic.
 //!
-//! It saves operations, and divisions above all, but changes rounding. So it runs only under
+//! It saves operations, and calls and divisions above all, but changes rounding. So it runs only under
 //! `--fast-math`.
 //!
 //! ```text
@@ -8,14 +8,21 @@
 //! b = fadd a, y
 //! ```
 
+use std::cell::RefCell;
+
 use cranelift_entity::SecondaryMap;
+use exprc_runtime::elementary::whole_power;
 
 use crate::ir::builder::Builder;
 use crate::ir::replacements::Replacements;
 use crate::ir::simplify_cfg;
-use crate::ir::{Args, Const, Function, Op, Prim, Value};
+use crate::ir::{Args, Const, Function, Libm, Op, Prim, Value};
+
+/// The largest exponent that is multiplied out. The error grows with it, by up to an ulp for each.
+const MAX_MULTIPLIED: f64 = 32.0;
 
 pub(crate) fn run(function: &mut Function) {
+    rewrite(function, |it, prim, a, b| it.power(prim, a, b));
     rewrite(function, |it, prim, a, b| it.regroup(prim, a, b));
     rewrite(function, |it, prim, a, b| it.contract(prim, a, b));
 }
@@ -61,6 +68,48 @@ struct Rewriter<'a> {
 }
 
 impl Rewriter<'_> {
+    /// A power with a constant exponent that is whole, or has a half, becomes products and a root.
+    fn power(&mut self, prim: Prim, base: Value, exponent: Value) -> Option<Value> {
+        let is_power = matches!(prim, Prim::Libm(function) if function.in_c() == Libm::Pow);
+        let is_small = |it: &f64| (0.5..=MAX_MULTIPLIED).contains(&it.abs());
+        let exponent = self
+            .number(exponent)
+            .filter(|it| is_power && is_small(it))?;
+        let root = match exponent.abs().fract() {
+            0.0 => None,
+            0.5 => Some(self.half_power(base)),
+            _ => return None,
+        };
+        let this = RefCell::new(&mut *self);
+        let times = |a, b| this.borrow_mut().prim(Prim::FMul, &[a, b]);
+        let whole =
+            |base, count| whole_power(base, count, |it| times(it, it), |it| times(it, base));
+        let power = match (exponent.abs() as u32, root) {
+            (0, root) => root?,
+            (count, None) => whole(base, count),
+            // Unlike its odd powers, this has the sign that `pow` gives a zero or an infinity.
+            (count, Some(root)) => {
+                let magnitude = this.borrow_mut().prim(Prim::FAbs, &[base]);
+                times(whole(magnitude, count), root)
+            }
+        };
+        let one = self.constant(1.0);
+        Some(if exponent < 0.0 {
+            self.prim(Prim::FDiv, &[one, power])
+        } else {
+            power
+        })
+    }
+
+    /// The root, but for negative zero and negative infinity, whose powers are positive.
+    fn half_power(&mut self, base: Value) -> Value {
+        let [least, greatest] = [f64::NEG_INFINITY, f64::INFINITY].map(|it| self.constant(it));
+        let is_least = self.builder.prim(Prim::FEq, &[base, least]);
+        let root = self.prim(Prim::FSqrt, &[base]);
+        let root = self.prim(Prim::FAbs, &[root]);
+        self.push(Op::Select, &[is_least, greatest, root])
+    }
+
     /// `x / 4` becomes `x * 0.25`, `2 * x * 3` becomes `x * 6`, and `x + 2 - 3` becomes `x + -1`.
     fn regroup(&mut self, prim: Prim, a: Value, b: Value) -> Option<Value> {
         let (prim, value, number) = match (prim, self.number(a), self.number(b)) {

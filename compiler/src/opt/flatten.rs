@@ -23,6 +23,9 @@ use crate::ir::verify::{self, Stage};
 use crate::ir::{Block, Const, Function, Inst, Location, Module, Op, Role, Terminator, calls};
 use crate::passes::{Control, Pass};
 
+/// A change to the flat function, which is made before its loops are optimised.
+pub(crate) type Transform<E> = fn(&mut Function) -> Result<(), E>;
+
 /// Reduces each block that must fail to an [`Op::Fail`].
 pub(crate) fn drop_failures(module: &mut Module) {
     for function in module.functions.values_mut() {
@@ -56,7 +59,12 @@ fn empty_must_fail_blocks(function: &mut Function) -> bool {
 
 /// The top level of a typed module, as a function of its first `parameters` globals. Calls that
 /// recursion leaves, and all else that needs the runtime, stay in it.
-pub(crate) fn run(module: &mut Module, parameters: usize, control: &Control) -> Function {
+pub(crate) fn run<E>(
+    module: &mut Module,
+    parameters: usize,
+    control: &Control,
+    transform: Option<Transform<E>>,
+) -> Result<Function, E> {
     let mut functions = module.functions.iter();
     let top = functions.find(|(_, function)| function.role == Role::TopLevel);
     let top = top.expect("a program has a top level").0;
@@ -89,30 +97,40 @@ pub(crate) fn run(module: &mut Module, parameters: usize, control: &Control) -> 
         empty_must_fail_blocks(function);
         true
     });
-    finish(passes);
-    function
+    finish(passes, transform)?;
+    Ok(function)
 }
 
 /// Optimises a function that is flat already.
-pub(crate) fn optimise(function: Function, control: &Control) -> Function {
+pub(crate) fn optimise<E>(
+    function: Function,
+    control: &Control,
+    transform: Option<Transform<E>>,
+) -> Result<Function, E> {
     let mut module = Module::empty();
     let (effects, func) = (Effects::new(&module), module.functions.push(function));
     verify::all_after("direct lowering", &module, Stage::Typed);
     let mut function = schedule::take_body(&mut module, func);
-    finish(Passes::on(&module, func, &mut function, &effects, control));
-    function
+    let passes = Passes::on(&module, func, &mut function, &effects, control);
+    finish(passes, transform)?;
+    Ok(function)
 }
 
-fn finish(mut passes: Passes<'_>) {
+fn finish<E>(mut passes: Passes<'_>, transform: Option<Transform<E>>) -> Result<(), E> {
     passes.clean_up();
     if passes.require(Pass::SimplifyCfg, |_, function| {
         empty_must_fail_blocks(function)
     }) {
         passes.clean_up();
     }
+    if let Some(transform) = transform {
+        transform(passes.function)?;
+        passes.clean_up();
+    }
     if super::loops::exist(passes.function) {
         passes.loops();
     }
+    Ok(())
 }
 
 /// Once globals are promoted, nothing reads their stores, and each is loaded just on entry.

@@ -248,7 +248,9 @@ impl<'a> Passes<'a> {
             self.version(Pass::VersionInner, loops::Level::Innermost);
             self.version(Pass::VersionOuter, loops::Level::Outer);
             self.run(Pass::Safepoints, |_, f| loops::eliminate_safepoints(f));
-            self.run(Pass::Vectorise, |_, f| loops::vectorise(f));
+            self.run(Pass::Vectorise, |module, f| {
+                loops::vectorise(f, module.vectors.fast_math)
+            });
             self.run(Pass::Prefetch, |_, f| loops::prefetch(f));
         }
         self.run(Pass::IfConvert, |_, f| if_convert::run(f));

@@ -85,6 +85,8 @@ pub(crate) struct Program {
     /// The functions, other than library ones, that a front end will come back to.
     pub remembered_functions: Vec<FuncId>,
     pub detail: Detail,
+    /// Whether its derivatives are wanted. This is set before anything is lowered.
+    pub is_differentiated: bool,
     global_names: FxHashMap<String, Var>,
     labels: PrimaryMap<Label, ()>,
     prelude: &'static Prelude,
@@ -257,6 +259,7 @@ impl Program {
             remembered_files: Vec::new(),
             remembered_functions: Vec::new(),
             detail: Detail::Errors,
+            is_differentiated: false,
             global_names: FxHashMap::default(),
             labels: PrimaryMap::new(),
             prelude,

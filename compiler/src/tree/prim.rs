@@ -1,6 +1,7 @@
 //! Primitive operations: pure, never failing, and a few machine instructions each.
 
 use exprc_runtime::Kinds;
+use exprc_runtime::elementary::Elementary;
 
 macro_rules! prims {
     ($(
@@ -72,6 +73,10 @@ prims! {
     FLe = "fle" (FLOAT, FLOAT) -> BOOL;
     /// Neither NaN nor an infinity.
     FFinite = "ffinite" (FLOAT) -> BOOL;
+    /// The first operand, with the derivatives of the second. A short cut for one value of an
+    /// operand, such as `x * x` for the exponent 2, would otherwise lose the derivative by that
+    /// operand. Only a program that is to be differentiated keeps it.
+    DerivedAs = "derived_as" (FLOAT, FLOAT) -> FLOAT;
 
     /// Wraps, as do `isub`, `imul` and `ishl`.
     IAdd = "iadd" (INT, INT) -> INT;
@@ -190,18 +195,24 @@ impl Prim {
 }
 
 macro_rules! libm {
-    ($($variant:ident = $name:ident($($operand:ident),*);)*) => {
+    (
+        $($variant:ident = $name:ident($($operand:ident),*);)*
+        [$($wide:ident = $wide_name:ident;)*]
+    ) => {
         /// A function of the C library. Generated code calls it directly.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         pub(crate) enum Libm {
             $($variant,)*
+            /// Our own stand-in for one, which has the same bits in scalar and in vector code.
+            Wide(Elementary),
         }
 
         impl Libm {
-            /// Preludes write `c_sin` for `sin`, to leave them the plain name.
+            /// Preludes write `c_sin` or `wide_sin`, to leave them the plain name.
             fn named(name: &str) -> Option<Self> {
-                match name.strip_prefix("c_")? {
-                    $(stringify!($name) => Some(Self::$variant),)*
+                match name.split_once('_')? {
+                    $(("c", stringify!($name)) => Some(Self::$variant),)*
+                    $(("wide", stringify!($wide_name)) => Some(Self::Wide(Elementary::$wide)),)*
                     _ => None,
                 }
             }
@@ -209,16 +220,37 @@ macro_rules! libm {
             fn name(self) -> &'static str {
                 match self {
                     $(Self::$variant => concat!("c_", stringify!($name)),)*
+                    $(Self::Wide(Elementary::$wide) => concat!("wide_", stringify!($wide_name)),)*
                 }
             }
 
             pub fn symbol(self) -> &'static str {
-                &self.name()[2..]
+                match self {
+                    $(Self::$variant => stringify!($name),)*
+                    $(Self::Wide(Elementary::$wide) => concat!("exprc.", stringify!($wide_name)),)*
+                }
+            }
+
+            /// The C library's own function.
+            pub fn in_c(self) -> Self {
+                match self {
+                    $(Self::Wide(Elementary::$wide) => Self::$wide,)*
+                    _ => self,
+                }
+            }
+
+            /// Our stand-in for it, if there is one.
+            pub fn elementary(self) -> Option<Elementary> {
+                match self.in_c() {
+                    $(Self::$wide => Some(Elementary::$wide),)*
+                    _ => None,
+                }
             }
 
             pub fn arity(self) -> usize {
                 match self {
                     $(Self::$variant => [$(stringify!($operand)),*].len(),)*
+                    Self::Wide(_) => self.in_c().arity(),
                 }
             }
 
@@ -229,12 +261,14 @@ macro_rules! libm {
                         let [$($operand,)* ..] = *operands;
                         exprc_runtime::libm::$name($($operand),*)
                     })*
+                    Self::Wide(function) => function.apply(operands[0], operands[1]),
                 }
             }
 
             pub fn address(self) -> *const u8 {
                 match self {
                     $(Self::$variant => exprc_runtime::libm::$name as *const u8,)*
+                    Self::Wide(function) => function.address(),
                 }
             }
         }
@@ -249,4 +283,8 @@ libm! {
     Exp = exp(x); Exp2 = exp2(x); Expm1 = expm1(x);
     Log = log(x); Log2 = log2(x); Log10 = log10(x); Log1p = log1p(x);
     Pow = pow(x, y); Hypot = hypot(x, y); Cbrt = cbrt(x); Fmod = fmod(x, y); Round = round(x);
+    Erf = erf(x); Erfc = erfc(x); Tgamma = tgamma(x); Lgamma = lgamma(x);
+    Nextafter = nextafter(x, y);
+    // Those that we have a stand-in for.
+    [Exp = exp; Log = log; Sin = sin; Cos = cos; Tan = tan; Pow = pow;]
 }

@@ -27,6 +27,11 @@ unsafe extern "C" {
     pub safe fn pow(x: f64, y: f64) -> f64;
     pub safe fn hypot(x: f64, y: f64) -> f64;
     pub safe fn fmod(x: f64, y: f64) -> f64;
+    pub safe fn erf(x: f64) -> f64;
+    pub safe fn erfc(x: f64) -> f64;
+    pub safe fn tgamma(x: f64) -> f64;
+    pub safe fn lgamma(x: f64) -> f64;
+    pub safe fn nextafter(x: f64, y: f64) -> f64;
     pub safe fn round(x: f64) -> f64;
     pub safe fn floor(x: f64) -> f64;
     pub safe fn ceil(x: f64) -> f64;

@@ -12,6 +12,7 @@ mod block;
 mod bytes;
 mod census;
 mod context;
+mod elementary;
 pub mod layout;
 pub mod libm;
 mod list;
@@ -32,7 +33,6 @@ pub mod support;
 mod valgrind;
 mod value;
 mod vector;
-pub(crate) mod wide;
 
 pub use block::Own;
 pub use bytes::Bytes;

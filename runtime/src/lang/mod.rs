@@ -4,3 +4,4 @@ pub mod complexpr;
 pub mod expr;
 pub mod expreva;
 pub mod exprml;
+pub mod math;

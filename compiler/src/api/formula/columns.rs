@@ -1,15 +1,16 @@
 //! Formulas over columns of numbers.
 
 use rayon::prelude::*;
+use smallvec::SmallVec;
 
 use super::{Formula, General};
 use crate::api::{Error, Result};
 use crate::codegen::kernel::native::Rows;
 
 /// The rows that each formula gets in turn, few enough to stay in the cache for the next.
-const CHUNK: usize = 2048;
+pub(super) const CHUNK: usize = 2048;
 /// The rows that a thread takes at a time.
-const SHARE: usize = 16 * CHUNK;
+pub(super) const SHARE: usize = 16 * CHUNK;
 
 /// Named columns of numbers, for formulas to be evaluated over.
 ///
@@ -30,7 +31,7 @@ const SHARE: usize = 16 * CHUNK;
 #[derive(Clone, Debug, Default)]
 pub struct Columns<'a> {
     named: Vec<(String, Column<'a>)>,
-    is_parallel: bool,
+    pub(super) is_parallel: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -39,13 +40,16 @@ enum Column<'a> {
     Scalar(f64),
 }
 
+/// The columns that a job fills: its value, and then any partial derivatives.
+type Outputs<'a> = Vec<&'a mut [f64]>;
+
 /// A formula, and what it runs on.
-struct Job<'a> {
+pub(super) struct Job<'a> {
     code: Code<'a>,
     operands: Vec<Operand<'a>>,
 }
 
-enum Code<'a> {
+pub(super) enum Code<'a> {
     Kernel(&'a Rows),
     General(&'a General),
 }
@@ -108,34 +112,68 @@ impl<'a> Columns<'a> {
     /// ```
     pub fn evaluate_all(&self, work: &mut [(&Formula, &mut [f64])]) -> Result<Vec<Vec<usize>>> {
         let rows = work.first().map_or(0, |(_, out)| out.len());
-        if work.iter().any(|(_, out)| out.len() != rows) {
+        let jobs = (work.iter()).map(|&(formula, _)| self.job(formula, formula.code()?, rows));
+        let jobs = jobs.collect::<Result<Vec<_>>>()?;
+        self.fill(
+            &jobs,
+            work.iter_mut().map(|(_, out)| vec![&mut **out]).collect(),
+        )
+    }
+
+    /// Fills the outputs of each job, and gives its rows that failed.
+    pub(super) fn fill(
+        &self,
+        jobs: &[Job<'_>],
+        outputs: Vec<Outputs<'_>>,
+    ) -> Result<Vec<Vec<usize>>> {
+        let rows = outputs.first().map_or(0, |first| first[0].len());
+        if outputs.iter().flatten().any(|out| out.len() != rows) {
             return Err(Error::usage("the outputs differ in length"));
         }
-        let jobs = work.iter().map(|&(formula, _)| self.job(formula, rows));
-        let jobs = jobs.collect::<Result<Vec<_>>>()?;
         if !self.is_parallel || rows <= SHARE {
-            let outs = work.iter_mut().map(|(_, out)| &mut **out);
-            return Ok(run(&jobs, 0, outs.collect()));
+            return Ok(run(jobs, 0, outputs));
         }
-        let mut shares = Vec::new();
-        shares.resize_with(rows.div_ceil(SHARE), Vec::new);
-        for (_, out) in work {
-            let pieces = shares.iter_mut().zip(out.chunks_mut(SHARE));
-            pieces.for_each(|(share, piece)| share.push(piece));
+        let no_outputs = || Vec::from_iter(jobs.iter().map(|_| Outputs::new()));
+        let mut shares = Vec::from_iter((0..rows.div_ceil(SHARE)).map(|_| no_outputs()));
+        for (job, outputs) in outputs.into_iter().enumerate() {
+            for out in outputs {
+                let pieces = shares.iter_mut().zip(out.chunks_mut(SHARE));
+                pieces.for_each(|(share, piece)| share[job].push(piece));
+            }
         }
         let shares = shares.into_par_iter().enumerate();
-        let failed = shares.map(|(index, outs)| run(&jobs, index * SHARE, outs));
+        let failed = shares.map(|(index, outputs)| run(jobs, index * SHARE, outputs));
         let failed: Vec<_> = failed.collect();
         let of_job = |job| failed.iter().flat_map(move |share| &share[job] as &[usize]);
         let all = (0..jobs.len()).map(|job: usize| of_job(job).copied().collect());
         Ok(all.collect())
     }
 
-    fn job<'f>(&'f self, formula: &'f Formula, rows: usize) -> Result<Job<'f>> {
+    fn find(&self, name: &str) -> Option<Column<'a>> {
+        let found = self.named.iter().rfind(|(known, _)| known == name);
+        found.map(|(_, column)| *column)
+    }
+
+    /// The length of the formula's first column or, if it has none, of any.
+    pub(super) fn rows_for(&self, formula: &Formula) -> Result<usize> {
+        let others = self.named.iter().map(|(name, _)| name);
+        let length = |name: &String| match self.find(name)? {
+            Column::Numbers(all) => Some(all.len()),
+            Column::Scalar(_) => None,
+        };
+        let rows = formula.variables.iter().chain(others).find_map(length);
+        rows.ok_or_else(|| Error::usage("there is no column to tell the number of rows"))
+    }
+
+    pub(super) fn job<'f>(
+        &'f self,
+        formula: &Formula,
+        code: Code<'f>,
+        rows: usize,
+    ) -> Result<Job<'f>> {
         let operand = |(name, &is_read): (&String, &bool)| {
-            let found = self.named.iter().rfind(|(known, _)| known == name);
             let repeated = |number| Ok(Operand::Repeated(vec![number; rows.min(CHUNK)]));
-            match found.map(|(_, column)| *column) {
+            match self.find(name) {
                 Some(Column::Numbers(all)) if all.len() == rows => Ok(Operand::Column(all)),
                 Some(Column::Numbers(all)) => Err(Error::usage(format!(
                     "the column `{name}` has a length of {}, and the output of {rows}",
@@ -149,39 +187,61 @@ impl<'a> Columns<'a> {
         let variables = formula.variables.iter().zip(&formula.is_read);
         Ok(Job {
             operands: variables.map(operand).collect::<Result<_>>()?,
-            code: match formula.rows()? {
-                Some(rows) => Code::Kernel(rows),
-                None => Code::General(formula.general()?),
-            },
+            code,
         })
     }
 }
 
-/// Fills each job's output, which starts at the row `first`, and gives the rows that failed.
-fn run(jobs: &[Job<'_>], first: usize, mut outs: Vec<&mut [f64]>) -> Vec<Vec<usize>> {
-    let rows = outs.first().map_or(0, |out| out.len());
-    let (mut failed, mut room) = (vec![Vec::new(); jobs.len()], [0; CHUNK]);
+impl Formula {
+    /// The code for its value.
+    pub(super) fn code(&self) -> Result<Code<'_>> {
+        Ok(match self.rows()? {
+            Some(rows) => Code::Kernel(rows),
+            None => Code::General(self.general()?),
+        })
+    }
+}
+
+/// Fills each job's outputs, which start at the row `first`, and gives the rows that failed.
+fn run(jobs: &[Job<'_>], first: usize, mut outputs: Vec<Outputs<'_>>) -> Vec<Vec<usize>> {
+    let rows = outputs.first().map_or(0, |first| first[0].len());
+    let (mut failed, mut room) = (vec![Vec::new(); jobs.len()], Vec::new());
     for start in (0..rows).step_by(CHUNK) {
-        for ((job, out), failed) in jobs.iter().zip(&mut outs).zip(&mut failed) {
-            let out = &mut out[start..rows.min(start + CHUNK)];
-            job.run(first + start, out, &mut room, failed);
+        for ((job, outputs), failed) in jobs.iter().zip(&mut outputs).zip(&mut failed) {
+            let pieces = outputs
+                .iter_mut()
+                .map(|out| &mut out[start..rows.min(start + CHUNK)]);
+            job.run(
+                first + start,
+                &mut SmallVec::<[_; 8]>::from_iter(pieces),
+                &mut room,
+                failed,
+            );
         }
     }
     failed
 }
 
 impl Job<'_> {
-    fn run(&self, first: usize, out: &mut [f64], room: &mut [usize], failed: &mut Vec<usize>) {
+    /// Does at most a chunk of rows, and adds those that fail to `failed`.
+    pub fn run(
+        &self,
+        first: usize,
+        outputs: &mut [&mut [f64]],
+        room: &mut Vec<usize>,
+        failed: &mut Vec<usize>,
+    ) {
         let columns = self.operands.iter().map(|operand| match operand {
             Operand::Column(numbers) => &numbers[first..],
             Operand::Repeated(numbers) => numbers,
         });
         match self.code {
             Code::Kernel(code) => {
-                failed.extend(code.run(columns, out, room).iter().map(|row| first + row));
+                code.run(columns, outputs, room);
+                failed.extend(room.iter().map(|row| first + row));
             }
             Code::General(code) => {
-                for (row, result) in out.iter_mut().enumerate() {
+                for (row, result) in outputs[0].iter_mut().enumerate() {
                     let outcome = code.row(columns.clone().map(|column| column[row]));
                     failed.extend(outcome.is_none().then_some(first + row));
                     *result = outcome.unwrap_or(f64::NAN);

@@ -2,7 +2,9 @@
 
 mod columns;
 mod general;
+mod gradient;
 mod reading;
+mod reduction;
 mod values;
 
 use std::fmt;
@@ -18,6 +20,7 @@ use crate::codegen::kernel::native::{One, Rows};
 use crate::numeric::Kernel;
 pub use crate::usage::{Usage, UsedAs};
 pub use columns::Columns;
+pub use reduction::{Reduced, Reduction};
 
 /// A program of named numbers as a native function. Its code is freed when it is dropped.
 ///
@@ -40,6 +43,7 @@ pub struct Formula {
     kernel: Option<Kernel>,
     /// The other forms are compiled when they are first needed.
     rows: OnceLock<Result<Rows>>,
+    gradient_rows: OnceLock<Result<Rows>>,
     general: OnceLock<Result<General>>,
     /// The general form again, for variables of any kind.
     dynamic: OnceLock<Result<General>>,
@@ -78,6 +82,7 @@ impl Engine {
                 one: one.map_err(Error::system)?,
                 kernel,
                 rows: OnceLock::new(),
+                gradient_rows: OnceLock::new(),
                 general: OnceLock::new(),
                 dynamic: OnceLock::new(),
                 engine: self.clone(),
@@ -123,8 +128,9 @@ impl Formula {
     fn call_carefully(&self, numbers: &[f64]) -> Result<f64> {
         self.check_count(numbers)?;
         if let Some(rows) = self.rows()? {
-            let (columns, mut out) = (numbers.chunks(1), [0.0]);
-            if rows.run(columns, &mut out, &mut [0]).is_empty() {
+            let (mut out, mut failed) = ([0.0], Vec::new());
+            rows.run(numbers.chunks(1), &mut [&mut out], &mut failed);
+            if failed.is_empty() {
                 return Ok(out[0]);
             }
         }

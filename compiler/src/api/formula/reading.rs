@@ -23,9 +23,22 @@ impl Reading {
         Self::in_compilation(compilation, source, variables)
     }
 
-    /// A library, whose variables are for the arguments of one call.
-    pub fn of_library(engine: &Engine, source: &Source, parameters: usize) -> Result<Self> {
+    /// The same, for a kernel that also gives the partial derivatives.
+    pub fn differentiated(engine: &Engine, source: &Source, variables: &[String]) -> Result<Self> {
         let mut compilation = Compilation::new(engine, source.language);
+        compilation.program.is_differentiated = true;
+        Self::in_compilation(compilation, source, variables)
+    }
+
+    /// A library, whose variables are for the arguments of one call.
+    pub fn of_library(
+        engine: &Engine,
+        source: &Source,
+        parameters: usize,
+        is_differentiated: bool,
+    ) -> Result<Self> {
+        let mut compilation = Compilation::new(engine, source.language);
+        compilation.program.is_differentiated = is_differentiated;
         compilation.mode.library = true;
         let variables: Vec<_> = (0..parameters).map(Self::parameter).collect();
         Self::in_compilation(compilation, source, &variables)

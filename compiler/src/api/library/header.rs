@@ -3,6 +3,7 @@
 use std::io::Read;
 
 use super::names::{self, symbols};
+use crate::codegen::kernel::library::GRADIENT_SUFFIX;
 
 /// How every header that we write begins.
 const MARK: &str = "/* Made by exprc";
@@ -11,6 +12,7 @@ const MARK: &str = "/* Made by exprc";
 pub(in crate::api) struct Prototype {
     pub name: String,
     parameters: Vec<String>,
+    pub has_gradient: bool,
 }
 
 impl Prototype {
@@ -19,20 +21,35 @@ impl Prototype {
         name: &str,
         parameters: impl Iterator<Item = &'a str>,
         earlier: &[Self],
+        has_gradient: bool,
     ) -> Result<Self, String> {
-        let name = names::of_function(name)?;
-        let mut taken = earlier.iter().flat_map(|other| symbols(&other.name));
-        if let Some(symbol) = taken.find(|symbol| symbols(&name).contains(symbol)) {
-            return Err(format!("the library already has a `{symbol}`"));
-        }
         let mut spelt = Vec::new();
         for parameter in parameters {
             spelt.push(names::of_parameter(parameter, &spelt));
         }
-        Ok(Self {
-            name,
+        let new = Self {
+            name: names::of_function(name)?,
             parameters: spelt,
-        })
+            has_gradient,
+        };
+        let (own, mut taken) = (new.symbols(), earlier.iter().flat_map(Self::symbols));
+        match taken.find(|symbol| own.contains(symbol)) {
+            Some(symbol) => Err(format!("the library already has a `{symbol}`")),
+            None => Ok(new),
+        }
+    }
+
+    pub fn symbols(&self) -> Vec<String> {
+        let gradient = self.has_gradient.then(|| self.gradient_symbols());
+        [symbols(&self.name)]
+            .into_iter()
+            .chain(gradient)
+            .flatten()
+            .collect()
+    }
+
+    fn gradient_symbols(&self) -> [String; 2] {
+        symbols(&format!("{}{GRADIENT_SUFFIX}", self.name))
     }
 
     fn declarations(&self) -> String {
@@ -53,7 +70,16 @@ impl Prototype {
         }
         let column = |name| format!("const double *{name}, ");
         let columns: String = self.parameters.iter().map(column).collect();
-        format!("\n{one}size_t {for_columns}({columns}double *out, size_t n);\n")
+        let plain = format!("\n{one}size_t {for_columns}({columns}double *out, size_t n);\n");
+        if !self.has_gradient {
+            return plain;
+        }
+        let [name, for_columns] = self.gradient_symbols();
+        let numbers = String::from_iter(self.parameters.iter().map(|it| format!("double {it}, ")));
+        format!(
+            "{plain}double {name}({numbers}double *partials);\n\
+             size_t {for_columns}({columns}double *out, double *const *partials, size_t n);\n"
+        )
     }
 }
 
@@ -71,11 +97,17 @@ pub(in crate::api) fn write(source: &str, prototypes: &[Prototype], uses_runtime
         "-lm"
     };
     let declarations: String = prototypes.iter().map(Prototype::declarations).collect();
+    let gradients = match prototypes.iter().any(|it| it.has_gradient) {
+        true => {
+            "\n * A gradient also gives the derivative by parameter i, in partials[i]: a number, or a column."
+        }
+        false => "",
+    };
     format!(
         "{MARK} from {source}. Do not edit.
  *
  * Each function gives NaN on an error. Its twin for columns fills out[0] to out[n - 1], and gives
- * the number of rows that failed; out may be one of its inputs. All are thread-safe.
+ * the number of rows that failed; out may be one of its inputs. All are thread-safe.{gradients}
  * Link a static library or an object with {libraries}.
  */
 #pragma once

@@ -10,7 +10,7 @@ use exprc_runtime::diagnostic;
 use super::formula::Reading;
 use super::{Diagnostic, Emit, Engine, Error, ErrorKind, Lint, Result, Source, Target};
 use crate::codegen::kernel::library::{self, Code, Function};
-use crate::numeric::NeedsRuntime;
+use crate::numeric::{Kernel, NeedsRuntime};
 use crate::tree::exports::{Export, Statements};
 use crate::tree::{Arity, Node};
 pub(super) use header::is_ours;
@@ -61,7 +61,7 @@ pub(super) fn build(
         source,
         without_runtime,
     };
-    let mut reading = Reading::of_library(engine, source, 0)?;
+    let mut reading = Reading::of_library(engine, source, 0, false)?;
     let (exports, program) = (reading.take_exports().1, &reading.compilation.program);
     let (mut functions, mut prototypes) = (Vec::new(), Vec::new());
     let (mut warnings, mut refusals) = (reading.compilation.linter.warnings(), Vec::new());
@@ -71,7 +71,7 @@ pub(super) fn build(
             .params
             .iter()
             .map(|&var| &*program.variables[var].name);
-        let prototype = header::Prototype::new(&export.name, names, &prototypes);
+        let prototype = header::Prototype::new(&export.name, names, &prototypes, engine.gradients);
         let outcome = match prototype {
             _ if function.arity == Arity::Rest => Err("it takes any number of arguments".into()),
             Ok(prototype) => {
@@ -80,12 +80,25 @@ pub(super) fn build(
             Err(reason) => Err(reason),
         };
         match outcome {
-            Ok((prototype, (code, need))) => {
+            Ok((mut prototype, (code, need))) => {
+                let gradient = engine
+                    .gradients
+                    .then(|| builder.gradient(index, function.params.len()));
+                let gradient = gradient.transpose()?.transpose().unwrap_or_else(|need| {
+                    let message = format!(
+                        "the gradient of `{}` is left out of the library: it {}",
+                        export.name, need.0
+                    );
+                    warnings.push(diagnostic::Diagnostic::warning(&LEFT_OUT_FUNCTION, message));
+                    None
+                });
+                prototype.has_gradient = gradient.is_some();
                 refusals.extend(need.and_then(|need| builder.refusal(export, &need)));
                 functions.push(Function {
                     name: prototype.name.clone(),
                     parameters: function.params.len(),
                     code,
+                    gradient,
                 });
                 prototypes.push(prototype);
             }
@@ -112,12 +125,11 @@ pub(super) fn build(
         return Err(Error::located(ErrorKind::Compile, &faults, sources));
     }
     let warnings = Error::unless_denied(&warnings, &engine.levels, sources)?;
-    let has_runtime = builder.without_runtime.is_none();
     let is_program = |function: &Function| matches!(function.code, Code::Program(_));
-    let uses_runtime = has_runtime && (engine.fast_math || functions.iter().any(is_program));
-    let object = library::compile(functions, &target.resolve()?, has_runtime);
+    let uses_runtime = functions.iter().any(is_program);
+    let object = library::compile(functions, &target.resolve()?);
     let object = object.map_err(Error::system)?;
-    let symbols = Vec::from_iter(prototypes.iter().flat_map(|it| names::symbols(&it.name)));
+    let symbols = Vec::from_iter(prototypes.iter().flat_map(header::Prototype::symbols));
     Ok(Library {
         bytes: link(object, emit, uses_runtime, target, &symbols)?,
         header: header::write(&source.name, &prototypes, uses_runtime),
@@ -131,7 +143,7 @@ type Outcome = std::result::Result<(Code, Option<NeedsRuntime>), String>;
 
 impl Builder<'_> {
     fn code(&self, index: usize, parameters: usize) -> Result<Outcome> {
-        let need = match self.calling(index, parameters)?.kernel() {
+        let need = match self.calling(index, parameters, false)?.kernel() {
             Ok(kernel) if !kernel.can_succeed() => {
                 return Ok(Err("given numbers, it never returns a number".into()));
             }
@@ -140,13 +152,18 @@ impl Builder<'_> {
             }
             outcome => outcome.err(),
         };
-        let module = self.calling(index, parameters)?.module();
+        let module = self.calling(index, parameters, false)?.module();
         Ok(Ok((Code::Program(Box::new(module)), need)))
     }
 
+    fn gradient(&self, index: usize, parameters: usize) -> Result<Result<Kernel, NeedsRuntime>> {
+        Ok(self.calling(index, parameters, true)?.kernel())
+    }
+
     /// The formula that calls one function. Compiling uses a program up, so each is read afresh.
-    fn calling(&self, index: usize, parameters: usize) -> Result<Reading> {
-        let mut reading = Reading::of_library(self.engine, self.source, parameters)?;
+    fn calling(&self, index: usize, parameters: usize, is_differentiated: bool) -> Result<Reading> {
+        let mut reading =
+            Reading::of_library(self.engine, self.source, parameters, is_differentiated)?;
         let (statements, exports) = reading.take_exports();
         let (export, end) = (&exports[index], reading.compilation.end);
         let program = &mut reading.compilation.program;

@@ -103,7 +103,7 @@ pub(super) fn of_parameter(name: &str, earlier: &[String]) -> String {
     if is_among(KEYWORDS, &name) || is_taken_in_cpp(&name) || may_be_macro(&name) {
         name.push('_');
     }
-    while ["out", "n"].contains(&&*name) || earlier.contains(&name) {
+    while ["out", "n", "partials"].contains(&&*name) || earlier.contains(&name) {
         name.push('_');
     }
     name

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::state::{Reusable, State};
 use crate::api::{Error, Language, Result, Source, Value};
+use crate::lang::NamedCall;
 
 /// How the hidden globals' names begin. Every language allows it.
 const ARGUMENT: &str = "hostArgument";
@@ -38,10 +39,9 @@ impl Calls {
                  replaced function; keep it in a global variable, and call that"
             )));
         }
-        let (text, language, values) = match language {
-            Language::Exprml => keyed(function, arguments)?,
-            Language::ExprevaTree => positional(Language::Expreva, function, arguments)?,
-            _ => positional(language, function, arguments)?,
+        let (text, values) = match language.front_end().named_call {
+            Some(spell) => named(spell, function, arguments)?,
+            None => positional(function, arguments)?,
         };
         for (index, value) in values.iter().enumerate() {
             state.assign(&argument(index), |rt| host::import(rt, value))?;
@@ -52,7 +52,7 @@ impl Calls {
                 let has_room = self.0.len() < MAX_KEPT;
                 self.0
                     .retain(|_, other| has_room && state.is_current(other));
-                let source = Source::entry(language, &text).named("<call>");
+                let source = Source::entry(language.written(), &text).named("<call>");
                 state.compile_reusable(&source, earlier, !self.0.is_empty())?
             }
         };
@@ -70,34 +70,28 @@ fn argument(index: usize) -> String {
     format!("{ARGUMENT}{}", index + 1)
 }
 
-/// The text of a call, its language, and the values of its hidden globals.
-type Spelt<'a> = (String, Language, Vec<&'a Value>);
+/// The text of a call, and the values of its hidden globals.
+type Spelt<'a> = (String, Vec<&'a Value>);
 
-fn positional<'a>(language: Language, function: &str, arguments: &'a [Value]) -> Result<Spelt<'a>> {
+fn positional<'a>(function: &str, arguments: &'a [Value]) -> Result<Spelt<'a>> {
     let names: Vec<_> = (0..arguments.len()).map(argument).collect();
     let text = format!("{}({})", name(function)?, names.join(", "));
-    Ok((text, language, arguments.iter().collect()))
+    Ok((text, arguments.iter().collect()))
 }
 
-fn keyed<'a>(function: &str, arguments: &'a [Value]) -> Result<Spelt<'a>> {
+fn named<'a>(spell: NamedCall, function: &str, arguments: &'a [Value]) -> Result<Spelt<'a>> {
     let unnamed = || Error::usage("an ExprML function takes one map of named arguments");
     let entries = match arguments {
         [] => &[][..],
         [Value::Map(entries)] => entries,
         _ => return Err(unnamed()),
     };
-    let bare = |written| name(written).map(|name| name.trim_start_matches('$'));
     let mut pairs = Vec::new();
     for (index, (key, _)) in entries.iter().enumerate() {
-        let key = bare(key.as_str().ok_or_else(unnamed)?)?;
-        pairs.push(format!("${key}: ${}", argument(index)));
+        pairs.push((name(key.as_str().ok_or_else(unnamed)?)?, argument(index)));
     }
-    let text = format!("${}: {{{}}}", bare(function)?, pairs.join(", "));
-    Ok((
-        text,
-        Language::Exprml,
-        entries.iter().map(|(_, value)| value).collect(),
-    ))
+    let values = entries.iter().map(|(_, value)| value);
+    Ok((spell(name(function)?, &pairs), values.collect()))
 }
 
 /// `text`, if it is a name, perhaps qualified, and so cannot bring code with it.

@@ -94,8 +94,7 @@ impl Session {
 
     /// Prepares to compile `source`.
     fn admit(&mut self, source: &Source) -> Result<()> {
-        let prelude = |language: Language| language.front_end().prelude;
-        if !std::ptr::eq(prelude(source.language), prelude(self.language)) {
+        if source.language.written() != self.language.written() {
             let (given, own) = (source.language, self.language);
             return Err(Error::usage(format!(
                 "a session in {own} cannot run {given}"

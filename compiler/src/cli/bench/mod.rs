@@ -21,7 +21,7 @@ use self::formulas::Data;
 use self::timing::Clock;
 use self::variables::Variable;
 use crate::limits::Limits;
-use crate::options::Reading;
+use crate::options::{Arithmetic, Reading};
 use crate::report::{print, usage};
 use crate::warnings;
 
@@ -55,9 +55,8 @@ pub struct Bench {
     #[arg(long, value_name = "MILLISECONDS", default_value_t = 200)]
     time: u32,
 
-    /// Allow faster arithmetic that rounds differently
-    #[arg(long)]
-    fast_math: bool,
+    #[command(flatten)]
+    arithmetic: Arithmetic,
 
     /// Give the results as JSON
     #[arg(long)]
@@ -85,6 +84,7 @@ pub fn with_subjects_last(mut words: Vec<OsString>) -> Vec<OsString> {
             [b'-', b'-', name @ ..] if takes_value(name) => {
                 words.extend([word].into_iter().chain(rest.next()));
             }
+            b"-l" => words.extend([word].into_iter().chain(rest.next())),
             [b'-', b'-', ..] | b"-h" | [b'-', b'O', b'0'..=b'9'] => words.push(word),
             _ => subjects.push(word),
         }
@@ -94,7 +94,9 @@ pub fn with_subjects_last(mut words: Vec<OsString>) -> Vec<OsString> {
 
 impl Bench {
     pub fn execute(self) -> Result<()> {
-        let engine = (self.limits.apply(self.reading.engine())).fast_math(self.fast_math);
+        let engine = self
+            .arithmetic
+            .apply(self.limits.apply(self.reading.engine()));
         let clock = Clock(Duration::from_millis(self.time.into()));
         let (text, data) = match &self.subjects[..] {
             [file] if names_file(file) && self.variables.is_empty() => script::measure(

@@ -4,7 +4,7 @@ use exprc::{Builtin, Language};
 
 use super::commands::COMMANDS;
 use super::help::member;
-use super::highlight::{is_name_part, keywords};
+use super::highlight::is_name_part;
 
 /// The names that an entry can use.
 pub struct Vocabulary {
@@ -36,7 +36,7 @@ impl Vocabulary {
                     .iter()
                     .map(|it| it.name)
                     .filter(|it| !it.contains('.'));
-                let fixed = library.chain(keywords(self.language));
+                let fixed = library.chain(self.language.conventions().keywords.iter().copied());
                 self.defined
                     .iter()
                     .map(String::as_str)

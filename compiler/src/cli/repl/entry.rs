@@ -1,9 +1,6 @@
 //! Decides whether what has been typed so far is a whole entry.
 
-use exprc::{Engine, Language, Source};
-
-/// The keys of ExprML that need a second key beside them.
-const PAIRED_KEYS: [&str; 6] = ["where", "get", "from", "for(", "do", "if"];
+use exprc::{Engine, Language};
 
 pub fn is_complete(engine: &Engine, language: Language, text: &str) -> bool {
     if text.trim().is_empty() {
@@ -17,18 +14,15 @@ pub fn is_complete(engine: &Engine, language: Language, text: &str) -> bool {
             _ => true,
         };
     }
-    let checked = engine.check(&Source::entry(language, text));
-    let is_unfinished = checked.as_ref().is_err_and(|error| error.is_unfinished());
-    if language != Language::Exprml {
-        return !is_unfinished;
-    }
-    // Nothing closes a block of YAML, so a blank line has to, unless the last line plainly does.
-    let last = text.rsplit('\n').next().unwrap_or_default();
-    let opens_block = |line: &str| line.trim_end().ends_with([':', '|', '>']);
-    let is_in_block = text.lines().any(opens_block) && last.starts_with([' ', '\t', '-']);
-    let lacks_key = checked.is_err()
-        && PAIRED_KEYS
-            .iter()
-            .any(|key| text.trim_start().starts_with(key));
-    last.trim().is_empty() || !(is_unfinished || is_in_block || opens_block(last) || lacks_key)
+    engine.is_whole_entry(language, text)
+}
+
+/// Whether there are only blank lines and comments of one line.
+pub fn is_blank(language: Language, text: &str) -> bool {
+    let is_comment = |line: &str| {
+        let mut comments = language.conventions().comments.iter();
+        let found = comments.find(|[open, _]| line.starts_with(open));
+        found.is_some_and(|[_, close]| *close == "\n")
+    };
+    (text.lines().map(str::trim)).all(|line| line.is_empty() || is_comment(line))
 }

@@ -39,11 +39,11 @@ pub fn member(builtin: &Builtin) -> &'static str {
 }
 
 fn paragraph(language: Language, builtin: &Builtin) -> String {
-    let origin = match (builtin.origin, language) {
-        (Origin::Own, _) => "  (exprc's own)",
-        (Origin::Legacy, _) => "  (pre-V4)",
-        (_, Language::Expr) => "  (PlanetCNC's)",
-        _ => "",
+    let origin = match (builtin.origin, language.conventions().publisher) {
+        (Origin::Own, _) => "  (exprc's own)".into(),
+        (Origin::Legacy, _) => "  (pre-V4)".into(),
+        (_, Some(publisher)) => format!("  ({publisher}'s)"),
+        _ => String::new(),
     };
     format!("{}{origin}\n    {}", builtin.usage, builtin.description)
 }

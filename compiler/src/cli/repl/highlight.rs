@@ -11,33 +11,6 @@ const NUMBER: &str = "33";
 const KEYWORD: &str = "35";
 const LIBRARY: &str = "36";
 
-pub fn keywords(language: Language) -> impl Iterator<Item = &'static str> {
-    let words = match language {
-        Language::Expr => {
-            "as break class continue else false for function if include loop return set \
-             this true while"
-        }
-        Language::Complexpr => {
-            "break continue elif else false fn for if let nil return struct true while"
-        }
-        Language::Exprml => {
-            "arr cases do eval false for from get if json obj otherwise then true when where"
-        }
-        _ => "false global local nil true",
-    };
-    words.split(' ')
-}
-
-/// What opens and closes each kind of comment.
-fn comments(language: Language) -> &'static [[&'static str; 2]] {
-    match language {
-        Language::Expr => &[["//", "\n"]],
-        Language::Complexpr => &[["#{", "}#"], ["#", "\n"]],
-        Language::Exprml => &[["#", "\n"]],
-        _ => &[["/*", "*/"], ["//", "\n"]],
-    }
-}
-
 pub fn is_name_part(character: char) -> bool {
     character.is_alphanumeric() || matches!(character, '_' | '$')
 }
@@ -45,7 +18,7 @@ pub fn is_name_part(character: char) -> bool {
 pub fn paint(mut rest: &str, language: Language, library: &[Builtin]) -> String {
     let mut painted = String::new();
     while let Some(first) = rest.chars().next() {
-        let comment = comments(language)
+        let comment = (language.conventions().comments)
             .iter()
             .find(|[open, _]| rest.starts_with(open));
         let (length, colour) = match (comment, first) {
@@ -69,7 +42,7 @@ pub fn paint(mut rest: &str, language: Language, library: &[Builtin]) -> String 
 }
 
 fn word_colour(word: &str, language: Language, library: &[Builtin]) -> Option<&'static str> {
-    match keywords(language).any(|keyword| keyword == word) {
+    match language.conventions().keywords.contains(&word) {
         true => Some(KEYWORD),
         false => library
             .iter()

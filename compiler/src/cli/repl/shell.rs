@@ -67,7 +67,7 @@ impl Shell {
         let command = text.trim_start().strip_prefix(':').map(String::from);
         let outcome = match command.or_else(|| commands::without_colon(self, text)) {
             Some(command) => commands::obey(self, &command),
-            None if self.is_blank(text) => Ok(ControlFlow::Continue(())),
+            None if super::entry::is_blank(self.language, text) => Ok(ControlFlow::Continue(())),
             None => self
                 .evaluate(text, self.times_entries)
                 .map(ControlFlow::Continue),
@@ -79,14 +79,6 @@ impl Shell {
                 Ok(ControlFlow::Continue(()))
             }
         })
-    }
-
-    /// In ExprML comments alone would be a program without an expression.
-    fn is_blank(&self, text: &str) -> bool {
-        let is_comment = |line: &str| self.language == Language::Exprml && line.starts_with('#');
-        text.lines()
-            .map(str::trim)
-            .all(|line| line.is_empty() || is_comment(line))
     }
 
     pub fn fail(&mut self, error: Error) {

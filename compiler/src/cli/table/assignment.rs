@@ -79,10 +79,9 @@ impl Assignment {
         engine: &Engine,
     ) -> Result<Self> {
         let mut scan = Scan::default();
-        match language {
-            // Its backticks make strings, and all its variables are marked.
-            Language::Exprml | Language::ExprevaTree => scan.text = formula.into(),
-            _ => scan.read(formula),
+        match language.conventions().has_backtick_strings {
+            true => scan.text = formula.into(),
+            false => scan.read(formula),
         }
         let source =
             Source::entry(language, scan.text).named(format!("<{}>", target.unwrap_or("where")));
@@ -139,8 +138,12 @@ impl Scan {
                 _ => first.len_utf8(),
             });
             let is_variable = !self.text.ends_with('.') && !after.trim_start().starts_with('(');
-            if is_word(first) && !first.is_numeric() && is_variable {
-                self.words.push(token.into());
+            // In `2e²`, a column may hide the constant `e`.
+            let word = token
+                .trim_start_matches(char::is_numeric)
+                .trim_end_matches(['²', '³']);
+            if word.starts_with(is_word) && is_variable {
+                self.words.push(word.into());
             }
             self.text.push_str(token);
             rest = after;

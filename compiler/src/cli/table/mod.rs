@@ -25,7 +25,7 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use exprc::{Language, Result};
+use exprc::Result;
 
 use self::assignment::Assignment;
 use self::numbers::Mark;
@@ -35,7 +35,7 @@ use self::remarks::Remarks;
 use self::sniff::Hints;
 use self::transfer::Transfer;
 use crate::limits::Limits;
-use crate::options::Reading;
+use crate::options::{Arithmetic, Reading};
 use crate::report::print;
 
 const EXAMPLES: &str = "\
@@ -101,9 +101,8 @@ pub struct Table {
     #[arg(long)]
     keep_going: bool,
 
-    /// Allow faster arithmetic that rounds differently
-    #[arg(long)]
-    fast_math: bool,
+    #[command(flatten)]
+    arithmetic: Arithmetic,
 
     #[command(flatten)]
     reading: Reading,
@@ -174,7 +173,12 @@ impl Table {
             name: &name,
             request: &request,
             missing: &self.missing,
-            has_integers: self.reading.lang == Some(Language::Complexpr),
+            has_integers: self
+                .reading
+                .lang
+                .unwrap_or_default()
+                .conventions()
+                .has_integers,
             keep_going: self.keep_going,
             remarks: Remarks::new(&self.reading.warnings, bar),
         };
@@ -199,7 +203,9 @@ impl Table {
     }
 
     fn request(&self, formulas: &[OsString]) -> Result<Request> {
-        let engine = (self.limits.apply(self.reading.engine())).fast_math(self.fast_math);
+        let engine = self
+            .arithmetic
+            .apply(self.limits.apply(self.reading.engine()));
         let (language, inputs) = (
             self.reading.lang.unwrap_or_default(),
             self.reading.inputs()?,

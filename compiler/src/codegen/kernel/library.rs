@@ -1,13 +1,13 @@
 //! The object file of a C library.
 
 use cranelift_codegen::ir::types::{F64, I64};
-use cranelift_codegen::ir::{self as clif, InstBuilder, StackSlotData, StackSlotKind};
+use cranelift_codegen::ir::{self as clif, InstBuilder};
 use cranelift_frontend::FunctionBuilder;
 use cranelift_module::{DataDescription, DataId, FuncId, Linkage};
 use exprc_runtime::rows::{Exported, ROWS_SYMBOL};
 use std::mem::offset_of;
 
-use super::{Writer, call};
+use super::{Writer, stack_words};
 use crate::codegen::memory::TRUSTED;
 use crate::codegen::program::{Program, collect_constants, describe};
 use crate::codegen::{Target, object_file};
@@ -17,12 +17,16 @@ use crate::numeric::Kernel;
 
 /// What the name of a function for columns ends with.
 pub(crate) const COLUMNS_SUFFIX: &str = "_columns";
+/// What the name of a function with partial derivatives ends with, before that.
+pub(crate) const GRADIENT_SUFFIX: &str = "_gradient";
 
 /// A function that a library offers, for one value and for columns.
 pub(crate) struct Function {
     pub name: String,
     pub parameters: usize,
     pub code: Code,
+    /// The same function, differentiated, if that is wanted.
+    pub gradient: Option<Kernel>,
 }
 
 pub(crate) enum Code {
@@ -31,26 +35,35 @@ pub(crate) enum Code {
     Program(Box<Module>),
 }
 
-/// An object that defines both forms of each function. Unless the runtime will be linked beside it,
+/// An object that defines all forms of each function. Unless the runtime will be linked beside it,
 /// all must be kernels.
-pub(crate) fn compile(
-    functions: Vec<Function>,
-    target: &Target,
-    has_runtime: bool,
-) -> Result<Vec<u8>, String> {
+pub(crate) fn compile(functions: Vec<Function>, target: &Target) -> Result<Vec<u8>, String> {
     let empty = Module::empty();
     let mut backend = object_file::backend(&empty, target)?;
+    let mut program = Program::new(&mut backend, &empty)?;
+    for function in &functions {
+        let (name, parameters) = (function.name.as_str(), function.parameters);
+        if let Code::Kernel(kernel) = &function.code {
+            let mut writer = Writer::new(&mut program, kernel);
+            writer.exported_one(name)?;
+            let rows = writer.rows()?;
+            define_columns(&mut program, name, parameters, Rows::Kernel(rows))?;
+        }
+        if let Some(kernel) = &function.gradient {
+            let (mut writer, name) = (
+                Writer::new(&mut program, kernel),
+                [name, GRADIENT_SUFFIX].concat(),
+            );
+            writer.exported_gradient(&name)?;
+            let rows = writer.rows()?;
+            define_gradient_columns(&mut program, &name, parameters, rows)?;
+        }
+    }
+    drop(program);
     for function in functions {
         let (name, parameters) = (function.name.as_str(), function.parameters);
         match function.code {
-            Code::Kernel(kernel) => {
-                let mut program = Program::new(&mut backend, &empty)?;
-                let mut writer = Writer::new(&mut program, &kernel, name);
-                writer.has_runtime = has_runtime;
-                writer.exported_one(name)?;
-                let rows = writer.rows()?;
-                define_columns(&mut program, name, parameters, Rows::Kernel(rows))?;
-            }
+            Code::Kernel(_) => {}
             Code::Program(mut module) => {
                 collect_constants(&mut module);
                 let mut program = Program::with_prefix(&mut backend, &module, format!("{name}."))?;
@@ -80,17 +93,18 @@ impl Rows {
         columns: &[clif::Value],
         (out, count): (clif::Value, clif::Value),
     ) -> clif::Value {
-        let columns = on_stack(builder, columns);
         match self {
             Self::Kernel(rows) => {
+                let table = on_stack(builder, &[columns, &[out]].concat());
                 let no_list = builder.ins().iconst(I64, 0);
-                call(program, builder, rows, &[columns, out, count, no_list])[0]
+                program.call(builder, rows, &[table, count, no_list])[0]
             }
             Self::Runtime(exported) => {
                 let rows = program.import(ROWS_SYMBOL, std::ptr::null(), &[I64; 4], &[I64]);
                 let exported = program.backend.declare_data_in_func(exported, builder.func);
                 let exported = builder.ins().symbol_value(I64, exported);
-                call(program, builder, rows, &[exported, columns, out, count])[0]
+                let columns = on_stack(builder, columns);
+                program.call(builder, rows, &[exported, columns, out, count])[0]
             }
         }
     }
@@ -98,13 +112,7 @@ impl Rows {
 
 /// The address of an array of these words.
 fn on_stack(builder: &mut FunctionBuilder<'_>, words: &[clif::Value]) -> clif::Value {
-    let slot = StackSlotData::new(
-        StackSlotKind::ExplicitSlot,
-        8 * words.len().max(1) as u32,
-        3,
-    );
-    let slot = builder.create_sized_stack_slot(slot);
-    let address = builder.ins().stack_addr(I64, slot, 0);
+    let address = stack_words(builder, words.len());
     for (index, &word) in words.iter().enumerate() {
         builder
             .ins()
@@ -125,6 +133,25 @@ fn define_columns(
     program.define_c_function(name, signature, |program, builder, params| {
         let output = (params[parameters], params[parameters + 1]);
         vec![rows.call(program, builder, &params[..parameters], output)]
+    })
+}
+
+/// `size_t name_columns(const double *, ..., double *out, double *const *partials, size_t n)`
+fn define_gradient_columns(
+    program: &mut Program<'_>,
+    name: &str,
+    parameters: usize,
+    rows: FuncId,
+) -> Result<FuncId, String> {
+    let signature = program.c_signature(&vec![I64; parameters + 3], &[I64]);
+    let name = (&*format!("{name}{COLUMNS_SUFFIX}"), Linkage::Export);
+    program.define_c_function(name, signature, |program, builder, params| {
+        let (partials, count) = (params[parameters + 1], params[parameters + 2]);
+        let load = |index| (builder.ins()).load(I64, TRUSTED, partials, 8 * index as i32);
+        let partials: Vec<_> = (0..parameters).map(load).collect();
+        let table = on_stack(builder, &[&params[..=parameters], &partials].concat());
+        let no_list = builder.ins().iconst(I64, 0);
+        program.call(builder, rows, &[table, count, no_list])
     })
 }
 

@@ -3,7 +3,7 @@
 //! | File | Writes |
 //! |---|---|
 //! | [`one`] | the function for one value |
-//! | [`fast`] | the vector loops over columns |
+//! | [`fast`] | the vector loops over columns, with the calls between them |
 //! | [`rows`] | the loop that drives those, and gives rows that need a re-check to the scalar code |
 //! | [`native`], [`library`] | all this into memory, or into an object file |
 
@@ -13,122 +13,92 @@ pub(crate) mod native;
 mod one;
 mod rows;
 
-use cranelift_codegen::Context;
-use cranelift_codegen::ir::types::F64;
-use cranelift_codegen::ir::{self as clif, InstBuilder};
+use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::{self as clif, InstBuilder, StackSlotData, StackSlotKind};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
-use cranelift_module::{FuncId, Linkage};
+use cranelift_module::FuncId;
 
-use super::program::{Program, describe, signature};
-use super::{function, vectors};
-use crate::ir::{Libm, Repr};
-use crate::numeric::lanes::Action;
-use crate::numeric::{Kernel, Lanes};
+use super::function;
+use super::memory::TRUSTED;
+use super::program::{Program, signature};
+use crate::ir::Repr;
+use crate::numeric::Kernel;
 
 /// Defines the functions of one kernel.
 struct Writer<'a, 'p> {
     program: &'a mut Program<'p>,
     kernel: &'a Kernel,
-    /// What the names of its private functions begin with.
-    name: &'a str,
-    /// Whether the runtime's wide routines can be called.
-    has_runtime: bool,
     scalar: Option<FuncId>,
 }
 
 impl<'a, 'p> Writer<'a, 'p> {
-    fn new(program: &'a mut Program<'p>, kernel: &'a Kernel, name: &'a str) -> Self {
+    fn new(program: &'a mut Program<'p>, kernel: &'a Kernel) -> Self {
         program.words_errors = false;
         Self {
             program,
             kernel,
-            name,
-            has_runtime: true,
             scalar: None,
         }
     }
 
-    /// The fast form, if there is one and this processor has its instructions.
-    fn lanes(&self) -> Option<&'a Lanes> {
-        use crate::ir::Prim::{FCeil, FFloor, FTrunc};
-        let rounds = |action| matches!(action, Action::Prim(FFloor | FCeil | FTrunc));
-        let is_possible = |lanes: &&Lanes| {
-            self.program.can_round || !lanes.insts.values().any(|inst| rounds(inst.action))
-        };
-        self.kernel.lanes.as_ref().filter(is_possible)
-    }
-
-    /// The scalar code: the kernel as any other function is compiled, with a null runtime.
+    /// The scalar code: the kernel as any other function is compiled. In the place of the runtime it
+    /// takes the address for its partial derivatives.
     fn scalar(&mut self) -> Result<FuncId, String> {
         if let Some(id) = self.scalar {
             return Ok(id);
         }
         let params = std::iter::repeat_n(Repr::Float, self.kernel.parameters());
-        let (mut context, mut scratch) = (Context::new(), FunctionBuilderContext::new());
-        context.func.signature = signature(params, Repr::Float);
-        let (name, backend) = (format!("{}.scalar", self.name), &mut self.program.backend);
-        let id = backend.declare_function(&name, Linkage::Local, &context.func.signature);
-        let id = id.map_err(describe)?;
-        let builder = FunctionBuilder::new(&mut context.func, &mut scratch);
+        let (mut function, mut scratch) = (clif::Function::new(), FunctionBuilderContext::new());
+        function.signature = signature(params, Repr::Float);
+        let id = self
+            .program
+            .declare_private("scalar", &function.signature)?;
+        let builder = FunctionBuilder::new(&mut function, &mut scratch);
         function::translate(self.program, &self.kernel.function, builder);
-        let defined = self.program.backend.define_function(id, &mut context);
-        defined.map_err(describe)?;
         self.scalar = Some(id);
-        Ok(id)
+        self.program.define(id, function)
     }
 }
 
-/// Any step of fast code but an input or a call.
-fn vector_inst(
-    builder: &mut FunctionBuilder<'_>,
-    action: Action,
-    args: &[clif::Value],
-    can_fuse: bool,
-) -> clif::Value {
-    match action {
-        Action::Bits(bits) => vectors::constant(builder, bits),
-        Action::Select => builder.ins().bitselect(args[0], args[1], args[2]),
-        Action::Prim(prim) => vectors::prim(builder, prim, args, can_fuse),
-        Action::Input(_) | Action::Call(_) => unreachable!("the caller has these"),
-    }
-}
-
-fn call(
-    program: &mut Program<'_>,
-    builder: &mut FunctionBuilder<'_>,
-    id: FuncId,
-    args: &[clif::Value],
-) -> Vec<clif::Value> {
-    let callee = program.backend.declare_func_in_func(id, builder.func);
-    let call = builder.ins().call(callee, args);
-    builder.inst_results(call).to_vec()
-}
-
-fn call_libm(
-    program: &mut Program<'_>,
-    builder: &mut FunctionBuilder<'_>,
-    function: Libm,
-    args: &[clif::Value],
-) -> clif::Value {
-    let params = &[F64; 2][..args.len()];
-    let id = program.import(function.symbol(), function.address(), params, &[F64]);
-    call(program, builder, id, args)[0]
-}
-
-/// Calls the scalar code, and gives its result, NaN for a failure, and whether it failed.
+/// Calls the scalar code. It gives the `outputs`, which are NaN for a failure, and whether it failed.
 fn call_scalar(
     program: &mut Program<'_>,
     builder: &mut FunctionBuilder<'_>,
-    scalar: FuncId,
+    (scalar, outputs): (FuncId, usize),
     numbers: &[clif::Value],
-) -> (clif::Value, clif::Value) {
-    let no_runtime = builder.ins().iconst(clif::types::I64, 0);
-    let outcome = call(program, builder, scalar, &[&[no_runtime], numbers].concat());
-    let nan = builder.ins().f64const(f64::NAN);
-    (
-        builder.ins().select(outcome[1], nan, outcome[0]),
-        outcome[1],
-    )
+) -> (Vec<clif::Value>, clif::Value) {
+    let partials = match outputs {
+        1 => builder.ins().iconst(I64, 0),
+        _ => stack_words(builder, outputs - 1),
+    };
+    let outcome = program.call(builder, scalar, &[&[partials], numbers].concat());
+    let (has_failed, nan) = (outcome[1], builder.ins().f64const(f64::NAN));
+    let output = |index: usize| {
+        let found = match index {
+            0 => outcome[0],
+            _ => (builder.ins()).load(clif::types::F64, TRUSTED, partials, 8 * (index as i32 - 1)),
+        };
+        builder.ins().select(has_failed, nan, found)
+    };
+    ((0..outputs).map(output).collect(), has_failed)
+}
+
+/// The address of room for so many words.
+fn stack_words(builder: &mut FunctionBuilder<'_>, count: usize) -> clif::Value {
+    let slot = StackSlotData::new(StackSlotKind::ExplicitSlot, 8 * count.max(1) as u32, 3);
+    let slot = builder.create_sized_stack_slot(slot);
+    builder.ins().stack_addr(I64, slot, 0)
+}
+
+/// The address of a row of the column at this position of a table.
+fn row_address(
+    builder: &mut FunctionBuilder<'_>,
+    table: clif::Value,
+    column: usize,
+    offset: clif::Value,
+) -> clif::Value {
+    let start = builder.ins().load(I64, TRUSTED, table, 8 * column as i32);
+    builder.ins().iadd(start, offset)
 }
 
 /// Writes `for (counter = from; counter < to; counter += step) body(counter)`.

@@ -5,12 +5,10 @@ use cranelift_module::FuncId;
 use smallvec::SmallVec;
 
 use super::Writer;
-use crate::codegen::jit::Mapped;
+use crate::codegen::jit::{BYTES_PER_LANE_VALUE, Mapped};
 use crate::ir::Module;
 use crate::numeric::Kernel;
 
-/// No value of a kernel becomes more bytes of code than this, in all its forms together.
-const BYTES_PER_VALUE: usize = 2048;
 const BASE_BYTES: usize = 64 << 10;
 
 /// Compiles what `define` defines, and gives the address of the function that it names.
@@ -18,16 +16,16 @@ fn compile(
     kernel: &Kernel,
     define: impl FnOnce(&mut Writer<'_, '_>) -> Result<FuncId, String>,
 ) -> Result<(Mapped, *const u8), String> {
-    let bytes = BASE_BYTES + BYTES_PER_VALUE * kernel.function.values.len();
+    let bytes = BASE_BYTES + BYTES_PER_LANE_VALUE * (kernel.function.values.len() + kernel.outputs);
     let (mapped, id) = Mapped::with_room(bytes, &Module::empty(), |program| {
-        define(&mut Writer::new(program, kernel, "formula"))
+        define(&mut Writer::new(program, kernel))
     })?;
     let address = mapped.module().get_finalized_function(id);
     Ok((mapped, address))
 }
 
 type OneFn = unsafe extern "C" fn(*const f64, f64, f64, f64, f64) -> f64;
-type RowsFn = unsafe extern "C" fn(*const *const f64, *mut f64, usize, *mut usize) -> usize;
+type RowsFn = unsafe extern "C" fn(*const *const f64, usize, *mut usize) -> usize;
 
 /// A kernel's code for one value.
 pub(crate) struct One {
@@ -76,6 +74,7 @@ impl One {
 pub(crate) struct Rows {
     entry: RowsFn,
     parameters: usize,
+    outputs: usize,
     _code: Mapped,
 }
 
@@ -86,23 +85,34 @@ impl Rows {
             // SAFETY: the function was generated with this signature.
             entry: unsafe { std::mem::transmute::<*const u8, RowsFn>(address) },
             parameters: kernel.parameters(),
+            outputs: kernel.outputs,
             _code: code,
         })
     }
 
-    /// Fills `out`, and gives the rows that failed, for which it uses `room`.
-    pub fn run<'a, 'c>(
+    /// Fills the `outputs`, which have one length. It replaces what `failed` holds by the rows that
+    /// failed.
+    pub fn run<'c>(
         &self,
         columns: impl Iterator<Item = &'c [f64]>,
-        out: &mut [f64],
-        room: &'a mut [usize],
-    ) -> &'a [usize] {
-        let start = |column: &[f64]| column[..out.len()].as_ptr();
-        let columns: SmallVec<[_; 16]> = columns.map(start).collect();
-        assert!(columns.len() == self.parameters && room.len() >= out.len());
-        let (rows, failed) = (out.len(), room.as_mut_ptr());
-        // SAFETY: the code lives as long as `self`, and every slice has been found long enough.
-        let failures = unsafe { (self.entry)(columns.as_ptr(), out.as_mut_ptr(), rows, failed) };
-        &room[..failures]
+        outputs: &mut [&mut [f64]],
+        failed: &mut Vec<usize>,
+    ) {
+        let rows = outputs[0].len();
+        let mut table: SmallVec<[_; 16]> = columns.map(|it| it[..rows].as_ptr()).collect();
+        assert!(table.len() == self.parameters && outputs.len() == self.outputs);
+        table.extend(
+            outputs
+                .iter_mut()
+                .map(|it| it[..rows].as_mut_ptr().cast_const()),
+        );
+        failed.clear();
+        failed.reserve(rows);
+        // SAFETY: the code lives as long as `self`, every slice has been found long enough, and the
+        // code has written as many indexes as it says.
+        unsafe {
+            let failures = (self.entry)(table.as_ptr(), rows, failed.as_mut_ptr());
+            failed.set_len(failures);
+        }
     }
 }

@@ -11,7 +11,7 @@ mod syntax;
 use exprc_runtime::dialect::Dialect;
 use exprc_runtime::lang::complexpr::TABLE;
 
-use super::{FrontEnd, Unit};
+use super::{Conventions, FrontEnd, Unit, entries};
 use crate::explain::Terms;
 use crate::tree::Node;
 use crate::tree::prelude::Prelude;
@@ -28,6 +28,19 @@ static PRELUDE: Prelude = Prelude::new(
 );
 
 pub(crate) static COMPLEXPR: FrontEnd = FrontEnd {
+    name: "complexpr",
+    extensions: &["cxpr"],
+    conventions: Conventions {
+        keywords: &[
+            "break", "continue", "elif", "else", "false", "fn", "for", "if", "let", "nil",
+            "return", "struct", "true", "while",
+        ],
+        comments: &[["#{", "}#"], ["#", "\n"]],
+        has_integers: true,
+        ..Conventions::PLAIN
+    },
+    is_whole_entry: entries::is_closed,
+    named_call: None,
     prelude: &PRELUDE,
     lower,
     compiled_form: None,

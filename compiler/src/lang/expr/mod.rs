@@ -11,7 +11,7 @@ mod token;
 
 use exprc_runtime::lang::expr::{DIALECT, TABLE};
 
-use super::FrontEnd;
+use super::{Conventions, FrontEnd, entries};
 use crate::explain::Terms;
 use crate::tree::prelude::Prelude;
 
@@ -26,6 +26,19 @@ static PRELUDE: Prelude = Prelude::new(
 );
 
 pub(crate) static EXPR: FrontEnd = FrontEnd {
+    name: "expr",
+    extensions: &["expr"],
+    conventions: Conventions {
+        keywords: &[
+            "as", "break", "class", "continue", "else", "false", "for", "function", "if",
+            "include", "loop", "return", "set", "this", "true", "while",
+        ],
+        comments: &[["//", "\n"]],
+        publisher: Some("PlanetCNC"),
+        ..Conventions::PLAIN
+    },
+    is_whole_entry: entries::is_closed,
+    named_call: None,
     prelude: &PRELUDE,
     lower: |unit| {
         let ast = parser::parse(unit)?;

@@ -17,7 +17,7 @@ use exprc_runtime::dialect::Dialect;
 use exprc_runtime::lang::expreva::TABLE;
 use exprc_runtime::source::FileId;
 
-use super::{FrontEnd, Unit};
+use super::{Conventions, FrontEnd, Unit, entries};
 use crate::explain::Terms;
 use crate::tree::Node;
 use crate::tree::prelude::Prelude;
@@ -33,6 +33,15 @@ static PRELUDE: Prelude = Prelude::new(
 );
 
 pub(crate) static EXPREVA: FrontEnd = FrontEnd {
+    name: "expreva",
+    extensions: &["expreva"],
+    conventions: Conventions {
+        keywords: &["false", "global", "local", "nil", "true"],
+        comments: &[["/*", "*/"], ["//", "\n"]],
+        ..Conventions::PLAIN
+    },
+    is_whole_entry: entries::is_closed,
+    named_call: None,
     prelude: &PRELUDE,
     lower: |unit| advised(lower_with(parser::parse, unit), unit),
     compiled_form: Some(|unit| advised(compile_with(parser::parse, unit), unit)),
@@ -59,6 +68,12 @@ pub(crate) static EXPREVA: FrontEnd = FrontEnd {
 
 /// Expreva's compiled JSON form, as a source.
 pub(crate) static EXPREVA_TREE: FrontEnd = FrontEnd {
+    name: "expreva-tree",
+    extensions: &[],
+    conventions: Conventions {
+        has_backtick_strings: true,
+        ..EXPREVA.conventions
+    },
     lower: |unit| lower_with(compiled::read, unit),
     compiled_form: Some(|unit| compile_with(compiled::read, unit)),
     ..EXPREVA

@@ -3,6 +3,7 @@
 //! `yaml` decodes the text to a document, `parser` finds the expressions in it and resolves their
 //! names, `usage` decides which definitions are worth caching, and `lower` makes core tree.
 
+mod entries;
 mod habits;
 mod keys;
 mod lints;
@@ -21,7 +22,7 @@ use std::rc::Rc;
 use exprc_runtime::dialect::Dialect;
 use exprc_runtime::lang::exprml::TABLE;
 
-use super::{FrontEnd, Unit};
+use super::{Conventions, FrontEnd, Unit};
 use crate::explain::Terms;
 use crate::tree::Node;
 use crate::tree::prelude::Prelude;
@@ -30,6 +31,33 @@ use session::Session;
 static PRELUDE: Prelude = Prelude::new(&[include_str!("prelude.core")], &TABLE);
 
 pub(crate) static EXPRML: FrontEnd = FrontEnd {
+    name: "exprml",
+    extensions: &["yaml", "yml"],
+    conventions: Conventions {
+        keywords: &[
+            "arr",
+            "cases",
+            "do",
+            "eval",
+            "false",
+            "for",
+            "from",
+            "get",
+            "if",
+            "json",
+            "obj",
+            "otherwise",
+            "then",
+            "true",
+            "when",
+            "where",
+        ],
+        comments: &[["#", "\n"]],
+        has_backtick_strings: true,
+        ..Conventions::PLAIN
+    },
+    is_whole_entry: entries::is_whole,
+    named_call: Some(entries::named_call),
     prelude: &PRELUDE,
     lower,
     compiled_form: None,

@@ -82,8 +82,7 @@ impl Level {
 
 /// Whether an instruction calls or allocates, and so outweighs several checks.
 fn is_slow(inst: &Inst) -> bool {
-    let allocates = matches!(inst.op, Op::NewList | Op::NewRecord(_) | Op::NewObject(_));
-    allocates || inst.op.is_call() || matches!(inst.op, Op::Builtin(_))
+    inst.op.allocates() || inst.op.is_call() || matches!(inst.op, Op::Builtin(_))
 }
 
 pub(in crate::opt) fn run(function: &mut Function, level: Level) -> bool {

@@ -411,6 +411,9 @@ impl Parser<'_> {
                 _ => self.fault("`accepts` takes a literal count"),
             },
             _ => match Prim::named(name) {
+                Some(Prim::DerivedAs) if !self.program.is_differentiated => {
+                    return arguments.swap_remove(0);
+                }
                 Some(prim) => (Form::Prim(prim), prim.operands().len()),
                 None => {
                     self.function(name);
