@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Times exprc's formulas beside gcc -O2, ExprTk, muParser, NumPy, numexpr and numba.
+"""Times exprc's formulas beside gcc, ExprTk, muParser, NumPy, numexpr, numba and symjit.
 
 The file of formulas has a header, and then a name, a class and an Expr formula of x, y and z on
 each line, with tabs between. All contenders must agree on a formula before it is timed.
@@ -11,6 +11,7 @@ import json
 import os
 import sys
 import time
+from ctypes import byref
 from pathlib import Path
 from statistics import geometric_mean
 
@@ -19,19 +20,25 @@ import numpy as np
 # Both pools read these when they start.
 os.environ["RAYON_NUM_THREADS"] = os.environ["NUMBA_NUM_THREADS"] = "2"
 
-from contenders import Field, Rows, Run
+from contenders import EXACT, Field, Rows, Run, with_gcc
 
 # Too many rows for a branch predictor to learn, and few enough to stay in the cache.
 CALLS = 50_000
 ROWS = 1_000_000
+# These fit the second-level cache.
+FEW_ROWS = 16_384
+PASSES = 16
 COMPILES = 10
 TOLERANCE = 1e-9
 # Long enough for the idle threads of one pool to stop spinning before the other's turn.
 PAUSE = 0.02
 UNITS = {
     "one": "One value, ns a call",
-    "columns": "1M rows, one thread, exact, ns a row",
-    "fast": "1M rows, one thread, fast maths, ns a row",
+    "exact-16k": "16,384 rows, exact, ns a row",
+    "exact": "1M rows, exact, ns a row",
+    "fast-16k": "16,384 rows, fast maths, ns a row",
+    "fast": "1M rows, fast maths, ns a row",
+    "python": "1M rows, beside Python's tools, ns a row",
     "threads": "1M rows, two threads, exact, ns a row",
     "compile": "Compiling for one value, µs",
 }
@@ -68,12 +75,11 @@ def measure(field: Field, work: str, formula: str, rows: Rows, turns: int) -> di
     if work == "compile":
         times = race(field.compiling(formula), turns, COMPILES)
         return {name: taken / 1000 for name, taken in times.items()}
-    one_value = field.one_value(formula, rows)
-    one_value["gcc"]()
-    runs = one_value if work == "one" else getattr(field, work)(formula, rows)
+    with_gcc(formula, *EXACT).columns(byref(rows))
+    runs = getattr(field, work.removesuffix("-16k"))(formula, rows)
     check(runs, rows, rows.out.copy())
     times = race(runs, turns, 3, PAUSE if work == "threads" else 0)
-    return {name: taken / rows.n for name, taken in times.items()}
+    return {name: taken / rows.n / rows.passes for name, taken in times.items()}
 
 
 def ratios(results: Results, work: str, name: str, base: str) -> list[float]:
@@ -85,14 +91,14 @@ def table(results: Results, work: str) -> None:
     print(f"\n{UNITS[work]:<44}" + "".join(f"{name:>10}" for name in names) + f"{'ratio':>10}")
     for formula, times in results[work].items():
         cells = [*times.values(), times["exprc"] / times[names[0]]]
-        print(f"  {formula:<42}" + "".join(f"{cell:10.2f}" for cell in cells))
+        print(f"  {formula:<42}" + "".join(f"{cell:10.3f}" for cell in cells))
     means = [geometric_mean(ratios(results, work, name, names[0])) for name in names]
     print(f"  {'geometric mean, times ' + names[0]:<42}" + "".join(f"{it:10.2f}" for it in means))
 
 
 def verdicts(results: Results) -> None:
-    def mean(work: str, base: str) -> float:
-        return geometric_mean(ratios(results, work, "exprc", base))
+    def mean(work: str, base: str, name: str = "exprc") -> float:
+        return geometric_mean(ratios(results, work, name, base))
 
     def judge(words: str, figure: float, target: float, is_least: bool = False) -> None:
         is_met = figure >= target if is_least else figure <= target
@@ -102,13 +108,13 @@ def verdicts(results: Results) -> None:
     if "one" in results:
         judge("One value, times gcc", mean("one", "gcc"), 1.25)
         worst = max(ratios(results, "one", "exprc", "ExprTk"))
-        judge("One value, times ExprTk on the worst formula", worst, 1.05)
-    if "columns" in results:
-        judge("Columns, times numba", mean("columns", "numba"), 1.4)
-    if "fast" in results:
-        judge("Columns with fast maths, times numba", mean("fast", "numba"), 0.9)
-    if "columns" in results and "threads" in results:
-        pairs = list(zip(results["columns"].values(), results["threads"].values(), strict=True))
+        judge("One value, times ExprTk on the worst formula", worst, 1.0)
+    for work, name, target in [("exact", "exprc", 1.15), ("fast", "exprc", 1), ("fast", "math", 1.25)]:
+        for sized in (it for it in (f"{work}-16k", work) if it in results):
+            judge(f"{sized}: {name}, times gcc", mean(sized, "gcc", name), target)
+            judge("  on the worst formula", max(ratios(results, sized, name, "gcc")), 2)
+    if "python" in results and "threads" in results:
+        pairs = list(zip(results["python"].values(), results["threads"].values(), strict=True))
         ours, theirs = (
             geometric_mean(one[name] / two[name] for one, two in pairs)
             for name in ("exprc", "numba")
@@ -126,6 +132,8 @@ def main() -> int:
     parser.add_argument("--work", nargs="+", choices=UNITS, default=list(UNITS))
     parser.add_argument("--only", nargs="+", metavar="NAME", help="names or classes of formulas")
     parser.add_argument("--turns", type=int, default=5, help="turns of each contender (5)")
+    parser.add_argument("--bits", type=int, default=512, help="exprc's widest vectors (512)")
+    parser.add_argument("--library", type=Path, help="a build of contender.rs to use, and not make")
     parser.add_argument("--json", type=Path, metavar="FILE", help="also write the times as data")
     options = parser.parse_args()
     try:
@@ -141,13 +149,14 @@ def main() -> int:
     if not formulas:
         parser.error("there is no formula to time")
 
-    field, few, many = Field(), Rows(CALLS), Rows(ROWS)
+    field, many = Field(options.library, options.bits), Rows(ROWS)
+    short = dict.fromkeys(("exact-16k", "fast-16k"), Rows(FEW_ROWS, PASSES)) | {"one": Rows(CALLS)}
     results: Results = {}
     for work in options.work:
         results[work] = {}
         for name, formula in formulas.items():
             try:
-                rows = few if work == "one" else many
+                rows = short.get(work, many)
                 results[work][name] = measure(field, work, formula, rows, options.turns)
             except ValueError as error:
                 print(f"error: {name}: {error}", file=sys.stderr)

@@ -7,7 +7,7 @@ use std::slice;
 
 use exprc::{Columns, Engine, Formula, Language, Source};
 
-/// Three columns, an output and their length.
+/// Three columns, an output, their length, and how often to go over them.
 #[repr(C)]
 pub struct Rows {
     x: *const f64,
@@ -15,6 +15,7 @@ pub struct Rows {
     z: *const f64,
     out: *mut f64,
     count: usize,
+    passes: usize,
 }
 
 impl Rows {
@@ -34,12 +35,25 @@ impl Rows {
 /// # Safety
 /// `text` is a C string.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn exprc_compile(text: *const c_char, fast: bool) -> Option<Box<Formula>> {
+pub unsafe extern "C" fn exprc_compile(
+    text: *const c_char,
+    is_math: bool,
+    fast: bool,
+    bits: u32,
+) -> Option<Box<Formula>> {
     // SAFETY: as the caller promised.
     let text = unsafe { CStr::from_ptr(text) }.to_string_lossy();
-    let source = Source::new(Language::Expr, text);
+    let source = Source::new(
+        if is_math {
+            Language::Math
+        } else {
+            Language::Expr
+        },
+        text,
+    );
     let compiled = Engine::new()
         .fast_math(fast)
+        .max_vector_bits(bits)
         .formula(&source, &["x", "y", "z"]);
     compiled
         .map_err(|error| eprintln!("{error}"))
@@ -73,6 +87,6 @@ pub unsafe extern "C" fn exprc_columns(formula: &Formula, rows: &Rows, parallel:
     // SAFETY: as the caller promised.
     let ([x, y, z], out) = unsafe { rows.slices() };
     let columns = Columns::new().column("x", x).column("y", y).column("z", z);
-    let failed = columns.parallel(parallel).evaluate(formula, out);
-    failed.is_ok_and(|failed| failed.is_empty())
+    let columns = columns.parallel(parallel);
+    (0..rows.passes).all(|_| (columns.evaluate(formula, out)).is_ok_and(|it| it.is_empty()))
 }

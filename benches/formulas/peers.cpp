@@ -1,5 +1,6 @@
 // The contenders for one value, behind C functions for compare.py. The loops mirror contender.rs.
 
+#include <cmath>
 #include <cstddef>
 #include <cstdio>
 #include <memory>
@@ -10,7 +11,7 @@
 struct Rows {
     const double *x, *y, *z;
     double *out;
-    size_t count;
+    size_t count, passes;
 };
 
 template <typename Call> static void each_row(const Rows *rows, Call call) {
@@ -66,6 +67,8 @@ MuParser *muparser_compile(const char *text) try {
     formula->parser.DefineVar("x", &formula->x);
     formula->parser.DefineVar("y", &formula->y);
     formula->parser.DefineVar("z", &formula->z);
+    formula->parser.DefineFun("fmod", static_cast<double (*)(double, double)>(std::fmod));
+    formula->parser.DefineFun("floor", static_cast<double (*)(double)>(std::floor));
     formula->parser.SetExpr(text);
     formula->parser.Eval();
     return formula.release();

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 TOKEN = re.compile(r"\s*((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|\w+|\*\*|[<>=!]=|&&|\|\||\S)")
 COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
 # How tightly each operator binds. Signs stand between `*` and `**`.
-BINDING = {"?": 1, "||": 2, "&&": 3, "+": 5, "-": 5, "*": 6, "/": 6, "**": 8}
+BINDING = {"?": 1, "||": 2, "&&": 3, "+": 5, "-": 5, "*": 6, "/": 6, "%": 6, "**": 8}
 BINDING.update(dict.fromkeys(COMPARISONS, 4))
 SIGN = 7
 CONSTANTS = {"pi": "3.141592653589793", "e": "2.718281828459045"}
@@ -16,10 +16,20 @@ ARCS = {f"a{it}": f"arc{it}" for it in ("sin", "cos", "tan", "tan2", "sinh", "co
 NAMES = {
     "c": {"abs": "fabs", "min": "least", "max": "greatest"},
     "exprtk": {},
+    "math": {},
+    "sympy": {"abs": "Abs", "min": "Min", "max": "Max", "ceil": "ceiling"},
     "muparser": {"log": "ln"},
     "numpy": {**ARCS, "min": "minimum", "max": "maximum"},
     "numba": {**ARCS, "min": "minimum", "max": "maximum"},
     "numexpr": {**ARCS, "min": "minimum", "max": "maximum"},
+}
+
+# The others have `fmod`. Those that round a quotient down agree with it on positive numbers.
+REMAINDERS = {
+    "exprtk": "({0} % {1})",
+    "numpy": "np.fmod({0}, {1})",
+    "numba": "np.fmod({0}, {1})",
+    "sympy": "({0} - {1} * floor({0} / {1}))",
 }
 
 C_HEADING = """#include <math.h>
@@ -100,14 +110,17 @@ def write(node: Node, peer: str) -> str:
             "numpy": "np.where({0}, {1}, {2})",
             "numexpr": "where({0}, {1}, {2})",
             "numba": "({1} if {0} else {2})",
+            "sympy": "Piecewise(({1}, {0}), ({2}, True))",
         }
         return forms.get(peer, "({0} ? {1} : {2})").format(*parts)
     if head == "**":
         return power(parts[0], parts[1], peer)
+    if head == "%":
+        return REMAINDERS.get(peer, "fmod({0}, {1})").format(*parts)
     if head in BINDING and len(parts) == 1:
         return f"({head}{parts[0]})"
     if head in BINDING:
-        if head in ("&&", "||") and peer in ("numpy", "numexpr"):
+        if head in ("&&", "||") and peer in ("numpy", "numexpr", "sympy"):
             head = head[0]
         elif head in ("&&", "||") and peer in ("numba", "exprtk"):
             head = "and" if head == "&&" else "or"
@@ -119,7 +132,7 @@ def write(node: Node, peer: str) -> str:
 def power(base: str, exponent: str, peer: str) -> str:
     """Expr multiplies out a whole power from 1 to 8, and each peer is told that it may too."""
     is_whole = re.fullmatch(r"[1-8]\.0", exponent) is not None
-    exponent = exponent[0] if is_whole else exponent
     if peer == "c":
-        return f"{'whole_power' if is_whole else 'pow'}({base}, {exponent})"
+        return f"whole_power({base}, {exponent[0]})" if is_whole else f"pow({base}, {exponent})"
+    exponent = re.sub(r"^(\(?-?\d+)\.0(\)?)$", r"\1\2", exponent)
     return f"({base} {'^' if peer in ('exprtk', 'muparser') else '**'} {exponent})"

@@ -4,7 +4,10 @@ mod agreement;
 mod api;
 mod bench;
 mod c_hosts;
+mod gradients;
 mod libraries;
+mod reductions;
+mod widths;
 
 use exprc::{Engine, Formula, Language, Source};
 

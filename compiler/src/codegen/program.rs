@@ -41,6 +41,7 @@ pub(super) struct Program<'a> {
     /// The name and address of everything that was imported.
     pub imports: Vec<(&'static str, usize)>,
     imported: FxHashMap<&'static str, FuncId>,
+    maths: FxHashMap<Libm, FuncId>,
     /// The stubs that are still to be defined, by the import that each calls.
     pub stubs: BTreeMap<FuncId, FuncId>,
     /// What keeps its private names apart from those of other modules in the same object.
@@ -151,6 +152,7 @@ impl<'a> Program<'a> {
             positions: map_lookup::positions(module),
             imports: Vec::new(),
             imported: FxHashMap::default(),
+            maths: FxHashMap::default(),
             stubs: BTreeMap::new(),
             prefix,
         })
@@ -190,23 +192,24 @@ impl<'a> Program<'a> {
 
     /// A function of the C library, or our stand-in for one.
     pub fn import_libm(&mut self, function: Libm) -> FuncId {
-        let (symbol, params) = (function.symbol(), &[F64; 2][..function.arity()]);
-        if let Some(&id) = self.imported.get(symbol) {
+        if let Some(&id) = self.maths.get(&function) {
             return id;
         }
-        let import = |this: &mut Self| this.import(symbol, function.address(), params, &[F64]);
         // Only objects are position-independent, and they link by name, not by address.
-        let id = match function {
-            _ if !self.backend.isa().flags().is_pic() => Ok(import(self)),
-            Libm::Wide(_) => elementary::define(self, function),
-            Libm::Cbrt => {
-                let guess = import(self);
-                cube_root::define(self, guess)
+        let is_object = self.backend.isa().flags().is_pic();
+        let is_absent = is_object && matches!(function, Libm::Wide(_));
+        let id = match function.address().filter(|_| !is_absent) {
+            None => elementary::define(self, function),
+            Some(address) => {
+                let params = &[F64; 2][..function.arity()];
+                match self.import(function.symbol(), address, params, &[F64]) {
+                    guess if is_object && function == Libm::Cbrt => cube_root::define(self, guess),
+                    id => Ok(id),
+                }
             }
-            _ => Ok(import(self)),
         };
         let id = id.expect("every target has their instructions");
-        self.imported.insert(symbol, id);
+        self.maths.insert(function, id);
         id
     }
 

@@ -95,7 +95,7 @@ fn of_libm<'a, 'f>(
         Libm::Tan | Libm::Wide(Elementary::Tan) => Times(one + result * result),
         Libm::Exp | Libm::Wide(Elementary::Exp) => Times(result),
         Libm::Log | Libm::Wide(Elementary::Log) => Singular(one / x),
-        Libm::Pow | Libm::Wide(Elementary::Pow) => {
+        Libm::Pow | Libm::Wide(Elementary::Pow | Elementary::WholePow(_)) => {
             let lower = match y.number().map(|exponent| exponent - 1.0) {
                 Some(n @ 1.0..=16.0) if n.fract() == 0.0 => {
                     whole_power(x, n as u32, |it| it * it, |it| it * x)

@@ -2,21 +2,21 @@
 //! multiply-add, and all but the elementary functions give the bits of what they replace.
 
 use cranelift_entity::SecondaryMap;
-use exprc_runtime::elementary::{Real, exact_product, exact_sum, whole_power};
+use exprc_runtime::elementary::{Real, is_moderate, long_power};
 use smallvec::SmallVec;
 
 use crate::ir::Libm;
 use crate::ir::lanes::{Binary, LaneBuilder, LaneOp, LaneValue, Lanes, Term, Unary};
 
 /// The largest constant exponent that is multiplied out.
-const MAX_EXPONENT: f64 = 64.0;
+const MAX_EXPONENT: f64 = i8::MAX as f64;
 /// Between the inverse of this and itself, a power's rounding errors neither overflow nor underflow.
 const MAX_POWER: f64 = 1e77;
 /// The C libraries of Linux give such a power within 0.52 ulp, and so give the nearest double unless
 /// the exact value is within 0.02 ulp of a midpoint. Scaling the error by this leaves 0.03.
 const ROUNDING_MARGIN: f64 = 1.064;
-/// Between the inverse of this and itself, the same holds for a quotient and its divisor.
-const MAX_DIVIDED: f64 = 1e120;
+/// With a divisor below this and a dividend above its inverse, a remainder does not underflow.
+const MAX_DIVISOR: f64 = 1e120;
 
 /// What may be done.
 #[derive(Clone, Copy)]
@@ -123,46 +123,25 @@ fn rounded_power<'a>(
 ) -> Option<Term<'a>> {
     let is_small = |it: &f64| (1.0..=MAX_EXPONENT).contains(&it.abs()) && it.fract() == 0.0;
     let exponent = builder.number(y.id).filter(is_small)?;
-    let times = |(high, low): (Term<'a>, Option<Term<'a>>), factor, slope| {
-        let (product, error) = exact_product(high, factor);
-        (
-            product,
-            Some(low.map_or(error, |low| low.mul_add(slope, error))),
-        )
-    };
-    let (mut high, low) = whole_power(
-        (x, None),
-        exponent.abs() as u32,
-        |power| times(power, power.0, power.0 + power.0),
-        |power| times(power, x, x),
-    );
-    let (mut low, one) = (low.unwrap_or(x.constant(0.0)), x.constant(1.0));
-    if exponent < 0.0 {
-        let inverse = one / high;
-        low = (-inverse).mul_add(low, (-inverse).mul_add(high, one)) * inverse;
-        high = inverse;
-    }
-    let (power, error) = exact_sum(high, low);
+    let (power, error) = long_power(x, exponent as i8);
     let is_clear = error.mul_add(x.constant(ROUNDING_MARGIN), power).eq(power);
     let is_sure = is_clear & is_moderate(power, MAX_POWER);
     let called = builder.push(LaneOp::Call(Libm::Pow), &[(mask & !is_sure).id, x.id, y.id]);
     Some(Real::select(is_sure, power, builder.term(called)))
 }
 
-fn is_moderate(x: Term<'_>, limit: f64) -> Term<'_> {
-    x.constant(limit.recip()).lt(x.abs()) & x.abs().lt(x.constant(limit))
-}
-
 /// Markstein's division: the product with the inverse, corrected by its exact remainder, is the
 /// correctly rounded quotient.
 fn divide_by_constant<'a>(builder: &'a LaneBuilder, x: Term<'a>, y: Term<'a>) -> Option<Term<'a>> {
-    let is_usual = |divisor: &f64| (MAX_DIVIDED.recip()..MAX_DIVIDED).contains(divisor);
+    let is_usual = |divisor: &f64| (1.0..MAX_DIVISOR).contains(divisor);
     let inverse = x.constant(builder.number(y.id).filter(is_usual)?.recip());
     let estimate = x * inverse;
-    // The excess, rather than the shortfall, keeps the sign of a zero.
-    let excess = estimate.mul_add(y, -x);
-    // Zero and NaN are common, and come out right.
-    let is_tiny = x.abs().lt(x.constant(MAX_DIVIDED.recip())) & !x.eq(x.constant(0.0));
-    builder.recheck((is_tiny | x.constant(MAX_DIVIDED).lt(x.abs())).id);
+    // The excess, rather than the shortfall, keeps the sign of a zero. For an infinity it is NaN,
+    // which the select makes a number.
+    let (excess, largest) = (estimate.mul_add(y, -x), x.constant(f64::MAX));
+    let excess = Real::select(excess.lt(largest), excess, largest);
+    // Taking one from the bits makes a NaN of zero, which is common, and comes out right.
+    let is_tiny = (x.abs().add_bits(x.bits(u64::MAX))).lt(x.constant(MAX_DIVISOR.recip()));
+    builder.recheck(is_tiny.id);
     Some((-excess).mul_add(inverse, estimate))
 }

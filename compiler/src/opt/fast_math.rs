@@ -19,7 +19,7 @@ use crate::ir::simplify_cfg;
 use crate::ir::{Args, Const, Function, Libm, Op, Prim, Value};
 
 /// The largest exponent that is multiplied out. The error grows with it, by up to an ulp for each.
-const MAX_MULTIPLIED: f64 = 32.0;
+const MAX_MULTIPLIED: f64 = 64.0;
 
 pub(crate) fn run(function: &mut Function) {
     rewrite(function, |it, prim, a, b| it.power(prim, a, b));

@@ -203,7 +203,8 @@ macro_rules! libm {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         pub(crate) enum Libm {
             $($variant,)*
-            /// Our own stand-in for one, which has the same bits in scalar and in vector code.
+            /// Our own stand-in for one, which has the same bits in scalar and in vector code. A
+            /// whole power has its exponent as an operand too.
             Wide(Elementary),
         }
 
@@ -221,13 +222,14 @@ macro_rules! libm {
                 match self {
                     $(Self::$variant => concat!("c_", stringify!($name)),)*
                     $(Self::Wide(Elementary::$wide) => concat!("wide_", stringify!($wide_name)),)*
+                    Self::Wide(Elementary::WholePow(_)) => "wide_whole_pow",
                 }
             }
 
             pub fn symbol(self) -> &'static str {
                 match self {
                     $(Self::$variant => stringify!($name),)*
-                    $(Self::Wide(Elementary::$wide) => concat!("exprc.", stringify!($wide_name)),)*
+                    Self::Wide(_) => self.name(),
                 }
             }
 
@@ -235,14 +237,16 @@ macro_rules! libm {
             pub fn in_c(self) -> Self {
                 match self {
                     $(Self::Wide(Elementary::$wide) => Self::$wide,)*
+                    Self::Wide(Elementary::WholePow(_)) => Self::Pow,
                     _ => self,
                 }
             }
 
             /// Our stand-in for it, if there is one.
             pub fn elementary(self) -> Option<Elementary> {
-                match self.in_c() {
+                match self {
                     $(Self::$wide => Some(Elementary::$wide),)*
+                    Self::Wide(function) => Some(function),
                     _ => None,
                 }
             }
@@ -265,9 +269,10 @@ macro_rules! libm {
                 }
             }
 
-            pub fn address(self) -> *const u8 {
+            /// Where this process has it, if it does.
+            pub fn address(self) -> Option<*const u8> {
                 match self {
-                    $(Self::$variant => exprc_runtime::libm::$name as *const u8,)*
+                    $(Self::$variant => Some(exprc_runtime::libm::$name as *const u8),)*
                     Self::Wide(function) => function.address(),
                 }
             }

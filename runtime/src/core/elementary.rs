@@ -28,13 +28,18 @@ macro_rules! entry_points {
                         let [$x, $($y,)? ..] = [x, y];
                         $name($x $(, $y)?)
                     })*
+                    Self::WholePow(_) => match self.attempt(x, y) {
+                        Attempt { value, gave_up: false } if can_fuse() => value,
+                        _ => self.in_libm(x, y),
+                    },
                 }
             }
 
-            /// The address of the C function that computes that.
-            pub fn address(self) -> *const u8 {
+            /// The address of a C function that computes that, if there is one.
+            pub fn address(self) -> Option<*const u8> {
                 match self {
-                    $(Self::$variant => $name as *const u8,)*
+                    $(Self::$variant => Some($name as *const u8),)*
+                    Self::WholePow(_) => None,
                 }
             }
         }

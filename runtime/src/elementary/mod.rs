@@ -13,13 +13,15 @@
 mod exponential;
 mod real;
 mod trigonometric;
+mod whole_powers;
 
 pub use real::Real;
+pub use whole_powers::{is_moderate, long_power, whole_power};
 
 /// Adding this to a small double rounds it to a whole number, which is then in its low bits.
 const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
 
-/// One of the six functions.
+/// One of the functions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[allow(missing_docs)]
 pub enum Elementary {
@@ -29,6 +31,8 @@ pub enum Elementary {
     Cos,
     Tan,
     Pow,
+    /// The power with this exponent, which is not zero.
+    WholePow(i8),
 }
 
 /// What a definition gives.
@@ -40,16 +44,6 @@ pub struct Attempt<R: Real> {
 }
 
 impl Elementary {
-    /// All six.
-    pub const ALL: [Self; 6] = [
-        Self::Exp,
-        Self::Log,
-        Self::Sin,
-        Self::Cos,
-        Self::Tan,
-        Self::Pow,
-    ];
-
     /// Its definition. Only `pow` looks at `y`.
     #[inline(always)]
     pub fn attempt<R: Real>(self, x: R, y: R) -> Attempt<R> {
@@ -57,6 +51,7 @@ impl Elementary {
             Self::Exp => exponential::exp(x),
             Self::Log => exponential::log(x),
             Self::Pow => exponential::pow(x, y),
+            Self::WholePow(exponent) => whole_powers::attempt(x, exponent),
             Self::Sin => trigonometric::sin(x),
             Self::Cos => trigonometric::cos(x),
             Self::Tan => trigonometric::tan(x),
@@ -70,25 +65,12 @@ impl Elementary {
             Self::Exp => crate::libm::exp(x),
             Self::Log => crate::libm::log(x),
             Self::Pow => crate::libm::pow(x, y),
+            Self::WholePow(exponent) => crate::libm::pow(x, exponent.into()),
             Self::Sin => crate::libm::sin(x),
             Self::Cos => crate::libm::cos(x),
             Self::Tan => crate::libm::tan(x),
         }
     }
-}
-
-/// A whole power with an `exponent` of at least 1, by square-and-multiply from its top bit.
-pub fn whole_power<T>(
-    base: T,
-    exponent: u32,
-    mut square: impl FnMut(T) -> T,
-    mut times_base: impl FnMut(T) -> T,
-) -> T {
-    let step = |power, bit: u32| match exponent >> bit & 1 {
-        0 => square(power),
-        _ => times_base(square(power)),
-    };
-    (0..exponent.ilog2()).rev().fold(base, step)
 }
 
 /// The polynomial with these coefficients, the constant first. After that one, the even and the odd
@@ -105,14 +87,14 @@ fn polynomial<R: Real, const N: usize>(x: R, terms: [f64; N]) -> R {
 
 /// A sum and its rounding error, where `a` is zero or not the smaller.
 #[inline(always)]
-pub fn exact_sum<R: Real>(a: R, b: R) -> (R, R) {
+fn exact_sum<R: Real>(a: R, b: R) -> (R, R) {
     let sum = a + b;
     (sum, a - sum + b)
 }
 
 /// A product and its rounding error.
 #[inline(always)]
-pub fn exact_product<R: Real>(a: R, b: R) -> (R, R) {
+fn exact_product<R: Real>(a: R, b: R) -> (R, R) {
     let product = a * b;
     (product, a.mul_add(b, -product))
 }

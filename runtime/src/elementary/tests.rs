@@ -106,6 +106,12 @@ fn pow_is_within_one_ulp() {
         |rng| (any_size(rng), between(rng, -1.2, 1.2)),
     ];
     check(Elementary::Pow, &ranges);
+    for exponent in [-127, -17, 24, 65, 127] {
+        check(
+            Elementary::WholePow(exponent),
+            &[|rng| (between(rng, -9.0, 9.0), 0.0)],
+        );
+    }
 }
 
 #[test]

@@ -206,11 +206,16 @@ impl Formula {
 fn run(jobs: &[Job<'_>], first: usize, mut outputs: Vec<Outputs<'_>>) -> Vec<Vec<usize>> {
     let rows = outputs.first().map_or(0, |first| first[0].len());
     let (mut failed, mut room) = (vec![Vec::new(); jobs.len()], Vec::new());
-    for start in (0..rows).step_by(CHUNK) {
+    let is_column = |operand: &Operand<'_>| !matches!(operand, Operand::Repeated(_));
+    let chunk = match jobs {
+        [only] if only.operands.iter().all(is_column) => SHARE,
+        _ => CHUNK,
+    };
+    for start in (0..rows).step_by(chunk) {
         for ((job, outputs), failed) in jobs.iter().zip(&mut outputs).zip(&mut failed) {
             let pieces = outputs
                 .iter_mut()
-                .map(|out| &mut out[start..rows.min(start + CHUNK)]);
+                .map(|out| &mut out[start..rows.min(start + chunk)]);
             job.run(
                 first + start,
                 &mut SmallVec::<[_; 8]>::from_iter(pieces),
@@ -223,7 +228,7 @@ fn run(jobs: &[Job<'_>], first: usize, mut outputs: Vec<Outputs<'_>>) -> Vec<Vec
 }
 
 impl Job<'_> {
-    /// Does at most a chunk of rows, and adds those that fail to `failed`.
+    /// Does some rows, at most a chunk if there is a scalar, and adds those that fail to `failed`.
     pub fn run(
         &self,
         first: usize,

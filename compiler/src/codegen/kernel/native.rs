@@ -107,12 +107,18 @@ impl Rows {
                 .map(|it| it[..rows].as_mut_ptr().cast_const()),
         );
         failed.clear();
-        failed.reserve(rows);
-        // SAFETY: the code lives as long as `self`, every slice has been found long enough, and the
-        // code has written as many indexes as it says.
-        unsafe {
-            let failures = (self.entry)(table.as_ptr(), rows, failed.as_mut_ptr());
-            failed.set_len(failures);
+        let enter = |list: *mut usize| {
+            // SAFETY: the code lives as long as `self`, every slice has been found long enough, and
+            // the list is null or has room for every row.
+            unsafe { (self.entry)(table.as_ptr(), rows, list) }
+        };
+        // Most columns have no failure, and should not pay for the list.
+        if failed.capacity() < rows && enter(std::ptr::null_mut()) == 0 {
+            return;
         }
+        failed.reserve(rows);
+        let failures = enter(failed.as_mut_ptr());
+        // SAFETY: the code has written as many indexes as it says.
+        unsafe { failed.set_len(failures) };
     }
 }

@@ -28,7 +28,7 @@ pub(in crate::codegen) fn define(
 
     let in_c = program.import_libm(function.in_c());
     let signature = program.c_signature(&[F64; 2][..function.arity()], &[F64]);
-    let fused = program.declare_private(&function.symbol()["exprc.".len()..], &signature)?;
+    let fused = program.declare_private(function.symbol(), &signature)?;
     let body = program.build_function(signature.clone(), |program, builder, operands| {
         let result = one_row::write(program, builder, &lanes, operands, true);
         let [done, gave_up] = [(); 2].map(|()| builder.create_block());

@@ -1,12 +1,12 @@
 //! The operators.
 
-use exprc_runtime::elementary::whole_power;
+use exprc_runtime::elementary::{Elementary, whole_power};
 use exprc_runtime::source::Span;
 
 use super::{Lowering, Type, Typed};
 use crate::lang::math::library;
 use crate::lang::math::syntax::{ExprId, Kind};
-use crate::tree::{Node, Prim};
+use crate::tree::{Libm, Node, Prim};
 
 /// A constant whole exponent up to this is multiplied out.
 const MAX_MULTIPLIED: f64 = 16.0;
@@ -86,11 +86,13 @@ impl Lowering<'_, '_> {
     pub(super) fn power(&mut self, [base, exponent]: [Typed; 2], span: Span) -> Typed {
         let is_small = |it: &f64| it.abs() <= MAX_MULTIPLIED && it.fract() == 0.0;
         let Some(whole) = exponent.constant.filter(is_small) else {
-            let is_root = exponent.constant == Some(0.5);
+            let constant = exponent.constant;
+            let whole = constant.filter(|&it| f64::from(it as i8) == it);
             let [base, exponent] = [base, exponent].map(|it| it.convert(Type::Number));
-            return Typed::number(match is_root {
-                true => self.op("half_power", vec![base], span),
-                false => self.op("pow_of_2", vec![base, exponent], span),
+            let function = whole.map_or(Elementary::Pow, |it| Elementary::WholePow(it as i8));
+            return Typed::number(match constant {
+                Some(0.5) => self.op("half_power", vec![base], span),
+                _ => Node::prim(Prim::Libm(Libm::Wide(function)), vec![base, exponent]),
             });
         };
         let (count, constant) = (whole.abs() as u32, base.constant);
