@@ -21,7 +21,7 @@ pub struct Limits {
 
     /// Stop it after this many passes of loops and calls, at the same place each time
     #[arg(help_heading = HEADING, long, value_name = "COUNT")]
-    max_steps: Option<u64>,
+    pub max_steps: Option<u64>,
 
     /// Stop it when more calls than this are nested
     #[arg(help_heading = HEADING, long, value_name = "COUNT")]

@@ -1,14 +1,26 @@
 //! Times formulas, all on the same numbers.
 
+use std::fmt;
 use std::hint::black_box;
 
 use exprc::{Columns, Engine, Formula, Result, Source};
+use exprc_runtime::diagnostic::printable;
 
+use super::numbers::exact;
 use super::timing::{Clock, Timing};
 use super::variables::Variable;
 
 /// Calls are timed on no more rows than this, so that memory is not what is measured.
 const CALLS: usize = 50_000;
+
+/// The heading and the JSON key of each of a formula's [timings](Measured::timings).
+pub const FIGURES: [(&str, &str); 5] = [
+    ("compile", "compile"),
+    ("-O0, a call", "O0"),
+    ("one value, a call", "one_value"),
+    ("columns, a row", "columns"),
+    ("threads, a row", "threads"),
+];
 
 /// The variables and their numbers.
 pub struct Data {
@@ -27,6 +39,22 @@ pub struct Measured {
     pub results: Vec<f64>,
     pub failed: Vec<usize>,
     pub formula: Formula,
+}
+
+impl Measured {
+    /// The time of an optimised call.
+    pub fn call(&self) -> &Timing {
+        &self.timings[2]
+    }
+}
+
+impl fmt::Display for Data {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{} rows", self.rows)?;
+        self.variables
+            .iter()
+            .try_for_each(|it| write!(out, ", {it}"))
+    }
 }
 
 impl Data {
@@ -50,12 +78,22 @@ impl Data {
         self.columns.iter().map(|column| column[row]).collect()
     }
 
+    /// Names the numbers of an `input` after the words `lead`, if there are any.
+    pub fn place(&self, lead: &str, input: &[f64]) -> String {
+        let setting = |(name, &it)| format!("{} = {}", printable(name), exact(it));
+        let settings: Vec<_> = self.names().into_iter().zip(input).map(setting).collect();
+        match settings.is_empty() {
+            true => String::new(),
+            false => format!("{lead} {}", settings.join(", ")),
+        }
+    }
+
     fn first(&self, rows: usize) -> Columns<'_> {
         let named = self.variables.iter().zip(&self.columns);
         named.fold(Columns::new(), |all, (variable, column)| {
-            match variable.low == variable.high {
-                true => all.scalar(&variable.name, variable.low),
-                false => all.column(&variable.name, &column[..rows]),
+            match variable.ranges() {
+                true => all.column(&variable.name, &column[..rows]),
+                false => all.scalar(&variable.name, variable.low),
             }
         })
     }

@@ -1,11 +1,19 @@
 //! `exprc bench`
 
+mod agreement;
 mod comparison;
 mod constants;
+mod differences;
 mod formulas;
+mod gap;
 mod layout;
+mod numbers;
+mod plot;
+mod probes;
 mod progress;
+mod sampler;
 mod script;
+mod sweep;
 mod timing;
 mod variables;
 
@@ -17,7 +25,11 @@ use clap::Args;
 use exprc::{Engine, Language, Result, Source};
 use serde_json::Value as Json;
 
+use self::differences::Differences;
 use self::formulas::Data;
+use self::plot::Plotting;
+use self::probes::Probes;
+use self::sampler::Sampler;
 use self::timing::Clock;
 use self::variables::Variable;
 use crate::limits::Limits;
@@ -27,9 +39,9 @@ use crate::warnings;
 
 const EXAMPLES: &str = "\
 Examples:
-  exprc bench 'x * x + sin(x)' --var x=0.5..2
-  exprc bench 'x ** 3 - x' 'x * (x - 1) * (x + 1)' --var x=-2..2
-  exprc bench 'exp(-k * t)' --var t=0..10 --var k=0.3 --fast-math --json
+  exprc bench -l math 'x^2 + sin(x)' --var x=0.5..2
+  exprc bench -l math 'exp(x) - 1' 'expm1(x)' --var x=-1..1 --plot forms.svg
+  exprc bench -l math 'exp(-k t)' --var t=0..10 --var k=0.3 --json
   exprc bench holes.expr --set count=600
 
 Each figure is the median of several samples, with half the range of their middle half.";
@@ -58,6 +70,9 @@ pub struct Bench {
     #[command(flatten)]
     arithmetic: Arithmetic,
 
+    #[command(flatten)]
+    plotting: Plotting,
+
     /// Give the results as JSON
     #[arg(long)]
     json: bool,
@@ -85,11 +100,20 @@ pub fn with_subjects_last(mut words: Vec<OsString>) -> Vec<OsString> {
                 words.extend([word].into_iter().chain(rest.next()));
             }
             b"-l" => words.extend([word].into_iter().chain(rest.next())),
+            // Any other word that starts so is a formula, as `-log(x)` is.
+            [b'-', b'l', name @ ..] if names_language(name) => words.push(word),
             [b'-', b'-', ..] | b"-h" | [b'-', b'O', b'0'..=b'9'] => words.push(word),
             _ => subjects.push(word),
         }
     }
     [words, vec!["--".into()], subjects].concat()
+}
+
+fn names_language(word: &[u8]) -> bool {
+    let name = word.strip_prefix(b"=").unwrap_or(word);
+    Language::ALL
+        .iter()
+        .any(|it| it.name().as_bytes().eq_ignore_ascii_case(name))
 }
 
 impl Bench {
@@ -98,16 +122,32 @@ impl Bench {
             .arithmetic
             .apply(self.limits.apply(self.reading.engine()));
         let clock = Clock(Duration::from_millis(self.time.into()));
-        let (text, data) = match &self.subjects[..] {
-            [file] if names_file(file) && self.variables.is_empty() => script::measure(
-                &engine,
-                &self.reading,
-                Path::new(file),
-                clock,
-                self.limits.timeout,
-            )?,
-            _ => compare(&engine, &self, clock)?,
+        let Some(file) = self.script() else {
+            return compare(&engine, &self, clock);
         };
+        if self.plotting.is_wanted() {
+            return Err(usage(format!(
+                "`--plot` draws formulas, but {} is timed as a script; \
+                 with a `--var` it is read as a formula",
+                file.display()
+            )));
+        }
+        let timeout = self.limits.timeout;
+        let (text, data) = script::measure(&engine, &self.reading, file, clock, timeout)?;
+        self.print(text, data)
+    }
+
+    /// The file to time as a script. A program in `math` is always a formula.
+    fn script(&self) -> Option<&Path> {
+        let [subject] = &self.subjects[..] else {
+            return None;
+        };
+        let file = Path::new(subject);
+        let is_math = self.reading.lang.or(Language::of_path(file)) == Some(Language::Math);
+        (names_file(subject) && self.variables.is_empty() && !is_math).then_some(file)
+    }
+
+    fn print(&self, text: String, data: Json) -> Result<()> {
         let output = if self.json {
             format!("{data:#}\n")
         } else {
@@ -117,8 +157,8 @@ impl Bench {
     }
 }
 
-/// The results for formulas, as text and as data.
-fn compare(engine: &Engine, bench: &Bench, clock: Clock) -> Result<(String, Json)> {
+/// Times formulas, and compares their results.
+fn compare(engine: &Engine, bench: &Bench, clock: Clock) -> Result<()> {
     let (reading, subjects) = (&bench.reading, &bench.subjects);
     let inputs = reading.inputs()?;
     let source = |subject: &String| {
@@ -139,13 +179,28 @@ fn compare(engine: &Engine, bench: &Bench, clock: Clock) -> Result<(String, Json
     let compile = |source| engine.formula(source, &data.names());
     let formulas = sources.iter().map(compile).collect::<Result<Vec<_>>>()?;
     formulas.iter().for_each(|it| warnings::show(it.warnings()));
+    let plot = bench.plotting.prepare(&data.variables)?;
     let time = |(source, formula)| data.measure(engine, source, formula, clock);
     let measured = sources.iter().zip(formulas).map(time);
     let measured = measured.collect::<Result<Vec<_>>>()?;
-    Ok((
-        data.text(subjects, &measured),
-        data.json(subjects, &measured),
-    ))
+    let max_steps = bench.limits.max_steps;
+    let sampler = Sampler::new(engine, &sources, &data.names(), &measured, max_steps)?;
+    let probes = match sources.len() {
+        1 => Probes::default(),
+        _ => progress::during("probing", || Probes::new(&data.variables, &sampler)),
+    };
+    let differences = Differences::new(&data, &measured, &probes);
+    // Neither a closed pipe nor a full disk should cost the other result.
+    let printed = bench.print(
+        data.text(subjects, &measured, &differences),
+        data.json(subjects, &measured, &differences),
+    );
+    if let Some(plot) = plot {
+        let draw = || plot::draw(&plot.view, subjects, &data, &measured, &sampler);
+        let picture = progress::during("drawing", draw);
+        plot.save(&picture)?;
+    }
+    printed
 }
 
 /// Those that were given. If none were, those that the formulas read: a name that is then missing

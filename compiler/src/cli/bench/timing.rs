@@ -76,6 +76,15 @@ impl Timing {
         self.0[((self.0.len() - 1) as f64 * fraction).round() as usize]
     }
 
+    /// The median, with its fraction.
+    pub fn nanoseconds(&self) -> f64 {
+        self.quantile(0.5)
+    }
+
+    pub fn without_spread(&self) -> Self {
+        Self(vec![self.nanoseconds()])
+    }
+
     pub fn median(&self) -> Duration {
         Duration::from_nanos(self.quantile(0.5) as u64)
     }

@@ -3,6 +3,10 @@
 use std::fmt;
 use std::str::FromStr;
 
+use exprc_runtime::diagnostic::printable;
+
+use super::numbers::exact;
+
 /// A variable, and the range that its numbers are drawn from.
 #[derive(Clone)]
 pub struct Variable {
@@ -20,13 +24,38 @@ impl Variable {
         }
     }
 
+    /// Whether it is more than one number.
+    pub fn ranges(&self) -> bool {
+        self.low < self.high
+    }
+
+    pub fn contains(&self, number: f64) -> bool {
+        (self.low..=self.high).contains(&number)
+    }
+
+    /// The number that lies this `share` of the way through the range.
+    pub fn at(&self, share: f64) -> f64 {
+        (self.low * (1.0 - share) + self.high * share).clamp(self.low, self.high)
+    }
+
+    /// Where it is held while another variable moves. Zero would wipe out every product.
+    pub fn middle(&self) -> f64 {
+        match self.at(0.5) {
+            0.0 => self.at(0.75),
+            middle => middle,
+        }
+    }
+
     /// Numbers that are the same on every run, and differ with the `seed`.
     pub fn column(&self, rows: usize, seed: u64) -> Vec<f64> {
         let mut random = fastrand::Rng::with_seed(seed);
-        let between = |share: f64| self.low * (1.0 - share) + self.high * share;
-        let draw = |_| between(random.f64()).clamp(self.low, self.high);
-        (0..rows).map(draw).collect()
+        (0..rows).map(|_| self.at(random.f64())).collect()
     }
+}
+
+/// A name as the command line gives it, without its sigil.
+pub fn bare_name(name: &str) -> &str {
+    name.trim().trim_start_matches('$')
 }
 
 impl FromStr for Variable {
@@ -44,18 +73,20 @@ impl FromStr for Variable {
         let (low, high) = range.split_once("..").unwrap_or((range, range));
         let (low, high) = (number(low)?, number(high)?);
         if low > high {
+            let (low, high) = (exact(low), exact(high));
             return Err(format!("the range runs backwards; write {high}..{low}"));
         }
-        let name = name.trim().trim_start_matches('$').to_owned();
+        let name = bare_name(name).to_owned();
         Ok(Self { name, low, high })
     }
 }
 
 impl fmt::Display for Variable {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.low == self.high {
-            true => write!(out, "{} = {}", self.name, self.low),
-            false => write!(out, "{} in {}..{}", self.name, self.low, self.high),
+        let (name, low) = (printable(&self.name), exact(self.low));
+        match self.ranges() {
+            true => write!(out, "{name} in {low}..{}", exact(self.high)),
+            false => write!(out, "{name} = {low}"),
         }
     }
 }
