@@ -9,7 +9,7 @@ use super::numbers::{self, brief, count, exact, share};
 
 impl Differences {
     pub fn text(&self, data: &Data) -> String {
-        let Some(absolute) = self.absolute() else {
+        let Some((absolute, widest)) = self.absolute() else {
             return String::new();
         };
         let mut text = String::from("\n");
@@ -26,14 +26,15 @@ impl Differences {
             }
         }
         text += &format!(
-            "largest difference between results: {} (absolute, in the rows)\n\n{}",
+            "largest difference between results: {} in the rows{}\n\n{}",
             brief(absolute),
+            widest.map_or(String::new(), |case| data.place(", as at", &case.input)),
             self.table(),
         );
         text.extend(self.pairs.iter().filter_map(|pair| pair.mismatch(data)));
         if self.skipped_probes > 0 {
             let skipped = self.skipped_probes;
-            text += &format!("{skipped} probes were skipped, since they took too long\n");
+            text += &format!("probes skipped for taking too long: {skipped}\n");
         }
         text
     }
@@ -74,7 +75,7 @@ impl Differences {
             worst["formulas"] = json!(pair.formulas);
             worst
         });
-        all["largest_difference"] = json!(self.absolute());
+        all["largest_difference"] = json!(self.absolute().map(|(difference, _)| difference));
         all["largest_relative_difference"] = json!(tallies().map(Tally::relative).reduce(f64::max));
         all["largest_ulps"] = json!(tallies().map(|tally| tally.ulps).max());
         all["worst"] = json!(worst);

@@ -1,7 +1,7 @@
 //! Finds where each pair of formulas differs most.
 
 use super::formulas::{Data, Measured};
-use super::gap::Gap;
+use super::gap::{Gap, extremity, greatest};
 use super::probes::Probes;
 
 /// An input, and the results of a pair of formulas there.
@@ -16,6 +16,8 @@ pub struct Tally {
     pub compared: usize,
     pub differing: usize,
     pub absolute: f64,
+    /// Where the absolute difference is largest.
+    widest: Option<Case>,
     pub ulps: u64,
     /// The largest relative difference.
     pub worst: Option<(Gap, Case)>,
@@ -48,19 +50,19 @@ impl Tally {
             match Gap::between(results[0], results[1]) {
                 Some(Gap { ulps: 0, .. }) => continue,
                 Some(gap) => {
-                    tally.absolute = tally.absolute.max(gap.absolute);
                     tally.ulps = tally.ulps.max(gap.ulps);
-                    if tally
-                        .worst
-                        .as_ref()
-                        .is_none_or(|(worst, _)| gap.exceeds(worst))
-                    {
-                        tally.worst = Some((gap, case()));
+                    if gap.absolute > tally.absolute {
+                        (tally.absolute, tally.widest) = (gap.absolute, Some(case()));
+                    }
+                    if gap.relative >= tally.relative() {
+                        let both = tally.worst.take().into_iter().chain([(gap, case())]);
+                        tally.worst = greatest(both, |(gap, case)| gap.severity(&case.input));
                     }
                 }
                 None => {
                     tally.mismatches += 1;
-                    tally.mismatch.get_or_insert_with(case);
+                    let both = tally.mismatch.take().into_iter().chain([case()]);
+                    tally.mismatch = greatest(both, |case| -extremity(&case.input));
                 }
             }
             tally.differing += 1;
@@ -104,15 +106,16 @@ impl Differences {
             let (gap, case) = tally.worst.as_ref()?;
             Some((pair, gap, case))
         });
-        each.reduce(|worst, it| if it.1.exceeds(worst.1) { it } else { worst })
+        greatest(each, |(_, gap, case)| gap.severity(&case.input))
     }
 
-    /// The largest absolute difference in the rows, where a mismatch counts as infinite.
-    pub fn absolute(&self) -> Option<f64> {
-        let largest = |pair: &Pair| match pair.rows.mismatches {
-            0 => pair.rows.absolute,
-            _ => f64::INFINITY,
-        };
-        self.pairs.iter().map(largest).reduce(f64::max)
+    /// The largest absolute difference in the rows, and its place unless it is zero. A mismatch
+    /// counts as infinite.
+    pub fn absolute(&self) -> Option<(f64, Option<&Case>)> {
+        let each = self.pairs.iter().map(|pair| match &pair.rows.mismatch {
+            None => (pair.rows.absolute, pair.rows.widest.as_ref()),
+            Some(case) => (f64::INFINITY, Some(case)),
+        });
+        greatest(each, |&(difference, _)| difference)
     }
 }

@@ -33,11 +33,25 @@ impl Gap {
         })
     }
 
-    /// A form that has lost all its digits is 100% out over a whole stretch. The largest absolute
-    /// difference then tells where that begins.
-    pub fn exceeds(&self, other: &Self) -> bool {
-        (self.relative, self.absolute) > (other.relative, other.absolute)
+    /// Orders gaps by their relative size. A form that has lost all its digits is 100% out over a
+    /// whole stretch, and the most ordinary `input` then tells where that begins.
+    pub fn severity(&self, input: &[f64]) -> (f64, f64) {
+        (self.relative, -extremity(input))
     }
+}
+
+/// How many powers of two the numbers are from 1, in all. Zero is an ordinary number.
+pub fn extremity(input: &[f64]) -> f64 {
+    let numbers = input.iter().filter(|&&it| it != 0.0);
+    numbers.map(|it| it.abs().log2().abs()).sum()
+}
+
+/// The first of the items with the greatest key, which may hold doubles.
+pub fn greatest<T, K: PartialOrd>(
+    items: impl Iterator<Item = T>,
+    key: impl Fn(&T) -> K,
+) -> Option<T> {
+    items.reduce(|best, it| if key(&it) > key(&best) { it } else { best })
 }
 
 /// The place of a number among all doubles, counted from zero.

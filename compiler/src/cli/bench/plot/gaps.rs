@@ -2,7 +2,7 @@
 
 use super::scale::{Scale, WIDE};
 use super::svg::Svg;
-use crate::bench::gap::Gap;
+use crate::bench::gap::{Gap, greatest};
 use crate::bench::numbers::{exact, share};
 use crate::bench::probes::telling_numbers;
 use crate::bench::sampler::{PATIENCE, within};
@@ -59,9 +59,11 @@ pub fn draw(svg: &mut Svg, sweep: &Sweep<'_>, variable: &Variable, intervals: u3
     svg.level(mismatched, "NaN or ∞");
     svg.level(equal, "equal");
     let place = |point: &Point| {
+        // On the two lines, one formula's dots would cover another's.
+        let shift = [0.0, 4.0, -4.0][(point.formula - 1) % 3];
         let down = match point.gap {
-            None => mismatched,
-            Some(Gap { ulps: 0, .. }) => equal,
+            None => mismatched + shift,
+            Some(Gap { ulps: 0, .. }) => equal + shift,
             Some(gap) => frame.down(gap.relative.max(FLOOR)),
         };
         (frame.across(point.position), down)
@@ -99,7 +101,7 @@ fn compare(sweep: &Sweep<'_>, positions: impl Iterator<Item = f64>) -> Vec<Point
 fn worst(points: &[Point]) -> Option<(&Point, Gap)> {
     let gaps = points.iter().filter_map(|point| Some((point, point.gap?)));
     let gaps = gaps.filter(|(_, gap)| gap.ulps > 0);
-    gaps.reduce(|worst, it| if it.1.exceeds(&worst.1) { it } else { worst })
+    greatest(gaps, |(point, gap)| gap.severity(&[point.position]))
 }
 
 /// Spreads out the surroundings of zero, if that is where the formulas part.

@@ -20,7 +20,8 @@ impl Scale {
         }
     }
 
-    /// Magnitudes well below `least` share a short linear stretch, so that zero has a place.
+    /// Magnitudes well below `least` share a linear stretch as long as a decade, so that zero has
+    /// a place.
     pub fn logarithmic(low: f64, high: f64, least: f64) -> Self {
         Self {
             low,
@@ -42,15 +43,6 @@ impl Scale {
         self.least_exponent.is_some()
     }
 
-    fn decades(self, least_exponent: i32) -> f64 {
-        self.low.abs().max(self.high.abs()).log10() - f64::from(least_exponent)
-    }
-
-    /// The length of the linear stretch, in decades.
-    fn core(self, least_exponent: i32) -> f64 {
-        (self.decades(least_exponent) / 10.0).max(1.0)
-    }
-
     fn warp(self, value: f64) -> f64 {
         let Some(exponent) = self.least_exponent else {
             // The length of a range may be beyond a double, but not that of its half.
@@ -61,8 +53,8 @@ impl Scale {
             };
         };
         match value.abs().log10() - f64::from(exponent) {
-            ..0.0 => value / decimal(1, exponent) * self.core(exponent),
-            decades => (decades + self.core(exponent)).copysign(value),
+            ..0.0 => value / decimal(1, exponent),
+            decades => (decades + 1.0).copysign(value),
         }
     }
 
@@ -78,8 +70,8 @@ impl Scale {
             None => between(self.low, self.high),
             Some(exponent) => {
                 let warped = between(self.warp(self.low), self.warp(self.high));
-                match warped.abs() - self.core(exponent) {
-                    ..0.0 => warped / self.core(exponent) * decimal(1, exponent),
+                match warped.abs() - 1.0 {
+                    ..0.0 => warped * decimal(1, exponent),
                     decades => 10_f64.powf(decades + f64::from(exponent)).copysign(warped),
                 }
             }

@@ -17,7 +17,7 @@ const COLOURS: [&str; 6] = [
     "#2b8cd6", "#e07000", "#009e73", "#cc79a7", "#a89400", "#888888",
 ];
 /// Forms of one formula lie on top of each other, and must show through.
-const DASHES: [&str; 5] = ["none", "9 7", "2 6", "14 6 2 6", "5 12"];
+const DASHES: [&str; 5] = ["none", "8 10", "2 7", "14 6 2 6", "5 12"];
 
 const STYLE: &str = "\
 text { font: 13px sans-serif; fill: #1f2328 }
@@ -31,7 +31,7 @@ text { font: 13px sans-serif; fill: #1f2328 }
 .frame { fill: none; stroke: #8c959f }
 .ring { fill: none; stroke: #1f2328; stroke-width: 1.5 }
 .curve { fill: none; stroke-width: 2.2; stroke-linejoin: round }
-.dots { fill: none; stroke-width: 3; stroke-linecap: round; stroke-opacity: 0.75 }
+.dots { fill: none; stroke-width: 3; stroke-linecap: round; stroke-opacity: 0.9 }
 @media (prefers-color-scheme: dark) {
   text { fill: #e6edf3 }
   .page { fill: #0d1117 }
@@ -161,7 +161,13 @@ impl Svg {
         for tick in x.ticks(if has_long_labels { 4 } else { 10 }) {
             let across = frame.across(tick);
             self.path("grid", &format!("M{across:.1} {top}V{bottom}"));
-            self.text("note middle", (across, bottom + 16.0), &label(tick));
+            let would_overhang = has_long_labels && across > RIGHT - 2.0 * MARGIN;
+            let class = if would_overhang {
+                "note end"
+            } else {
+                "note middle"
+            };
+            self.text(class, (across, bottom + 16.0), &label(tick));
         }
         for tick in y.ticks(7) {
             self.level(frame.down(tick), &label(tick));

@@ -118,7 +118,7 @@ fn scale(curves: &[Curve]) -> Option<Scale> {
             };
             let least = match low > 0.0 || high < 0.0 {
                 true => magnitudes[0] / 2.0,
-                false => quantile(&magnitudes, 0.02)?,
+                false => quantile(&magnitudes, 0.002)?,
             };
             Scale::logarithmic(beyond(low, -1.0), beyond(high, 1.0), least)
         }
