@@ -36,8 +36,8 @@ pub mod text_file;
 
 pub use crate::core::stack::{deeper, with_ample_stack};
 pub use crate::core::{
-    Bytes, List, MAX_ITEMS, Map, Native, NativeObject, Own, Record, Runtime, START_SYMBOL,
-    ShapeCode, Str, Value, View, abi, layout, libm, resident, rows, signals, support,
+    Bytes, Leftovers, List, MAX_ITEMS, Map, Native, NativeObject, Own, Record, Runtime,
+    START_SYMBOL, ShapeCode, Str, Value, View, abi, layout, libm, resident, rows, signals, support,
 };
 pub use error::{Error, Result};
 pub use kinds::Kinds;

@@ -10,18 +10,20 @@ mod alarm;
 mod memory;
 mod reading;
 mod sorting;
+mod timer;
 mod work;
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 use std::sync::Arc;
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
+use self::alarm::Alarm;
 pub use self::alarm::Interrupt;
-use self::alarm::{Alarm, Timer};
 pub(crate) use self::memory::{Charge, Counted, KeptText, Memory, OBJECT_BYTES};
+pub(crate) use self::timer::Timer;
 pub(crate) use self::work::{LONG_BYTES, SHORT_BYTES, search};
 use crate::builtin::LimitCheck;
 use crate::{Error, Result, Runtime};
@@ -80,6 +82,7 @@ pub(crate) struct Watch {
     pub steps_left: Cell<i64>,
     pub depth_left: Cell<i64>,
     pub memory: Rc<Memory>,
+    pub timer: RefCell<Timer>,
     alarm: Arc<Alarm>,
     limits: Cell<Limits>,
 }
@@ -92,6 +95,7 @@ impl Watch {
             steps_left: Cell::new(i64::MAX),
             depth_left: Cell::new(i64::MAX),
             memory: Rc::new(Memory::new(alarm.clone())),
+            timer: RefCell::default(),
             alarm,
             limits: Cell::default(),
         }
@@ -104,12 +108,16 @@ impl Watch {
         interrupt: Option<&Interrupt>,
         work: impl FnOnce() -> Result<T>,
     ) -> Result<T> {
-        let timer = limits.time.map(|time| Timer::start(&self.alarm, time));
-        let timer = timer.transpose()?;
+        if let Some(time) = limits.time {
+            self.timer.borrow_mut().start(&self.alarm, time)?;
+        }
         let listening = interrupt.map(|interrupt| interrupt.raises(&self.alarm));
         self.set(limits);
         let outcome = self.check().and_then(|()| work());
-        drop((timer, listening));
+        if limits.time.is_some() {
+            self.timer.borrow_mut().stop();
+        }
+        drop(listening);
         self.alarm.clear();
         self.set(Limits::default());
         outcome

@@ -1,5 +1,6 @@
 //! A program's standard output, buffered.
 
+use std::cell::OnceCell;
 use std::io::{self, IsTerminal, Write};
 
 use crate::signals::Unsent;
@@ -9,8 +10,9 @@ use crate::{Error, Result};
 pub struct Output {
     sink: Box<dyn Write>,
     buffer: Unsent,
-    /// Somebody is watching, so nothing may wait in the buffer.
-    immediate: bool,
+    /// Whether somebody is watching, so that nothing may wait in the buffer. The system is asked
+    /// only once something is printed.
+    immediate: OnceCell<bool>,
     /// What was last printed did not end its line.
     mid_line: bool,
 }
@@ -19,7 +21,7 @@ impl Output {
     /// The process's standard output.
     pub fn stdout() -> Self {
         Self {
-            immediate: io::stdout().is_terminal(),
+            immediate: OnceCell::new(),
             buffer: Unsent::new(true),
             ..Self::to(io::stdout())
         }
@@ -30,21 +32,21 @@ impl Output {
         Self {
             sink: Box::new(sink),
             buffer: Unsent::new(false),
-            immediate: false,
+            immediate: false.into(),
             mid_line: false,
         }
     }
 
     /// Whether it goes to a terminal.
     pub fn is_terminal(&self) -> bool {
-        self.immediate
+        *self.immediate.get_or_init(|| io::stdout().is_terminal())
     }
 
     /// Prints `text`.
     pub fn write(&mut self, text: &str) -> Result<()> {
         let bytes = text.as_bytes();
         self.mid_line = bytes.last().map_or(self.mid_line, |&last| last != b'\n');
-        if self.immediate {
+        if self.is_terminal() {
             return send(&mut *self.sink, bytes);
         }
         if self.buffer.push(bytes) {
@@ -66,7 +68,11 @@ impl Output {
     }
 
     /// Passes on what was printed. Due before a diagnostic, and before waiting for anything.
+    #[inline]
     pub fn flush(&mut self) -> Result<()> {
+        if self.buffer.is_empty() {
+            return Ok(());
+        }
         self.buffer.drain(|bytes| send(&mut *self.sink, bytes))
     }
 }

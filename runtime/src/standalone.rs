@@ -33,6 +33,7 @@ pub(crate) fn run(mut rt: Box<Runtime>, arguments: Vec<String>) -> i32 {
         _ => 0,
     };
     rt.finish()
+        .map(drop)
         .map_or_else(|error| report(&error, &Image::default()), |()| status)
 }
 

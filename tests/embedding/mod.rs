@@ -2,6 +2,7 @@
 
 mod callbacks;
 mod conversion;
+mod handles;
 mod host;
 mod panics;
 mod scripts;

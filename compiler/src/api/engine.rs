@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use exprc_runtime::diagnostic::lint::Levels;
-use exprc_runtime::host::{Function, Host, Visit};
+use exprc_runtime::host::{Closures, Function, Host, Visit};
 use exprc_runtime::limits::{Interrupt, Limits};
 use exprc_runtime::{Output, Permissions, Runtime};
 
@@ -35,6 +35,7 @@ pub struct Engine {
     pub(super) keep_names: bool,
     pub(super) threads: Threads,
     pub(super) owns_process: bool,
+    checks_heap: bool,
     pub(super) permissions: Permissions,
     pub(super) host: Host,
     pub(super) limits: Limits,
@@ -55,6 +56,7 @@ impl Engine {
             keep_names: false,
             threads: Threads::default(),
             owns_process: false,
+            checks_heap: Runtime::checking_requested(),
             permissions: Permissions::default(),
             host: Host::default(),
             limits: Limits::default(),
@@ -178,6 +180,18 @@ impl Engine {
         self.with_function(Function::keyed(name, body))
     }
 
+    /// Makes a script's functions reach the host as [`Value::Handle`] wherever they would be
+    /// [`Value::Function`], except in the value of a [`Script`](super::Script), whose run has ended.
+    /// This is for a host whose functions take any value, such as a binding to another language.
+    #[must_use]
+    pub fn function_handles(mut self, handles: bool) -> Self {
+        self.host.closures = match handles {
+            true => Closures::Handles,
+            false => Closures::Names,
+        };
+        self
+    }
+
     /// Adds a global object, such as Expr's `controller`.
     #[must_use]
     pub fn object(mut self, name: &str, object: Object) -> Self {
@@ -221,10 +235,9 @@ impl Engine {
 
     /// A fresh runtime for a program that this engine compiled for `host`.
     pub(super) fn runtime(&self, host: Arc<Host>) -> Box<Runtime> {
-        let mut rt = Runtime::new(Output::stdout(), Runtime::checking_requested());
+        let mut rt = Runtime::for_host(Output::stdout(), self.checks_heap, host);
         rt.permissions = self.permissions;
         rt.interrupt.clone_from(&self.interrupt);
-        rt.host = host;
         rt
     }
 }

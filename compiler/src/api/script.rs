@@ -1,5 +1,6 @@
 //! Programs compiled into this process.
 
+use std::cell::Cell;
 use std::fmt;
 use std::io::Write;
 use std::path::Path;
@@ -8,13 +9,18 @@ use std::sync::Arc;
 use exprc_runtime::arguments::{self, Launcher};
 use exprc_runtime::atomic_file::AtomicFile;
 use exprc_runtime::host::{self, Host};
-use exprc_runtime::{Output, Runtime};
+use exprc_runtime::{Leftovers, Output, Runtime};
 
 use super::driver::Compilation;
 use super::error::contain;
 use super::{Diagnostic, Engine, Error, ErrorKind, Inputs, Result, Source, Value};
 use crate::codegen::jit;
 use crate::passes::Pass;
+
+thread_local! {
+    /// What this thread's last run has left, which makes the next one start sooner.
+    static LEFTOVERS: Cell<Leftovers> = Cell::default();
+}
 
 /// A whole program as machine code, which is freed when it is dropped.
 ///
@@ -147,13 +153,18 @@ impl Run<'_> {
     }
 
     fn then<T>(mut self, take: Take<T>) -> Result<T> {
-        let outcome = execute(&self.script.code, &mut self.rt, &self.inputs, take);
-        audit(self.rt).and(outcome)
+        let leftovers = LEFTOVERS.try_with(Cell::take);
+        self.rt.inherit(leftovers.unwrap_or_default());
+        let outcome = execute(&self.script.code, &mut self.rt, &self.inputs.settings, take);
+        let leftovers = audit(self.rt)?;
+        // They are dropped instead if the thread is ending.
+        let _ = LEFTOVERS.try_with(|kept| kept.set(leftovers));
+        outcome
     }
 }
 
 /// Ends a runtime, with the verdict of the arena's checking mode.
-pub(super) fn audit(rt: Box<Runtime>) -> Result<()> {
+pub(super) fn audit(rt: Box<Runtime>) -> Result<Leftovers> {
     rt.finish()
         .map_err(|fault| Error::unplaced(ErrorKind::Internal, &fault))
 }
@@ -165,16 +176,24 @@ pub(super) type Take<T> = fn(&Runtime, &exprc_runtime::Value) -> exprc_runtime::
 pub(super) fn execute<T>(
     code: &jit::Code,
     rt: &mut Runtime,
-    inputs: &Inputs,
+    settings: &[(String, serde_json::Value)],
     take: Take<T>,
 ) -> Result<T> {
-    let checked = exprc_runtime::input::check(&code.image().inputs, &inputs.settings);
-    checked.map_err(|error| Error::unplaced(ErrorKind::Usage, &error))?;
-    let outcome = code.run(rt, &inputs.settings);
+    if !settings.is_empty() {
+        let checked = exprc_runtime::input::check(&code.image().inputs, settings);
+        checked.map_err(|error| Error::unplaced(ErrorKind::Usage, &error))?;
+    }
+    let outcome = code.run(rt, settings);
     let outcome = outcome.and_then(|value| take(rt, &value));
+    conclude(rt, outcome)
+}
+
+/// Passes on all that a run has printed, and words its error.
+#[inline]
+pub(super) fn conclude<T>(rt: &Runtime, outcome: exprc_runtime::Result<T>) -> Result<T> {
     let flushed = rt.output().flush();
     let outcome = outcome.and_then(|result| flushed.map(|()| result));
-    outcome.map_err(|error| Error::raised(&error, code.image()))
+    outcome.map_err(|error| Error::raised(&error, rt.image()))
 }
 
 impl fmt::Debug for Script {

@@ -93,8 +93,9 @@ impl Drop for Mapped {
 
 /// A compiled program.
 pub(crate) struct Code {
-    mapped: Mapped,
-    table: cranelift_module::DataId,
+    _mapped: Mapped,
+    /// The address of the table by which the runtime enters it.
+    table: usize,
     image: Arc<Image>,
 }
 
@@ -120,9 +121,10 @@ fn compile_and_name(mut module: Module, names: bool) -> Result<Code, String> {
             name: module.function_name(func),
         }))?;
     }
+    let (table, _) = mapped.module().get_finalized_data(table);
     Ok(Code {
-        mapped,
-        table,
+        _mapped: mapped,
+        table: table.expose_provenance(),
         image: Arc::new(module.image),
     })
 }
@@ -140,14 +142,16 @@ impl Code {
         settings: &[(String, serde_json::Value)],
     ) -> exprc_runtime::Result<Value> {
         self.load(rt)?;
-        input::supply(rt, settings)?;
+        if !self.image.inputs.is_empty() {
+            input::supply(rt, settings)?;
+        }
         rt.run()
     }
 
     /// The first step of [`run`](Self::run), under the same conditions.
     pub fn load(&self, rt: &mut Runtime) -> exprc_runtime::Result<()> {
-        let (table, _) = self.mapped.module().get_finalized_data(self.table);
+        let table = std::ptr::with_exposed_provenance(self.table);
         // SAFETY: the table was generated with this image, and `self` outlives every run.
-        unsafe { rt.load(self.image.clone(), table) }
+        unsafe { rt.load(&self.image, table) }
     }
 }

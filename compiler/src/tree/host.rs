@@ -3,8 +3,10 @@
 //! A front end asks here about a name that the script does not define, before it tries its own
 //! library. Without a host every answer is `None`, so programs pay nothing.
 
+use std::sync::LazyLock;
+
 use exprc_runtime::Kinds;
-use exprc_runtime::builtin::Table;
+use exprc_runtime::builtin::{Builtin, Effect, Table};
 use exprc_runtime::host::{self, BUILTINS};
 
 use super::{FuncId, Function, Node, Program, Var};
@@ -17,6 +19,20 @@ pub(crate) fn host_builtin(name: &str, arguments: Vec<Node>) -> Node {
 }
 
 impl Program {
+    /// `builtin`, or the same with a smaller effect if it runs host code which cannot call back.
+    /// What is passed to such code does not escape, and keeps its types.
+    pub fn for_this_host(&self, builtin: &'static Builtin) -> &'static Builtin {
+        static WITHOUT_CALLS: LazyLock<Vec<Builtin>> = LazyLock::new(|| {
+            let calling = BUILTINS.iter().filter(|row| row.effect == Effect::Calls);
+            calling.map(|row| row.acts()).collect()
+        });
+        if builtin.effect != Effect::Calls || self.host.may_call_back() {
+            return builtin;
+        }
+        let twin = (WITHOUT_CALLS.iter()).find(|twin| twin.symbol == builtin.symbol);
+        twin.unwrap_or(builtin)
+    }
+
     /// The host's global object `name`. The node needs a span.
     pub fn host_object(&self, name: &str) -> Option<Node> {
         let index = Node::int(self.host.find_object(name)? as i64);

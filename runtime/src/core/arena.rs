@@ -5,6 +5,7 @@
 
 use std::alloc::{self, Layout};
 use std::cell::{Cell, RefCell};
+use std::mem::ManuallyDrop;
 use std::ptr::{self, NonNull};
 use std::rc::Rc;
 
@@ -48,12 +49,24 @@ fn chunk_layout(index: usize) -> Option<Layout> {
     }
 }
 
+/// A first chunk that belongs to no arena.
+pub(super) struct SpareChunk(NonNull<u8>);
+
+impl Drop for SpareChunk {
+    fn drop(&mut self) {
+        // SAFETY: an arena's first chunk has this layout, and this is its only owner.
+        unsafe { alloc::dealloc(self.0.as_ptr(), CHUNK) };
+    }
+}
+
 /// All the memory of one run or session.
 pub(super) struct Arena {
     pub(super) free: [Cell<*mut u8>; CLASSES],
     next: Cell<*mut u8>,
     room: Cell<usize>,
     chunks: RefCell<Vec<NonNull<u8>>>,
+    /// What will be the first chunk, instead of one from the system.
+    pub(super) spare_chunk: Cell<Option<SpareChunk>>,
     /// The size of each buffer that came from the system.
     large: RefCell<HashMap<NonNull<u8>, usize>>,
     /// The Rust objects, by the block that stands for each.
@@ -79,6 +92,7 @@ impl Arena {
             next: Cell::new(ptr::null_mut()),
             room: Cell::new(0),
             chunks: RefCell::default(),
+            spare_chunk: Cell::new(None),
             large: RefCell::default(),
             natives: RefCell::default(),
             deferred: RefCell::default(),
@@ -214,6 +228,9 @@ impl Arena {
 
     fn next_chunk(&self) -> NonNull<u8> {
         let chunks = self.chunks.borrow();
+        if let Some(spare) = self.spare_chunk.take() {
+            return ManuallyDrop::new(spare).0;
+        }
         let Some(layout) = chunk_layout(chunks.len()) else {
             // SAFETY: the last chunk is the first half of a pair.
             return unsafe { chunks[chunks.len() - 1].add(CHUNK_BYTES) };
@@ -320,6 +337,18 @@ impl Arena {
             }
         }
         Ok(buffer)
+    }
+
+    /// Takes away the only chunk, for another arena.
+    ///
+    /// # Safety
+    /// No value of this arena is used or dropped afterwards.
+    pub(super) unsafe fn surrender_chunk(&self) -> Option<SpareChunk> {
+        let mut chunks = self.chunks.borrow_mut();
+        match chunks.len() {
+            1 if self.live.is_none() => chunks.pop().map(SpareChunk),
+            _ => self.spare_chunk.take(),
+        }
     }
 
     /// Drops the Rust objects that cycles kept alive, which closes their files. They may hold

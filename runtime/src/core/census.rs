@@ -8,16 +8,16 @@ use crate::Kinds;
 
 /// The result of [`Runtime::census`].
 pub struct Census {
-    /// The shapes of the records and closures that the globals lead to.
+    /// The shapes of the records and closures that the globals and the host's handles lead to.
     pub shapes: HashSet<u32>,
     /// How many values were looked at.
     pub work: usize,
 }
 
 impl Runtime {
-    /// Walks all that the globals hold. It cannot see into Rust objects.
+    /// Walks all that the globals and the host's handles hold. It cannot see into Rust objects.
     pub fn census(&self) -> Census {
-        let globals: Vec<_> = self.globals().collect();
+        let globals: Vec<_> = self.globals().chain(self.handles.live()).collect();
         let mut census = Census {
             shapes: HashSet::default(),
             work: globals.len(),

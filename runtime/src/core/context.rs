@@ -4,20 +4,20 @@ use std::any::{Any, TypeId};
 use std::cell::{Cell, RefCell, RefMut};
 use std::ptr;
 use std::rc::Rc;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock, Weak};
 
 use foldhash::HashMap;
 
 use super::abi::Outcome;
-use super::arena::Arena;
+use super::arena::{Arena, SpareChunk};
 use super::layout::{BLOCK_TAG, PAYLOAD_MASK};
 use super::stack::{self, Stack};
 use super::string::ShortStrings;
 use super::{List, Native, Own, Record, Str, Value};
-use crate::host::Host;
+use crate::host::{Handles, Host};
 use crate::image::Image;
-use crate::limits::{Interrupt, Limits, Watch};
-use crate::{Error, Output, Permissions, Result};
+use crate::limits::{Interrupt, Limits, Timer, Watch};
+use crate::{Error, Kinds, Output, Permissions, Result};
 
 /// The stack that scripts run on. Pages are touched only as they are needed.
 const STACK_BYTES: usize = 256 << 20;
@@ -54,6 +54,13 @@ struct CodeTable {
     main: *const u8,
 }
 
+/// What is slow to make, and so passes from a runtime that has ended to a new one.
+#[derive(Default)]
+pub struct Leftovers {
+    chunk: Option<SpareChunk>,
+    timer: Timer,
+}
+
 /// Everything that a running program has. Generated code passes its address to every function.
 #[repr(C)]
 pub struct Runtime {
@@ -69,6 +76,8 @@ pub struct Runtime {
     kept_stack: Cell<Option<Stack>>,
     globals: Vec<Cell<Value>>,
     strings: Vec<Own<Str>>,
+    /// The string constants of programs that were loaded before, and may be again.
+    earlier_strings: Vec<(Weak<Image>, Vec<Own<Str>>)>,
     ascii: Vec<Own<Str>>,
     types: Vec<Own<Native>>,
     image: Arc<Image>,
@@ -85,8 +94,8 @@ pub struct Runtime {
     pub interrupt: Option<Interrupt>,
     /// What the embedding application has registered.
     pub host: Arc<Host>,
-    /// Whether the globals outlast each run, for the host to call functions by their names.
-    pub is_session: bool,
+    /// The closures that it keeps.
+    pub handles: Handles,
     /// Set when a built-in has run that [may keep](crate::builtin::Builtin::may_keep) a value.
     pub may_have_kept_values: Cell<bool>,
     /// It is dropped after everything that releases a value.
@@ -97,6 +106,12 @@ pub struct Runtime {
 impl Runtime {
     /// A runtime with no program. `checking` turns on the arena's checking mode.
     pub fn new(output: Output, checking: bool) -> Box<Self> {
+        Self::for_host(output, checking, Arc::default())
+    }
+
+    /// The same, with the functions and objects of a host.
+    pub fn for_host(output: Output, checking: bool, host: Arc<Host>) -> Box<Self> {
+        static NO_PROGRAM: LazyLock<Arc<Image>> = LazyLock::new(Arc::default);
         Box::new(Self {
             stack_limit: Cell::new(0),
             stub_results: Cell::default(),
@@ -110,9 +125,10 @@ impl Runtime {
             kept_stack: Cell::new(None),
             globals: Vec::new(),
             strings: Vec::new(),
+            earlier_strings: Vec::new(),
             ascii: Vec::new(),
             types: Vec::new(),
-            image: Arc::default(),
+            image: NO_PROGRAM.clone(),
             error: Cell::new(None),
             output: RefCell::new(output),
             states: RefCell::default(),
@@ -120,8 +136,8 @@ impl Runtime {
             script_file: None,
             permissions: Permissions::default(),
             interrupt: None,
-            host: Arc::default(),
-            is_session: false,
+            host,
+            handles: Handles::default(),
             may_have_kept_values: Cell::new(false),
             short_strings: ShortStrings::new(),
             arena: Arena::new(checking),
@@ -140,9 +156,20 @@ impl Runtime {
     /// `code` is the table that the compiler generated with `image`, and stays mapped until the
     /// next `load` or the last call into it. Values that the runtime already holds have the types
     /// and shapes that the program was compiled for.
-    pub unsafe fn load(&mut self, image: Arc<Image>, code: *const u8) -> Result<()> {
-        let strings = image.strings.iter().map(|text| self.string(text));
-        self.strings = strings.collect::<Result<_>>()?;
+    pub unsafe fn load(&mut self, image: &Arc<Image>, code: *const u8) -> Result<()> {
+        if !Arc::ptr_eq(&self.image, image) {
+            self.change_image(image)?;
+        }
+        self.globals_start = self.globals.as_ptr();
+        self.strings_start = self.strings.as_ptr();
+        self.ascii_start = self.ascii.as_ptr();
+        self.types_start = self.types.as_ptr();
+        self.code = code.cast();
+        self.shape_code = self.code.wrapping_add(1).cast();
+        Ok(())
+    }
+
+    fn change_image(&mut self, image: &Arc<Image>) -> Result<()> {
         if image.uses_ascii && self.ascii.is_empty() {
             let text = |code: u8| self.char_string(code.into());
             self.ascii = (0..128).map(text).collect::<Result<_>>()?;
@@ -153,14 +180,30 @@ impl Runtime {
         for global in image.globals.iter().skip(self.globals.len()) {
             self.add_global(global.starts_nil);
         }
-        self.globals_start = self.globals.as_ptr();
-        self.strings_start = self.strings.as_ptr();
-        self.ascii_start = self.ascii.as_ptr();
-        self.types_start = self.types.as_ptr();
-        self.code = code.cast();
-        self.shape_code = self.code.wrapping_add(1).cast();
-        self.image = image;
+        // A host may call several functions in turn, each of which is a program.
+        let is_its = |(known, _): &(Weak<Image>, _)| known.as_ptr() == Arc::as_ptr(image);
+        let strings = match self.earlier_strings.iter().position(is_its) {
+            Some(position) => self.earlier_strings.swap_remove(position).1,
+            None => {
+                let strings = image.strings.iter().map(|text| self.string(text));
+                strings.collect::<Result<_>>()?
+            }
+        };
+        let strings = std::mem::replace(&mut self.strings, strings);
+        let earlier = std::mem::replace(&mut self.image, image.clone());
+        if !strings.is_empty() {
+            (self.earlier_strings).push((Arc::downgrade(&earlier), strings));
+        }
+        drop(earlier);
+        (self.earlier_strings).retain(|(image, _)| image.strong_count() > 0);
         Ok(())
+    }
+
+    /// Whether the program of `image` is the current one, and no global was assigned from outside
+    /// since it was loaded.
+    #[inline]
+    pub fn has_loaded(&self, image: &Image) -> bool {
+        !self.code.is_null() && ptr::eq(&*self.image, image)
     }
 
     /// The current program's description.
@@ -178,6 +221,12 @@ impl Runtime {
     /// The values of all the global variables.
     pub fn globals(&self) -> impl ExactSizeIterator<Item = Value> {
         (0..self.globals.len()).map(|index| self.global(index))
+    }
+
+    /// The kinds of those values.
+    pub fn global_kinds(&self) -> impl ExactSizeIterator<Item = Kinds> {
+        // SAFETY: nothing can assign the cell while its value's kind is read.
+        (self.globals.iter()).map(|global| unsafe { (*global.as_ptr()).kind() })
     }
 
     /// Adds a global variable. Nothing can run until the next [`load`](Self::load).
@@ -200,17 +249,40 @@ impl Runtime {
 
     /// Runs the current program, on a stack of its own, and gives its value.
     pub fn run(&self) -> Result<Value> {
-        let most = self.image.limits.memory.unwrap_or(usize::MAX);
-        let mut stack = Stack::new(most.clamp(NESTED_STACK_BYTES, STACK_BYTES))?;
-        self.on_stack(&mut stack, || self.start())
+        self.run_with(|| self.enter_main())
     }
 
-    /// Enters the top level, under the program's limits.
-    fn start(&self) -> Result<Value> {
-        assert!(!self.code.is_null(), "no program is loaded");
-        // SAFETY: `load`'s caller keeps the table mapped.
+    /// The same, where `enter` is what calls into the program.
+    #[inline]
+    pub(crate) fn run_with(&self, enter: impl FnOnce() -> Result<Value>) -> Result<Value> {
+        Stack::borrow(self.stack_bytes(), |stack| {
+            self.on_stack(stack, || self.start(enter))
+        })
+    }
+
+    /// As [`run`](Self::run), but the thread keeps nothing, which would keep a C library from being
+    /// unloaded.
+    pub(super) fn run_on_new_stack(&self) -> Result<Value> {
+        let mut stack = Stack::new(self.stack_bytes())?;
+        self.on_stack(&mut stack, || self.start(|| self.enter_main()))
+    }
+
+    #[inline]
+    fn stack_bytes(&self) -> usize {
+        let most = self.image.limits.memory.unwrap_or(usize::MAX);
+        most.clamp(NESTED_STACK_BYTES, STACK_BYTES)
+    }
+
+    fn enter_main(&self) -> Result<Value> {
+        // SAFETY: `start` has seen that there is a table, which `load`'s caller keeps mapped.
         let main = unsafe { (*self.code).main };
-        let enter = || self.enter(main, Value::NIL, self.empty_list(0)?);
+        self.enter(main, Value::NIL, self.empty_list(0)?)
+    }
+
+    /// Calls `enter` under the program's limits.
+    #[inline]
+    fn start(&self, enter: impl FnOnce() -> Result<Value>) -> Result<Value> {
+        assert!(!self.code.is_null(), "no program is loaded");
         let (limits, memory) = (self.image.limits, &self.watch().memory);
         if limits == Limits::default() {
             return enter();
@@ -231,17 +303,25 @@ impl Runtime {
     pub(super) fn run_on_kept_stack(&self) -> Result<Value> {
         let kept = self.kept_stack.take();
         let mut stack = kept.map_or_else(|| Stack::new(NESTED_STACK_BYTES), Ok)?;
-        let result = self.on_stack(&mut stack, || self.start());
+        let result = self.on_stack(&mut stack, || self.start(|| self.enter_main()));
         self.kept_stack.set(Some(stack));
         result
     }
 
     /// Calls a closure. Only a built-in with the effect `Calls` may.
+    #[inline]
     pub fn call(&self, closure: &Record, arguments: Own<List>) -> Result<Value> {
         self.reenter(self.code_of(closure).call, closure.into(), arguments)
     }
 
+    /// Whether the loaded program has code by which [`call`](Self::call) can call a closure.
+    #[inline]
+    pub(crate) fn can_call(&self, closure: &Record) -> bool {
+        !self.code_of(closure).call.is_null()
+    }
+
     /// The number of arguments that a closure takes, unless it takes any number.
+    #[inline]
     pub fn arity(&self, closure: &Record) -> Option<usize> {
         usize::try_from(self.code_of(closure).arity).ok()
     }
@@ -253,12 +333,14 @@ impl Runtime {
         (!code.is_null()).then(|| self.reenter(code, record.into(), self.empty_list(0)?))
     }
 
+    #[inline]
     fn code_of(&self, record: &Record) -> &ShapeCode {
         assert!((record.shape() as usize) < self.image.shapes.len());
         // SAFETY: the table has a row for each shape of the image.
         unsafe { &*self.shape_code.add(record.shape() as usize) }
     }
 
+    #[inline]
     fn on_stack<T>(&self, stack: &mut Stack, work: impl FnOnce() -> T) -> T {
         let limit = stack.end() + STACK_RESERVE;
         stack.run(|| {
@@ -269,6 +351,7 @@ impl Runtime {
         })
     }
 
+    #[inline]
     fn reenter(&self, code: *const u8, first: Value, arguments: Own<List>) -> Result<Value> {
         if code.is_null() {
             return Err(Error::new("internal error: this value has no code to call"));
@@ -276,7 +359,17 @@ impl Runtime {
         if stack::end().is_some_and(|end| end + STACK_RESERVE == self.stack_limit.get()) {
             return self.enter(code, first, arguments);
         }
-        // The built-in has moved to another stack (see `deeper`), where our limit means nothing.
+        self.enter_on_new_stack(code, first, arguments)
+    }
+
+    /// The built-in has moved to another stack (see `deeper`), where our limit means nothing.
+    #[cold]
+    fn enter_on_new_stack(
+        &self,
+        code: *const u8,
+        first: Value,
+        arguments: Own<List>,
+    ) -> Result<Value> {
         if self.nested_stacks.get() == MAX_NESTED_STACKS {
             return Err(Error::stack_full());
         }
@@ -287,6 +380,7 @@ impl Runtime {
         result
     }
 
+    #[inline]
     fn enter(&self, code: *const u8, first: Value, arguments: Own<List>) -> Result<Value> {
         if stack::pointer() < self.stack_limit.get() {
             return Err(Error::stack_full());
@@ -340,26 +434,49 @@ impl Runtime {
         self.arena.used()
     }
 
-    /// Ends the run. In the checking mode it also tells if a block leaked or was released twice.
-    pub fn finish(mut self: Box<Self>) -> Result<()> {
-        if self.arena.live.is_none() {
-            return Ok(());
+    /// Uses what an earlier runtime has left. This one must be new.
+    pub fn inherit(&mut self, leftovers: Leftovers) {
+        if self.arena.live.is_none() && self.memory_used() == 0 {
+            self.arena.spare_chunk.set(leftovers.chunk);
         }
+        self.watch().timer.replace(leftovers.timer);
+    }
+
+    /// Ends the run. In the checking mode it also tells if a block leaked or was released twice.
+    pub fn finish(mut self: Box<Self>) -> Result<Leftovers> {
         drop(self.states.take());
-        self.globals.clear();
+        self.handles.clear();
+        if self.arena.live.is_some() {
+            self.globals.clear();
+            self.short_strings.clear();
+        }
         self.strings.clear();
+        self.earlier_strings.clear();
         self.ascii.clear();
-        self.short_strings.clear();
         self.types.clear();
-        self.arena.audit()
+        if self.arena.live.is_some() {
+            self.arena.audit()?;
+        }
+        self.abandon_values();
+        Ok(Leftovers {
+            // SAFETY: every field that held a value is empty now, or never looks at it again.
+            chunk: unsafe { self.arena.surrender_chunk() },
+            timer: self.watch().timer.take(),
+        })
+    }
+
+    /// Drops all that must be dropped while the arena is there.
+    fn abandon_values(&mut self) {
+        drop(self.states.take());
+        self.handles.clear();
+        self.arena.drop_natives();
+        // The arena frees its blocks at once, which is faster than releasing them one by one.
+        self.globals.drain(..).for_each(std::mem::forget);
     }
 }
 
 impl Drop for Runtime {
     fn drop(&mut self) {
-        drop(self.states.take());
-        self.arena.drop_natives();
-        // The arena frees its blocks at once, which is faster than releasing them one by one.
-        self.globals.drain(..).for_each(std::mem::forget);
+        self.abandon_values();
     }
 }

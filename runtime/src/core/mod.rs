@@ -33,10 +33,11 @@ pub mod support;
 mod valgrind;
 mod value;
 mod vector;
+mod waiting;
 
 pub use block::Own;
 pub use bytes::Bytes;
-pub use context::{Runtime, ShapeCode};
+pub use context::{Leftovers, Runtime, ShapeCode};
 pub use list::List;
 pub use map::Map;
 pub(crate) use native::Type;

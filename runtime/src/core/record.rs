@@ -20,6 +20,11 @@ unsafe impl Block for Record {
 }
 
 impl Record {
+    /// Whether it has no fields.
+    pub(crate) fn is_empty(&self) -> bool {
+        self.slots().is_empty()
+    }
+
     /// The number of the record's [`Shape`].
     #[inline]
     pub fn shape(&self) -> u32 {

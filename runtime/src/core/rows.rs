@@ -73,9 +73,9 @@ impl Spares {
         };
         let first = (!needs_own_stack).then(|| attempt(Runtime::run_on_kept_stack));
         let outcome = match first {
-            Some(Err(error)) if error.is_stack_full() => attempt(Runtime::run),
+            Some(Err(error)) if error.is_stack_full() => attempt(Runtime::run_on_new_stack),
             Some(outcome) => outcome,
-            None => attempt(Runtime::run),
+            None => attempt(Runtime::run_on_new_stack),
         };
         let outcome = outcome.and_then(|value| take(&rt, &value));
         let flushed = rt.output().flush();
@@ -165,7 +165,7 @@ unsafe extern "C" fn rows(
         let mut rt = Runtime::new(Output::stdout(), false);
         rt.permissions = image.permissions;
         // SAFETY: the table is part of the library, and the runtime holds no values yet.
-        unsafe { rt.load(Arc::new(image), function.code) }?;
+        unsafe { rt.load(&Arc::new(image), function.code) }?;
         Ok(rt)
     };
     let mut failures = 0;

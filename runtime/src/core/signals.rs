@@ -139,6 +139,11 @@ impl Unsent {
         }
     }
 
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.bytes.is_empty()
+    }
+
     /// Adds `more` if there is room for all of it, and tells whether there was.
     #[inline]
     pub fn push(&mut self, more: &[u8]) -> bool {

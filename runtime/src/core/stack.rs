@@ -17,6 +17,8 @@ pub(crate) const SEGMENT: usize = 8 << 20;
 const LEAST: usize = 2 << 20;
 /// The inaccessible bytes below a stack. This is a whole number of pages on every system.
 const GUARD: usize = 64 << 10;
+/// A stack that has been used this deep is not kept, so that its pages go back to the system.
+const DEEP: usize = 1 << 20;
 
 /// The addresses of a stack.
 #[derive(Clone, Copy, Default)]
@@ -28,6 +30,8 @@ struct Bounds {
 thread_local! {
     /// The stack that this thread was last put on.
     static CURRENT: Cell<Bounds> = Cell::new(of_thread().unwrap_or_default());
+    /// The stack of this thread's last run, and the size that was asked for.
+    static SPARE: Cell<Option<(Stack, usize)>> = const { Cell::new(None) };
 }
 
 /// A mapped stack, whose pages are touched only as they are needed.
@@ -44,6 +48,33 @@ impl Stack {
         let mut sizes = halves.take_while(|&size| size >= LEAST);
         let stack = sizes.find_map(|size| Self::map(size.next_multiple_of(GUARD)));
         stack.ok_or_else(|| Error::new("out of memory: there is no room for a stack"))
+    }
+
+    /// Lends `work` a stack like those of [`new`](Self::new), which the thread keeps for the next
+    /// time: mapping one takes hundreds of times as long as a short run.
+    #[inline]
+    pub fn borrow<T>(wanted: usize, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let mut stack = match SPARE.try_with(Cell::take) {
+            Ok(Some((stack, size))) if size == wanted => stack,
+            _ => Self::new(wanted)?,
+        };
+        let result = work(&mut stack);
+        if !stack.seems_to_have_been_deep() {
+            // It is dropped instead if the thread is ending.
+            let _ = SPARE.try_with(|spare| spare.set(Some((stack, wanted))));
+        }
+        result
+    }
+
+    /// Whether anything was written at the depth [`DEEP`]. A large frame may have spanned the place.
+    #[inline]
+    fn seems_to_have_been_deep(&self) -> bool {
+        // SAFETY: the stack is larger than this, not in use, and began as zeros.
+        let words: [u64; 16] = unsafe {
+            let mark = self.mapping.byte_add(GUARD + self.size - DEEP);
+            mark.cast::<[u64; 16]>().read()
+        };
+        words.into_iter().fold(0, |all, word| all | word) != 0
     }
 
     fn map(size: usize) -> Option<Self> {
@@ -72,6 +103,7 @@ impl Stack {
     }
 
     /// Does `work` on this stack.
+    #[inline]
     pub fn run<T>(&mut self, work: impl FnOnce() -> T) -> T {
         let (mut work, mut result) = (Some(work), None);
         self.switch(&mut || result = work.take().map(|work| work()));

@@ -36,7 +36,7 @@ unsafe extern "C" fn start(
     let mut rt = Runtime::new(Output::stdout(), Runtime::checking_requested());
     let image = Image::from_bytes(image).ok_or_else(|| Error::new("this executable is damaged"));
     // SAFETY: the table is part of the executable, and the runtime holds no values yet.
-    match image.and_then(|image| unsafe { rt.load(Arc::new(image), code) }) {
+    match image.and_then(|image| unsafe { rt.load(&Arc::new(image), code) }) {
         Ok(()) => standalone::run(rt, arguments),
         Err(error) => standalone::report(&error, &Image::default()),
     }

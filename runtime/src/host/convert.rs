@@ -21,8 +21,32 @@ fn too_deep() -> Error {
     ))
 }
 
-/// A copy of `value` for the host.
+/// How a script's functions reach the host.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Closures {
+    /// As [`Data::Function`].
+    #[default]
+    Names,
+    /// As [`Data::Handle`].
+    Handles,
+}
+
+/// A copy of `value` for the host, with functions by their names.
 pub fn export(rt: &Runtime, value: &Value) -> Result<Data> {
+    export_with(rt, value, Closures::Names)
+}
+
+/// A copy of `value` for the host.
+#[inline]
+pub fn export_with(rt: &Runtime, value: &Value, closures: Closures) -> Result<Data> {
+    match value.view() {
+        View::Float(number) => Ok(Data::Float(number)),
+        View::Int(number) => Ok(Data::Int(number)),
+        _ => export_within_bounds(rt, value, closures),
+    }
+}
+
+fn export_within_bounds(rt: &Runtime, value: &Value, closures: Closures) -> Result<Data> {
     let items_left = rt.memory_used() / size_of::<Value>() + MAX_REPEATED_ITEMS;
     // A session's variables are read outside any run, so this asks the program for its limit.
     let limit = rt.image().limits.memory.unwrap_or(usize::MAX);
@@ -30,6 +54,7 @@ pub fn export(rt: &Runtime, value: &Value) -> Result<Data> {
     let bytes_left = limit.saturating_add(unshared);
     Export {
         rt,
+        closures,
         items_left,
         bytes_left,
     }
@@ -38,6 +63,7 @@ pub fn export(rt: &Runtime, value: &Value) -> Result<Data> {
 
 struct Export<'a> {
     rt: &'a Runtime,
+    closures: Closures,
     items_left: usize,
     /// What the limit on memory leaves for the copy.
     bytes_left: usize,
@@ -55,7 +81,7 @@ impl Export<'_> {
         if depth > MAX_DEPTH {
             return Err(too_deep());
         }
-        let rt = self.rt;
+        let (rt, closures) = (self.rt, self.closures);
         let mut copy = |part: Value| deeper(|| self.copy(&part, depth + 1));
         Ok(match value.view() {
             View::Unset | View::Nil => Data::Nil,
@@ -81,7 +107,10 @@ impl Export<'_> {
                 }
                 Data::Map(entries)
             }
-            View::Function(closure) => Data::Function(names::of_function(rt, closure)),
+            View::Function(closure) => match closures {
+                Closures::Names => Data::Function(names::of_function(rt, closure)),
+                Closures::Handles => Data::Handle(rt.handles.hold(rt, closure)),
+            },
             View::Bytes(_) => Data::Opaque("bytes".to_owned()),
             View::Native(_) if Null::of(value).is_some() => Data::Nil,
             View::Native(native) => match object::object_of(value) {
@@ -93,8 +122,13 @@ impl Export<'_> {
 }
 
 /// The nearest value to `data` that the script's language has.
+#[inline]
 pub fn import(rt: &Runtime, data: &Data) -> Result<Value> {
-    import_at(rt, data, 0)
+    match *data {
+        Data::Float(number) if number.is_finite() => Ok(number.into()),
+        Data::Int(number) if rt.host.dialect.integers => Ok(rt.int(number)),
+        _ => import_at(rt, data, 0),
+    }
 }
 
 fn import_at(rt: &Runtime, data: &Data, depth: usize) -> Result<Value> {
@@ -151,6 +185,7 @@ fn import_at(rt: &Runtime, data: &Data, depth: usize) -> Result<Value> {
             map.into()
         }
         Data::Object(ref object) if !json_only => object::hold(rt, object),
+        Data::Handle(ref handle) => rt.handles.closure(handle)?,
         _ => {
             let what = data.describe();
             return Err(Error::new(format!(

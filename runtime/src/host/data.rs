@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use serde::ser::{Error, Serialize, Serializer};
 
-use super::Object;
+use super::{Handle, Object};
 
 /// A copy of a script's value, or a value to be given to a script.
 ///
@@ -39,6 +39,9 @@ pub enum Value {
     /// A script's function, by its name, which is empty if it has none. A session puts the name in
     /// angle brackets unless calling it runs this very function. It cannot be given back.
     Function(String),
+    /// A script's function that the host can call, by way of `Function::of`, and give back. It
+    /// takes the place of [`Function`](Self::Function) only where the host has asked for handles.
+    Handle(Handle),
     /// An object of the language's library, by the name of its type. It cannot be given back.
     Opaque(String),
 }
@@ -56,6 +59,7 @@ impl Value {
     }
 
     /// The value as an integer, if it is a whole number in range.
+    #[inline]
     pub fn as_i64(&self) -> Option<i64> {
         const LIMIT: f64 = i64::MAX as f64;
         match *self {
@@ -85,7 +89,8 @@ impl Value {
     }
 
     /// What a message calls this value.
-    pub(super) fn describe(&self) -> String {
+    #[doc(hidden)]
+    pub fn describe(&self) -> String {
         match self {
             Self::Nil => "the missing value".into(),
             Self::Bool(truth) => truth.to_string(),
@@ -98,7 +103,7 @@ impl Value {
             Self::List(_) => "a list".into(),
             Self::Map(_) => "a map".into(),
             Self::Object(object) => format!("a `{}` object", object.type_name()),
-            Self::Function(_) => "a function".into(),
+            Self::Function(_) | Self::Handle(_) => "a function".into(),
             Self::Opaque(type_name) => format!("a `{type_name}` object"),
         }
     }

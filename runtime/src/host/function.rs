@@ -1,5 +1,6 @@
 //! Typed Rust closures as functions of a script.
 
+use std::mem::take;
 use std::sync::Arc;
 
 use super::types::Parameter;
@@ -7,7 +8,7 @@ use super::{Argument, Data, Reply, guard, no_host};
 use crate::dialect::Dialect;
 use crate::{Error, Kinds, Result};
 
-type Positional = dyn Fn(&str, Vec<Data>) -> Result<Data, String> + Send + Sync;
+type Positional = dyn Fn(&str, &mut [Data]) -> Result<Data, String> + Send + Sync;
 type Numeric = dyn Fn(f64, f64, f64, f64) -> Result<f64, String> + Send + Sync;
 type Keyed = dyn Fn(&str, &[(String, Data)]) -> Result<Data, String> + Send + Sync;
 
@@ -20,6 +21,8 @@ pub struct Function {
     pub parameters: Vec<String>,
     /// Whether its result depends on nothing but its arguments, and it does nothing else.
     pub pure: bool,
+    /// Whether a parameter takes a script's function as a handle.
+    pub(super) takes_handles: bool,
     /// The kinds of its result, in a language that has them all.
     result: Kinds,
     body: Body,
@@ -45,6 +48,7 @@ impl Function {
             name: name.to_owned(),
             parameters: Vec::new(),
             pure: false,
+            takes_handles: false,
             result,
             body,
         }
@@ -65,6 +69,11 @@ impl Function {
             Body::Typed { arity, .. } => Some(arity),
             Body::Keyed(_) => None,
         }
+    }
+
+    /// Whether it takes a handle, or may give an object whose methods do.
+    pub(super) fn may_lead_to_handles(&self) -> bool {
+        self.takes_handles || self.result.meets(Kinds::NATIVE | Kinds::LIST | Kinds::MAP)
     }
 
     /// Whether doubles can be passed to it in registers.
@@ -93,7 +102,7 @@ impl Function {
         }
     }
 
-    pub(super) fn call(&self, arguments: Vec<Data>) -> Result<Data> {
+    pub(super) fn call(&self, arguments: &mut [Data]) -> Result<Data> {
         let name = &self.name;
         match &self.body {
             Body::Typed { arity, .. } if arguments.len() > *arity => {
@@ -102,7 +111,7 @@ impl Function {
             Body::Typed { general, .. } => guard(name, || general(name, arguments)),
             Body::Keyed(keyed) => {
                 let numbered = (1..).map(|position: usize| position.to_string());
-                let arguments: Vec<_> = numbered.zip(arguments).collect();
+                let arguments: Vec<_> = numbered.zip(arguments.iter_mut().map(take)).collect();
                 guard(name, || keyed("", &arguments))
             }
         }
@@ -127,7 +136,7 @@ impl Function {
             ordered.resize(ordered.len().max(position + 1), Data::Nil);
             ordered[position] = value;
         }
-        self.call(ordered)
+        self.call(&mut ordered)
     }
 
     /// The parameter that takes the argument `key`. Without names, the written order decides.
@@ -140,7 +149,7 @@ impl Function {
     }
 }
 
-fn wrong_count(name: &str, arity: usize, given: usize) -> String {
+pub(super) fn wrong_count(name: &str, arity: usize, given: usize) -> String {
     let plural = if arity == 1 { "" } else { "s" };
     format!("`{name}` takes {arity} argument{plural}, but was given {given}")
 }
@@ -180,12 +189,13 @@ struct Given<'a> {
     function: &'a str,
     arity: usize,
     count: usize,
-    rest: std::vec::IntoIter<Data>,
+    rest: std::slice::IterMut<'a, Data>,
 }
 
 impl Given<'_> {
+    #[inline]
     fn take<T: Argument>(&mut self) -> Result<T, String> {
-        let Some(value) = self.rest.next() else {
+        let Some(value) = self.rest.next().map(take) else {
             let missing = |_| wrong_count(self.function, self.arity, self.count);
             return T::accept(Data::Nil).map_err(missing);
         };
@@ -231,8 +241,8 @@ macro_rules! callables {
                 let closure = Arc::new(self);
                 let twin = closure.clone();
                 let arity: usize = $arity;
-                let general = Arc::new(move |function: &str, arguments: Vec<Data>| {
-                    let (count, rest) = (arguments.len(), arguments.into_iter());
+                let general = Arc::new(move |function: &str, arguments: &mut [Data]| {
+                    let (count, rest) = (arguments.len(), arguments.iter_mut());
                     let mut given = Given { function, arity, count, rest };
                     closure.invoke(($(given.take::<$type::Owned>()?,)*)).reply()
                 });
@@ -245,7 +255,10 @@ macro_rules! callables {
                 let fits = arity <= Function::NUMERIC_OPERANDS;
                 let doubles = R::KINDS == Kinds::FLOAT $(&& <$type::Owned>::IS_DOUBLE)*;
                 let numeric = (fits && doubles).then_some(numeric);
-                Function::new(name, R::KINDS, Body::Typed { arity, general, numeric })
+                Function {
+                    takes_handles: false $(|| <$type::Owned>::HAS_HANDLES)*,
+                    ..Function::new(name, R::KINDS, Body::Typed { arity, general, numeric })
+                }
             }
         }
     )*};

@@ -8,7 +8,7 @@ use crate::{Record, Runtime, View};
 
 pub(super) fn of_function(rt: &Runtime, closure: &Record) -> String {
     let name = &rt.shape(closure).name;
-    if name.is_empty() || !rt.is_session {
+    if name.is_empty() || !rt.host.has_session {
         return name.clone();
     }
     global_name(rt, closure).map_or_else(|| format!("<{name}>"), str::to_owned)
@@ -37,4 +37,9 @@ fn global_name<'a>(rt: &'a Runtime, closure: &'a Record) -> Option<&'a str> {
         }
     }
     (shape.predefined && !is_shadowed).then_some(&shape.name)
+}
+
+/// What a message calls the function with this `name`.
+pub(super) fn or_anonymous(name: &str) -> &str {
+    if name.is_empty() { "<anonymous>" } else { name }
 }

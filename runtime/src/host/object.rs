@@ -97,6 +97,11 @@ impl Object {
         self
     }
 
+    pub(super) fn may_lead_to_handles(&self) -> bool {
+        let mut members = self.0.members.iter();
+        members.any(|(_, member)| member.may_lead_to_handles())
+    }
+
     pub(super) fn getter(&self, name: &str) -> Result<&Function> {
         Ok(&self.find(name, "property", &[Role::Getter])?.1)
     }

@@ -28,11 +28,17 @@ seal! {
     [T, const N: usize] [T; N];
 }
 
+/// The seal of [`Argument`] alone, which the compiler's own type for a handle has too.
+pub trait SealedArgument {}
+
+impl<T: Sealed> SealedArgument for T {}
+
 /// What was wanted, and what was found instead.
 type Mismatch = (&'static str, Data);
 
-/// A type that a host function can take by value: a number, `bool`, `char`, `String`, `Object` or
-/// `Value`, or an `Option`, `Vec`, array, pair, triple or map with `String` keys of these.
+/// A type that a host function can take by value: a number, `bool`, `char`, `String`, `Object`,
+/// `Function` or `Value`, or an `Option`, `Vec`, array, pair, triple or map with `String` keys of
+/// these.
 ///
 /// It cannot be implemented for other types. Take a `Value`, and convert that.
 #[diagnostic::on_unimplemented(
@@ -41,9 +47,12 @@ type Mismatch = (&'static str, Data);
             `Vec`, array, pair, triple or map with `String` keys of these",
     note = "for a type of your own, take a `Value` and convert it with `exprc::from_value`"
 )]
-pub trait Argument: Sized + Sealed {
+pub trait Argument: Sized + SealedArgument {
     #[doc(hidden)]
     const IS_DOUBLE: bool = false;
+
+    #[doc(hidden)]
+    const HAS_HANDLES: bool = false;
 
     #[doc(hidden)]
     fn accept(value: Data) -> Result<Self, Mismatch>;
@@ -52,6 +61,7 @@ pub trait Argument: Sized + Sealed {
 macro_rules! arguments {
     ($($type:ty: $wanted:literal, $convert:expr;)*) => {$(
         impl Argument for $type {
+            #[inline]
             fn accept(value: Data) -> Result<Self, Mismatch> {
                 $convert(&value).ok_or(($wanted, value))
             }
@@ -127,6 +137,8 @@ impl Argument for Data {
 }
 
 impl<T: Argument> Argument for Option<T> {
+    const HAS_HANDLES: bool = T::HAS_HANDLES;
+
     fn accept(value: Data) -> Result<Self, Mismatch> {
         match value {
             Data::Nil => Ok(None),
@@ -136,6 +148,8 @@ impl<T: Argument> Argument for Option<T> {
 }
 
 impl<T: Argument> Argument for Vec<T> {
+    const HAS_HANDLES: bool = T::HAS_HANDLES;
+
     fn accept(value: Data) -> Result<Self, Mismatch> {
         match value {
             Data::List(items) => items.into_iter().map(T::accept).collect(),
@@ -145,6 +159,8 @@ impl<T: Argument> Argument for Vec<T> {
 }
 
 impl<T: Argument, const N: usize> Argument for [T; N] {
+    const HAS_HANDLES: bool = T::HAS_HANDLES;
+
     fn accept(value: Data) -> Result<Self, Mismatch> {
         let wanted = match N {
             2 => "a list of two items",
@@ -157,6 +173,8 @@ impl<T: Argument, const N: usize> Argument for [T; N] {
 }
 
 impl<A: Argument, B: Argument> Argument for (A, B) {
+    const HAS_HANDLES: bool = A::HAS_HANDLES || B::HAS_HANDLES;
+
     fn accept(value: Data) -> Result<Self, Mismatch> {
         let [a, b] = Argument::accept(value)?;
         Ok((A::accept(a)?, B::accept(b)?))
@@ -164,6 +182,8 @@ impl<A: Argument, B: Argument> Argument for (A, B) {
 }
 
 impl<A: Argument, B: Argument, C: Argument> Argument for (A, B, C) {
+    const HAS_HANDLES: bool = A::HAS_HANDLES || B::HAS_HANDLES || C::HAS_HANDLES;
+
     fn accept(value: Data) -> Result<Self, Mismatch> {
         let [a, b, c] = Argument::accept(value)?;
         Ok((A::accept(a)?, B::accept(b)?, C::accept(c)?))
@@ -171,12 +191,16 @@ impl<A: Argument, B: Argument, C: Argument> Argument for (A, B, C) {
 }
 
 impl<T: Argument> Argument for BTreeMap<String, T> {
+    const HAS_HANDLES: bool = T::HAS_HANDLES;
+
     fn accept(value: Data) -> Result<Self, Mismatch> {
         entries(value)
     }
 }
 
 impl<T: Argument, S: BuildHasher + Default> Argument for HashMap<String, T, S> {
+    const HAS_HANDLES: bool = T::HAS_HANDLES;
+
     fn accept(value: Data) -> Result<Self, Mismatch> {
         entries(value)
     }

@@ -1,17 +1,13 @@
-//! The flag that stops a run, and the two things that raise it from another thread.
+//! The flag that stops a run, and the handle that raises it from another thread.
 
 use std::sync::atomic::{AtomicU8, Ordering};
-use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::thread::{self, JoinHandle};
-use std::time::Duration;
 
 use super::Stop;
-use crate::{Error, Result};
 
 /// Zero, or why the run must stop. Once raised it stays so until the run ends.
 #[derive(Debug, Default)]
-pub(super) struct Alarm(AtomicU8);
+pub(crate) struct Alarm(AtomicU8);
 
 impl Alarm {
     pub fn address(&self) -> usize {
@@ -34,32 +30,6 @@ impl Alarm {
         }
         let causes = [Stop::Time, Stop::Memory, Stop::Interrupt];
         causes.into_iter().find(|&cause| cause as u8 == raised)
-    }
-}
-
-/// A thread that raises the alarm after some time, unless this is dropped first.
-pub(super) struct Timer(Option<(Sender<()>, JoinHandle<()>)>);
-
-impl Timer {
-    pub fn start(alarm: &Arc<Alarm>, time: Duration) -> Result<Self> {
-        let ((running, ended), alarm) = (mpsc::channel(), alarm.clone());
-        let thread = thread::Builder::new().spawn(move || {
-            if ended.recv_timeout(time) == Err(RecvTimeoutError::Timeout) {
-                alarm.raise(Stop::Time);
-            }
-        });
-        let thread = thread.map_err(|cause| Error::new(format!("cannot time the run: {cause}")))?;
-        Ok(Self(Some((running, thread))))
-    }
-}
-
-impl Drop for Timer {
-    fn drop(&mut self) {
-        if let Some((running, thread)) = self.0.take() {
-            drop(running);
-            // Once it has ended it cannot raise the alarm of a later run.
-            let _ = thread.join();
-        }
     }
 }
 

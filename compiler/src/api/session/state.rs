@@ -2,14 +2,16 @@
 //! on the kinds of globals, and the shapes of values, that it was compiled to find.**
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use cranelift_entity::EntityRef;
+use exprc_runtime::host::{Handle, Host};
 use exprc_runtime::{Kinds, Runtime, host};
 
 use crate::api::driver::Compilation;
 use crate::api::error::contain;
 use crate::api::script::{self, Take};
-use crate::api::{Emit, Engine, Error, ErrorKind, Inputs, Language, Result, Source, Target, Value};
+use crate::api::{Emit, Engine, Error, ErrorKind, Language, Result, Source, Target, Value};
 use crate::codegen::{self, Listing, jit};
 use crate::ir;
 use crate::passes::Pass;
@@ -37,6 +39,17 @@ pub(super) struct Reusable {
     shapes_made: u64,
 }
 
+/// A global variable, which lasts as long as its session.
+pub(super) struct Global {
+    name: String,
+    index: usize,
+}
+
+/// A copy of a value, as a session gives it.
+pub(super) fn export(rt: &Runtime, value: &exprc_runtime::Value) -> exprc_runtime::Result<Value> {
+    host::export_with(rt, value, rt.host.closures)
+}
+
 impl State {
     pub fn new(engine: &Engine, language: Language) -> Self {
         let mut compilation = Compilation::new(engine, language);
@@ -44,10 +57,12 @@ impl State {
             compilation.mode.incremental,
             compilation.options.incremental,
         ) = (true, true);
-        let mut rt = engine.runtime(compilation.program.host.clone());
-        rt.is_session = true;
+        compilation.program.host = Arc::new(Host {
+            has_session: true,
+            ..Host::clone(&compilation.program.host)
+        });
         Self {
-            rt,
+            rt: engine.runtime(compilation.program.host.clone()),
             compilation,
             lent: BTreeSet::new(),
             census_debt: 0,
@@ -80,17 +95,18 @@ impl State {
     }
 
     fn module(&mut self, source: &Source) -> Result<ir::Module> {
-        let lowered = self.lower(source, &[]);
+        let lowered = self.lower(Some(source), &[]);
         self.compilation.options.inherited = self.prune(lowered.as_ref().unwrap_or(&Node::nil()));
         Ok(self.compilation.module(lowered?))
     }
 
     /// Compiles `source` for every shape there is, and for the kinds of `earlier` as well as the
     /// present ones, so that variables whose kinds come and go do not compile it for ever.
-    /// Unless `others_live`, earlier code must never run again.
+    /// Unless `others_live`, earlier code must never run again. With no `source` the code does
+    /// nothing itself, and serves to call closures.
     pub fn compile_reusable(
         &mut self,
-        source: &Source,
+        source: Option<&Source>,
         earlier: Option<Reusable>,
         others_live: bool,
     ) -> Result<Reusable> {
@@ -118,21 +134,34 @@ impl State {
 
     /// Whether `reusable` may run now. It does not touch globals that are newer than itself.
     pub fn fits(&self, reusable: &Reusable) -> bool {
-        let mut globals = self.rt.globals().zip(&reusable.kinds);
-        self.is_current(reusable) && globals.all(|(value, kinds)| value.kind().within(*kinds))
+        let mut globals = self.rt.global_kinds().zip(&reusable.kinds);
+        self.is_current(reusable) && globals.all(|(kind, kinds)| kind.within(*kinds))
     }
 
     pub fn execute<T>(&mut self, code: &jit::Code, take: Take<T>) -> Result<T> {
-        let outcome = script::execute(code, &mut self.rt, &Inputs::new(), take);
-        if self.rt.may_have_kept_values.take() {
-            self.lent.extend(self.compilation.program.shapes.occupied());
-        }
+        let outcome = script::execute(code, &mut self.rt, &[], take);
+        self.note_loans();
         outcome
     }
 
-    fn lower(&mut self, source: &Source, also: &[Kinds]) -> Result<Node> {
+    /// Calls a handle, with code loaded that fits and can call any closure.
+    #[inline]
+    pub fn call_handle(&mut self, handle: &Handle, arguments: &[Value]) -> Result<Value> {
+        let outcome = host::call_between_runs(&self.rt, handle, arguments);
+        self.note_loans();
+        script::conclude(&self.rt, outcome)
+    }
+
+    #[inline]
+    fn note_loans(&mut self) {
+        if self.rt.may_have_kept_values.take() {
+            self.lent.extend(self.compilation.program.shapes.occupied());
+        }
+    }
+
+    fn lower(&mut self, source: Option<&Source>, also: &[Kinds]) -> Result<Node> {
         self.describe_globals(also);
-        let lowered = self.compilation.lower(source);
+        let lowered = source.map_or(Ok(Node::nil()), |source| self.compilation.lower(source));
         self.describe_globals(also);
         lowered
     }
@@ -209,12 +238,22 @@ impl State {
         make: impl FnOnce(&Runtime) -> exprc_runtime::Result<exprc_runtime::Value>,
     ) -> Result<()> {
         let value = make(&self.rt).map_err(|error| Error::unplaced(ErrorKind::Usage, &error))?;
-        let name = self.rt.host.dialect.full_name(name);
-        exprc_runtime::null::name_all(&self.rt, &value, &name);
-        let global = self.compilation.global(&name);
-        self.add_globals();
-        self.rt.assign_global(global.index(), value);
+        let global = self.global(name);
+        self.store(&global, value);
         Ok(())
+    }
+
+    /// The global `name`, which is made if it is new.
+    pub fn global(&mut self, name: &str) -> Global {
+        let name = self.rt.host.dialect.full_name(name);
+        let index = self.compilation.global(&name).index();
+        self.add_globals();
+        Global { name, index }
+    }
+
+    pub fn store(&mut self, global: &Global, value: exprc_runtime::Value) {
+        exprc_runtime::null::name_all(&self.rt, &value, &global.name);
+        self.rt.assign_global(global.index, value);
     }
 
     pub fn read(&self, name: &str) -> Result<Value> {
@@ -222,8 +261,9 @@ impl State {
         let var = program.find_global(&self.rt.host.dialect.full_name(name));
         let global = var.and_then(|var| program.variables[var].global);
         match global.and_then(|global| self.rt.globals().nth(global.index())) {
-            Some(value) => host::export(&self.rt, &value)
-                .map_err(|error| Error::unplaced(ErrorKind::Usage, &error)),
+            Some(value) => {
+                export(&self.rt, &value).map_err(|error| Error::unplaced(ErrorKind::Usage, &error))
+            }
             None => Ok(Value::Nil),
         }
     }
@@ -285,7 +325,7 @@ mod tests {
                     session.eval("(").unwrap_err();
                     assert_eq!(session.eval(call).unwrap().as_i64(), Some(k));
                 }
-                sizes(&session.state)
+                sizes(&session.shared.parts().unwrap().state)
             };
             assert_eq!(after_rounds(10..22), after_rounds(22..46), "{language}");
         }

@@ -155,7 +155,10 @@ impl Body<'_, '_> {
             Form::Call { func, tail } => self.call(func, args, tail),
             Form::Apply { tail } => self.call_indirectly(|tail| Op::Apply { tail }, args, tail),
             Form::Closure(func) => self.closure(func),
-            Form::Builtin(builtin) => self.builder.builtin(builtin, args),
+            Form::Builtin(builtin) => {
+                let builtin = self.lowering.program.for_this_host(builtin);
+                self.builder.builtin(builtin, args)
+            }
             Form::Prim(prim) => self.builder.prim(prim, args),
             Form::Is(test) => self.builder.is(args[0], test),
             Form::As(kinds) => self.builder.push(Op::Cast, args, kinds),

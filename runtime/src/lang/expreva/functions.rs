@@ -3,8 +3,7 @@
 use std::convert::Infallible;
 
 use super::convert::describe;
-use crate::host::{IMPORTED, host_call};
-use crate::{Error, List, Record, Result, Runtime, Str, Value, View};
+use crate::{Error, Record, Result, Runtime, Str, Value, View};
 
 /// The label of a lambda's closure.
 const LAMBDA_LABEL: u32 = 0;
@@ -26,12 +25,6 @@ builtins!(
     #[builtin(reads)]
     fn takes_index(rt: &Runtime, callback: &Value) -> bool {
         matches!(callback.view(), View::Function(f) if rt.shape(f).label == LAMBDA_LABEL)
-    }
-
-    /// Calls a function of the host with the items of a list.
-    #[builtin(acts, gives(IMPORTED))]
-    fn apply_host(rt: &Runtime, index: i64, arguments: &List) -> Result<Value> {
-        host_call(rt, index, &arguments.iter().collect::<Vec<_>>())
     }
 
     /// Raises the error for calling `callee`, which the source calls `what`. `hint` may be empty.

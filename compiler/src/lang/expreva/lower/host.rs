@@ -32,7 +32,7 @@ impl Lowering<'_> {
             (Arity::Lenient, self.program.host_call(name, arguments))
         } else {
             arguments.insert(0, Node::int(index as i64));
-            (Arity::Rest, self.program.op("apply_host", arguments))
+            (Arity::Rest, host_builtin("host_apply", arguments))
         };
         let func = self.program.functions.push(Function {
             label: BUILT_IN_LABEL,

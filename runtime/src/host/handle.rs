@@ -1,0 +1,218 @@
+//! Closures that the host keeps, and its calls of them.
+//!
+//! The closure stays in the runtime's table, and the host gets a [`Handle`], which is only a key.
+//! So a handle can go to any thread and outlive its runtime; it then merely cannot be called.
+
+use std::cell::{Cell, RefCell};
+use std::fmt;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Weak};
+
+use foldhash::HashMap;
+
+use super::convert::{Closures, export_with, import};
+use super::function::wrong_count;
+use super::{Data, names};
+use crate::{Error, Record, Result, Runtime, Value, View};
+
+/// A script's function that the host can call. `exprc::Function` is the way to do so.
+#[derive(Clone)]
+pub struct Handle(Arc<Ticket>);
+
+struct Ticket {
+    owner: u64,
+    key: u64,
+    name: String,
+}
+
+impl Handle {
+    /// The number of the runtime that has the closure.
+    #[doc(hidden)]
+    pub fn owner(&self) -> u64 {
+        self.0.owner
+    }
+
+    /// The function's name, which is empty if it has none.
+    pub fn name(&self) -> &str {
+        &self.0.name
+    }
+}
+
+impl PartialEq for Handle {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl fmt::Debug for Handle {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_tuple("Handle").field(&self.name()).finish()
+    }
+}
+
+/// The closures that a runtime has given handles for.
+#[derive(Default)]
+pub struct Handles {
+    /// This runtime's number, or 0 until it needs one.
+    owner: Cell<u64>,
+    held: RefCell<HashMap<u64, (Weak<Ticket>, Value)>>,
+    /// The size at which the table is next swept.
+    sweep_at: Cell<usize>,
+    /// Whether a host function is running that may call a handle.
+    is_open: Cell<bool>,
+    /// The error of the last call that failed under that function.
+    failure: RefCell<Option<Error>>,
+}
+
+impl Handles {
+    /// The number by which handles name this runtime.
+    pub fn owner(&self) -> u64 {
+        static NEXT: AtomicU64 = AtomicU64::new(1);
+        if self.owner.get() == 0 {
+            self.owner.set(NEXT.fetch_add(1, Ordering::Relaxed));
+        }
+        self.owner.get()
+    }
+
+    /// The closures that the host still has handles for. The others are released.
+    pub(crate) fn live(&self) -> Vec<Value> {
+        self.sweep();
+        let held = self.held.borrow();
+        held.values().map(|(_, closure)| closure.clone()).collect()
+    }
+
+    pub(crate) fn clear(&self) {
+        drop(self.held.take());
+    }
+
+    fn sweep(&self) {
+        let mut held = self.held.borrow_mut();
+        let dead = Vec::from_iter(held.extract_if(|_, (ticket, _)| ticket.strong_count() == 0));
+        self.sweep_at.set(2 * held.len() + 8);
+        // Releasing a closure may drop a host's object, whose code may do anything.
+        drop(held);
+        drop(dead);
+    }
+
+    /// The handle for `closure`, which is the same for as long as the host keeps it.
+    pub(super) fn hold(&self, rt: &Runtime, closure: &Record) -> Handle {
+        if self.held.borrow().len() >= self.sweep_at.get() {
+            self.sweep();
+        }
+        let value = Value::from(closure);
+        // Closures that capture nothing may be made afresh at each mention. No address is as small
+        // as the number of a shape.
+        let key = match closure.is_empty() {
+            true => closure.shape().into(),
+            false => value.identity(),
+        };
+        let mut held = self.held.borrow_mut();
+        let (ticket, _) = held.entry(key).or_insert_with(|| (Weak::new(), value));
+        Handle(ticket.upgrade().unwrap_or_else(|| {
+            let (owner, name) = (self.owner(), rt.shape(closure).name.clone());
+            let fresh = Arc::new(Ticket { owner, key, name });
+            *ticket = Arc::downgrade(&fresh);
+            fresh
+        }))
+    }
+
+    /// The closure of a handle.
+    #[inline]
+    pub(super) fn closure(&self, handle: &Handle) -> Result<Value> {
+        let held = self.held.borrow();
+        match held.get(&handle.0.key) {
+            Some((_, closure)) if handle.owner() == self.owner.get() => Ok(closure.clone()),
+            _ => Err(Error::new(
+                "this function belongs to another session or run",
+            )),
+        }
+    }
+}
+
+/// Calls the closure of `handle`. The loaded code is running, or is about to be entered.
+#[inline]
+fn call(rt: &Runtime, handle: &Handle, arguments: &[Data]) -> Result<Value> {
+    let closure = rt.handles.closure(handle)?;
+    let View::Function(closure) = closure.view() else {
+        unreachable!("only closures are held")
+    };
+    if let Some(arity) = rt.arity(closure).filter(|&arity| arity != arguments.len()) {
+        let name = names::or_anonymous(handle.name());
+        return Err(Error::new(wrong_count(name, arity, arguments.len())));
+    }
+    // Inference does not follow a value into the fields of an instance that has left its sight.
+    if !rt.can_call(closure) {
+        let cause = "a function that reached the host inside an instance cannot be called yet";
+        return Err(Error::new(cause).with_hint("pass the function itself as an argument"));
+    }
+    let list = rt.empty_list(arguments.len())?;
+    for argument in arguments {
+        list.push(import(rt, argument)?)?;
+    }
+    rt.call(closure, list)
+}
+
+/// Calls a handle as a run of its own, in a session whose loaded code can call any closure.
+#[inline]
+pub fn call_between_runs(rt: &Runtime, handle: &Handle, arguments: &[Data]) -> Result<Data> {
+    let result = rt.run_with(|| call(rt, handle, arguments))?;
+    export_with(rt, &result, Closures::Handles)
+}
+
+/// Calls a handle from the host function that its runtime is waiting for, and lets `describe` word
+/// an error. It gives `None` if there is no such function on this thread.
+#[inline]
+pub fn call_during_run<E>(
+    handle: &Handle,
+    arguments: &[Data],
+    describe: impl FnOnce(&Runtime, &Error) -> E,
+) -> Option<Result<Data, E>> {
+    let attempt = |rt: &Runtime| {
+        let handles = &rt.handles;
+        if !handles.is_open.replace(false) {
+            return None;
+        }
+        let earlier = handles.failure.take().filter(|_| !rt.host.has_session);
+        // An error leaves calls without counting their ends.
+        let depth_left = rt.watch().depth_left.get();
+        let result = earlier.map_or_else(|| call(rt, handle, arguments), Err);
+        let result = result.and_then(|value| export_with(rt, &value, Closures::Handles));
+        rt.watch().depth_left.set(depth_left);
+        handles.is_open.set(true);
+        Some(result.map_err(|error| {
+            let described = describe(rt, &error);
+            handles.failure.replace(Some(error));
+            described
+        }))
+    };
+    Runtime::with_waiting(handle.owner(), attempt).flatten()
+}
+
+/// Runs a host function, which may call this runtime's handles. The built-in must be one that
+/// [calls](crate::builtin::Effect::Calls) if the runtime has any.
+#[inline]
+pub(super) fn open_to_calls<T>(rt: &Runtime, function: impl FnOnce() -> Result<T>) -> Result<T> {
+    let handles = &rt.handles;
+    if handles.owner.get() == 0 {
+        return function();
+    }
+    handles.is_open.set(true);
+    let outcome = rt.waiting(handles.owner.get(), function);
+    handles.is_open.set(false);
+    match handles.failure.take() {
+        None => outcome,
+        Some(failure) => after_failure(rt, failure, outcome),
+    }
+}
+
+/// What a host function gives to the script, after one of its calls into the script has failed.
+#[cold]
+fn after_failure<T>(rt: &Runtime, failure: Error, outcome: Result<T>) -> Result<T> {
+    // The script's own error has the place and the kind, which its text has lost.
+    let is_passed_on = |error: &Error| error.message().contains(failure.message());
+    // Only a session's code leaves its variables whole when it fails.
+    match !rt.host.has_session || outcome.as_ref().is_err_and(is_passed_on) {
+        true => Err(failure),
+        false => outcome,
+    }
+}
