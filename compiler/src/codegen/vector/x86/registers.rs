@@ -137,6 +137,13 @@ impl<'a, 'l> Registers<'a, 'l> {
     /// Starts the step that has these operands, and frees what the one before has left dead.
     pub fn begin(&mut self, operands: &[Virtual]) {
         self.release_dead();
+        // No sooner, since the step may have read a dying operand from its slot after a spill.
+        for value in self.current.clone() {
+            if self.dies(value) {
+                let slot = self.state_mut(value).slot.take();
+                self.free_slots.extend(slot);
+            }
+        }
         operands
             .iter()
             .for_each(|&it| _ = self.state_mut(it).uses.pop());
@@ -156,8 +163,6 @@ impl<'a, 'l> Registers<'a, 'l> {
         for value in self.current.clone() {
             if self.dies(value) {
                 self.release(value);
-                let slot = self.state_mut(value).slot.take();
-                self.free_slots.extend(slot);
             }
         }
     }
