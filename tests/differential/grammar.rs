@@ -3,7 +3,8 @@
 //! A rule's name starts a line, and its alternatives follow, indented, each after its weight. A
 //! weight of `!` marks one that is likely to raise an error, which only some programs use. A line
 //! that starts with `|` continues an alternative. A number after a rule's name limits how deeply it
-//! nests in itself; there it takes its first alternative, which must always be possible.
+//! nests in itself; there it takes its first alternative, which must always be possible. Of two
+//! rules with one name, the later counts.
 //!
 //! *Counters* carry what little context there is, such as the number of loops around a place.
 //!

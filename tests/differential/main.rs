@@ -1,12 +1,15 @@
-//! Differential testing: random programs must do the same with and without the optimiser.
+//! Differential testing: random programs must do the same with and without the optimiser, and
+//! random formulas must give the same in every form.
 //!
 //! With no arguments this tries a few fixed seeds of each language, and each program in `found/`.
 //! `docs/testing.md` describes the long campaign.
 
 mod campaign;
+mod formula;
 mod grammar;
 mod self_test;
 mod shrink;
+mod table;
 mod totals;
 mod trial;
 mod worker;
@@ -18,11 +21,13 @@ use std::process::ExitCode;
 use clap::Parser;
 use exprc::Language;
 
-use campaign::Campaign;
-use trial::{Trial, Verdict, Way};
+use campaign::{Campaign, Kind};
+use trial::{Trial, Verdict, WIDTHS, Way};
 use worker::{PATIENCE, Worker};
 
 const LANGUAGES: [&str; 4] = ["expr", "complexpr", "expreva", "exprml"];
+/// This has no statements, and so no scripts.
+const NOTATION: &str = "math";
 const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../tests/differential");
 /// How many seeds of a language are tried between two lines of its totals.
 const ROUND: u64 = 1000;
@@ -42,6 +47,9 @@ struct Options {
     /// Try only this language
     #[arg(long)]
     lang: Option<String>,
+    /// Try only this kind of program
+    #[arg(long)]
+    only: Option<Kind>,
     /// How many programs to try at once [default: one for each core]
     #[arg(long)]
     jobs: Option<NonZero<usize>>,
@@ -78,45 +86,59 @@ fn main() -> ExitCode {
         self_test::run(&mut workers);
         has_failed = retry_found(&mut workers[0]) > 0;
     }
-    let campaigns: Vec<_> = (LANGUAGES.into_iter())
-        .filter(|language| options.lang.as_ref().is_none_or(|only| only == language))
-        .map(|language| Campaign::new(language, grammar_of(language), &options))
+    let scripts = LANGUAGES.map(|language| (language, Kind::Scripts));
+    let formulas = LANGUAGES.into_iter().chain([NOTATION]);
+    let campaigns: Vec<_> = (scripts.into_iter())
+        .chain(formulas.map(|language| (language, Kind::Formulas)))
+        .filter(|(language, _)| options.lang.as_ref().is_none_or(|only| only == language))
+        .filter(|&(_, kind)| options.only.is_none_or(|only| only == kind))
+        .map(|(language, kind)| Campaign::new(language, kind, grammar_of(language, kind), &options))
         .collect();
     // The languages take turns, so that an interrupted run has tried as many of each.
     let end = options.from + options.programs;
     for start in (options.from..end).step_by(ROUND as usize) {
         for campaign in campaigns.iter().filter(|campaign| campaign.goes_on()) {
             campaign.advance(&mut workers, start..end.min(start + ROUND));
-            println!("{}: {}", campaign.language, campaign.totals());
+            println!("{}: {}", campaign.name(), campaign.totals());
         }
     }
     for campaign in &campaigns {
         if let Some(failure) = campaign.totals().failure() {
-            println!("FAILED in {}: {failure}", campaign.language);
+            println!("FAILED in {}: {failure}", campaign.name());
             has_failed = true;
         }
     }
     ExitCode::from(u8::from(has_failed))
 }
 
-fn grammar_of(language: &str) -> &'static str {
-    let path = format!("{FOLDER}/grammars/{language}.txt");
-    std::fs::read_to_string(path).unwrap().leak()
+fn grammar_of(language: &str, kind: Kind) -> &'static str {
+    let read =
+        |name: &str| std::fs::read_to_string(format!("{FOLDER}/grammars/{name}.txt")).unwrap();
+    match kind {
+        Kind::Scripts => read(language).leak(),
+        Kind::Formulas => (read("formulas/common") + &read(&format!("formulas/{language}"))).leak(),
+    }
 }
 
-/// Tries the programs that once failed, and counts those that do again.
+/// Tries the programs that once failed, at every width, and counts the trials that do again.
 fn retry_found(worker: &mut Worker) -> usize {
     let folder = Path::new(FOLDER).join("found");
+    let paths = folder.read_dir().unwrap().map(|it| it.unwrap().path());
     let mut faults = 0;
-    for entry in folder.read_dir().unwrap() {
-        let path = entry.unwrap().path();
+    for (path, bits) in paths.flat_map(|path| WIDTHS.map(|bits| (path.clone(), bits))) {
+        let name = path.file_name().unwrap().to_string_lossy();
         let trial = Trial {
             language: Language::of_path(&path).unwrap().name().into(),
             text: std::fs::read_to_string(&path).unwrap(),
-            way: Way::Optimised,
+            way: match name.starts_with("formula-") {
+                true => Way::Formula { seed: bits.into() },
+                false => Way::Optimised,
+            },
+            bits,
         };
         let complaint = match worker.judge(&trial, PATIENCE) {
             Verdict::Ended | Verdict::Raised(_) => continue,
+            Verdict::NoKernel => "it needs the runtime, and ran no vector code".to_owned(),
             Verdict::TooLarge => "it reached a limit at -O0, and was not compared".to_owned(),
             Verdict::Fault(summary, story) => format!("{summary}\n{story}"),
         };

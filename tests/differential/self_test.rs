@@ -3,7 +3,7 @@
 use clap::Parser;
 
 use crate::Options;
-use crate::campaign::Campaign;
+use crate::campaign::{Campaign, Kind};
 use crate::totals::Totals;
 use crate::worker::Worker;
 
@@ -29,7 +29,7 @@ fn five_in_a_thousand_may_be_left_out() {
 fn a_campaign_of_programs_that_are_too_large_fails(workers: &mut [Worker]) {
     let options = Options::parse_from(["differential"]);
     let grammar = "program\n  1 print('a'.repeat(200000000).length());";
-    let campaign = Campaign::new("expr", grammar, &options);
+    let campaign = Campaign::new("expr", Kind::Scripts, grammar, &options);
     campaign.advance(workers, 3..5);
     assert_eq!(
         campaign.totals().failure().as_deref(),

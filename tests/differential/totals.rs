@@ -12,6 +12,7 @@ const MOST_LEFT_OUT: usize = 5;
 pub struct Totals {
     pub ended: usize,
     pub raised: usize,
+    pub without_kernel: usize,
     pub left_out: usize,
     pub built: usize,
     /// How often each summary was given.
@@ -25,7 +26,7 @@ impl Totals {
     }
 
     fn compared(&self) -> usize {
-        self.ended + self.raised + self.fault_count()
+        self.ended + self.raised + self.without_kernel + self.fault_count()
     }
 
     /// Why the campaign fails, if it does.
@@ -47,14 +48,17 @@ impl fmt::Display for Totals {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(
             f,
-            "{} programs, {} ended, {} raised, {} faults; {} built; {} left out; {:.1} s",
+            "{} programs, {} ended, {} raised, {} faults; {} built; {} left out; ",
             self.compared(),
             self.ended,
             self.raised,
             self.fault_count(),
             self.built,
             self.left_out,
-            self.time.as_secs_f64(),
-        )
+        )?;
+        if self.without_kernel > 0 {
+            write!(f, "{} more needed the runtime; ", self.without_kernel)?;
+        }
+        write!(f, "{:.1} s", self.time.as_secs_f64())
     }
 }

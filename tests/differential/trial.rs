@@ -9,6 +9,8 @@ use std::time::Duration;
 use exprc::{Emit, Ending, Engine, Error, ErrorKind, Inputs, Language, Source, Target};
 use serde::{Deserialize, Serialize};
 
+use crate::formula;
+
 /// What every program is given. The optimiser sees their types, but cannot fold them.
 const INPUTS: &[&str] = &[
     "zero=0",
@@ -28,11 +30,16 @@ const INPUTS: &[&str] = &[
 const MAX_MEMORY: usize = 128 << 20;
 const MAX_TIME: Duration = Duration::from_secs(3);
 
+/// The widths of vectors that can be forced. A processor that lacks one takes the next narrower.
+pub const WIDTHS: [u32; 3] = [128, 256, 512];
+
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Trial {
     pub language: String,
     pub text: String,
     pub way: Way,
+    /// The widest vectors of a script. A formula is tried at every width.
+    pub bits: u32,
 }
 
 /// What is compared with a plain run at `-O0`.
@@ -46,6 +53,8 @@ pub enum Way {
     Limited { steps: u64 },
     /// An optimised session and one at `-O0`, with the variables that they are left with.
     Session,
+    /// Every form of a formula, on the rows that this seed gives.
+    Formula { seed: u64 },
 }
 
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
@@ -54,6 +63,8 @@ pub enum Verdict {
     Ended,
     /// All ways printed the same, and raised this error at the same place.
     Raised(String),
+    /// All forms of a formula agreed, but it needs the runtime, and so ran no vector code.
+    NoKernel,
     /// It needs too much memory or time, and nothing was compared.
     TooLarge,
     /// A few words that stay the same while the program is shrunk, and the whole story.
@@ -87,6 +98,9 @@ impl Trial {
 
     fn compare(&self) -> Result<Verdict, Verdict> {
         let language: Language = self.language.parse().unwrap();
+        if let Way::Formula { seed } = self.way {
+            return formula::compare(&Source::new(language, &self.text), &self.text, seed);
+        }
         let inputs = INPUTS.iter().copied();
         let inputs = inputs.fold(Inputs::new(), |all, one| all.with_setting(one).unwrap());
         let source = Source::new(language, &self.text)
@@ -104,13 +118,14 @@ impl Trial {
         if causes.iter().any(|cause| plain.diagnostic.contains(cause)) {
             return Ok(Verdict::TooLarge);
         }
+        let engine = Engine::new().max_vector_bits(self.bits);
         let other = match self.way {
-            Way::Optimised | Way::Session => start(&Engine::new(), &source),
-            Way::Built => build(&source),
+            Way::Built => build(&engine, &source),
             Way::Limited { steps } => {
-                let engine = Engine::new().max_steps(steps).max_call_depth(1000);
+                let engine = engine.max_steps(steps).max_call_depth(1000);
                 run(&engine.max_memory(1 << 30).timeout(Duration::MAX), &source)
             }
+            _ => start(&engine, &source),
         };
         let other = other.map_err(fault("optimised"))?;
         let is_stopped = other.diagnostic.contains(" steps was reached");
@@ -160,10 +175,10 @@ fn is_the_scripts(error: &Error) -> bool {
         && !error.message().contains("internal error")
 }
 
-fn build(source: &Source) -> Result<Seen, Error> {
+fn build(engine: &Engine, source: &Source) -> Result<Seen, Error> {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("program");
-    let artifact = Engine::new().build(source, Emit::Executable, &Target::default())?;
+    let artifact = engine.build(source, Emit::Executable, &Target::default())?;
     artifact.save(&path)?;
     let ran = Command::new(path).output().unwrap();
     let mut diagnostic = String::from_utf8_lossy(&ran.stderr).trim_end().to_owned();
@@ -174,7 +189,7 @@ fn build(source: &Source) -> Result<Seen, Error> {
     Ok(Seen { output, diagnostic })
 }
 
-fn fault(way: &str) -> impl Fn(Error) -> Verdict {
+pub fn fault(way: &str) -> impl Fn(Error) -> Verdict {
     move |error| {
         let words = error.message().chars().filter(|c| !c.is_ascii_digit());
         let summary = format!("{way}: {}", words.take(50).collect::<String>());
