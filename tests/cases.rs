@@ -250,4 +250,4 @@ macro_rules! languages {
     )*};
 }
 
-languages!(expr complexpr expreva exprml);
+languages!(expr complexpr expreva exprml math);

@@ -19,6 +19,7 @@ mod formulas;
 mod hints;
 mod limits;
 mod lists;
+mod math;
 mod memory;
 mod optimiser;
 mod pitfalls;

@@ -8,7 +8,7 @@ use exprc::{Language, Origin};
 use crate::support::project_path;
 
 /// A page's language, its name, what to call the published names, and its introduction.
-const PAGES: [(Language, &str, &str, &str); 3] = [
+const PAGES: [(Language, &str, &str, &str); 4] = [
     (
         Language::Expr,
         "Expr",
@@ -30,6 +30,13 @@ const PAGES: [(Language, &str, &str, &str); 3] = [
         "Original",
         "A name is the original's or our own.\n\
          The [language's page](../expreva.md) says how they are called.",
+    ),
+    (
+        Language::Math,
+        "math",
+        "Published",
+        "A function may be written in capitals, or after `np.`, `numpy.`, `math.` or `Math.`.\n\
+         Brackets mark what may be left out. The [notation's page](../math.md) has the operators.",
     ),
 ];
 

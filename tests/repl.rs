@@ -21,7 +21,7 @@ fn results(language: &str, lines: &str) -> String {
 
 #[test]
 fn help_and_exit_need_no_colon() {
-    for language in ["expr", "complexpr", "expreva", "exprml"] {
+    for language in ["expr", "complexpr", "expreva", "exprml", "math"] {
         assert_eq!(results(language, "help"), results(language, ":help"));
         for word in ["exit", "quit", "exit()", "quit();", ":exit"] {
             assert_eq!(results(language, &format!("1\n{word}\n2")), "1\n");

@@ -208,6 +208,7 @@ pub fn extension(language: &str) -> Option<&'static str> {
         "complexpr" => Some("cxpr"),
         "expreva" => Some("expreva"),
         "exprml" => Some("yaml"),
+        "math" => Some("math"),
         _ => None,
     }
 }

@@ -122,7 +122,7 @@ impl Diagnostic {
     /// Its hints, after the one about a pasted character if that may be the cause.
     pub fn all_hints(&self, sources: &Sources) -> Vec<String> {
         let pasted = self.labels.first().and_then(|(span, _)| {
-            pasted::hint(&sources.get(span.file).text, span.range(), self.suspect)
+            pasted::hint_in(sources.get(span.file), span.range(), self.suspect)
         });
         pasted.into_iter().chain(self.hints.clone()).collect()
     }

@@ -49,6 +49,8 @@ pub struct Source {
     pub name: String,
     /// The decoded text.
     pub text: String,
+    /// Whether its language reads signs such as `×`, and every kind of space.
+    pub reads_typography: bool,
 }
 
 /// The files of a program.
@@ -64,6 +66,7 @@ impl Sources {
         let source = Source {
             name: name.into(),
             text: text.into(),
+            reads_typography: false,
         };
         let file = self.vacant.pop().unwrap_or_else(|| {
             self.files.push(Source::default());
@@ -71,6 +74,11 @@ impl Sources {
         });
         self.files[file.0 as usize] = source;
         file
+    }
+
+    /// Sets [`Source::reads_typography`].
+    pub fn accept_typography(&mut self, file: FileId) {
+        self.files[file.0 as usize].reads_typography = true;
     }
 
     /// Forgets the files that nothing refers to any more. Their numbers will be used again.

@@ -85,6 +85,11 @@ fn exprml() {
 }
 
 #[test]
+fn math() {
+    check_all(Language::Math, include_str!("math.txt"));
+}
+
+#[test]
 fn a_value_that_is_missing_is_named() {
     for (extension, source, hint) in [
         ("expr", "a = 1; a * depth;", "`depth` is none, as is any"),

@@ -40,6 +40,10 @@ pub struct Conventions {
     pub comments: &'static [[&'static str; 2]],
     /// Whether backticks belong to its strings, and so cannot quote a name.
     pub has_backtick_strings: bool,
+    /// Whether it reads any text in backticks as a name.
+    pub has_quoted_names: bool,
+    /// Whether a variable can share a name with a function, and not hide it.
+    pub has_separate_functions: bool,
     /// Whether a number without a fraction is an integer, which is a type of its own.
     pub has_integers: bool,
     /// Whose the [published](exprc_runtime::builtin::Origin::Published) names of its library are,
@@ -52,6 +56,8 @@ impl Conventions {
         keywords: &[],
         comments: &[],
         has_backtick_strings: false,
+        has_quoted_names: false,
+        has_separate_functions: false,
         has_integers: false,
         publisher: None,
     };

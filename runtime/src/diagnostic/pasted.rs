@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use crate::source::Source;
+
 /// Where to look for a pasted character. Each choice includes the word at the fault.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Suspect {
@@ -28,13 +30,29 @@ fn look_alike(character: char) -> Option<(&'static str, &'static str)> {
         '\u{ad}' | '\u{200b}' | '\u{2060}' | '\u{feff}' => ("an invisible character", "delete it"),
         '−' => ("a Unicode minus sign", "replace it with `-`"),
         '\u{2010}'..='\u{2014}' => ("a dash", "replace it with `-`"),
-        '×' | '⋅' => ("a multiplication sign", "replace it with `*`"),
+        '×' | '⋅' | '∗' | '∙' => ("a multiplication sign", "replace it with `*`"),
         '÷' => ("a division sign", "replace it with `/`"),
         '≤' => ("a comparison sign", "replace it with `<=`"),
         '≥' => ("a comparison sign", "replace it with `>=`"),
         '≠' => ("a comparison sign", "replace it with `!=`"),
         _ => return None,
     })
+}
+
+/// As [`hint`], but what the file's language reads is no cause.
+pub(super) fn hint_in(source: &Source, fault: Range<usize>, suspect: Suspect) -> Option<String> {
+    if !source.reads_typography {
+        return hint(&source.text, fault, suspect);
+    }
+    let mut plain = String::new();
+    for character in source.text.chars() {
+        let is_read = character.is_whitespace() || "−×÷≤≥≠".contains(character);
+        match is_read && !character.is_ascii() {
+            true => plain += &" ".repeat(character.len_utf8()),
+            false => plain.push(character),
+        }
+    }
+    hint(&plain, fault, suspect)
 }
 
 /// A hint, if pasting may be the cause of the fault at the bytes `fault` of `text`.

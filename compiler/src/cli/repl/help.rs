@@ -9,7 +9,7 @@ pub fn describe(language: Language, name: &str) -> Result<String, String> {
     let library = language.library();
     let named = library
         .iter()
-        .filter(|it| it.name == name || member(it) == name);
+        .filter(|it| it.name == name || member(it) == name || has_alias(it, name));
     let mut paragraphs: Vec<_> = named.map(|builtin| paragraph(language, builtin)).collect();
     let is_of_type = |it: &&Builtin| {
         it.name
@@ -28,6 +28,12 @@ pub fn describe(language: Language, name: &str) -> Result<String, String> {
         return Err(format!("the library of {language} has no `{name}`{guess}"));
     }
     Ok(paragraphs.join("\n"))
+}
+
+/// A description ends with the other names, as in "Also `fabs`."
+fn has_alias(builtin: &Builtin, name: &str) -> bool {
+    let aliases = builtin.description.split_once(". Also `");
+    aliases.is_some_and(|(_, aliases)| aliases.split('`').step_by(2).any(|it| it == name))
 }
 
 /// A built-in's name without its type.

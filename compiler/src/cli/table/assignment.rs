@@ -1,6 +1,6 @@
 //! `NAME = FORMULA`, or a condition of `--where`, as it is written on the command line.
 
-use exprc::{Engine, Inputs, Language, Result, Source};
+use exprc::{Conventions, Engine, Inputs, Language, Result, Source};
 
 use crate::quotes::string_length;
 use crate::report::usage;
@@ -47,6 +47,11 @@ impl Assignment {
         Self::new(None, text, language, inputs, engine)
     }
 
+    /// Whether `variable` was written in backticks.
+    pub fn is_quoted(&self, variable: &str) -> bool {
+        self.quoted.iter().any(|(it, _)| it == variable)
+    }
+
     /// Those of the `inputs` that can have no effect on it.
     pub fn ignored<'a>(&self, inputs: &'a [String], engine: &Engine) -> Vec<&'a String> {
         if inputs.is_empty() {
@@ -78,17 +83,33 @@ impl Assignment {
         inputs: &Inputs,
         engine: &Engine,
     ) -> Result<Self> {
-        let mut scan = Scan::default();
-        match language.conventions().has_backtick_strings {
+        let (mut scan, conventions) = (Scan::default(), language.conventions());
+        match conventions.has_backtick_strings {
             true => scan.text = formula.into(),
-            false => scan.read(formula),
+            false => scan.read(formula, &conventions),
         }
         let source =
             Source::entry(language, scan.text).named(format!("<{}>", target.unwrap_or("where")));
         let source = source.with_inputs(inputs.clone());
+        let free = engine.free_variables(&source).or_else(|error| {
+            // `gamma x` is a product only once `gamma` is known to be a column.
+            let mut names = scan.uncalled;
+            names.sort();
+            names.dedup();
+            let library = language.library();
+            names.retain(|name| {
+                library
+                    .iter()
+                    .any(|it| it.name == name && it.usage != *name)
+            });
+            let supply = |inputs: Inputs, name: &String| inputs.with(name, 0.0);
+            let inputs = names.iter().try_fold(inputs.clone(), supply)?;
+            let others = engine.free_variables(&source.clone().with_inputs(inputs));
+            others.map(|others| [names, others].concat()).or(Err(error))
+        })?;
         Ok(Self {
             target: target.map(Into::into),
-            free: engine.free_variables(&source)?,
+            free,
             source,
             words: scan.words,
             quoted: scan.quoted,
@@ -115,39 +136,70 @@ fn split(text: &str) -> Option<(&str, &str)> {
     (is_whole && !formula.starts_with(['=', '>'])).then(|| (target.trim(), formula.trim()))
 }
 
-/// A formula with a variable in the place of each header in backticks.
+/// The length of the number that `text` starts with. In `2.5e` the `e` is a name.
+fn number_length(text: &str) -> usize {
+    let is_digit = |it: char| it.is_ascii_digit();
+    let rest = text.trim_start_matches(|it| is_digit(it) || it == '.');
+    let exponent = rest.strip_prefix(['e', 'E']);
+    let exponent = exponent.map(|it| it.strip_prefix(['+', '-', '−']).unwrap_or(it));
+    let exponent = exponent.filter(|it| it.starts_with(is_digit));
+    text.len()
+        - exponent
+            .map_or(rest, |it| it.trim_start_matches(is_digit))
+            .len()
+}
+
+/// A formula with a variable in the place of each header in backticks, unless its language reads
+/// those itself.
 #[derive(Default)]
 struct Scan {
     text: String,
     words: Vec<String>,
+    /// The words that no bracket follows, where functions and variables have separate names.
+    uncalled: Vec<String>,
     quoted: Vec<(String, String)>,
 }
 
 impl Scan {
-    fn read(&mut self, mut rest: &str) {
+    fn read(&mut self, mut rest: &str, conventions: &Conventions) {
+        let mut is_member = false;
         while let Some(first) = rest.chars().next() {
             if let Some((header, after)) = rest.strip_prefix('`').and_then(|it| it.split_once('`'))
             {
-                self.quote(header);
+                match conventions.has_quoted_names {
+                    true => self.keep_quoted(header),
+                    false => self.quote(header),
+                }
                 rest = after;
                 continue;
             }
             let (token, after) = rest.split_at(match first {
                 '"' | '\'' => string_length(rest, first).unwrap_or(rest.len()),
+                '0'..='9' => number_length(rest),
                 _ if is_word(first) => rest.find(|it| !is_word(it)).unwrap_or(rest.len()),
                 _ => first.len_utf8(),
             });
-            let is_variable = !self.text.ends_with('.') && !after.trim_start().starts_with('(');
-            // In `2e²`, a column may hide the constant `e`.
-            let word = token
-                .trim_start_matches(char::is_numeric)
-                .trim_end_matches(['²', '³']);
-            if word.starts_with(is_word) && is_variable {
-                self.words.push(word.into());
+            // In `e²`, a column may hide the constant `e`.
+            let word = token.trim_end_matches(['²', '³']);
+            if !is_member && word.starts_with(|it: char| is_word(it) && !it.is_numeric()) {
+                let is_called = after.trim_start().starts_with('(');
+                if !is_called || conventions.has_separate_functions {
+                    self.words.push(word.into());
+                }
+                if !is_called && conventions.has_separate_functions {
+                    self.uncalled.push(word.into());
+                }
             }
+            is_member = token == ".";
             self.text.push_str(token);
             rest = after;
         }
+    }
+
+    fn keep_quoted(&mut self, header: &str) {
+        self.text += &format!("`{header}`");
+        self.words.push(header.into());
+        self.quoted.push((header.into(), header.into()));
     }
 
     /// The variable is as long as what was written, so that diagnostics keep their columns.

@@ -153,9 +153,13 @@ impl CellFormat<'_> {
             return Ok(input.text(text));
         }
         let takes_text = input.usage.used_as == UsedAs::Either || input.literal(text).is_some();
+        let truth = |truth: bool| Argument::Value(Value::Float(truth.into()));
         let number = match self.notation.read(text) {
             Ok(number) => number,
             Err(Unreadable::NoNumber) if takes_text => return Ok(input.text(text)),
+            // As a spreadsheet saves a boolean.
+            Err(_) if text.eq_ignore_ascii_case("true") => return Ok(truth(true)),
+            Err(_) if text.eq_ignore_ascii_case("false") => return Ok(truth(false)),
             Err(why) => return Err(explain(text, why)),
         };
         let wide = precision::wide_integer(text, number).filter(|_| self.has_integers);

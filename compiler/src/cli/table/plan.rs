@@ -167,7 +167,7 @@ impl Planner<'_> {
                 continue;
             }
             let name = self.request.header_for(assignment, variable);
-            let is_spelt_out = name != variable;
+            let is_spelt_out = name != variable || assignment.is_quoted(variable);
             let is_needed = assignment.free.contains(variable);
             let least = if is_needed {
                 Likeness::WithoutUnit

@@ -219,6 +219,8 @@ impl<'a> Lexer<'a> {
             '.' => Some("only `np.`, `numpy.`, `math.` and `Math.` may stand before a name"),
             '√' => Some("write `sqrt(x)`"),
             '°' => Some("angles are in radians: write `radians(30)`"),
+            '$' => Some("a cell is a variable: write `A1` for `$A$1`"),
+            '¼'..='¾' | '⅐'..='⅞' => Some("write a fraction as `(1/2)`"),
             '∞' => Some("write `inf`"),
             _ => None,
         };

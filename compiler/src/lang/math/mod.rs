@@ -12,7 +12,7 @@ mod refusals;
 mod syntax;
 
 use exprc_runtime::dialect::Dialect;
-use exprc_runtime::lang::math::TABLE;
+use exprc_runtime::lang::math::{COMMENT, TABLE, names};
 
 use self::lower::Functions;
 use super::{Conventions, FrontEnd, Unit, entries};
@@ -30,6 +30,8 @@ pub(crate) static MATH: FrontEnd = FrontEnd {
     conventions: Conventions {
         keywords: &["and", "else", "false", "if", "not", "or", "true"],
         comments: &[["#", "\n"], ["//", "\n"]],
+        has_quoted_names: true,
+        has_separate_functions: true,
         ..Conventions::PLAIN
     },
     is_whole_entry: entries::is_closed,
@@ -56,8 +58,8 @@ pub(crate) static MATH: FrontEnd = FrontEnd {
     vocabulary: Vocabulary {
         missing: None,
         library: &TABLE,
-        comment: "#",
-        advice: library::advise,
+        comment: COMMENT,
+        advice: |tokens, at, _| names::advise(tokens, at),
         default_hint: |name| format!("remove the definition of `{name}`, which hides the input"),
     },
     lints: lints::LINTS,
@@ -65,6 +67,7 @@ pub(crate) static MATH: FrontEnd = FrontEnd {
 };
 
 fn lower(unit: &mut Unit<'_>) -> Option<Node> {
+    unit.sources.accept_typography(unit.file);
     let text = unit.sources.get(unit.file).text.clone();
     let functions = Functions::of(unit.memory.as_deref());
     let is_function = |name: &str| functions.has(name) || unit.program.has_host_function(name);

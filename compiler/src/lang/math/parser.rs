@@ -4,10 +4,11 @@
 use exprc_runtime::deeper;
 use exprc_runtime::diagnostic::{Diagnostic, Fix};
 use exprc_runtime::source::{FileId, Span};
+use rustc_hash::FxHashSet;
 
 use super::lexer::{self, Kind as Lexeme, Token};
 use super::library;
-use super::refusals::{Refusals, rewrite};
+use super::refusals::Refusals;
 use super::syntax::{Definition, Expr, ExprId, Kind, Name, Spelling, Syntax};
 use crate::lang::MAX_NESTING;
 
@@ -26,6 +27,7 @@ pub(super) fn parse<'a>(
         at: 0,
         depth: 0,
         syntax: Syntax::default(),
+        functions: FxHashSet::default(),
         refusals: Refusals(text),
         is_function,
     };
@@ -38,6 +40,8 @@ struct Parser<'a, 'f> {
     at: usize,
     depth: usize,
     syntax: Syntax<'a>,
+    /// Those that have been defined so far.
+    functions: FxHashSet<&'a str>,
     refusals: Refusals<'a>,
     is_function: &'f dyn Fn(&str) -> bool,
 }
@@ -100,6 +104,8 @@ impl<'a> Parser<'a, '_> {
                 return self.result();
             };
             let body = self.expression()?;
+            self.functions
+                .extend(parameters.as_ref().map(|_| name.text));
             self.syntax.definitions.push(Definition {
                 name,
                 parameters,
@@ -247,13 +253,13 @@ impl<'a> Parser<'a, '_> {
                         .refusals
                         .after_operand(sign, operation, operand, factor);
                     let base = syntax.bare_name(first).filter(|_| sign == "^");
-                    return Err(
-                        match base.filter(|it| library::function(it.text).is_some()) {
-                            Some(Name { text, .. }) => error
-                                .with_hint(format!("for a power of the function, `{text}(x)^2`")),
-                            None => error,
-                        },
-                    );
+                    return Err(match base.filter(|it| self.names_function(it.text)) {
+                        Some(_) => {
+                            let function = syntax.span(first);
+                            (self.refusals).function_power(error, function, operation, factor)
+                        }
+                        None => error,
+                    });
                 }
                 Kind::Binary(_, [_, last])
                 | Kind::Product {
@@ -268,8 +274,14 @@ impl<'a> Parser<'a, '_> {
                 sides: [left, right],
                 neighbour,
             }),
-            Kind::Name(name) if library::function(name.text).is_some() => {
-                Err(self.refusals.without_brackets(name.span, factor))
+            Kind::Name(name) if self.names_function(name.text) => {
+                // The argument in `sin 2x` is more than the number.
+                let next = self.peek();
+                let goes_on = matches!(next.kind, Lexeme::Name(_)) && next.span.start == factor.end;
+                if goes_on {
+                    self.power()?;
+                }
+                Err((self.refusals).without_brackets(name.span, factor.to(self.last())))
             }
             _ => Err(self
                 .refusals
@@ -328,15 +340,19 @@ impl<'a> Parser<'a, '_> {
 
     /// Whether a bracket after `name` holds arguments. After a constant it is a factor.
     fn takes_arguments(&self, name: Name<'_>) -> bool {
-        let mut definitions = self.syntax.definitions.iter();
         let is_empty = self
             .tokens
             .get(self.at + 1)
             .is_some_and(|it| it.kind == Lexeme::Sign(")"));
         library::constant(name).is_none()
             || is_empty && self.peek().kind == Lexeme::Sign("(")
-            || (self.is_function)(name.text)
-            || definitions.any(|it| it.name.text == name.text && it.parameters.is_some())
+            || self.names_function(name.text)
+    }
+
+    fn names_function(&self, name: &str) -> bool {
+        library::function(name).is_some()
+            || self.functions.contains(name)
+            || (self.is_function)(name)
     }
 
     fn arguments(&mut self, closing: &str, opening: Span) -> Parsed<Vec<ExprId>> {
@@ -368,12 +384,15 @@ impl<'a> Parser<'a, '_> {
         };
         let error = Diagnostic::error(format!("expected {wanted}, not {found}")).at(span);
         let before = self.at.checked_sub(1).map(|at| self.tokens[at].kind);
+        let after = self.tokens.get(self.at + 1).map(|it| it.kind);
         match (before, kind) {
             (Some(Lexeme::Sign("%")), _) => {
                 error.with_hint("`%` gives a remainder; for a percentage, divide by 100")
             }
             (_, Lexeme::End) => error.unfinished(true),
-            (None, Lexeme::Sign("=")) => error.with_hint("a formula needs no `=` before it"),
+            (None, Lexeme::Sign("=")) => error
+                .with_hint("a formula needs no `=` before it")
+                .with_fix(Fix::replace(span, "")),
             (Some(Lexeme::Sign("<" | ">")), Lexeme::Sign("<" | ">")) => {
                 error.with_hint("there are no operations on bits; multiply by a power of 2")
             }
@@ -386,7 +405,16 @@ impl<'a> Parser<'a, '_> {
             (_, Lexeme::Sign("|")) => error.with_hint("for a magnitude, write `abs(x)`"),
             (_, Lexeme::Sign("else")) => error.with_hint(CHOICES),
             (Some(Lexeme::Number(_)), Lexeme::Sign(",")) => {
-                rewrite(error.with_hint("decimals follow a point"), span, ".")
+                error.with_hint("decimals follow a `.`, and thousands are not grouped")
+            }
+            (Some(Lexeme::Sign("/")), Lexeme::Sign("*")) => {
+                error.with_hint("a comment starts with `#` or `//`")
+            }
+            (_, Lexeme::Sign(":")) if after == Some(Lexeme::Sign("=")) => {
+                error.with_hint("a definition is `a = 2;`, and comes first")
+            }
+            (_, Lexeme::Sign(";")) if wanted == "`)`" => {
+                error.with_hint("arguments are separated by `,`")
             }
             (Some(_), Lexeme::Number(_) | Lexeme::Name(_) | Lexeme::Sign("(" | "["))
                 if starts_line =>

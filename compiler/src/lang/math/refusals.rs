@@ -66,6 +66,40 @@ impl<'a> Refusals<'a> {
         self.either(&message, operation.to(factor), [outside, inside], examples)
     }
 
+    /// Puts first, in the `error` for `sin^2(x)`, the reading that textbooks mean.
+    pub fn function_power(
+        self,
+        mut error: Diagnostic,
+        function: Span,
+        power: Span,
+        argument: Span,
+    ) -> Diagnostic {
+        let exponent = &self.0[function.range().end..power.range().end];
+        let [open, close] = match self.code(argument).starts_with(['(', '[']) {
+            true => ["", ""],
+            false => ["(", ")"],
+        };
+        let between = Span {
+            start: function.end,
+            end: argument.start,
+            ..function
+        };
+        let fix =
+            Fix::replace(between, open).and(Fix::append(argument, [close, exponent].concat()));
+        let code = fix.quote(self.0, function.to(argument));
+        let code = code.as_deref().unwrap_or("f(x)^2");
+        // `sin^-1` is more often the inverse than the reciprocal.
+        if exponent.contains(['-', '−']) {
+            let hint = format!("for the inverse, call `asin` or its like; for a power, `{code}`");
+            error.hints.insert(0, hint);
+        } else {
+            let hint = format!("for a power of the function, write `{code}`");
+            error.hints.insert(0, hint);
+            error.fixes.insert(0, fix);
+        }
+        error
+    }
+
     /// `x 2` or `1 000`.
     pub fn number_as_factor(self, left: Span, number: Span) -> Diagnostic {
         let gap = Span {
@@ -94,6 +128,11 @@ impl<'a> Refusals<'a> {
             end: argument.start,
             ..whole
         };
+        if name.eq_ignore_ascii_case("mod") {
+            let error = Diagnostic::error(format!("`{name}` is a function, not an operator"));
+            let error = error.at(function).with_hint("write `a % b` or `mod(a, b)`");
+            return error.with_fix(Fix::replace(function, "%"));
+        }
         let call = Fix::replace(gap, "(").and(Fix::append(argument, ")"));
         let message = format!("the function `{name}` needs brackets around its argument");
         let fixes = [call, Fix::replace(gap, " * ")];
@@ -115,13 +154,14 @@ impl<'a> Refusals<'a> {
             let hint = format!("did you mean `{guess}`?");
             error = error.with_hint(hint).with_fix(Fix::replace(name, guess));
         }
-        if self.0[name.range().end..].starts_with('[') {
+        let rest = &self.0[name.range().end..];
+        if guess.is_none() && rest.starts_with('[') {
             error = error.with_hint("there is no indexing: each variable is one number");
         }
         if !is_factor {
             return error;
         }
-        let product = Fix::append(name, " * ");
+        let product = Fix::append(name, if rest.starts_with(' ') { " *" } else { " * " });
         let code = product.quote(self.0, call);
         let hint = format!(
             "for a product, write `{}`",

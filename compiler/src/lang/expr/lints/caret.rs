@@ -15,7 +15,8 @@ use crate::lang::expr::ast::{Assignment, Binary, ExprId, Kind, Place, Unary};
 pub(super) static XOR_AS_POWER: Lint = Lint::new(
     "xor-as-power",
     "In Expr `^` is the exclusive-or of two integers, and binds more loosely than arithmetic. The \
-     power is `**`. There is no warning among masks, shifts or checksums.",
+     power is `**`. There is no warning among masks, shifts or checksums. With `--lang math`, \
+     `^` is the power, and a formula reads as it does in a textbook.",
     &["exprc eval 'mass / height^2' --set mass=70 --set height=1.8"],
 );
 
@@ -55,7 +56,8 @@ impl Check<'_> {
                 continue;
             }
             let message = "`^` is exclusive-or, not a power";
-            let warning = Diagnostic::warning(&XOR_AS_POWER, message).at(sign);
+            let mut warning = Diagnostic::warning(&XOR_AS_POWER, message).at(sign);
+            (warning.notes).push("with `--lang math`, `^` is the power".into());
             let [base, exponent] = neighbours(outline, operands).map(|it| outline.extent(it));
             let (fix, power) = (Fix::replace(sign, "**"), base.to(exponent));
             self.report

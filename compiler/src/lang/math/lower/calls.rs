@@ -23,7 +23,7 @@ impl<'a> Lowering<'a, '_> {
             if self.unit.program.has_host_function(name.text) {
                 let arguments = arguments.iter().map(|&it| self.expr(it).node).collect();
                 let result = self.unit.program.host_call(name.text, arguments).at(span);
-                return Typed::number(self.checked(result, Type::Number, name));
+                return Typed::number(self.checked(result, Type::Number, name, None));
             }
         }
         match library::function(name.text) {

@@ -330,7 +330,7 @@ impl<'a> Lowering<'a, '_> {
         match self.parameter(text) {
             Some((var, Type::Number)) => Typed::number(Node::get(var)),
             // A C library is given numbers for its booleans.
-            Some((var, ty)) => Typed::new(self.checked(Node::get(var), ty, name), ty),
+            Some((var, ty)) => Typed::new(self.checked(Node::get(var), ty, name, None), ty),
             None => self.read_global(name),
         }
     }
@@ -348,17 +348,26 @@ impl<'a> Lowering<'a, '_> {
         }
         (self.unit.linter.names).mention(name.text, name.span, Use::Read, may_change);
         let value = Node::get(self.unit.program.global(name.text, false));
-        let node = self.checked(value, ty, name);
+        let guess = match self.is_bound(name) {
+            true => None,
+            false => self.unit.linter.names.guess(name.text, Use::Read),
+        };
+        let node = self.checked(value, ty, name, guess.as_deref());
         Typed { node, ty, constant }
     }
 
     /// A value from outside, which `name` stands for, as a number or a boolean.
-    fn checked(&mut self, value: Node, ty: Type, name: Name<'_>) -> Node {
+    fn checked(&mut self, value: Node, ty: Type, name: Name<'_>, guess: Option<&str>) -> Node {
         let conversion = match ty {
             Type::Number => "number",
             Type::Boolean => "truth",
         };
-        self.op(conversion, vec![value, Node::str(name.text)], name.span)
+        let names = [name.text, guess.unwrap_or_default()].map(Node::str);
+        self.op(
+            conversion,
+            [value].into_iter().chain(names).collect(),
+            name.span,
+        )
     }
 
     fn op(&mut self, name: &str, arguments: Vec<Node>, span: Span) -> Node {
