@@ -107,6 +107,11 @@ impl<'a> Refusals<'a> {
             end: number.start,
             ..left
         };
+        let word = self.code(left).to_ascii_lowercase();
+        if matches!(word.as_str(), "and" | "or" | "not") {
+            let error = Diagnostic::error("this operator is written in small letters");
+            return rewrite(error.at(left), left, &word);
+        }
         let fixes = [Fix::replace(gap, " * "), Fix::replace(gap, "")];
         let message = "a number cannot be the right side of a product without a sign";
         let ends_in_word = self.code(left).ends_with(|it: char| it.is_alphanumeric());

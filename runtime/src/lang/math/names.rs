@@ -40,22 +40,25 @@ pub fn function_names() -> impl Iterator<Item = &'static str> {
 
 /// Advice on the variable in the token `at`, which has no value.
 pub fn advise(tokens: &Tokens<'_>, at: usize) -> Option<Advice> {
-    let word = tokens.word(at);
-    let name = word.trim_start_matches(|it: char| it.is_ascii_digit() || it == '.');
-    let is_after_digit = name != word;
+    // The tokens know only ASCII names, so this one is read from the text.
+    let start = tokens.span(at..at + 1).start as usize;
+    let (before, rest) = tokens.text().split_at_checked(start)?;
+    let is_past = |it: char| !it.is_alphabetic() && !it.is_ascii_digit() && it != '_';
+    let name = rest.split(is_past).next()?;
+    let is_after_digit = before.ends_with(|it: char| it.is_ascii_digit());
+    let is_hexadecimal = |digits: &str| u128::from_str_radix(digits, 16).is_ok();
     let lower = name.to_lowercase();
     let hint = match lower.as_str() {
-        "and" | "or" | "not" | "pi" | "true" | "false" | "inf" | "nan" => {
+        "and" | "or" | "not" | "pi" | "true" | "false" | "inf" | "nan" if lower != name => {
             format!("write `{lower}`, in small letters")
         }
         "xor" => "for the exclusive-or of booleans, write `a != b`".into(),
-        _ if word.starts_with("0x") && name.len() > 1 => "numbers are decimal".into(),
+        _ if before.ends_with('0') && name.strip_prefix('x').is_some_and(is_hexadecimal) => {
+            "numbers are decimal".into()
+        }
         _ if is_after_digit && name.starts_with('_') => "write the digits without `_`".into(),
         _ => match name.strip_prefix('π').filter(|rest| !rest.is_empty()) {
-            Some(rest) => format!(
-                "for a product, write `π {}`",
-                rest.trim_end_matches(['²', '³'])
-            ),
+            Some(rest) => format!("for a product, write `π {rest}`"),
             None => format!("for the function, write `{}`", function(name)?.usage),
         },
     };
