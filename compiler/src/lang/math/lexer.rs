@@ -82,7 +82,7 @@ fn starts_name(character: char) -> bool {
     character.is_alphabetic() || character == '_'
 }
 
-/// Subscripts and combining accents belong to a name. Superscripts and fractions such as `½` do not.
+/// Subscripts and combining accents belong to a name. Superscripts and fractions like `½` do not.
 fn continues_name(character: char) -> bool {
     let is_digit =
         character.is_numeric() && !matches!(character, '²'..='¾' | '⁰'..='⁹' | '⅐'..='⅟');

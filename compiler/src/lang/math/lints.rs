@@ -10,8 +10,8 @@ pub(super) static LINTS: &[&Lint] = &[&SPREADSHEET_ORDER];
 
 static SPREADSHEET_ORDER: Lint = Lint::new(
     "spreadsheet-order",
-    "`ATAN2` in capitals may come from a spreadsheet, which takes `x` first. In `math` it takes `y` \
-     first, as C and NumPy do. Write it in small letters once the order is right.",
+    "`ATAN2` in capitals may come from a spreadsheet, which takes `x` first. In `math` it takes \
+     `y` first, as C and NumPy do. Write it in small letters once the order is right.",
     &["exprc eval -l math 'ATAN2(1, 2)'"],
 );
 

@@ -144,8 +144,8 @@ impl<'a> Refusals<'a> {
         self.either(&message, whole, fixes, ["f(x)", "f * x"])
     }
 
-    /// `x(y + 1)` or `x[0]`, where `call` is the `name` and the bracket. `guess` is a function with a
-    /// like name.
+    /// `x(y + 1)` or `x[0]`, where `call` is the `name` and the bracket. `guess` is a function with
+    /// a like name.
     pub fn no_function(
         self,
         name: Span,
