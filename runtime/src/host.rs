@@ -185,6 +185,10 @@ builtins!(
         host_numeric(rt, index, a, b, c, d)
     }
 
+    /// Stands for the host, which calls closures when it likes, in a program that has no other work.
+    #[builtin(calls_and_forgets)]
+    fn host_takes_over(_rt: &Runtime) -> () {}
+
     /// One of the host's global objects.
     #[builtin(reads, gives(&[Is(Kinds::NATIVE)]))]
     pub fn host_object(rt: &Runtime, index: i64) -> Result<Value> {

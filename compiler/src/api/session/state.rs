@@ -15,6 +15,7 @@ use crate::api::{Emit, Engine, Error, ErrorKind, Language, Result, Source, Targe
 use crate::codegen::{self, Listing, jit};
 use crate::ir;
 use crate::passes::Pass;
+use crate::tree::host::host_builtin;
 use crate::tree::{Node, Roots, ShapeId};
 
 /// How many values a census may look at for each evaluation. One of a larger heap is taken less
@@ -161,7 +162,11 @@ impl State {
 
     fn lower(&mut self, source: Option<&Source>, also: &[Kinds]) -> Result<Node> {
         self.describe_globals(also);
-        let lowered = source.map_or(Ok(Node::nil()), |source| self.compilation.lower(source));
+        let lowered = match source {
+            Some(source) => self.compilation.lower(source),
+            // The optimiser allows only for closures that the top level may call.
+            None => Ok(host_builtin("host_takes_over", Vec::new())),
+        };
         self.describe_globals(also);
         lowered
     }
