@@ -16,7 +16,7 @@ use self::general::General;
 pub(super) use self::reading::Reading;
 use super::error::contain;
 use super::{Diagnostic, Engine, Error, Result, Source, Value};
-use crate::codegen::kernel::native::{One, Rows};
+use crate::codegen::kernel::native::{CFunction, One, Rows};
 use crate::numeric::Kernel;
 pub use crate::usage::{Usage, UsedAs};
 pub use columns::Columns;
@@ -44,6 +44,7 @@ pub struct Formula {
     /// The other forms are compiled when they are first needed.
     rows: OnceLock<Result<Rows>>,
     gradient_rows: OnceLock<Result<Rows>>,
+    c_function: OnceLock<Result<CFunction>>,
     general: OnceLock<Result<General>>,
     /// The general form again, for variables of any kind.
     dynamic: OnceLock<Result<General>>,
@@ -83,6 +84,7 @@ impl Engine {
                 kernel,
                 rows: OnceLock::new(),
                 gradient_rows: OnceLock::new(),
+                c_function: OnceLock::new(),
                 general: OnceLock::new(),
                 dynamic: OnceLock::new(),
                 engine: self.clone(),
@@ -141,6 +143,22 @@ impl Formula {
     pub fn value(&self, numbers: &[f64]) -> Result<Value> {
         self.check_count(numbers)?;
         self.general()?.value(numbers.iter().copied())
+    }
+
+    /// The address of an `extern "C" fn(f64, ...) -> f64` with a parameter for each of its
+    /// [variables](Self::variables), which gives NaN where [`call`](Self::call) gives an error. It
+    /// is valid until the formula is dropped. One that [needs the runtime](Self::needs_runtime) has
+    /// no such function.
+    pub fn c_function(&self) -> Result<*const ()> {
+        let kernel = self.kernel.as_ref().ok_or_else(|| {
+            Error::usage(
+                "the formula has no plain C function, because it needs the runtime: for text, \
+                 collections, recursion, the host's functions or a limit",
+            )
+        })?;
+        let compile = || contain(|| CFunction::compile(kernel).map_err(Error::system));
+        let function = self.c_function.get_or_init(compile).as_ref();
+        function.map(CFunction::address).map_err(Error::clone)
     }
 
     /// The likely mistakes in its source.

@@ -70,6 +70,26 @@ impl One {
     }
 }
 
+/// A kernel as the function that a C library would have: `double f(double, ...)`.
+pub(crate) struct CFunction {
+    address: usize,
+    _code: Mapped,
+}
+
+impl CFunction {
+    pub fn compile(kernel: &Kernel) -> Result<Self, String> {
+        let (code, address) = compile(kernel, |writer| writer.exported_one("formula"))?;
+        Ok(Self {
+            address: address.expose_provenance(),
+            _code: code,
+        })
+    }
+
+    pub fn address(&self) -> *const () {
+        std::ptr::with_exposed_provenance(self.address)
+    }
+}
+
 /// A kernel's code for columns.
 pub(crate) struct Rows {
     entry: RowsFn,

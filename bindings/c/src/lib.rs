@@ -1,0 +1,25 @@
+//! The C interface of exprc, from which cbindgen makes `include/exprc.h`.
+//!
+//! The comments on public items are the header's. What makes a call safe is the same for every
+//! function, so it is stated once, at the top of the header (`cbindgen.toml`).
+#![allow(unsafe_code, non_camel_case_types, clippy::missing_safety_doc)]
+
+mod arguments;
+mod columns;
+mod diagnostic;
+mod engine;
+mod error;
+mod formula;
+mod host;
+mod interrupt;
+mod json;
+mod pool;
+mod script;
+
+use std::ffi::c_char;
+
+/// The version of the library, such as "0.1.0". The string is static.
+#[unsafe(no_mangle)]
+pub extern "C" fn exprc_version() -> *const c_char {
+    concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()
+}
