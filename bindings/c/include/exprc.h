@@ -30,6 +30,18 @@
 #include <stddef.h>
 #include <stdint.h>
 
+// The permission to read, write and look for files.
+#define EXPRC_ALLOW_FILES 1
+
+// The permission to include other source files.
+#define EXPRC_ALLOW_INCLUDES 2
+
+// The permission to start other programs.
+#define EXPRC_ALLOW_PROCESSES 4
+
+// The permission to use serial ports and the clipboard.
+#define EXPRC_ALLOW_DEVICES 8
+
 // The pairwise sum, which is 0 for no rows.
 #define EXPRC_REDUCE_SUM 1
 
@@ -44,18 +56,6 @@
 
 // The greatest.
 #define EXPRC_REDUCE_MAX 5
-
-// The permission to read, write and look for files.
-#define EXPRC_ALLOW_FILES 1
-
-// The permission to include other source files.
-#define EXPRC_ALLOW_INCLUDES 2
-
-// The permission to start other programs.
-#define EXPRC_ALLOW_PROCESSES 4
-
-// The permission to use serial ports and the clipboard.
-#define EXPRC_ALLOW_DEVICES 8
 
 // The arity of a host function that takes any number of arguments.
 #define EXPRC_VARIADIC -1
@@ -102,6 +102,33 @@ typedef struct exprc_reply exprc_reply;
 // A whole program as machine code. Each run starts afresh, with its own memory.
 typedef struct exprc_script exprc_script;
 
+// One error or warning. It and its strings belong to the error, formula or script that gave it.
+typedef struct {
+    // The cause, without its place.
+    const char *message;
+    // The whole report, with its source lines, as the `exprc` command prints it.
+    const char *text;
+    // What would probably help, or NULL.
+    const char *hint;
+    // The name of the warning, also of one that was denied, or NULL.
+    const char *name;
+    // The name of the source. If there is no place it is NULL, and the numbers are 0.
+    const char *file;
+    // The line, from 1.
+    size_t line;
+    // The character in that line, from 1.
+    size_t column;
+    // The line where the fault ends.
+    size_t end_line;
+    // The character just after its end, in that line.
+    size_t end_column;
+    // Whether the program can run regardless.
+    bool is_warning;
+} exprc_diagnostic;
+
+// A function that must be cast to its own type, such as `double (*)(double, double)`.
+typedef void (*exprc_function)(void);
+
 // The numbers of one variable.
 typedef struct {
     // The first of them.
@@ -132,33 +159,6 @@ typedef struct {
     size_t count;
 } exprc_failures;
 
-// One error or warning. It and its strings belong to the error, formula or script that gave it.
-typedef struct {
-    // The cause, without its place.
-    const char *message;
-    // The whole report, with its source lines, as the `exprc` command prints it.
-    const char *text;
-    // What would probably help, or NULL.
-    const char *hint;
-    // The name of the warning, also of one that was denied, or NULL.
-    const char *name;
-    // The name of the source. If there is no place it is NULL, and the numbers are 0.
-    const char *file;
-    // The line, from 1.
-    size_t line;
-    // The character in that line, from 1.
-    size_t column;
-    // The line where the fault ends.
-    size_t end_line;
-    // The character just after its end, in that line.
-    size_t end_column;
-    // Whether the program can run regardless.
-    bool is_warning;
-} exprc_diagnostic;
-
-// A function that must be cast to its own type, such as `double (*)(double, double)`.
-typedef void (*exprc_function)(void);
-
 // A host function of numbers. It gives its result, or calls `exprc_reply_fail`.
 typedef double (*exprc_number_callback)(void *data,
                                         const double *numbers,
@@ -182,37 +182,18 @@ extern "C" {
 // The version of the library, such as "0.1.0". The string is static.
 const char *exprc_version(void);
 
-// Evaluates a formula for each row, into `out`, which has room for them all. It may overlap a
-// column, which is then copied first.
-//
-// If `failures` is NULL, a row that fails makes the call fail with that row's error. The other
-// rows have their results all the same.
-bool exprc_formula_columns(const exprc_formula *formula,
-                           const exprc_table *table,
-                           double *out,
-                           exprc_failures *failures,
-                           exprc_error **error);
+// The kind of an error, or `EXPRC_ERROR_NONE` for NULL.
+exprc_kind exprc_error_kind(const exprc_error *error);
 
-// The same, and in that pass fills `partials`, which has a column for each variable, with the
-// derivatives. No two outputs may overlap.
-bool exprc_formula_gradient_columns(const exprc_formula *formula,
-                                    const exprc_table *table,
-                                    double *out,
-                                    double *const *partials,
-                                    exprc_failures *failures,
-                                    exprc_error **error);
+// The whole report, as the `exprc` command prints it, or "" for NULL. It belongs to the error.
+const char *exprc_error_text(const exprc_error *error);
 
-// Combines the results of all rows into `value`, by one of the `EXPRC_REDUCE_` constants. It has
-// the same bits on any number of threads. A row that is NaN, or that fails, makes it NaN.
-//
-// At least one column must have a number for each row. `failures` is as for
-// `exprc_formula_columns`.
-bool exprc_formula_reduce(const exprc_formula *formula,
-                          const exprc_table *table,
-                          uint32_t reduction,
-                          double *value,
-                          exprc_failures *failures,
-                          exprc_error **error);
+// One of its diagnostics, or NULL after the last. Errors come before warnings, and there is
+// always one at index 0.
+const exprc_diagnostic *exprc_error_diagnostic(const exprc_error *error, size_t index);
+
+// Frees an error.
+void exprc_error_free(exprc_error *error);
 
 // Makes an engine that optimises, allows nothing and sets no limit. It does not fail.
 exprc_engine *exprc_engine_new(void);
@@ -250,23 +231,11 @@ bool exprc_engine_allow_warning(exprc_engine *engine, const char *name, exprc_er
 // Makes an error, or not, of each warning that is not allowed.
 bool exprc_engine_set_deny_warnings(exprc_engine *engine, bool deny, exprc_error **error);
 
-// The kind of an error, or `EXPRC_ERROR_NONE` for NULL.
-exprc_kind exprc_error_kind(const exprc_error *error);
-
-// The whole report, as the `exprc` command prints it, or "" for NULL. It belongs to the error.
-const char *exprc_error_text(const exprc_error *error);
-
-// One of its diagnostics, or NULL after the last. Errors come before warnings, and there is
-// always one at index 0.
-const exprc_diagnostic *exprc_error_diagnostic(const exprc_error *error, size_t index);
-
-// Frees an error.
-void exprc_error_free(exprc_error *error);
-
 // Compiles a formula. Its variables are the names that it reads and never assigns, in the order
 // of their first use.
 //
-// `language` is "math", "expr", "complexpr", "expreva", "expreva-tree" or "exprml". NULL is "math".
+// `language` is "math", "expr", "complexpr", "expreva", "expreva-tree" or "exprml". NULL stands
+// for "math".
 exprc_formula *exprc_formula_compile(const exprc_engine *engine,
                                      const char *language,
                                      const char *text,
@@ -312,6 +281,44 @@ bool exprc_formula_gradient(const exprc_formula *formula,
 //
 // This fails for a formula that needs the runtime, as one that calls the host's functions does.
 exprc_function exprc_formula_function(const exprc_formula *formula, exprc_error **error);
+
+// Evaluates a formula for each row, into `out`, which has room for them all. It may overlap a
+// column, which is then copied first.
+//
+// If `failures` is NULL, a row that fails makes the call fail with that row's error. The other
+// rows have their results all the same.
+bool exprc_formula_columns(const exprc_formula *formula,
+                           const exprc_table *table,
+                           double *out,
+                           exprc_failures *failures,
+                           exprc_error **error);
+
+// The same, and in that pass fills `partials`, which has a column for each variable, with the
+// derivatives. No two outputs may overlap.
+bool exprc_formula_gradient_columns(const exprc_formula *formula,
+                                    const exprc_table *table,
+                                    double *out,
+                                    double *const *partials,
+                                    exprc_failures *failures,
+                                    exprc_error **error);
+
+// Combines the results of all rows into `value`, by one of the `EXPRC_REDUCE_` constants. It has
+// the same bits on any number of threads. A row that is NaN, or that fails, makes it NaN.
+//
+// At least one column must have a number for each row. `failures` is as for
+// `exprc_formula_columns`.
+bool exprc_formula_reduce(const exprc_formula *formula,
+                          const exprc_table *table,
+                          uint32_t reduction,
+                          double *value,
+                          exprc_failures *failures,
+                          exprc_error **error);
+
+// Starts this many threads, up to 4096, or for 0 one for each core.
+exprc_pool *exprc_pool_new(size_t threads, exprc_error **error);
+
+// Frees a pool. Its threads have ended when this returns.
+void exprc_pool_free(exprc_pool *pool);
 
 // Adds a function of numbers that every language can call, unless a program defines that name.
 //
@@ -362,12 +369,6 @@ void exprc_interrupt_reset(const exprc_interrupt *interrupt);
 
 // Frees a handle, which engines, formulas and scripts may outlive.
 void exprc_interrupt_free(exprc_interrupt *interrupt);
-
-// Starts this many threads, up to 4096, or for 0 one for each core.
-exprc_pool *exprc_pool_new(size_t threads, exprc_error **error);
-
-// Frees a pool. Its threads have ended when this returns.
-void exprc_pool_free(exprc_pool *pool);
 
 // Compiles a script, whose value is that of its last expression. Its last `;` is optional.
 //

@@ -19,6 +19,7 @@ pub struct exprc_error {
 /// Where the fault of an error lies.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(clippy::enum_variant_names)]
 pub enum exprc_kind {
     /// There is no error.
     EXPRC_ERROR_NONE,

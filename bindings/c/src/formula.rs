@@ -41,7 +41,8 @@ unsafe fn source(language: *const c_char, text: *const c_char) -> Result<Source>
 /// Compiles a formula. Its variables are the names that it reads and never assigns, in the order
 /// of their first use.
 ///
-/// `language` is "math", "expr", "complexpr", "expreva", "expreva-tree" or "exprml". NULL is "math".
+/// `language` is "math", "expr", "complexpr", "expreva", "expreva-tree" or "exprml". NULL stands
+/// for "math".
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn exprc_formula_compile(
     engine: Option<&exprc_engine>,

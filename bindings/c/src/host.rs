@@ -82,7 +82,6 @@ impl Drop for UserData {
 /// `data` goes to each call. `release` may be NULL. Otherwise it is called once: when the engine
 /// and all that it has compiled are freed, or at once if this fails.
 #[unsafe(no_mangle)]
-#[allow(clippy::too_many_arguments)]
 pub unsafe extern "C" fn exprc_engine_add_function(
     engine: Option<&mut exprc_engine>,
     name: *const c_char,
@@ -111,7 +110,7 @@ pub unsafe extern "C" fn exprc_engine_add_function(
     configure(engine, error, check, |engine, (name, callback)| {
         with_numeric(engine, name, arity, is_pure, move |numbers| {
             let (start, count) = (numbers.as_ptr(), numbers.len());
-            // SAFETY: the host gave this function for this data, and the arguments outlive the call.
+            // SAFETY: the host gave this function for this data, and the arguments are live.
             let outcome = data.call(|data, reply| unsafe { callback(data, start, count, reply) });
             outcome.map(|(result, _)| result)
         })
@@ -210,7 +209,7 @@ pub unsafe extern "C" fn exprc_engine_add_json_function(
             let values = arguments.iter().map(|(_, value)| value.clone());
             let refusal = |cause| format!("`{function}` takes its arguments as JSON: {cause}");
             let text = json::print(Value::List(values.collect())).map_err(refusal)?;
-            // SAFETY: the host gave this function for this data, and the arguments outlive the call.
+            // SAFETY: the host gave this function for this data, and the arguments are live.
             let outcome = data.call(|data, reply| unsafe { callback(data, text.as_ptr(), reply) });
             outcome.map(|((), value)| value)
         })

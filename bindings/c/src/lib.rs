@@ -4,16 +4,20 @@
 //! function, so it is stated once, at the top of the header (`cbindgen.toml`).
 #![allow(unsafe_code, non_camel_case_types, clippy::missing_safety_doc)]
 
+// The header has its functions in this order.
 mod arguments;
-mod columns;
 mod diagnostic;
-mod engine;
 mod error;
+mod json;
+
+mod engine;
 mod formula;
+
+mod columns;
+mod pool;
+
 mod host;
 mod interrupt;
-mod json;
-mod pool;
 mod script;
 
 use std::ffi::c_char;

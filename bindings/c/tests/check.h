@@ -17,7 +17,7 @@ static int passed, failed;
 
 static inline void check(bool holds, const char *code, const char *file, int line) {
     holds = holds && !error;
-    if (!holds) fprintf(stderr, "%s:%d: failed: %s\n%s\n", file, line, code, exprc_error_text(error));
+    if (!holds) fprintf(stderr, "%s:%d: %s\n%s\n", file, line, code, exprc_error_text(error));
     ++*(holds ? &passed : &failed);
     exprc_error_free(error);
     error = NULL;

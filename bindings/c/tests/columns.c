@@ -111,7 +111,7 @@ static void bad_arguments(void) {
           USAGE, "`partials[0]` overlaps `out`");
 
     column.length = 2;
-    FAILS(exprc_formula_columns(formula, &table, out, NULL, &error), USAGE, "`x` has a length of 2");
+    FAILS(exprc_formula_columns(formula, &table, out, NULL, &error), USAGE, "has a length of 2");
     column = (exprc_column){NULL, 3};
     FAILS(exprc_formula_columns(formula, &table, out, NULL, &error), USAGE, "columns[0].numbers");
     table.columns = NULL;

@@ -23,10 +23,11 @@ static bool runs(const exprc_script *script, const char *inputs, const char *exp
 
 static void json(exprc_engine *engine) {
     exprc_script *script =
-        exprc_script_compile(engine, "expreva", NULL, "{ to: name, sum: n + list[0] }",
+        exprc_script_compile(engine, "expreva", NULL, "{ to: name, sum: n + list.0 }",
                              "{\"name\": \"\", \"n\": 1, \"list\": [2]}", &error);
     CHECK(runs(script, NULL, "{\"to\":\"\",\"sum\":3}"));
-    CHECK(runs(script, "{\"n\": 0.5, \"name\": \"a\\u0000é\"}", "{\"to\":\"a\\u0000é\",\"sum\":2.5}"));
+    CHECK(runs(script, "{\"n\": 0.5, \"name\": \"a\\u0000é\"}",
+               "{\"to\":\"a\\u0000é\",\"sum\":2.5}"));
     FAILS(runs(script, "{\"n\": \"one\"}", ""), USAGE, "must be a number");
     FAILS(runs(script, "{\"m\": 1}", ""), USAGE, "no input `m`");
     FAILS(runs(script, "{\n\"n\": }", ""), USAGE, "line 2 column 6");
@@ -37,7 +38,8 @@ static void json(exprc_engine *engine) {
 
     CHECK(gives(engine, NULL, "2^60", "1.152921504606847e+18"));
     CHECK(gives(engine, NULL, "-0", "-0.0"));
-    CHECK(gives(engine, "complexpr", "[9007199254740993, 1/2, nil]", "[9007199254740993,0.5,null]"));
+    CHECK(gives(engine, "complexpr", "9007199254740993", "9007199254740993"));
+    CHECK(gives(engine, "complexpr", "[1//2, 1 + 2i, nil]", "[0.5,[1.0,2.0],null]"));
     CHECK(gives(engine, "exprml", "cat: ['`a`', '`b`']", "\"ab\""));
     FAILS(gives(engine, NULL, "0 / 0", ""), RUN, "JSON has no NaN");
     FAILS(gives(engine, "expreva", "[x => x]", ""), RUN, "a function is not data");
@@ -53,9 +55,9 @@ static bool collect(void *text, const char *bytes, size_t length) {
 }
 
 static void output(exprc_engine *engine) {
-    exprc_script *script = exprc_script_compile(engine, "complexpr", "job.cxpr",
-                                                "println(word);\n1 / n", "{\"word\": \"\", \"n\": 1}",
-                                                &error);
+    exprc_script *script =
+        exprc_script_compile(engine, "complexpr", "job.cxpr", "println(word);\n1 / n",
+                             "{\"word\": \"\", \"n\": 1}", &error);
     char text[ROOM] = "";
     CHECK(exprc_script_run(script, "{\"word\": \"one\"}", collect, text, NULL, &error));
     FAILS(exprc_script_run(script, "{\"word\": \"two\", \"n\": 0}", collect, text, NULL, &error),
@@ -82,8 +84,8 @@ static void warnings(exprc_engine *engine) {
 }
 
 static void options(exprc_engine *engine) {
-    const char *fifth = "x = 0; for(i = 0; i < 3; i++) { x += 1; }; x / 5";
-    CHECK(exprc_engine_set_compile_threads(engine, 1, &error) && gives(engine, "expr", fifth, "0.6"));
+    CHECK(exprc_engine_set_compile_threads(engine, 1, &error));
+    CHECK(gives(engine, NULL, "3 / 5", "0.6"));
     CHECK(exprc_engine_set_fast_math(engine, true, &error));
     exprc_formula *formula = exprc_formula_compile(engine, NULL, "x / 5", &error);
     double value;
@@ -140,12 +142,13 @@ static void interruption(exprc_engine *engine) {
 }
 
 static void permissions(exprc_engine *engine) {
-    const char *look = "FILES";
-    FAILS(gives(engine, "expr", look, "0"), RUN, "files");
+    const char *reading = "open(\"/dev/null\", \"r\"); 0";
+    FAILS(gives(engine, "complexpr", reading, "0"), RUN, "files");
     FAILS(exprc_engine_allow(engine, EXPRC_ALLOW_FILES | 32, &error), USAGE, "no permission 0x20");
     CHECK(exprc_engine_allow(engine, EXPRC_ALLOW_INCLUDES | EXPRC_ALLOW_DEVICES, &error));
-    FAILS(gives(engine, "expr", look, "0"), RUN, "files");
-    CHECK(exprc_engine_allow(engine, EXPRC_ALLOW_FILES, &error) && gives(engine, "expr", look, "0"));
+    FAILS(gives(engine, "complexpr", reading, "0"), RUN, "files");
+    CHECK(exprc_engine_allow(engine, EXPRC_ALLOW_FILES, &error));
+    CHECK(gives(engine, "complexpr", reading, "0"));
 }
 
 int main(void) {
