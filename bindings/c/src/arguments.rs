@@ -71,7 +71,7 @@ pub unsafe fn array_mut<'a, T>(start: *mut T, length: usize, name: &str) -> Resu
     })
 }
 
-/// `text` for C. A NUL would cut it short, so it is spelt out.
+/// `text` for C. A NUL would cut it short, so it is shown as in a rendered diagnostic.
 pub fn c_string(text: &str) -> CString {
-    CString::new(text.replace('\0', "\\0")).unwrap_or_default()
+    CString::new(text.replace('\0', "␀")).unwrap_or_default()
 }

@@ -190,8 +190,9 @@ pub unsafe extern "C" fn exprc_formula_gradient_columns(
     let body = || {
         let formula = &required(formula, "formula")?.compiled;
         let table = required(table, "table")?;
-        // SAFETY: the header asks for a pointer for each column.
-        let starts = [&[out], unsafe { array(partials, table.count, "partials") }?].concat();
+        // SAFETY: the header asks for a pointer for each variable.
+        let partials = unsafe { array(partials, formula.variables().len(), "partials") }?;
+        let starts = [&[out], partials].concat();
         check_outputs(&starts, table.rows)?;
         // SAFETY: it asks for such a table.
         let job = unsafe { Job::new(formula, table, &starts) }?;

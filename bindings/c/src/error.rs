@@ -125,6 +125,10 @@ mod tests {
         // SAFETY: it has held an error from the start.
         let error = unsafe { error.assume_init() };
         assert_eq!(error.kind, exprc_kind::EXPRC_ERROR_INTERNAL);
-        assert_eq!(&*error.text, c"error: internal error: a\\0b");
+        assert_eq!(&*error.text, c"error: internal error: a␀b");
+        let message = error.diagnostics.get(0).unwrap().message;
+        // SAFETY: the string lives as long as the error.
+        let message = unsafe { std::ffi::CStr::from_ptr(message) };
+        assert_eq!(message, c"internal error: a␀b");
     }
 }
