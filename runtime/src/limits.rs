@@ -123,6 +123,7 @@ impl Watch {
         outcome
     }
 
+    #[inline]
     fn set(&self, limits: Limits) {
         let count = |most: Option<u64>| most.and_then(|n| n.try_into().ok()).unwrap_or(i64::MAX);
         self.limits.set(limits);

@@ -3,7 +3,7 @@
 //! Such data is not refused, since a program seldom reads all of it. Each null becomes a
 //! placeholder that knows where it stood, and the language raises an error where it reads one.
 
-use std::cell::{Cell, OnceCell};
+use std::cell::OnceCell;
 use std::fmt::Write;
 
 use crate::{Kinds, NativeObject, Runtime, Value, View, deeper};
@@ -36,21 +36,24 @@ impl Null {
     }
 }
 
+/// A runtime has this state once it has made a placeholder.
 #[derive(Default)]
-struct AnyMade(Cell<bool>);
+struct AnyMade;
 
 /// A placeholder, still without its path.
 pub(crate) fn new(rt: &Runtime) -> Value {
-    rt.state::<AnyMade>().0.set(true);
+    rt.state::<AnyMade>();
     rt.native(Null::default()).into()
 }
 
 /// Whether any value can hold a placeholder. Most runs have none, and need not search.
+#[inline]
 pub(crate) fn may_exist(rt: &Runtime) -> bool {
-    rt.state::<AnyMade>().0.get()
+    rt.existing_state::<AnyMade>().is_some()
 }
 
 /// Gives each placeholder its path, in `value` that has just been made for the variable `name`.
+#[inline]
 pub fn name_all(rt: &Runtime, value: &Value, name: &str) {
     if may_exist(rt) {
         name_below(value, &mut name.to_owned());

@@ -130,6 +130,7 @@ fn compile_and_name(mut module: Module, names: bool) -> Result<Code, String> {
 }
 
 impl Code {
+    #[inline]
     pub fn image(&self) -> &Image {
         &self.image
     }

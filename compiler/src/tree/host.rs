@@ -9,7 +9,7 @@ use exprc_runtime::Kinds;
 use exprc_runtime::builtin::{Builtin, Effect, Table};
 use exprc_runtime::host::{self, BUILTINS};
 
-use super::{FuncId, Function, Node, Program, Var};
+use super::{FuncId, Function, Node, Prim, Program, Var};
 
 /// A call of one of the built-ins in [`exprc_runtime::host`].
 pub(crate) fn host_builtin(name: &str, arguments: Vec<Node>) -> Node {
@@ -109,7 +109,7 @@ impl Program {
         host_builtin(builtin, arguments)
     }
 
-    /// Doubles go to a numeric function in registers; all else goes through tagged values.
+    /// Numbers go to a numeric function in registers; all else goes through tagged values.
     fn host_function_body(&self, index: usize, params: &[Var]) -> Node {
         let function = &self.host.functions[index];
         let arguments = params.iter().map(|&param| Node::get(param));
@@ -121,18 +121,22 @@ impl Program {
         if !function.is_numeric() || self.host.dialect.refuses_null {
             return general;
         }
+        let to_double = |argument: Node| {
+            let whole = Node::prim(Prim::IntToFloat, vec![argument.clone().cast(Kinds::INT)]);
+            Node::branch(
+                argument.clone().is(Kinds::INT),
+                whole,
+                argument.cast(Kinds::FLOAT),
+            )
+        };
         let mut operands = vec![Node::int(index as i64)];
-        operands.extend(
-            arguments
-                .clone()
-                .map(|argument| argument.cast(Kinds::FLOAT)),
-        );
+        operands.extend(arguments.clone().map(to_double));
         operands.resize(1 + host::Function::NUMERIC_OPERANDS, Node::float(0.0));
         let direct = match function.pure {
             true => host_builtin("host_numeric_pure", operands),
             false => host_builtin("host_numeric", operands),
         };
-        let tests = arguments.map(|argument| argument.is(Kinds::FLOAT));
+        let tests = arguments.map(|argument| argument.is(Kinds::INT | Kinds::FLOAT));
         Node::branch(tests.fold(Node::bool(true), Node::and), direct, general)
     }
 }

@@ -9,13 +9,13 @@ use std::mem::ManuallyDrop;
 use std::ptr::{self, NonNull};
 use std::rc::Rc;
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashSet;
 
-use super::Value;
 use super::block::{Block, Header, Own, block_of};
 use super::layout::{CLASSES, class_words, size_class};
 use super::native::NativeObject;
 use super::valgrind;
+use super::{OwnKeyMap, Value};
 use crate::limits::Watch;
 use crate::{Error, Result};
 
@@ -68,9 +68,9 @@ pub(super) struct Arena {
     /// What will be the first chunk, instead of one from the system.
     pub(super) spare_chunk: Cell<Option<SpareChunk>>,
     /// The size of each buffer that came from the system.
-    large: RefCell<HashMap<NonNull<u8>, usize>>,
+    large: RefCell<OwnKeyMap<NonNull<u8>, usize>>,
     /// The Rust objects, by the block that stands for each.
-    pub(super) natives: RefCell<HashMap<NonNull<Header>, Rc<dyn NativeObject>>>,
+    pub(super) natives: RefCell<OwnKeyMap<NonNull<Header>, Rc<dyn NativeObject>>>,
     /// Dead blocks whose contents wait to be released, to keep freeing off the stack.
     pub(super) deferred: RefCell<Vec<NonNull<Header>>>,
     /// In the checking mode, the live blocks. Nothing is reused there, so the free lists stay

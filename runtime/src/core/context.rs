@@ -6,14 +6,12 @@ use std::ptr;
 use std::rc::Rc;
 use std::sync::{Arc, LazyLock, Weak};
 
-use foldhash::HashMap;
-
 use super::abi::Outcome;
 use super::arena::{Arena, SpareChunk};
 use super::layout::{BLOCK_TAG, PAYLOAD_MASK};
 use super::stack::{self, Stack};
 use super::string::ShortStrings;
-use super::{List, Native, Own, Record, Str, Value};
+use super::{List, Native, Own, OwnKeyMap, Record, Str, Value};
 use crate::host::{Handles, Host};
 use crate::image::Image;
 use crate::limits::{Interrupt, Limits, Timer, Watch};
@@ -83,7 +81,7 @@ pub struct Runtime {
     image: Arc<Image>,
     error: Cell<Option<Error>>,
     output: RefCell<Output>,
-    states: RefCell<HashMap<TypeId, Rc<dyn Any>>>,
+    states: RefCell<OwnKeyMap<TypeId, Rc<dyn Any>>>,
     /// The script's own name, and then its arguments.
     pub arguments: Vec<String>,
     /// The main script, or the executable that was built from it, if it is a file.
@@ -112,36 +110,40 @@ impl Runtime {
     /// The same, with the functions and objects of a host.
     pub fn for_host(output: Output, checking: bool, host: Arc<Host>) -> Box<Self> {
         static NO_PROGRAM: LazyLock<Arc<Image>> = LazyLock::new(Arc::default);
-        Box::new(Self {
-            stack_limit: Cell::new(0),
-            stub_results: Cell::default(),
-            globals_start: ptr::null(),
-            strings_start: ptr::null(),
-            ascii_start: ptr::null(),
-            types_start: ptr::null(),
-            shape_code: ptr::null(),
-            code: ptr::null(),
-            nested_stacks: Cell::new(0),
-            kept_stack: Cell::new(None),
-            globals: Vec::new(),
-            strings: Vec::new(),
-            earlier_strings: Vec::new(),
-            ascii: Vec::new(),
-            types: Vec::new(),
-            image: NO_PROGRAM.clone(),
-            error: Cell::new(None),
-            output: RefCell::new(output),
-            states: RefCell::default(),
-            arguments: Vec::new(),
-            script_file: None,
-            permissions: Permissions::default(),
-            interrupt: None,
-            host,
-            handles: Handles::default(),
-            may_have_kept_values: Cell::new(false),
-            short_strings: ShortStrings::new(),
-            arena: Arena::new(checking),
-        })
+        // Allocating first lets so large a value be made in its place.
+        Box::write(
+            Box::new_uninit(),
+            Self {
+                stack_limit: Cell::new(0),
+                stub_results: Cell::default(),
+                globals_start: ptr::null(),
+                strings_start: ptr::null(),
+                ascii_start: ptr::null(),
+                types_start: ptr::null(),
+                shape_code: ptr::null(),
+                code: ptr::null(),
+                nested_stacks: Cell::new(0),
+                kept_stack: Cell::new(None),
+                globals: Vec::new(),
+                strings: Vec::new(),
+                earlier_strings: Vec::new(),
+                ascii: Vec::new(),
+                types: Vec::new(),
+                image: NO_PROGRAM.clone(),
+                error: Cell::new(None),
+                output: RefCell::new(output),
+                states: RefCell::default(),
+                arguments: Vec::new(),
+                script_file: None,
+                permissions: Permissions::default(),
+                interrupt: None,
+                host,
+                handles: Handles::default(),
+                may_have_kept_values: Cell::new(false),
+                short_strings: ShortStrings::new(),
+                arena: Arena::new(checking),
+            },
+        )
     }
 
     /// Whether the environment asks for the arena's checking mode.
@@ -207,6 +209,7 @@ impl Runtime {
     }
 
     /// The current program's description.
+    #[inline]
     pub fn image(&self) -> &Image {
         &self.image
     }
@@ -237,12 +240,14 @@ impl Runtime {
     }
 
     /// Assigns a global variable any value. Nothing can run until the next [`load`](Self::load).
+    #[inline]
     pub fn assign_global(&mut self, index: usize, value: Value) {
         self.code = ptr::null();
         self.set_global(index, value);
     }
 
     /// Assigns a global variable. The program must have been compiled for a value of this kind.
+    #[inline]
     pub(crate) fn set_global(&self, index: usize, value: Value) {
         self.globals[index].set(value);
     }
@@ -410,6 +415,7 @@ impl Runtime {
     }
 
     /// The program's standard output.
+    #[inline]
     pub fn output(&self) -> RefMut<'_, Output> {
         self.output.borrow_mut()
     }
@@ -417,16 +423,18 @@ impl Runtime {
     /// The runtime's one `T`, made on first use: where a library keeps what would otherwise be a
     /// static.
     pub fn state<T: Default + 'static>(&self) -> Rc<T> {
+        self.existing_state().unwrap_or_else(|| {
+            let state = Rc::new(T::default());
+            (self.states.borrow_mut()).insert(TypeId::of::<T>(), state.clone());
+            state
+        })
+    }
+
+    /// The same, if it has been made.
+    #[inline]
+    pub(crate) fn existing_state<T: 'static>(&self) -> Option<Rc<T>> {
         let known = self.states.borrow().get(&TypeId::of::<T>()).cloned();
-        known
-            .and_then(|state| state.downcast().ok())
-            .unwrap_or_else(|| {
-                let state = Rc::new(T::default());
-                self.states
-                    .borrow_mut()
-                    .insert(TypeId::of::<T>(), state.clone());
-                state
-            })
+        known?.downcast().ok()
     }
 
     /// Bytes that the arena holds.

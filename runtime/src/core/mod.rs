@@ -13,6 +13,7 @@ mod bytes;
 mod census;
 mod context;
 mod elementary;
+pub(crate) mod forks;
 pub mod layout;
 pub mod libm;
 mod list;
@@ -50,3 +51,7 @@ pub use value::{Value, View};
 
 /// The most items of a list or map, and the most characters of a string.
 pub const MAX_ITEMS: usize = 1 << 30;
+
+/// A table whose keys no script chooses, so that it can do without a random seed, which takes long
+/// to make beside a short run.
+pub(crate) type OwnKeyMap<K, V> = std::collections::HashMap<K, V, foldhash::fast::FixedState>;

@@ -98,6 +98,7 @@ impl Stack {
     }
 
     /// Its lowest address.
+    #[inline]
     pub fn end(&self) -> usize {
         self.mapping.addr() + GUARD
     }

@@ -8,11 +8,10 @@ use std::fmt;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Weak};
 
-use foldhash::HashMap;
-
 use super::convert::{Closures, export_with, import};
 use super::function::wrong_count;
 use super::{Data, names};
+use crate::core::OwnKeyMap;
 use crate::{Error, Record, Result, Runtime, Value, View};
 
 /// A script's function that the host can call. `exprc::Function` is the way to do so.
@@ -28,6 +27,7 @@ struct Ticket {
 impl Handle {
     /// The number of the runtime that has the closure.
     #[doc(hidden)]
+    #[inline]
     pub fn owner(&self) -> u64 {
         self.0.owner
     }
@@ -55,7 +55,7 @@ impl fmt::Debug for Handle {
 pub struct Handles {
     /// This runtime's number, or 0 until it needs one.
     owner: Cell<u64>,
-    held: RefCell<HashMap<u64, (Weak<Ticket>, Value)>>,
+    held: RefCell<OwnKeyMap<u64, (Weak<Ticket>, Value)>>,
     /// The size at which the table is next swept.
     sweep_at: Cell<usize>,
     /// Whether a host function is running that may call a handle.

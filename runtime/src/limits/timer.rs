@@ -9,6 +9,7 @@ use std::time::{Duration, Instant};
 
 use super::Stop;
 use super::alarm::Alarm;
+use crate::core::forks;
 use crate::{Error, Result};
 
 /// How long the thread waits for another run.
@@ -21,8 +22,8 @@ pub(crate) struct Timer(Option<Thread>);
 struct Thread {
     shared: Arc<Shared>,
     handle: JoinHandle<()>,
-    /// The process that has the thread. The child of a fork has only this record of it.
-    process: u32,
+    /// That of the process that has the thread. The child of a fork has only this record of it.
+    generation: u32,
 }
 
 struct Shared {
@@ -76,7 +77,7 @@ impl Timer {
     }
 
     fn thread(&self) -> Option<&Thread> {
-        let is_here = |thread: &&Thread| thread.process == std::process::id();
+        let is_here = |thread: &&Thread| thread.generation == forks::generation();
         self.0.as_ref().filter(is_here)
     }
 }
@@ -106,7 +107,7 @@ impl Thread {
         Ok(Self {
             shared,
             handle: handle.map_err(|cause| Error::new(format!("cannot time the run: {cause}")))?,
-            process: std::process::id(),
+            generation: forks::generation(),
         })
     }
 }

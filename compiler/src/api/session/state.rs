@@ -47,6 +47,7 @@ pub(super) struct Global {
 }
 
 /// A copy of a value, as a session gives it.
+#[inline]
 pub(super) fn export(rt: &Runtime, value: &exprc_runtime::Value) -> exprc_runtime::Result<Value> {
     host::export_with(rt, value, rt.host.closures)
 }
@@ -129,11 +130,13 @@ impl State {
     }
 
     /// Whether `reusable` knows every shape that a value can have. Once it does not, it never will.
+    #[inline]
     pub fn is_current(&self, reusable: &Reusable) -> bool {
         reusable.shapes_made == self.compilation.program.shapes.additions()
     }
 
     /// Whether `reusable` may run now. It does not touch globals that are newer than itself.
+    #[inline]
     pub fn fits(&self, reusable: &Reusable) -> bool {
         let mut globals = self.rt.global_kinds().zip(&reusable.kinds);
         self.is_current(reusable) && globals.all(|(kind, kinds)| kind.within(*kinds))
@@ -256,6 +259,7 @@ impl State {
         Global { name, index }
     }
 
+    #[inline]
     pub fn store(&mut self, global: &Global, value: exprc_runtime::Value) {
         exprc_runtime::null::name_all(&self.rt, &value, &global.name);
         self.rt.assign_global(global.index, value);
