@@ -148,7 +148,7 @@ impl Builder<'_> {
                 return Ok(Err("given numbers, it never returns a number".into()));
             }
             Ok(kernel) if self.engine.optimise || self.without_runtime.is_some() => {
-                return Ok(Ok((Code::Kernel(kernel), None)));
+                return Ok(Ok((Code::Kernel(kernel.into()), None)));
             }
             outcome => outcome.err(),
         };

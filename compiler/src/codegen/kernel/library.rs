@@ -30,7 +30,7 @@ pub(crate) struct Function {
 }
 
 pub(crate) enum Code {
-    Kernel(Kernel),
+    Kernel(Box<Kernel>),
     /// A whole program, whose first globals are the parameters.
     Program(Box<Module>),
 }
