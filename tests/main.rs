@@ -1,5 +1,6 @@
 //! End-to-end tests: each runs the `exprc` command, or the public API, as a user would.
 
+mod additions;
 mod applications;
 mod cases;
 mod command_line;

@@ -21,7 +21,7 @@ const PAGES: [(Language, &str, &str, &str); 4] = [
         Language::Complexpr,
         "complexpr",
         "Original",
-        "Every name is the original's.\n\
+        "A name is the original's or our own.\n\
          The [language's page](../complexpr.md) has the operators and types.",
     ),
     (

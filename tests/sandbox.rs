@@ -8,6 +8,11 @@ use crate::support::{Folder, finish};
 /// Each built-in that could, with a program that uses it on the files of the test.
 const CLOSED: &[(&str, &str)] = &[
     ("open", "open(\"data.txt\", \"w\")"),
+    ("file_exists", "file_exists('data.txt')"),
+    ("read_text", "read_text('data.txt')"),
+    ("write_text", "write_text('data.txt', '')"),
+    ("text_reader", "text_reader('data.txt')"),
+    ("text_writer", "text_writer('new.txt').close()"),
     ("crypto.md5_file", "crypto().md5_file('data.txt')"),
     ("crypto.sha256_file", "crypto().sha256_file('data.txt')"),
     ("serial.open", "serial().open('data.txt')"),
@@ -32,6 +37,8 @@ const CLOSED: &[(&str, &str)] = &[
 /// The other names of the same modules. They stay in memory, use the standard streams or the clock,
 /// or need what only a closed one can give. `owner.*` is an object with all its other members.
 const HARMLESS: &str = "input read write flush close args time print println \
+    exit read_line text_reader.read_line text_reader.at_end text_reader.line_number \
+    text_reader.close text_writer.write text_writer.write_line text_writer.close \
     crypto.* serial.* image_data.* image_stream.* python python_task.* settings \
     debug status msg clear platform path datetime sleep timer.* session.* controller.* \
     file_open.* file_save msg_ok msg_ok_cancel msg_yes_no msg_password.* \

@@ -63,6 +63,9 @@ pub struct Builtin {
     pub usage: &'static str,
     /// Whose name that is, if it is declared.
     pub origin: Option<Origin>,
+    /// Whether its name gives way to every other meaning that a script may have for it. A name
+    /// that is added after a release must, so that no script changes.
+    pub yields: bool,
 }
 
 /// The order of the entries of two merged maps.
@@ -227,6 +230,7 @@ impl Builtin {
             script: None,
             usage: "",
             origin: None,
+            yields: false,
         }
     }
 
@@ -411,6 +415,14 @@ impl Builtin {
     pub const fn ours(self) -> Self {
         Self {
             origin: Some(Origin::Own),
+            ..self
+        }
+    }
+
+    /// Declares that its name [`yields`](Self::yields).
+    pub const fn yields(self) -> Self {
+        Self {
+            yields: true,
             ..self
         }
     }

@@ -256,4 +256,34 @@ builtins!(
     fn record_copy(rt: &Runtime, record: &Record) -> Own<Record> {
         rt.copy_record(record)
     }
+
+    /// Gives the first list the items of the second, which is another.
+    #[builtin(writes(&[Store::Item(0, &[Items(1)])]))]
+    fn replace_items(_rt: &Runtime, list: &List, items: Own<List>) -> Result<()> {
+        if items.is_unique() && items.len() == list.len() {
+            // No reference count has to change.
+            list.rearrange(|old| items.rearrange(|new| old.swap_with_slice(new)));
+            return Ok(());
+        }
+        list.clear();
+        list.extend_from(&items)
+    }
+
+    /// Sorts a list by a key for each item if no comparison of those can fail, and tells whether.
+    #[builtin(writes(&[]))]
+    fn sort_by_plain_keys(rt: &Runtime, list: &List, keys: &List) -> Result<bool> {
+        rt.sort_by_plain_keys(list, keys)
+    }
+
+    /// A string in upper case, by Unicode's rules and no locale's.
+    #[builtin(pure)]
+    pub(crate) fn str_upper(rt: &Runtime, text: &Str) -> Result<Own<Str>> {
+        rt.string(&text.to_uppercase())
+    }
+
+    /// The same in lower case.
+    #[builtin(pure)]
+    pub(crate) fn str_lower(rt: &Runtime, text: &Str) -> Result<Own<Str>> {
+        rt.string(&text.to_lowercase())
+    }
 );

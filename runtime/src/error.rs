@@ -48,6 +48,7 @@ enum Cause {
     #[default]
     Fault,
     ClosedPipe,
+    Exit(u8),
     StackFull,
     Stopped(Stop),
 }
@@ -67,6 +68,12 @@ impl Error {
     #[cold]
     pub(crate) fn closed_pipe() -> Self {
         Self::new("standard output was closed").caused_by(Cause::ClosedPipe)
+    }
+
+    /// The end that a program has asked for.
+    #[cold]
+    pub(crate) fn exit(status: u8) -> Self {
+        Self::new(format!("the program exited with status {status}")).caused_by(Cause::Exit(status))
     }
 
     pub(crate) fn stopped(cause: Stop, message: String) -> Self {
@@ -113,9 +120,18 @@ impl Error {
         &self.0.message
     }
 
-    /// Whether the program should end without a word, and with success.
+    /// Whether the program should end without a word: with its
+    /// [`exit_status`](Self::exit_status), or else with success.
     pub fn is_quiet(&self) -> bool {
-        self.0.cause == Cause::ClosedPipe
+        matches!(self.0.cause, Cause::ClosedPipe | Cause::Exit(_))
+    }
+
+    /// The status that the program has asked to end with, if it has.
+    pub fn exit_status(&self) -> Option<u8> {
+        match self.0.cause {
+            Cause::Exit(status) => Some(status),
+            _ => None,
+        }
     }
 
     pub(crate) fn is_stack_full(&self) -> bool {

@@ -102,7 +102,7 @@ pub(crate) fn parse_settings(path: &Path, text: &str) -> Result<Vec<(String, Jso
 }
 
 /// The parser's `error` in the file `name`, with its place and any hint.
-fn refusal(name: &str, text: &str, error: &serde_json::Error) -> Error {
+pub(crate) fn refusal(name: &str, text: &str, error: &serde_json::Error) -> Error {
     let lines_before = text
         .split_inclusive('\n')
         .take(error.line().saturating_sub(1));

@@ -30,7 +30,8 @@ pub(crate) fn run(mut rt: Box<Runtime>, arguments: Vec<String>) -> i32 {
     let flushed = rt.output().flush();
     let status = match outcome.and(flushed) {
         Err(error) if !error.is_quiet() => report(&error, rt.image()),
-        _ => 0,
+        Err(error) => error.exit_status().map_or(0, i32::from),
+        Ok(()) => 0,
     };
     rt.finish()
         .map(drop)

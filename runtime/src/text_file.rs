@@ -1,12 +1,16 @@
 //! The one decoder for the text files that people hand us: scripts, includes, inputs, settings and
 //! tables. A general encoding crate would add more to every executable than the whole runtime.
 
+mod decoder;
+mod reader;
+
 use std::fmt::Display;
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
 use crate::{Error, Result};
+pub(crate) use reader::Reader;
 
 /// The most that [`read`] takes, so that a file without an end cannot use up the memory.
 const MAX_BYTES: usize = 1 << 30;
@@ -53,10 +57,15 @@ impl Encoding {
                 _ => {}
             }
         }
+        Self::detect_narrow(start)
+    }
+
+    /// The encoding of `bytes` that are known not to be UTF-16.
+    fn detect_narrow(bytes: &[u8]) -> Self {
         // Text in a code page is hardly ever valid UTF-8 by chance, so a file with as many good
         // sequences as bad ones is damaged UTF-8, and must not be read as something else.
         let (mut good, mut bad) = (0, 0);
-        for chunk in start.utf8_chunks() {
+        for chunk in bytes.utf8_chunks() {
             good += chunk.valid().bytes().filter(|byte| *byte >= 0xc0).count();
             bad += usize::from(!chunk.invalid().is_empty());
         }
@@ -203,6 +212,13 @@ fn unreadable(path: &Path, cause: impl Display) -> Error {
     Error::new(format!("cannot read {}: {cause}", path.display()))
 }
 
+fn refuse_utf32(bytes: &[u8]) -> Result<()> {
+    if bytes.starts_with(b"\xff\xfe\0\0") || bytes.starts_with(b"\0\0\xfe\xff") {
+        return Err(Error::new("the text is UTF-32; save it as UTF-8"));
+    }
+    Ok(())
+}
+
 /// A file's text with its own line ends, for a change that leaves the rest as it was saved.
 pub(crate) struct Verbatim {
     pub text: String,
@@ -218,9 +234,7 @@ impl Verbatim {
     }
 
     fn decode(bytes: &[u8]) -> Result<Self> {
-        if bytes.starts_with(b"\xff\xfe\0\0") || bytes.starts_with(b"\0\0\xfe\xff") {
-            return Err(Error::new("the text is UTF-32; save it as UTF-8"));
-        }
+        refuse_utf32(bytes)?;
         let encoding = Encoding::detect(bytes);
         let mut text = String::with_capacity(bytes.len());
         let unmarked = bytes.strip_prefix(encoding.mark()).unwrap_or(bytes);

@@ -125,7 +125,6 @@ fn a_value_that_is_missing_is_named() {
 #[test]
 fn no_code_is_proposed_where_it_would_mean_something_else() {
     for (language, source, hint) in [
-        (Language::Expreva, "[2, 1]->sort", "the library cannot sort"),
         (
             Language::Expreva,
             "function f(x) { if (x) { return 1 }; return 2 }",

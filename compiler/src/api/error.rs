@@ -30,6 +30,7 @@ pub struct Error {
     kind: ErrorKind,
     /// At least one of them is no warning.
     diagnostics: Vec<Diagnostic>,
+    exit_status: Option<u8>,
 }
 
 /// Where the fault of an [`Error`] lies.
@@ -52,6 +53,8 @@ pub enum ErrorKind {
     OutputClosed,
     /// A fault in exprc itself.
     Internal,
+    /// The program ended itself, with an [`exit_status`](Error::exit_status), which may be 0.
+    Exited,
 }
 
 impl Error {
@@ -64,6 +67,11 @@ impl Error {
     /// Where the fault lies.
     pub fn kind(&self) -> ErrorKind {
         self.kind
+    }
+
+    /// The status that the program gave to Expr's `exit`, if that is how it ended.
+    pub fn exit_status(&self) -> Option<u8> {
+        self.exit_status
     }
 
     /// The cause of the first error, without its place.
@@ -116,7 +124,11 @@ impl Error {
         sources: &Sources,
     ) -> Self {
         let diagnostics = Diagnostic::all(found, sources);
-        Self { kind, diagnostics }
+        Self {
+            kind,
+            diagnostics,
+            exit_status: None,
+        }
     }
 
     /// The `warnings` that are to be reported at their `levels`. It fails if one is denied.
@@ -152,10 +164,14 @@ impl Error {
         let kind = match error.stop() {
             Some(Stop::Interrupt) => ErrorKind::Interrupted,
             Some(_) => ErrorKind::Limit,
+            None if error.exit_status().is_some() => ErrorKind::Exited,
             None if error.is_quiet() => ErrorKind::OutputClosed,
             None => ErrorKind::Run,
         };
-        Self::located(kind, &[error.diagnostic(image)], &image.sources)
+        Self {
+            exit_status: error.exit_status(),
+            ..Self::located(kind, &[error.diagnostic(image)], &image.sources)
+        }
     }
 }
 

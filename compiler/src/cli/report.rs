@@ -9,7 +9,7 @@ use exprc_runtime::diagnostic::printable;
 /// Reports a failure, and gives the exit status.
 pub fn conclude(outcome: Result<()>) -> u8 {
     let Err(error) = outcome else { return 0 };
-    if error.kind() != ErrorKind::OutputClosed {
+    if !matches!(error.kind(), ErrorKind::OutputClosed | ErrorKind::Exited) {
         error.diagnostics().iter().for_each(Diagnostic::report);
     }
     status(&error)
@@ -20,7 +20,7 @@ pub fn status(error: &Error) -> u8 {
     match error.kind() {
         ErrorKind::OutputClosed => 0,
         ErrorKind::Usage | ErrorKind::System => 2,
-        _ => 1,
+        _ => error.exit_status().unwrap_or(1),
     }
 }
 

@@ -23,7 +23,7 @@ impl Watch {
     }
 
     /// Counts `more` bytes of a pass that has covered `done`.
-    pub(super) fn advance(&self, done: usize, more: usize) -> Result<()> {
+    pub(crate) fn advance(&self, done: usize, more: usize) -> Result<()> {
         match done + more {
             ..=LONG_BYTES => self.check(),
             total => self.spend(total / BYTES_PER_STEP - done / BYTES_PER_STEP),

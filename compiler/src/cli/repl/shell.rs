@@ -73,7 +73,7 @@ impl Shell {
                 .map(ControlFlow::Continue),
         };
         outcome.or_else(|error| match error.kind() {
-            ErrorKind::OutputClosed => Err(error),
+            ErrorKind::OutputClosed | ErrorKind::Exited => Err(error),
             _ => {
                 self.fail(error);
                 Ok(ControlFlow::Continue(()))

@@ -18,6 +18,12 @@ pub(super) fn role_of(name: &str) -> Option<Role> {
         "length" | "iter" => Role::Function(&[Text], Yields::Number),
         "mapped" | "filtered" => Role::Function(&[Text, Number], Yields::Number),
         "from_radix" | "check_iterable" => Role::Function(&[Number, Text], Yields::Number),
+        "trim_text" => Role::Function(&[Text], Yields::Text),
+        "split_text" => Role::Function(&[Text], Yields::Texts),
+        "find_text" | "parse_float" => Role::Function(&[Text], Yields::Number),
+        "substring" => Role::Function(&[Number, Number, Text], Yields::Text),
+        "to_fixed" => Role::Function(&[Number], Yields::Text),
+        "join" => Role::Function(&[Text], Yields::Text),
         "store" => Role::Function(&[Number, Either, Number], Yields::Number),
         _ => return None,
     })

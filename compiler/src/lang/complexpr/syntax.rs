@@ -160,6 +160,12 @@ impl Operator {
 }
 
 impl<'a> Syntax<'a> {
+    /// Whether the expression at `span` is the function of a pipeline's stage.
+    pub fn is_stage(&self, span: Span) -> bool {
+        let is_it = |expr: &Expr<'_>| matches!(*expr, Expr::Pipe(_, _, f) if self.span(f) == span);
+        self.expressions.values().any(|(expr, _)| is_it(expr))
+    }
+
     pub fn expr(&self, id: ExprId) -> &Expr<'a> {
         &self.expressions[id].0
     }

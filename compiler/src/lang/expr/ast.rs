@@ -254,6 +254,14 @@ impl Namespaces {
 }
 
 impl Ast {
+    /// Whether any code assigns a root variable or a field of this name.
+    pub fn assigns(&self, name: &str) -> bool {
+        self.exprs.iter().any(|expr| match &expr.kind {
+            Kind::Assign(Place::Free(target) | Place::Root(target), ..) => &**target == name,
+            _ => false,
+        })
+    }
+
     pub fn add(&mut self, kind: Kind, span: Span) -> ExprId {
         self.exprs.push(Expr {
             kind,

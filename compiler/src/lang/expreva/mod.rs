@@ -28,6 +28,7 @@ static PRELUDE: Prelude = Prelude::new(
         include_str!("operators.core"),
         include_str!("library.core"),
         include_str!("math.core"),
+        include_str!("additions.core"),
     ],
     &TABLE,
 );

@@ -19,6 +19,12 @@ pub(super) fn role_of(name: &str) -> Option<Role> {
         "size" => Role::Function(&[Text], Yields::Number),
         "slice_2" | "slice_3" => Role::Function(&[Text, Number], Yields::Part),
         "map_with" => Role::Function(&[Text, Number], Yields::Number),
+        "upper" | "lower" => Role::Function(&[Text], Yields::Text),
+        "split_2" => Role::Function(&[Text], Yields::Texts),
+        "fixed_2" => Role::Function(&[Number], Yields::Text),
+        "pad_left_2" | "pad_left_3" | "pad_right_2" | "pad_right_3" => {
+            Role::Function(&[Either, Number, Either], Yields::Text)
+        }
         "key" => Role::Function(&[Either], Yields::Text),
         _ => return None,
     })

@@ -182,18 +182,6 @@ builtins!(
         at(rt, list, index, |index| items.remove(index))
     }
 
-    /// Gives the first list the items of the second, which is another.
-    #[builtin(writes(&[Store::Item(0, &[Items(1)])]))]
-    fn replace_items(_rt: &Runtime, list: &List, items: Own<List>) -> Result<()> {
-        if items.is_unique() && items.len() == list.len() {
-            // No reference count has to change.
-            list.rearrange(|old| items.rearrange(|new| old.swap_with_slice(new)));
-            return Ok(());
-        }
-        list.clear();
-        list.extend_from(&items)
-    }
-
     /// Reverses a list.
     #[builtin(writes(&[]))]
     fn reverse(_rt: &Runtime, list: &List) -> () {

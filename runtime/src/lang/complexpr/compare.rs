@@ -10,7 +10,7 @@ use super::{COMMENT, hints};
 use super::{keys, label};
 use crate::builtin::Flow::Arg;
 use crate::nested::Trail;
-use crate::{Error, List, Map, Result, Runtime, Value, View};
+use crate::{Error, Map, Result, Runtime, Value, View};
 
 fn inside<T>(
     trail: &Trail,
@@ -165,11 +165,5 @@ builtins!(
     #[builtin(reads, gives(&[Arg(0), Arg(1)]), published("max(a, b)"))]
     fn max(rt: &Runtime, a: &Value, b: &Value) -> Result<Value> {
         Ok(if compare(rt, a, b)? >= 0 { a } else { b }.clone())
-    }
-
-    /// Sorts a list by a key for each item if no comparison of those can fail, and tells whether.
-    #[builtin(writes(&[]))]
-    fn sort_by_plain_keys(rt: &Runtime, list: &List, keys: &List) -> Result<bool> {
-        rt.sort_by_plain_keys(list, keys)
     }
 );

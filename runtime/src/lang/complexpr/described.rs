@@ -26,6 +26,9 @@ pub(super) static BUILTINS: &[Builtin] = &[
     row(1, "rev(xs)", "A new List of the items in reverse."),
     row(2, "forall(f, xs)", "Whether `f(x)` is truthy for every item."),
     row(2, "exists(f, xs)", "Whether `f(x)` is truthy for some item."),
+    row(2, "join(sep, xs)", "The items' plain forms, with a String or Char between them.")
+        .ours()
+        .yields(),
     row(0, "args()", "An iterator over the script's path and then its arguments."),
     Builtin { name: "type_of", ..row(1, "type(x)", "The Type of any value.") },
     row(0, "pi", "Half a turn, in radians."),

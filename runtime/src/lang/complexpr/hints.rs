@@ -94,7 +94,7 @@ pub(super) fn negative_index(tokens: &Tokens<'_>, site: Site) -> Option<Advice> 
 /// `xs[1.5]`
 pub(super) fn float_index(tokens: &Tokens<'_>, site: Site) -> Option<Advice> {
     let [_, index] = indexing(tokens, site.clone())?;
-    let code = format!("numer(rationalize(floor({})))", tokens.code(index.clone()));
+    let code = format!("to_int(floor({}))", tokens.code(index.clone()));
     Some(tokens.rewrite_part(site, index, code, "make it an Int"))
 }
 

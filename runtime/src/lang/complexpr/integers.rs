@@ -1,4 +1,4 @@
-//! The library's functions on Ints: code points, bases and primes.
+//! The library's functions on Ints: code points, bases, shifts and primes.
 
 use std::num::IntErrorKind;
 
@@ -29,6 +29,15 @@ fn digits(rt: &Runtime, user: &str, radix: u32, number: &Value) -> Result<Own<St
     let digits = places.filter_map(|rest| char::from_digit((rest % base) as u32, radix));
     let backwards: Vec<_> = digits.chain((number < 0).then_some('-')).collect();
     rt.string(&backwards.iter().rev().collect::<String>())
+}
+
+fn shift_count(rt: &Runtime, user: &str, value: &Value) -> Result<i64> {
+    match integer(rt, user, value)? {
+        count @ 0..64 => Ok(count),
+        other => Err(Error::new(format!(
+            "`{user}` needs a count from 0 to 63, not {other}"
+        ))),
+    }
 }
 
 fn mul_mod(a: u64, b: u64, modulus: u64) -> u64 {
@@ -204,6 +213,33 @@ builtins!(
     fn factors(rt: &Runtime, number: &Value) -> Result<Own<List>> {
         let factors = prime_factors(integer(rt, "factors", number)?.unsigned_abs());
         rt.list(factors.into_iter().map(|factor| rt.int(factor as i64)))
+    }
+
+    /// A real as an Int, without its fraction. It is an error if no Int can hold that.
+    #[builtin(reads, own("to_int(x)"), yields)]
+    fn to_int(rt: &Runtime, x: &Value) -> Result<i64> {
+        const END: f64 = (1u64 << 63) as f64;
+        match x.view() {
+            View::Int(whole) => Ok(whole),
+            View::Rational(top, bottom) => Ok(top / bottom),
+            View::Float(number) if (-END..END).contains(&number) => Ok(number as i64),
+            View::Float(number) => Err(Error::new(format!("no Int can hold {number:?}"))),
+            View::Str(_) => Err(expected(rt, "to_int", "a real number", x)
+                .with_hint("`from_radix(10, s)` reads an Int, and `parse_float(s)` a Float")),
+            _ => Err(expected(rt, "to_int", "a real number", x)),
+        }
+    }
+
+    /// An Int shifted left by `k` bits, from 0 to 63. Those that leave it are lost.
+    #[builtin(reads, own("shl(n, k)"), yields)]
+    fn shift_left(rt: &Runtime, n: &Value, count: &Value) -> Result<i64> {
+        Ok(integer(rt, "shl", n)? << shift_count(rt, "shl", count)?)
+    }
+
+    /// An Int shifted right by `k` bits, from 0 to 63. It keeps its sign.
+    #[builtin(reads, own("shr(n, k)"), yields)]
+    fn shift_right(rt: &Runtime, n: &Value, count: &Value) -> Result<i64> {
+        Ok(integer(rt, "shr", n)? >> shift_count(rt, "shr", count)?)
     }
 );
 

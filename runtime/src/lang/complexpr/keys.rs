@@ -1,13 +1,13 @@
 //! What can be a map's key, and the map operations that check it.
 
-use super::faults::describe;
+use super::faults::{describe, expected};
 use super::label;
 use super::text::{self, LostKey};
 use super::types::Type;
-use crate::builtin::Flow::{Arg, Is, Items};
+use crate::builtin::Flow::{Arg, Is, Items, Keys, NewList};
 use crate::builtin::Store;
 use crate::nested::Trail;
-use crate::{Error, Kinds, Map, Result, Runtime, Value, View, deeper};
+use crate::{Error, Kinds, List, Map, Own, Result, Runtime, Value, View, deeper};
 
 /// What becomes of a key that is stored, and of its value, when they are arguments 1 and 2.
 pub(super) const ENTRY: [Store; 2] = [
@@ -117,5 +117,32 @@ builtins!(
     #[builtin(writes(&ENTRY), keeps_keys)]
     pub(super) fn store(rt: &Runtime, map: &Map, key: &Value, value: Value) -> Result<()> {
         insert(rt, map, key, value).map(drop)
+    }
+
+    /// A new List of a Map's keys, in the order of their insertion.
+    #[builtin(reads, gives(&[NewList(&[Keys(0)])]), own("keys(m)"), yields)]
+    fn key_list(rt: &Runtime, map: &Value) -> Result<Own<List>> {
+        let entries = map.as_map();
+        let entries = entries.ok_or_else(|| expected(rt, "keys", "a Map", map))?;
+        let keys = rt.empty_list(entries.len())?;
+        for (key, _) in entries.iter() {
+            if is_lost(&key) {
+                return Err(Error::new(
+                    "`keys` cannot give back a function that is a key",
+                ));
+            }
+            // A List is copied again, or the script could change it under the Map.
+            keys.push(frozen(rt, &key)?)?;
+        }
+        Ok(keys)
+    }
+
+    /// A new List of a Map's values, in the order of their keys.
+    #[builtin(reads, gives(&[NewList(&[Items(0)])]), own("values(m)"), yields)]
+    fn value_list(rt: &Runtime, map: &Value) -> Result<Own<List>> {
+        match map.as_map() {
+            Some(entries) => rt.list(entries.values()),
+            None => Err(expected(rt, "values", "a Map", map)),
+        }
     }
 );

@@ -17,6 +17,7 @@ mod json;
 mod keys;
 mod maths;
 mod numbers;
+mod strings;
 mod text;
 mod types;
 
@@ -33,6 +34,7 @@ pub const COMMENT: &str = "#";
 pub static TABLE: Table = Table(&[
     types::BUILTINS,
     text::BUILTINS,
+    strings::BUILTINS,
     collections::BUILTINS,
     described::BUILTINS,
     compare::BUILTINS,

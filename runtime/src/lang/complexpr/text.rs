@@ -164,7 +164,7 @@ pub(super) fn plain_form(rt: &Runtime, value: &Value) -> Result<String> {
 
 /// Gives `read` the plain form, which for most values takes no allocation.
 #[inline]
-fn with_plain_form<T>(
+pub(super) fn with_plain_form<T>(
     rt: &Runtime,
     value: &Value,
     read: impl FnOnce(&str) -> Result<T>,

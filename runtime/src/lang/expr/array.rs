@@ -1,8 +1,11 @@
 //! `array`: an ordered list of any values.
 
-use super::arguments::{describe, given, index, slice_bounds, string};
+use std::convert::Infallible;
+
+use super::arguments::{describe, given, index, slice_bounds, string, wrong_type};
 use super::operators::equal;
 use super::text::push_text;
+use crate::builtin::Builtin;
 use crate::builtin::Flow::{self, Arg, Is, Items, NewList};
 use crate::builtin::Store::Item;
 use crate::limits::search;
@@ -11,6 +14,15 @@ use crate::{Error, Kinds, List, Own, Result, Runtime, Str, Value};
 
 const ITEM_OR_NONE: &[Flow] = &[Items(0), Is(Kinds::NIL)];
 const COPY: &[Flow] = &[NewList(&[Items(0)])];
+
+/// The methods that call the script's functions.
+pub(super) static IN_PRELUDE: &[Builtin] = &[Builtin::described(
+    "array_sort",
+    2,
+    "Sorts in place and stably, and gives the array: numbers, or strings, in ascending order; or \
+     any items, with `a` before `b` where `callback(a, b)` is negative.",
+)
+.own("array.sort([callback])")];
 
 fn check_sortable(items: &[Value]) -> Result<()> {
     let Some(first) = items.first() else {
@@ -182,9 +194,23 @@ builtins!(
         Own::share(items)
     }
 
-    /// Sorts numbers, or strings, in place and in ascending order, and gives the array.
-    #[builtin(writes(&[]), gives(&[Arg(0)]), own("array.sort()"))]
-    fn array_sort(rt: &Runtime, items: &List) -> Result<Own<List>> {
+    /// Raises the error for what a comparator gave.
+    #[builtin(acts)]
+    fn bad_order(_rt: &Runtime, verdict: &Value) -> Result<Infallible> {
+        let error = match verdict.as_float() {
+            Some(number) if number.is_nan() => Error::new("the callback must not give nan"),
+            Some(_) => Error::new("the callback orders two items one way, but not the other"),
+            None => wrong_type(verdict, "the callback's result", "a number"),
+        };
+        Err(error.with_hint(
+            "it must be negative if `a` comes first and positive if `b` does, as `a - b` and \
+             `a.compare(b)` are; `<` and `>` give only 1 and 0",
+        ))
+    }
+
+    /// `sort` without a callback.
+    #[builtin(writes(&[]), gives(&[Arg(0)]))]
+    fn array_sort_ascending(rt: &Runtime, items: &List) -> Result<Own<List>> {
         if !rt.sort_by_plain_keys(items, items)? {
             let mut texts: Vec<_> = items.iter().collect();
             check_sortable(&texts)?;

@@ -6,8 +6,8 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 
 use super::arguments::{count, count_or, given, index, string, wrapped, wrong_type};
-use super::string::WHITESPACE;
 use crate::builtin::Flow::{Is, NewList};
+use crate::strings::WHITESPACE;
 use crate::{Bytes, Error, Kinds, List, Own, Result, Runtime, Str, Value};
 
 /// Writes at a position, or else at the end, and gives the new size.

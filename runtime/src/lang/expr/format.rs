@@ -5,12 +5,12 @@ use super::directive::{Directive, take_piece};
 use super::operators::number_text;
 use super::text;
 use crate::number::Fixed;
+use crate::strings::{MAX_DECIMALS, fixed_point, long_fixed_point};
 use crate::{Error, Own, Result, Runtime, Str, Value, View};
 
 /// A double has no more decimals than this that are not zero.
 const EXACT_DECIMALS: usize = 1074;
 const DEFAULT_DECIMALS: usize = 6;
-const MAX_DECIMALS: i64 = 100;
 
 impl Directive {
     fn write(self, rt: &Runtime, out: &mut Own<Str>, value: &Value) -> Result<()> {
@@ -52,10 +52,7 @@ impl Directive {
             let sign = self.sign(number < 0.0 && !fixed.is_zero());
             return self.pad_number(out, sign, fixed.len(), |out| fixed.push_to(out));
         }
-        let mut text = format!("{number:.*}", decimals.min(EXACT_DECIMALS));
-        if text.bytes().all(|byte| matches!(byte, b'-' | b'0' | b'.')) {
-            text.retain(|c| c != '-');
-        }
+        let text = long_fixed_point(number, decimals.min(EXACT_DECIMALS));
         self.write_long(out, &text, decimals, "")
     }
 
@@ -216,11 +213,7 @@ builtins!(
     fn number_to_string(rt: &Runtime, x: f64, decimals: &Value) -> Result<Own<Str>> {
         let decimals = given(decimals).map(|count| integer(count, "the decimals"));
         match decimals.transpose()? {
-            Some(count @ 0..=MAX_DECIMALS) if x.is_finite() => {
-                let mut text = rt.empty_string(16)?;
-                Directive::plain(b'f').write_fixed(&mut text, x, count as usize)?;
-                Ok(text)
-            }
+            Some(count @ 0..=MAX_DECIMALS) if x.is_finite() => fixed_point(rt, x, count as usize),
             Some(0..=MAX_DECIMALS) | None => number_text(rt, x),
             Some(_) => Err(Error::new(format!(
                 "the decimals must be from 0 to {MAX_DECIMALS}"

@@ -1,9 +1,9 @@
 //! `map`: values under string keys, in the order of their insertion.
 
 use super::arguments::{given, integer, wrong_type};
-use super::string::STRINGS;
 use crate::builtin::Flow::{Arg, Is, Items, Keys, NewList, NewMap};
 use crate::builtin::Store::{Item, Key};
+use crate::strings::STRINGS;
 use crate::{Error, Kinds, List, Map, Own, Result, Runtime, Str, Value, View};
 
 /// The key, which must be a string or a number. A number stands for its text.

@@ -13,6 +13,7 @@ mod elementary;
 mod foreign_names;
 mod format;
 mod hints;
+mod json;
 mod map;
 mod math;
 mod members;
@@ -72,9 +73,11 @@ pub static TABLE: Table = Table(&[
     text::BUILTINS,
     string::BUILTINS,
     array::BUILTINS,
+    array::IN_PRELUDE,
     map::BUILTINS,
     format::BUILTINS,
     parse::BUILTINS,
+    json::BUILTINS,
     pattern::BUILTINS,
     bytes::BUILTINS,
     packed::BUILTINS,
@@ -82,6 +85,8 @@ pub static TABLE: Table = Table(&[
     outside::console::BUILTINS,
     outside::clipboard::BUILTINS,
     outside::paths::BUILTINS,
+    outside::process::BUILTINS,
+    outside::text_files::BUILTINS,
     outside::clock::BUILTINS,
     outside::events::BUILTINS,
     outside::timer::BUILTINS,

@@ -1,23 +1,10 @@
 //! Numbers from text. Whitespace around the number is ignored, and anything else gives NaN.
 
 use super::arguments::string;
-use super::string::WHITESPACE;
 use crate::builtin::Literal;
 use crate::number::parse_in_radix;
+use crate::strings::{WHITESPACE, parse_decimal};
 use crate::{Result, Runtime, Str, Value};
-
-/// Rust's syntax for numbers is the one wanted, but for the words `inf` and `nan`.
-#[inline]
-fn decimal(text: &str, may_have_fraction: bool) -> f64 {
-    let is_allowed = |byte: u8| match byte {
-        b'0'..=b'9' | b'+' | b'-' => true,
-        b'.' | b'e' | b'E' => may_have_fraction,
-        _ => false,
-    };
-    let text = text.trim_matches(WHITESPACE);
-    let is_plain = text.bytes().all(is_allowed);
-    text.parse().ok().filter(|_| is_plain).unwrap_or(f64::NAN)
-}
 
 /// The nearest double to digits in a radix that is a power of two, after an optional prefix.
 fn in_radix(text: &str, prefix: &str, radix: u32) -> Option<f64> {
@@ -48,13 +35,13 @@ builtins!(
     /// The decimal number in it, or NaN.
     #[builtin(pure, published("string.parse_num()"))]
     fn string_parse_num(_rt: &Runtime, text: &Str) -> f64 {
-        decimal(text, true)
+        parse_decimal(text, true).unwrap_or(f64::NAN)
     }
 
     /// The whole decimal number in it, or NaN.
     #[builtin(pure, own("string.parse_int()"))]
     fn string_parse_int(_rt: &Runtime, text: &Str) -> f64 {
-        decimal(text, false)
+        parse_decimal(text, false).unwrap_or(f64::NAN)
     }
 
     /// The hexadecimal number in it, with or without `0x`, or NaN.

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::arguments::string;
-use super::string::{STRINGS, string_list};
 use crate::nested::Sink;
+use crate::strings::{STRINGS, string_list};
 use crate::{List, Own, Result, Runtime, Str, Value};
 
 /// The whole match and then each group, as ranges of bytes. A group that took no part is empty.

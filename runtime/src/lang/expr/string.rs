@@ -3,56 +3,20 @@
 use foldhash::HashSet;
 
 use super::arguments::{count, count_or, given, index, integer, slice_bounds, string};
-use crate::builtin::Flow::{self, Is, NewList};
-use crate::common::find;
+use crate::builtin::Flow::Is;
+use crate::common::{find, str_lower, str_upper};
 use crate::limits::SHORT_BYTES;
+use crate::strings::{STRINGS, Side, WHITESPACE, pad, split};
 use crate::{Error, Kinds, List, Own, Result, Runtime, Str, Value, View};
-
-/// What trimming and parsing take for whitespace.
-pub(super) const WHITESPACE: [char; 6] = [' ', '\t', '\n', '\r', '\x0b', '\x0c'];
-/// What a built-in gives that makes an array of strings.
-pub(super) const STRINGS: &[Flow] = &[NewList(&[Is(Kinds::STR)])];
-
-pub(super) fn string_list<S: AsRef<str>>(
-    rt: &Runtime,
-    pieces: impl IntoIterator<Item = S>,
-) -> Result<Own<List>> {
-    let list = rt.empty_list(0)?;
-    for piece in pieces {
-        // Small blocks are never refused, so only the alarm tells that they are too many.
-        rt.watch().check()?;
-        list.push(rt.string(piece.as_ref())?.into())?;
-    }
-    Ok(list)
-}
 
 fn sought(value: &Value) -> Result<&str> {
     string(value, "the text to look for").map(Str::as_str)
 }
 
-/// The pieces between the occurrences of an ASCII character.
-fn split_at_byte(rt: &Runtime, text: &Str, separator: u8) -> Result<Own<List>> {
-    let (pieces, mut start) = (rt.empty_list(0)?, 0);
-    for end in memchr::memchr_iter(separator, text.as_bytes()).chain([text.len()]) {
-        rt.watch().check()?;
-        pieces.push(rt.part_of(text, &text[start..end])?.into())?;
-        start = end + 1;
-    }
-    Ok(pieces)
-}
-
-/// What `text` lacks of `width`.
-fn padding(rt: &Runtime, text: &Str, width: &Value, fill: &Value) -> Result<Own<Str>> {
-    let missing = count(width, "the width")?.saturating_sub(text.length());
-    let fill = given(fill)
-        .map(|fill| string(fill, "the fill"))
-        .transpose()?;
-    if fill.is_some_and(|fill| fill.length() != 1) {
-        return Err(Error::new("the fill must be one character"));
-    }
-    let mut padding = rt.empty_string(0)?;
-    padding.push_repeated(fill.map_or(" ", Str::as_str), missing)?;
-    Ok(padding)
+fn padded(rt: &Runtime, text: &Str, side: Side, width: &Value, fill: &Value) -> Result<Own<Str>> {
+    let width = count(width, "the width")?;
+    let fill = given(fill).map(|fill| string(fill, "the fill"));
+    pad(rt, text, side, width, fill.transpose()?)
 }
 
 fn trimmed_set(chars: &Value) -> Result<impl Fn(char) -> bool> {
@@ -188,11 +152,7 @@ builtins!(
     /// An array of the pieces between separators; for the separator `''`, of the characters.
     #[builtin(reads, gives(STRINGS), own("string.split(separator)"))]
     fn string_split(rt: &Runtime, text: &Str, separator: &Value) -> Result<Own<List>> {
-        match string(separator, "the separator")?.as_str() {
-            "" => string_list(rt, text.split_inclusive(|_| true)),
-            separator if separator.len() == 1 => split_at_byte(rt, text, separator.as_bytes()[0]),
-            separator => string_list(rt, text.split(separator)),
-        }
+        split(rt, text, string(separator, "the separator")?)
     }
 
     /// The character at `i`, or `''` if there is none.
@@ -250,17 +210,13 @@ builtins!(
     /// It filled on the left up to `width`, with spaces or the character `fill`.
     #[builtin(pure, own("string.pad_left(width[, fill])"))]
     fn string_pad_left(rt: &Runtime, text: &Str, width: &Value, fill: &Value) -> Result<Own<Str>> {
-        let mut padded = padding(rt, text, width, fill)?;
-        padded.push(text)?;
-        Ok(padded)
+        padded(rt, text, Side::Left, width, fill)
     }
 
     /// It filled on the right up to `width`, with spaces or the character `fill`.
     #[builtin(pure, own("string.pad_right(width[, fill])"))]
     fn string_pad_right(rt: &Runtime, text: &Str, width: &Value, fill: &Value) -> Result<Own<Str>> {
-        let mut padded = Own::share(text);
-        padded.push(&*padding(rt, text, width, fill)?)?;
-        Ok(padded)
+        padded(rt, text, Side::Right, width, fill)
     }
 
     /// It without whitespace, or without any of `chars`, at both ends.
@@ -284,12 +240,12 @@ builtins!(
     /// It in upper case, by Unicode's rules and no locale's.
     #[builtin(pure, own("string.to_upper()"))]
     fn string_to_upper(rt: &Runtime, text: &Str) -> Result<Own<Str>> {
-        rt.string(&text.to_uppercase())
+        str_upper(rt, text)
     }
 
     /// It in lower case, by Unicode's rules and no locale's.
     #[builtin(pure, own("string.to_lower()"))]
     fn string_to_lower(rt: &Runtime, text: &Str) -> Result<Own<Str>> {
-        rt.string(&text.to_lowercase())
+        str_lower(rt, text)
     }
 );

@@ -116,6 +116,18 @@ builtins!(
         v.kind().meets(Kinds::POINTER - Kinds::STR)
     }
 
+    /// Whether it is an array.
+    #[builtin(pure, own("value.is_array()"), yields)]
+    fn value_is_array(_rt: &Runtime, v: &Value) -> bool {
+        v.as_list().is_some()
+    }
+
+    /// Whether it is a map.
+    #[builtin(pure, own("value.is_map()"), yields)]
+    fn value_is_map(_rt: &Runtime, v: &Value) -> bool {
+        v.as_map().is_some()
+    }
+
     /// Its text, as `print` writes it.
     #[builtin(shows, published("value.to_string()"))]
     fn value_to_string(rt: &Runtime, v: &Value) -> Result<Own<Str>> {

@@ -1,5 +1,6 @@
 //! The operators and library of Expreva.
 
+mod additions;
 mod collections;
 mod convert;
 mod display;
@@ -26,4 +27,6 @@ pub static TABLE: Table = Table(&[
     display::BUILTINS,
     math::BUILTINS,
     math::IN_PRELUDE,
+    additions::BUILTINS,
+    additions::IN_PRELUDE,
 ]);

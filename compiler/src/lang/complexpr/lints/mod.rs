@@ -1,5 +1,6 @@
 //! complexpr's warnings, which are found in its syntax tree.
 
+mod calls;
 mod operators;
 mod statements;
 
@@ -12,6 +13,7 @@ use crate::lint::patterns::Reporter;
 use crate::tree::Program;
 
 pub(super) static LINTS: &[&Lint] = &[
+    &calls::SWAPPED_ARGUMENTS,
     &operators::DESCENDING_RANGE,
     &operators::INTEGER_DIVISION,
     &statements::UNUSED_PIPELINE,
@@ -39,7 +41,10 @@ pub(super) fn check(unit: &mut Unit<'_>, syntax: &Syntax<'_>) {
         },
     };
     // Operands come before their operators.
-    syntax.expressions.keys().for_each(|id| check.operator(id));
+    for id in syntax.expressions.keys() {
+        check.operator(id);
+        check.argument_order(id);
+    }
     let shown = syntax.top_level.last().filter(|_| unit.mode.entry);
     check.statements(shown.copied());
 }

@@ -18,12 +18,12 @@ pub(super) static UNUSED_PIPELINE: Lint = Lint::new(
 );
 
 /// A call of a function that is known by its name.
-struct Call<'a> {
+pub(super) struct Call<'a> {
     name: &'a str,
     given: usize,
     wanted: usize,
     /// The library's row, unless the program defines the function.
-    row: Option<&'static Builtin>,
+    pub row: Option<&'static Builtin>,
 }
 
 impl<'a> Check<'a> {
@@ -148,7 +148,7 @@ impl<'a> Check<'a> {
     }
 
     /// Recognises `f(a, b)`, `a |> f` and `b |> f(a)`.
-    fn call(&self, id: ExprId) -> Option<Call<'a>> {
+    pub(super) fn call(&self, id: ExprId) -> Option<Call<'a>> {
         let syntax = self.syntax;
         let (called, piped) = match *syntax.expr(id) {
             Expr::Pipe(_, Stage::Apply, function) => (function, 1),

@@ -85,9 +85,10 @@ impl<'a> Lowering<'a> {
             || self.syntax.assigned.contains(name) && self.is_predefined(name)
     }
 
-    /// Whether the program's scope starts with the name in it.
+    /// Whether the program's scope starts with the name in it. A name that yields is found
+    /// only where no variable answers, and cannot be assigned.
     pub(super) fn is_predefined(&self, name: &str) -> bool {
-        self.program.is_hosted(name) || TABLE.for_script(name).is_some()
+        self.program.is_hosted(name) || TABLE.for_script(name).is_some_and(|row| !row.yields)
     }
 
     /// Lowers `body` in a new scope for `names`.
@@ -174,6 +175,9 @@ impl<'a> Lowering<'a> {
 
     fn look_up(&mut self, name: &'a str, span: Span, how: Use) -> Node {
         let mut candidates = self.candidates(name);
+        if how == Use::Read && candidates.is_empty() {
+            self.offer_as_variable(name, span);
+        }
         let last = match candidates.pop_if(|last| last.declared == Declared::Yes) {
             Some(certain) => Node::get(self.scopes.item(certain.var).unwrap_or(certain.var)),
             None => match self
@@ -185,6 +189,17 @@ impl<'a> Lowering<'a> {
             },
         };
         Node::get_first(candidates.iter().map(|binding| binding.var), last)
+    }
+
+    /// A library name that yields may be a formula's variable, unless a pipeline calls it.
+    fn offer_as_variable(&mut self, name: &str, span: Span) {
+        if library_function(name).is_some_and(|row| row.yields)
+            && !self.program.is_hosted(name)
+            && !self.syntax.is_stage(span)
+        {
+            self.linter.names.expect_missing(name);
+            self.linter.names.mention(name, span, Use::Read, false);
+        }
     }
 
     pub(super) fn read(&mut self, name: &'a str, span: Span) -> Node {

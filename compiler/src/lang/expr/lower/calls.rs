@@ -1,4 +1,5 @@
-//! Calls by name: of user functions, built-ins, own methods and variables, in that order.
+//! Calls by name: of user functions, built-ins, own methods and variables, in that order. A
+//! built-in that yields comes last.
 
 use exprc_runtime::Kinds;
 use exprc_runtime::builtin::Builtin;
@@ -113,13 +114,17 @@ impl Lowering<'_> {
         if self.program.has_host_function(&path.name) {
             return self.program.host_call(&path.name, given).at(span);
         }
-        if let Some(row) = library::function(&path.name) {
+        let row = library::function(&path.name);
+        if let Some(row) = row.filter(|row| !row.yields) {
             return self.call_builtin(row, given, span);
         }
         if let Some((class, this)) = self.frame.role.instance()
             && let Some(method) = class.method(&path.name)
         {
             return self.call_function(method.func, Some(this), given, span);
+        }
+        if let Some(row) = row {
+            return self.call_variable_or_builtin(place, row, given, span);
         }
         self.callee = Some(span);
         let callee = self.read(place, span);
@@ -130,6 +135,30 @@ impl Lowering<'_> {
             let call = this.call_value(held[0], Node::get_all(&held[1..]), span);
             Node::branch(Node::get(held[0]).is(Kinds::NIL), missing, call)
         })
+    }
+
+    fn call_variable_or_builtin(
+        &mut self,
+        place: &Place,
+        row: &'static Builtin,
+        given: Vec<Node>,
+        span: Span,
+    ) -> Node {
+        let was_muted = std::mem::replace(&mut self.linter.is_muted, true);
+        let callee = self.read(place, span);
+        let may_be_set = matches!(place, Place::Local(_))
+            || self.linter.names.is_supplied(row.name)
+            || self.ast.assigns(row.name);
+        self.linter.is_muted = was_muted || may_be_set;
+        let operands = [callee].into_iter().chain(given).collect();
+        let call = self.bind(operands, |this, held| {
+            let is_callable = Node::get(held[0]).is(Kinds::FUNCTION | Kinds::RECORD);
+            let own = this.call_value(held[0], Node::get_all(&held[1..]), span);
+            let builtin = this.call_builtin(row, Node::get_all(&held[1..]), span);
+            Node::branch(is_callable, own, builtin)
+        });
+        self.linter.is_muted = was_muted;
+        call
     }
 
     fn call_function(

@@ -127,7 +127,12 @@ impl Dispatch {
         let (common, typed): (Vec<_>, Vec<_>) = library::members()
             .filter(|member| member.is_method && member.name == name)
             .partition(|member| member.type_name == "value");
-        if common.is_empty() {
+        // A method of all values comes before a host's method and a field, unless it yields.
+        let (last, common) = match common.first() {
+            Some(member) if member.row.yields => (Some(member), None),
+            member => (None, member),
+        };
+        if common.is_none() {
             cases.push(host_member("host_method", of, name, given));
         }
         for member in typed {
@@ -138,7 +143,7 @@ impl Dispatch {
             };
             cases.push((test, call));
         }
-        if let Some(member) = common.first() {
+        if let Some(member) = common {
             return Node::cases(
                 cases,
                 self.call_member(program, member, Node::get(of), given),
@@ -149,7 +154,11 @@ impl Dispatch {
                 cases.push((test, self.call_value(program, field, given)));
             }
         }
-        Node::cases(cases, self.missing(program, name, of, true))
+        let otherwise = match last {
+            Some(member) => self.call_member(program, member, Node::get(of), given),
+            None => self.missing(program, name, of, true),
+        };
+        Node::cases(cases, otherwise)
     }
 
     fn call_value(&mut self, program: &mut Program, callee: Node, given: &[Var]) -> Node {
@@ -180,7 +189,9 @@ impl Dispatch {
         mut operands: Vec<Node>,
         span: Option<Span>,
     ) -> Vec<Node> {
-        if let Some(callback) = operands.pop_if(|_| row.usage.ends_with("(callback)")) {
+        let is_given = row.usage.ends_with("(callback)")
+            || row.usage.ends_with("([callback])") && row.accepts(operands.len());
+        if let Some(callback) = operands.pop_if(|_| is_given) {
             let mut adapted = Node::call(self.function(program, Request::Callback), vec![callback]);
             adapted.span = span;
             operands.push(adapted);

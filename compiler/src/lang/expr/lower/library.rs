@@ -41,7 +41,8 @@ pub(super) fn function_names() -> impl Iterator<Item = &'static str> {
 /// Whether a built-in function is there to make an object.
 pub(in crate::lang::expr) fn is_constructor(name: &str) -> bool {
     let objects = Kinds::LIST | Kinds::MAP | Kinds::BYTES | Kinds::NATIVE;
-    function(name).is_some_and(|row| objects.each().any(|kind| row.result == kind))
+    let made = function(name).filter(|row| !row.reads_command_line);
+    made.is_some_and(|row| objects.each().any(|kind| row.result == kind))
 }
 
 pub(in crate::lang::expr) fn members() -> impl Iterator<Item = Member> {

@@ -122,7 +122,7 @@ impl Check<'_> {
                 self.report.linter.warn(warning.with_hint(usage));
             }
             // Only these can do without their last arguments.
-            ("round" | "range", [_, ..], _) => {}
+            ("round" | "range" | "sort", [_, ..], _) => {}
             (_, _, Some(most)) if !forms.is_curried() && arguments.len() < most => {
                 let warning = Diagnostic::warning(
                     &MISSING_ARGUMENT,

@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
-use super::literals::MUTATORS;
-use crate::lang::expreva::syntax::{Expr, ExprId, Reach, Syntax, Text};
+use super::literals::{MUTATORS, TRAVERSALS};
+use crate::lang::expreva::syntax::{Expr, ExprId, Item, Reach, Syntax, Text};
 
 #[derive(Default)]
 pub(super) struct Bound {
@@ -11,6 +11,8 @@ pub(super) struct Bound {
     pub globals: FxHashSet<Text>,
     /// Those that are assigned in any way, or are a parameter.
     pub anywhere: FxHashSet<Text>,
+    /// The expressions that can only be meant as functions: callees, and built-ins' callbacks.
+    pub called: FxHashSet<ExprId>,
     /// Whether any code may change a list or an object.
     pub may_mutate: bool,
 }
@@ -20,6 +22,7 @@ impl Bound {
         let mut bound = Self::default();
         // At the top level the local scope is the global one.
         bound.globals.extend(locals(syntax, root).cloned());
+        let mut callbacks = Vec::new();
         for id in syntax.walk(root, |_| true) {
             match &syntax[id] {
                 Expr::Lambda(params, _) => {
@@ -35,12 +38,36 @@ impl Bound {
                     }
                     _ => bound.may_mutate = true,
                 },
+                Expr::Call(callee, arguments) => {
+                    bound.called.insert(*callee);
+                    callbacks.extend(callback(syntax, *callee, arguments));
+                }
                 Expr::Name(name) => bound.may_mutate |= MUTATORS.contains(&&**name),
                 _ => {}
             }
         }
         bound.anywhere.extend(bound.globals.iter().cloned());
+        callbacks.retain(|(traversal, _)| !bound.anywhere.contains(*traversal));
+        bound.called.extend(callbacks.iter().map(|(_, id)| id));
         bound
+    }
+}
+
+/// The name and the callback of a call such as `xs->map(f)` or `map(xs, f)`.
+fn callback<'a>(
+    syntax: &'a Syntax,
+    callee: ExprId,
+    arguments: &[Item],
+) -> Option<(&'a Text, ExprId)> {
+    let (function, position) = match syntax[callee] {
+        Expr::Call(curried, _) => (curried, 0),
+        _ => (callee, 1),
+    };
+    match &syntax[function] {
+        Expr::Name(name) if TRAVERSALS.contains(&&**name) => {
+            Some((name, arguments.get(position)?.value))
+        }
+        _ => None,
     }
 }
 

@@ -1,6 +1,7 @@
 //! The names that no local variable answers. Most are the linter's business, but the keywords of
 //! other languages are refused, since `if a then b else c` would be six harmless statements.
 
+use exprc_runtime::advice::Advice;
 use exprc_runtime::diagnostic::Diagnostic;
 use exprc_runtime::lang::expreva::{COMMENT, FOREIGN_NAMES, TABLE};
 
@@ -14,6 +15,13 @@ pub(in crate::lang::expreva) const VOCABULARY: Vocabulary = Vocabulary {
     library: &TABLE,
     comment: COMMENT,
     advice: |tokens, at, guess| {
+        let name = tokens.word(at);
+        if TABLE.for_script(name).is_some_and(|row| row.yields) {
+            return Some(Advice::words(format!(
+                "give it a value, or supply one with `--set {name}=...`; the library's `{name}` \
+                 is there only where it is called, as in `x => x->{name}`"
+            )));
+        }
         // To Expreva, `x²` is a name.
         let power = operators::typeset(tokens, at + 1, "^");
         power.or_else(|| FOREIGN_NAMES.advise(tokens, at, guess))
@@ -62,7 +70,8 @@ impl Lowering<'_> {
 
     /// Tells the linter of a use of the global `name`.
     pub(super) fn note_use(&mut self, name: &Text, id: ExprId, how: Use) {
-        if !self.bound.globals.contains(name) && !self.is_provided(name) {
+        let is_provided = self.is_in_library(name, id) || self.program.is_hosted(name);
+        if !self.bound.globals.contains(name) && !is_provided {
             let can_wait = self.is_incremental && !self.scopes.is_top_level();
             let span = self.syntax.span(id);
             self.linter.names.mention(name, span, how, can_wait);

@@ -13,7 +13,7 @@ use crate::tree::{Node, Steps, Var};
 /// The built-ins that may change a list or an object.
 pub(super) const MUTATORS: [&str; 6] = ["push", "pop", "insert", "set", "unset", "join"];
 /// Those that call a function.
-const TRAVERSALS: [&str; 3] = ["map", "filter", "reduce"];
+pub(super) const TRAVERSALS: [&str; 5] = ["map", "filter", "reduce", "sort", "sort_by"];
 
 impl Lowering<'_> {
     pub(super) fn list(&mut self, items: &[Item], id: ExprId) -> Node {

@@ -76,11 +76,14 @@ fn constant(name: &str) -> Option<f64> {
     }
 }
 
-fn is_library_function(name: &str) -> bool {
-    constant(name).is_none() && TABLE.for_script(name).is_some()
-}
-
 impl Lowering<'_> {
+    /// Whether the library has `name` for its mention at `id`. A name that yields must be called
+    /// there: elsewhere it is a variable, which is nil until it is assigned.
+    pub(super) fn is_in_library(&self, name: &str, id: ExprId) -> bool {
+        let row = TABLE.for_script(name);
+        row.is_some_and(|row| !row.yields || self.bound.called.contains(&id))
+    }
+
     /// Lowers code that may not run, so that its assignments prove nothing afterwards.
     pub(super) fn perhaps<T>(&mut self, lower: impl FnOnce(&mut Self) -> T) -> T {
         let known = self.scopes.history.len();
@@ -122,7 +125,8 @@ impl Lowering<'_> {
             || self.bound.globals.contains(name)
             || self.program.is_hosted(name)
             || self.program.find_global(name).is_some();
-        (!may_be_hidden && is_library_function(name)).then(|| name.clone())
+        let is_function = constant(name).is_none() && self.is_in_library(name, id);
+        (!may_be_hidden && is_function).then(|| name.clone())
     }
 
     pub(super) fn read(&mut self, name: &Text, id: ExprId) -> Node {
@@ -163,7 +167,7 @@ impl Lowering<'_> {
         match (self.host_value(name, id), constant(name)) {
             (Some(hosted), _) => hosted,
             (None, Some(number)) => Node::float(number),
-            (None, None) if is_library_function(name) => {
+            (None, None) if self.is_in_library(name, id) => {
                 self.built_in_escapes = true;
                 Node::closure(self.prelude(name))
             }

@@ -1,7 +1,7 @@
 //! Talking to the operator: messages go to standard error, and answers come from standard input.
 
-use std::cell::RefCell;
-use std::io::{self, Write};
+use std::cell::{Cell, RefCell};
+use std::io::{self, IsTerminal, Write};
 use std::os::fd::AsFd;
 use std::rc::{Rc, Weak};
 
@@ -12,7 +12,7 @@ use super::events;
 use crate::lang::expr::text;
 use crate::limits::{LONG_BYTES, Stop};
 use crate::signals::restore_on_interrupt;
-use crate::{Error, Result, Runtime, Value};
+use crate::{Error, Own, Result, Runtime, Str, Value};
 
 /// Writes to standard error, after all that the script has printed.
 pub(super) fn tell(rt: &Runtime, text: &str) -> Result<()> {
@@ -34,8 +34,24 @@ fn add_to_answer(rt: &Runtime, line: &mut Vec<u8>, byte: [u8; 1]) -> Result<()> 
     rt.gather(line, &byte)
 }
 
+type NextLine = fn(&Runtime) -> Result<Option<Own<Str>>>;
+
+/// How to read standard input once a buffer may hold some of it.
+#[derive(Default)]
+struct Buffered(Cell<Option<NextLine>>);
+
+/// A pointer, so that only a program that reads text carries the code for it.
+pub(super) fn take_answers_from(rt: &Runtime, next_line: NextLine) {
+    rt.state::<Buffered>().0.set(Some(next_line));
+}
+
 /// The next line of standard input, or `None` at its end. Callbacks run while it waits.
 pub(super) fn read_line(rt: &Runtime) -> Result<Option<String>> {
+    // A terminal gives a line at a time, so no buffer is ahead of it.
+    let buffered = rt.state::<Buffered>().0.get();
+    if let Some(next_line) = buffered.filter(|_| !io::stdin().is_terminal()) {
+        return Ok(next_line(rt)?.map(|line| line.as_str().to_owned()));
+    }
     let (stdin, mut line, mut byte) = (io::stdin(), Vec::new(), [0]);
     // Byte by byte, because `poll` could not see what a buffer had taken.
     while events::wait(rt, Some(stdin.as_fd()), None)? {

@@ -12,8 +12,8 @@ use super::question::{Action, Form, Question, outcome};
 use crate::builtin::Flow::{Is, NewList};
 use crate::lang::expr::arguments::{string, this};
 use crate::lang::expr::operators::truth;
-use crate::lang::expr::string::string_list;
 use crate::limits::KeptText;
+use crate::strings::string_list;
 use crate::{Kinds, List, Native, NativeObject, Own, Result, Runtime, Str, Value};
 
 #[derive(Default)]

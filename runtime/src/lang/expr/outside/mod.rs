@@ -15,12 +15,14 @@ pub(super) mod image;
 mod interpreter;
 pub(super) mod paths;
 mod port;
+pub(super) mod process;
 pub(super) mod python;
 mod question;
 pub(super) mod serial;
 pub(super) mod session;
 pub(super) mod settings;
 pub(super) mod stream;
+pub(super) mod text_files;
 pub(super) mod timer;
 
 use std::cell::RefCell;
