@@ -20,7 +20,12 @@ pub(super) static HABITS: Habits = Habits {
         operators::foreign_operator,
         operators::negation,
         operators::double_star,
-        |tokens, at| operators::shift(tokens, at, ""),
+        |tokens, at| {
+            operators::shift(tokens, at, |is_left, a, n| match is_left {
+                true => format!("shl({a}, {n})"),
+                false => format!("shr({a}, {n})"),
+            })
+        },
         |tokens, at| operators::typeset(tokens, at, "^"),
         |tokens, at| (tokens.word(at) == "π").then(|| FOREIGN_NAMES.advise(tokens, at, ""))?,
         operators::bars,

@@ -22,7 +22,12 @@ pub(super) static HABITS: Habits = Habits {
         operators::foreign_operator,
         operators::negation,
         operators::double_star,
-        |tokens, at| operators::shift(tokens, at, "floor"),
+        |tokens, at| {
+            operators::shift(tokens, at, |is_left, a, n| match is_left {
+                true => format!("{a} * 2 ^ {n}"),
+                false => format!("floor({a} / 2 ^ {n})"),
+            })
+        },
         operators::bars,
         constructs::worded_conditional,
         definition,

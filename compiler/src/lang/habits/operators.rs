@@ -242,11 +242,15 @@ pub fn double_star(tokens: &Tokens<'_>, at: usize) -> Option<Advice> {
     )
 }
 
-/// `a << n`, in a language whose power is `^`. `down` is the function that rounds `a >> n`.
-pub fn shift(tokens: &Tokens<'_>, at: usize, down: &str) -> Option<Advice> {
-    let (sign, function) = match tokens.word(at) {
-        "<<" => ("*", ""),
-        ">>" => ("/", down),
+/// `a << n` or `a >> n`. `write` gives the code for the operands, and is told if it goes left.
+pub fn shift(
+    tokens: &Tokens<'_>,
+    at: usize,
+    write: fn(bool, &str, &str) -> String,
+) -> Option<Advice> {
+    let is_left = match tokens.word(at) {
+        "<<" => true,
+        ">>" => false,
         _ => return None,
     };
     let is_arithmetic = |word| matches!(word, "+" | "-" | "*" | "/" | "%");
@@ -259,16 +263,8 @@ pub fn shift(tokens: &Tokens<'_>, at: usize, down: &str) -> Option<Advice> {
         right.end = tokens.operand_from(right.end + 1)?.end;
     }
     let whole = left.start..right.end;
-    let code = format!(
-        "{} {sign} 2 ^ {}",
-        tokens.as_operand(left),
-        tokens.as_operand(right)
-    );
-    let code = match function {
-        "" => code,
-        _ => format!("{function}({code})"),
-    };
-    Some(tokens.rewrite(whole, code, "there are no shifts"))
+    let code = write(is_left, &tokens.as_operand(left), &tokens.as_operand(right));
+    Some(tokens.rewrite(whole, code, "there are no shift operators"))
 }
 
 /// A textbook's `x²` or `√x`, for a language whose operator of powers is `power`
