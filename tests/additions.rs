@@ -229,6 +229,17 @@ fn exit_ends_a_script_from_anywhere_with_its_status() {
 }
 
 #[test]
+fn exit_does_not_end_a_benchmark_without_a_word() {
+    let bench = |source| {
+        let folder = Folder::new().with("main.expr", source);
+        folder.exprc(&["bench", "--time", "1", "main.expr"])
+    };
+    let (good, bad) = (bench("exit();"), bench("exit(3);"));
+    assert!(good.status == 0 && !good.stdout.is_empty(), "{good:?}");
+    assert!(bad.stderr.contains("exited with status 3"), "{bad:?}");
+}
+
+#[test]
 fn a_file_is_replaced_whole_or_not_at_all() {
     let folder = Folder::new().with("out.nc", "old");
     let start = "f = text_writer('out.nc'); loop(1e4) { f.write_line('G1 X10 Y10'); }";
@@ -358,5 +369,6 @@ fn the_post_processor_converts_a_file() {
     let failed = post(&["bad.nc", "part.nc"], "");
     assert!(failed.stderr.contains("bad.nc:2: `X` is not a G-code word"));
     assert_eq!((failed.status, &*read("part.nc")), (1, wanted));
+    assert!(post(&["-"], "G53 X0").stderr.contains("-:1: G53 has"));
     assert_eq!(post(&[], "").status, 2);
 }

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use exprc::{Engine, Error, ErrorKind, Result, Source};
+use exprc::{Engine, Error, ErrorKind, Result, Script, Source};
 use serde_json::{Value as Json, json};
 
 use super::layout::table;
@@ -48,7 +48,7 @@ pub fn measure(
                     json!({ "over_ns": limit.as_nanos() as f64 }),
                 ));
             }
-            let run = clock.once(|| script.run().output(std::io::sink()).finish())?;
+            let run = clock.once(|| run_silently(&script))?;
             limit = timeout.or(Some(clock.patience().max(2 * run.median())));
             Ok::<_, Error>((run.to_string(), run.json()))
         })?;
@@ -58,11 +58,21 @@ pub fn measure(
     Ok((table(&rows), data))
 }
 
+/// A script's `exit` ends its run, and not the command.
+fn run_silently(script: &Script) -> Result<()> {
+    let outcome = script.run().output(std::io::sink()).finish();
+    outcome.or_else(|error| match error.exit_status() {
+        Some(0) => Ok(()),
+        Some(_) => Err(Error::new(ErrorKind::Run, error.message())),
+        None => Err(error),
+    })
+}
+
 /// Tries a run with a time limit. The runs that are timed have none, since testing it takes time.
 fn ends_within(engine: &Engine, source: &Source, limit: Duration) -> Result<bool> {
     let script = engine.clone().timeout(limit).compile(source)?;
     let start = Instant::now();
-    match script.run().output(std::io::sink()).finish() {
+    match run_silently(&script) {
         Err(error) if error.kind() == ErrorKind::Limit && start.elapsed() >= limit => Ok(false),
         outcome => outcome.map(|()| true),
     }
