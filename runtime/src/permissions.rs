@@ -16,6 +16,8 @@ pub enum Permission {
     Processes,
     /// Using serial ports and the clipboard.
     Devices,
+    /// Showing windows, which serves a page on 127.0.0.1 and starts a browser.
+    Windows,
 }
 
 /// A set of [`Permission`]s. The default is empty.
@@ -29,6 +31,7 @@ impl Permission {
             Self::Includes => "included files",
             Self::Processes => "other processes",
             Self::Devices => "devices",
+            Self::Windows => "windows",
         }
     }
 }

@@ -42,6 +42,9 @@
 // The permission to use serial ports and the clipboard.
 #define EXPRC_ALLOW_DEVICES 8
 
+// The permission to show windows in a browser.
+#define EXPRC_ALLOW_WINDOWS 16
+
 // The pairwise sum, which is 0 for no rows.
 #define EXPRC_REDUCE_SUM 1
 

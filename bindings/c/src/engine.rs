@@ -21,12 +21,15 @@ pub const EXPRC_ALLOW_INCLUDES: u32 = 2;
 pub const EXPRC_ALLOW_PROCESSES: u32 = 4;
 /// The permission to use serial ports and the clipboard.
 pub const EXPRC_ALLOW_DEVICES: u32 = 8;
+/// The permission to show windows in a browser.
+pub const EXPRC_ALLOW_WINDOWS: u32 = 16;
 
-const PERMISSIONS: [(u32, Permission); 4] = [
+const PERMISSIONS: [(u32, Permission); 5] = [
     (EXPRC_ALLOW_FILES, Permission::Files),
     (EXPRC_ALLOW_INCLUDES, Permission::Includes),
     (EXPRC_ALLOW_PROCESSES, Permission::Processes),
     (EXPRC_ALLOW_DEVICES, Permission::Devices),
+    (EXPRC_ALLOW_WINDOWS, Permission::Windows),
 ];
 
 /// Changes an engine by `setter`, given what `check` makes of the arguments. A failure leaves the

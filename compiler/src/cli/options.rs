@@ -30,7 +30,7 @@ pub struct Reading {
     #[arg(long)]
     compat: bool,
 
-    /// Refuse the script all files, includes, processes and devices
+    /// Refuse the script all files, includes, processes, devices and windows
     #[arg(long)]
     sandbox: bool,
 

@@ -15,6 +15,11 @@ pub trait NativeObject: Any {
     /// The name of the type, as messages give it.
     fn type_name(&self) -> &str;
 
+    /// Whether it has the members that the library declares for a family of types.
+    fn is_in_family(&self, _name: &str) -> bool {
+        false
+    }
+
     /// How it prints, in a language that has no rule of its own for that.
     fn text(&self) -> String {
         format!("<{}>", self.type_name())

@@ -61,7 +61,7 @@ pub(super) fn number(value: &Value, what: &str) -> Result<f64> {
 }
 
 #[inline]
-fn finite(value: &Value, what: &str) -> Result<f64> {
+pub(super) fn finite(value: &Value, what: &str) -> Result<f64> {
     match number(value, what)? {
         finite if finite.is_finite() => Ok(finite),
         other => Err(must_be_finite(other, what)),

@@ -7,7 +7,7 @@ use std::convert::Infallible;
 use super::COMMENT;
 use super::arguments::describe;
 use super::hints;
-use super::outside::{dialog, gui};
+use super::outside::gui;
 use crate::builtin::Flow::Arg;
 use crate::{Error, Native, Own, Record, Result, Runtime, Str, Value, View};
 
@@ -32,7 +32,8 @@ builtins!(
     /// Whether a built-in object has the type, or is of the family of types, of this name.
     #[builtin(reads)]
     fn has_type(_rt: &Runtime, object: &Native, name: &Str) -> bool {
-        object.object().type_name() == name.as_str() || dialog::is_in_family(object, name)
+        let object = object.object();
+        object.type_name() == name.as_str() || object.is_in_family(name)
     }
 
     /// Raises the error for a missing method or property. The hint may be empty.

@@ -35,6 +35,7 @@ pub use directive::parse_format;
 pub use foreign_names::FOREIGN_NAMES;
 
 pub use members::wrong_count;
+pub use outside::windows::is_gui_type;
 
 /// What starts a comment of one line.
 pub const COMMENT: &str = "//";
@@ -50,7 +51,7 @@ pub const DIALECT: Dialect = Dialect {
 
 /// The built-ins whose objects can still have work to do after the last statement. A program that
 /// names one ends with `finish_events`.
-pub const EVENT_SOURCES: [&str; 9] = [
+pub const EVENT_SOURCES: [&str; 10] = [
     "timer",
     "serial",
     "python",
@@ -60,6 +61,7 @@ pub const EVENT_SOURCES: [&str; 9] = [
     "msg_ok_cancel",
     "msg_yes_no",
     "msg_password",
+    "window",
 ];
 
 /// Every built-in that Expr programs can reach.
@@ -99,6 +101,13 @@ pub static TABLE: Table = Table(&[
     outside::dialog::BUILTINS,
     outside::dialog::texts::BUILTINS,
     outside::gui::BUILTINS,
+    outside::windows::objects::window::BUILTINS,
+    outside::windows::objects::showing::BUILTINS,
+    outside::windows::objects::layout::BUILTINS,
+    outside::windows::objects::texts::BUILTINS,
+    outside::windows::objects::numbers::BUILTINS,
+    outside::windows::objects::choices::BUILTINS,
+    outside::windows::objects::menus::BUILTINS,
 ]);
 
 /// An object that is no more than the name of its type.

@@ -3,7 +3,7 @@
 
 use exprc_runtime::Kinds;
 use exprc_runtime::builtin::Builtin;
-use exprc_runtime::lang::expr::wrong_count;
+use exprc_runtime::lang::expr::{is_gui_type, wrong_count};
 use exprc_runtime::source::Span;
 
 use super::dispatch::Request;
@@ -189,6 +189,9 @@ impl Lowering<'_> {
             return self.doomed(arguments, &message, Some(&hint), span);
         }
         self.note_if_event_source(row.name, span);
+        if is_gui_type(row.name) {
+            self.memory.dispatch.add_gui(self.program);
+        }
         let arguments =
             self.memory
                 .dispatch

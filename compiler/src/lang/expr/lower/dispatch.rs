@@ -37,6 +37,9 @@ pub(super) struct Dispatch {
     /// For each name, the classes that have a field or a method of it, in order.
     owners: FxHashMap<Name, Vec<Rc<Class>>>,
     functions: FxHashMap<Request, FuncId>,
+    /// Whether the program can make a GUI object. Their members have common names, such as `size`
+    /// and `show`, and no other program is to test for them or carry them.
+    has_gui: bool,
 }
 
 /// Tests, each with what to do if it is the first to hold.
@@ -56,9 +59,20 @@ impl Dispatch {
             self.classes.push(class);
         }
         if self.classes.len() > known {
-            for (request, func) in self.functions.clone() {
-                self.generate(program, &request, func);
-            }
+            self.generate_all(program);
+        }
+    }
+
+    /// Makes the GUI objects known to all dispatchers.
+    pub fn add_gui(&mut self, program: &mut Program) {
+        if !std::mem::replace(&mut self.has_gui, true) {
+            self.generate_all(program);
+        }
+    }
+
+    fn generate_all(&mut self, program: &mut Program) {
+        for (request, func) in self.functions.clone() {
+            self.generate(program, &request, func);
         }
     }
 
@@ -124,7 +138,7 @@ impl Dispatch {
 
     fn method(&mut self, program: &mut Program, name: &str, of: Var, given: &[Var]) -> Node {
         let mut cases = self.class_methods(program, name, of, given);
-        let (common, typed): (Vec<_>, Vec<_>) = library::members()
+        let (common, typed): (Vec<_>, Vec<_>) = library::members_with(self.has_gui)
             .filter(|member| member.is_method && member.name == name)
             .partition(|member| member.type_name == "value");
         // A method of all values comes before a host's method and a field, unless it yields.
@@ -190,7 +204,7 @@ impl Dispatch {
         span: Option<Span>,
     ) -> Vec<Node> {
         let is_given = row.usage.ends_with("(callback)")
-            || row.usage.ends_with("([callback])") && row.accepts(operands.len());
+            || row.usage.ends_with("callback])") && row.accepts(operands.len());
         if let Some(callback) = operands.pop_if(|_| is_given) {
             let mut adapted = Node::call(self.function(program, Request::Callback), vec![callback]);
             adapted.span = span;
@@ -212,7 +226,9 @@ impl Dispatch {
         let (is_settings, settings) = type_test(program, "settings", of);
         let setting = program.op("settings_get", vec![settings, Node::str(name)]);
         cases.push((is_settings, setting));
-        for member in library::members().filter(|member| !member.is_method && member.name == name) {
+        for member in library::members_with(self.has_gui)
+            .filter(|member| !member.is_method && member.name == name)
+        {
             let (test, receiver) = type_test(program, member.type_name, of);
             cases.push((test, self.call_member(program, &member, receiver, &[])));
         }
@@ -223,7 +239,8 @@ impl Dispatch {
     /// executable that carried the table of built-ins would carry all that the table names.
     fn missing<'a>(&'a self, program: &mut Program, name: &str, of: Var, is_method: bool) -> Node {
         let names = |methods: bool, classes: &'a [Rc<Class>]| -> Vec<&'a str> {
-            let builtin = library::members().filter(|member| member.is_method == methods);
+            let builtin =
+                library::members_with(self.has_gui).filter(|member| member.is_method == methods);
             let mut names: Vec<&str> = builtin.map(|member| member.name).collect();
             for class in classes {
                 match methods {

@@ -3,7 +3,7 @@
 
 use exprc_runtime::Kinds;
 use exprc_runtime::builtin::Builtin;
-use exprc_runtime::lang::expr::{TABLE, wrong_count};
+use exprc_runtime::lang::expr::{TABLE, is_gui_type, wrong_count};
 use exprc_runtime::source::Span;
 
 use crate::tree::{Const, Form, Node, Prim, Program};
@@ -45,10 +45,16 @@ pub(in crate::lang::expr) fn is_constructor(name: &str) -> bool {
     made.is_some_and(|row| objects.each().any(|kind| row.result == kind))
 }
 
+/// The members that any program can use.
 pub(in crate::lang::expr) fn members() -> impl Iterator<Item = Member> {
-    TABLE.iter().filter_map(|row| {
+    members_with(false)
+}
+
+/// The same, and those of the GUI objects if `has_gui`.
+pub(super) fn members_with(has_gui: bool) -> impl Iterator<Item = Member> {
+    TABLE.iter().filter_map(move |row| {
         let (type_name, name) = row.script?.split_once('.')?;
-        Some(Member {
+        (has_gui || !is_gui_type(type_name)).then(|| Member {
             type_name,
             name,
             is_method: row.is_called(),

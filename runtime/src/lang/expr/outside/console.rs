@@ -8,7 +8,7 @@ use std::rc::{Rc, Weak};
 use rustix::io::Errno;
 use rustix::termios::{LocalModes, OptionalActions, Termios, tcgetattr, tcsetattr};
 
-use super::events;
+use super::{events, screen};
 use crate::lang::expr::text;
 use crate::limits::{LONG_BYTES, Stop};
 use crate::signals::restore_on_interrupt;
@@ -111,10 +111,13 @@ builtins!(
         tell_line(rt, values)
     }
 
-    /// Shows the arguments' text to the operator, on standard error, and gives 1.
+    /// Shows the arguments' text to the operator, on standard error and over any window; gives 1.
     #[builtin(shows, legacy("msg([v, ...])"))]
     fn msg(rt: &Runtime, values: &[Value]) -> Result<f64> {
-        tell_line(rt, values).map(|()| 1.0)
+        let text = text::str(rt, values)?;
+        tell(rt, &format!("{}\n", *text))?;
+        screen::current(rt).map_or(Ok(()), |screen| screen.mention(rt, &text))?;
+        Ok(1.0)
     }
 
     /// Clears the output, if that is a terminal.

@@ -9,6 +9,7 @@ use std::time::Instant;
 use super::console::NoEcho;
 use super::events::{self, Callback, Source, Trigger};
 use super::question::{Action, Form, Question, outcome};
+use super::screen::{self, Prompt};
 use crate::builtin::Flow::{Is, NewList};
 use crate::lang::expr::arguments::{string, this};
 use crate::lang::expr::operators::truth;
@@ -28,6 +29,8 @@ struct Pending {
     since: Instant,
     /// What the script itself has clicked.
     clicked: Option<Action>,
+    /// The dialog on the page, if it is not on the terminal.
+    prompt: Option<Rc<dyn Prompt>>,
     _no_echo: Option<Rc<NoEcho>>,
 }
 
@@ -42,17 +45,14 @@ impl NativeObject for Rc<Dialog> {
             Form::Password => "msg_password",
         }
     }
-}
 
-/// Whether `object` is a dialog of the family `name`.
-pub(in crate::lang::expr) fn is_in_family(object: &Native, name: &str) -> bool {
-    let is_for_files = object.object().type_name().starts_with("file");
-    let own = if is_for_files {
-        "file_dialog"
-    } else {
-        "message_dialog"
-    };
-    (name == "dialog" || name == own) && object.downcast::<Rc<Dialog>>().is_some()
+    fn is_in_family(&self, name: &str) -> bool {
+        let own = match self.question.borrow().form {
+            Form::FileOpen | Form::FileSave => "file_dialog",
+            _ => "message_dialog",
+        };
+        name == "dialog" || name == own
+    }
 }
 
 impl Source for Dialog {
@@ -60,6 +60,11 @@ impl Source for Dialog {
         let (pending, question) = (self.pending.borrow(), self.question.borrow());
         match pending.as_ref()? {
             Pending { clicked: None, .. } if question.hides_buttons => None,
+            Pending {
+                clicked: None,
+                prompt: Some(prompt),
+                ..
+            } => Some(Trigger::Input(prompt.clone())),
             Pending { clicked: None, .. } if question.needs_answer() => {
                 Some(Trigger::Input(Rc::new(std::io::stdin())))
             }
@@ -72,7 +77,7 @@ impl Source for Dialog {
         let result = match pending.as_ref().and_then(|pending| pending.clicked) {
             Some(Action::Ok) => outcome(rt, Action::Ok, &question.password)?,
             Some(action) => outcome(rt, action, "")?,
-            None => question.answer(rt)?,
+            None => question.answer(rt, pending.as_ref().and_then(|it| it.prompt.as_deref()))?,
         };
         drop(pending);
         let callback = self.on_result.borrow().clone();
@@ -161,16 +166,20 @@ builtins!(
     fn dialog_show(rt: &Runtime, object: &Native) -> Result<Value> {
         let (dialog, question) = (this::<Rc<Dialog>>(object)?, question(object)?.clone());
         dialog.pending.take();
-        let no_echo = (question.form == Form::Password)
+        let prompt = screen::current(rt).map_or(Ok(None), |it| it.ask(rt, &question))?;
+        let no_echo = (question.form == Form::Password && prompt.is_none())
             .then(|| NoEcho::start(rt))
             .flatten();
-        question.present(rt)?;
+        if prompt.is_none() {
+            question.present(rt)?;
+        }
         if dialog.on_result.borrow().is_none() {
-            return question.answer(rt);
+            return question.answer(rt, prompt.as_deref());
         }
         dialog.pending.replace(Some(Pending {
             since: Instant::now(),
             clicked: None,
+            prompt,
             _no_echo: no_echo,
         }));
         events::watch(rt, dialog.clone());

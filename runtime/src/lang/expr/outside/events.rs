@@ -67,6 +67,11 @@ impl Queue {
     }
 }
 
+/// Set while the last window has closed. The wait after the last statement then ends, and drops
+/// whatever is pending.
+#[derive(Default)]
+pub(super) struct Ending(pub Cell<bool>);
+
 /// A script's function of one argument. The compiler turns a callable instance into one.
 #[derive(Clone)]
 pub(super) struct Callback(pub Own<Record>);
@@ -171,6 +176,9 @@ pub(super) fn wait(
     loop {
         rt.spend(0)?;
         rt.output().flush()?;
+        if input.is_none() && deadline.is_none() && rt.state::<Ending>().0.take() {
+            rt.state::<RefCell<Queue>>().take();
+        }
         let Agenda { earliest, inputs } = Agenda::of(rt);
         // What fell due before the deadline still runs, however late the process is woken.
         let earliest = earliest.filter(|(due, _)| deadline.is_none_or(|end| *due <= end));

@@ -56,6 +56,10 @@ impl Image {
         Self::new(rt, pixels.map_err(about), format)
     }
 
+    pub fn pixels(&self) -> &Pixels {
+        &self.pixels
+    }
+
     pub fn is_valid(&self) -> bool {
         !self.pixels.data.is_empty()
     }

@@ -18,12 +18,14 @@ mod port;
 pub(super) mod process;
 pub(super) mod python;
 mod question;
+mod screen;
 pub(super) mod serial;
 pub(super) mod session;
 pub(super) mod settings;
 pub(super) mod stream;
 pub(super) mod text_files;
 pub(super) mod timer;
+pub(super) mod windows;
 
 use std::cell::RefCell;
 

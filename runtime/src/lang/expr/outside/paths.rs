@@ -8,7 +8,7 @@ use crate::lang::expr::text;
 use crate::{Error, Own, Result, Runtime, Str, Value};
 
 /// `path` from the root, with `.` and `..` removed as text.
-fn absolute(path: &Path) -> Result<PathBuf> {
+pub(super) fn absolute(path: &Path) -> Result<PathBuf> {
     let whole = std::path::absolute(Path::new(".").join(path));
     let lost = |cause| Error::new(format!("cannot resolve {}: {cause}", path.display()));
     let mut plain = PathBuf::new();

@@ -2,6 +2,7 @@
 
 use super::console::{read_line, tell};
 use super::paths::resolve;
+use super::screen::Prompt;
 use crate::limits::KeptText;
 use crate::{Result, Runtime, Value};
 
@@ -40,6 +41,11 @@ pub(super) struct Question {
     pub multi_select: bool,
 }
 
+/// The next line of the answer, from the page if the dialog is there.
+fn next_line(rt: &Runtime, prompt: Option<&dyn Prompt>) -> Result<Option<String>> {
+    prompt.map_or_else(|| read_line(rt), |prompt| prompt.read_line(rt))
+}
+
 impl Question {
     /// Whether it reads standard input.
     pub fn needs_answer(&self) -> bool {
@@ -76,28 +82,30 @@ impl Question {
     }
 
     /// Reads the answer, and gives the dialog's result. Only a clear yes agrees.
-    pub fn answer(&self, rt: &Runtime) -> Result<Value> {
+    pub fn answer(&self, rt: &Runtime, prompt: Option<&dyn Prompt>) -> Result<Value> {
         match self.form {
-            Form::FileOpen | Form::FileSave => self.chosen_files(rt),
+            Form::FileOpen | Form::FileSave => self.chosen_files(rt, prompt),
             _ if self.hides_buttons => outcome(rt, Action::None, ""),
-            Form::Ok => outcome(rt, Action::Ok, ""),
-            Form::Password => match read_line(rt)?.as_deref() {
+            Form::Ok if prompt.is_none() => outcome(rt, Action::Ok, ""),
+            Form::Password => match next_line(rt, prompt)?.as_deref() {
                 Some("") => outcome(rt, Action::Ok, &self.password),
                 Some(typed) => outcome(rt, Action::Ok, typed),
                 None => outcome(rt, Action::Cancel, ""),
             },
-            Form::OkCancel | Form::YesNo => {
-                let line = read_line(rt)?.unwrap_or_default().to_ascii_lowercase();
+            Form::Ok | Form::OkCancel | Form::YesNo => {
+                let line = next_line(rt, prompt)?
+                    .unwrap_or_default()
+                    .to_ascii_lowercase();
                 let agrees = matches!(line.trim(), "y" | "yes" | "ok");
                 outcome(rt, if agrees { Action::Ok } else { Action::Cancel }, "")
             }
         }
     }
 
-    fn chosen_files(&self, rt: &Runtime) -> Result<Value> {
+    fn chosen_files(&self, rt: &Runtime, prompt: Option<&dyn Prompt>) -> Result<Value> {
         let (folder, files) = (resolve(rt, &self.directory)?, rt.empty_list(0)?);
         while (self.multi_select || files.is_empty())
-            && let Some(name) = read_line(rt)?.filter(|line| !line.is_empty())
+            && let Some(name) = next_line(rt, prompt)?.filter(|line| !line.is_empty())
         {
             let file = resolve(rt, &folder.join(name).to_string_lossy())?;
             files.push(rt.string(&file.to_string_lossy())?.into())?;

@@ -1,5 +1,5 @@
-//! `image_stream`: a series of frames. Nothing shows them, so playback is worked out from the
-//! clock whenever the script looks.
+//! `image_stream`: a series of frames. Playback is worked out from the clock whenever the script,
+//! or a window, looks.
 
 use std::cell::{RefCell, RefMut};
 use std::path::{Path, PathBuf};
@@ -15,9 +15,28 @@ use crate::{Native, NativeObject, Own, Permission, Result, Runtime, Str, Value};
 
 const FRAMES_PER_SECOND: u32 = 25;
 
-enum Frame {
+#[derive(Clone)]
+pub(super) enum Frame {
     Pushed(Image),
     File(PathBuf),
+}
+
+impl Frame {
+    pub fn image(&self, rt: &Runtime) -> Result<Image> {
+        match self {
+            Self::Pushed(image) => Ok(image.clone()),
+            Self::File(path) => Image::load(rt, path),
+        }
+    }
+
+    /// Whether it is a copy of `other`.
+    pub fn is(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Pushed(a), Self::Pushed(b)) => std::ptr::eq(a.pixels(), b.pixels()),
+            (Self::File(a), Self::File(b)) => a == b,
+            _ => false,
+        }
+    }
 }
 
 #[derive(Default)]
@@ -47,6 +66,17 @@ fn stream(object: &Native) -> Result<RefMut<'_, Stream>> {
         stream.due = more.then(|| due + Duration::from_secs(1) / FRAMES_PER_SECOND);
     }
     Ok(stream)
+}
+
+pub(super) fn is_one(object: &Native) -> bool {
+    object.downcast::<RefCell<Stream>>().is_some()
+}
+
+/// The frame that a stream is showing.
+pub(super) fn showing(object: &Native) -> Result<Option<Frame>> {
+    let stream = stream(object)?;
+    let frame = stream.frames[..stream.next].last();
+    Ok(frame.map(|frame| Frame::clone(frame)))
 }
 
 /// The files whose names match one of the patterns between semicolons, in the order of the names.
@@ -140,13 +170,8 @@ builtins!(
     /// A copy of the frame that is showing, which is not valid if there is none.
     #[builtin(acts, own("image_stream.frame()"))]
     fn stream_frame(rt: &Runtime, object: &Native) -> Result<Own<Native>> {
-        let stream = stream(object)?;
-        let showing = stream.frames[..stream.next].last();
-        Ok(rt.native(RefCell::new(match showing.map(|frame| &**frame) {
-            Some(Frame::Pushed(image)) => image.clone(),
-            Some(Frame::File(path)) => Image::load(rt, path)?,
-            None => Image::default(),
-        })))
+        let image = showing(object)?.map(|frame| frame.image(rt)).transpose()?;
+        Ok(rt.native(RefCell::new(image.unwrap_or_default())))
     }
 
     /// Whether a frame is showing.
