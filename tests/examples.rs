@@ -6,8 +6,9 @@ use exprc::Language;
 
 use crate::support::{Folder, project_files};
 
-/// Scripts that need a device or an input file, and are run by tests that provide one.
+/// Scripts that need a device, a user or an input file, and are run by tests that provide one.
 const RUN_ELSEWHERE: &[&str] = &[
+    "bolt_circle_form.expr",
     "image_to_toolpath.expr",
     "post_process.expr",
     "send_gcode.expr",

@@ -30,6 +30,7 @@ const CLOSED: &[(&str, &str)] = &[
     ("settings.exists", "settings.exists('speed')"),
     ("settings.get", "settings.get('speed')"),
     ("settings.set", "settings.set('speed', 2)"),
+    ("window.show", "window().show().close()"),
     ("clipboard_get", "clipboard_get()"),
     ("clipboard_set", "clipboard_set('x')"),
 ];
@@ -43,8 +44,9 @@ const HARMLESS: &str = "input read write flush close args time print println \
     debug status msg clear platform path datetime sleep timer.* session.* controller.* \
     file_open.* file_save msg_ok msg_ok_cancel msg_yes_no msg_password.* \
     dialog.* message_dialog.* file_dialog.* year month day hour minute second millisec \
-    window panel group splitpanel label textbutton drawablebutton togglebutton togglegroup \
-    textinput textedit numinput slider combobox listbox progressbar led separator menu image snake";
+    component.* window.* panel.* group.* splitpanel.* label.* textbutton.* drawablebutton.* \
+    togglebutton.* togglegroup.* textinput.* textedit.* numinput.* slider.* combobox.* listbox.* \
+    progressbar.* led.* separator menu.* menu_item.* image.* snake";
 
 #[test]
 fn every_outside_facility_is_accounted_for() {

@@ -43,6 +43,8 @@ impl Folder {
         command
             .args(arguments)
             .current_dir(self.path())
+            // No test is to open the user's browser.
+            .env("BROWSER", "true")
             .env("EXPRC_CHECK_HEAP", "1");
         command
     }

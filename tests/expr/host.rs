@@ -16,8 +16,6 @@ fn without_a_host_nothing_pretends() {
         [error("controller.home();"), error("controller.home;")],
         [wanted; 2]
     );
-    let wanted = "`slider` is a GUI object, and there is no host application to show it";
-    assert_eq!(error("slider();"), wanted);
 }
 
 #[test]

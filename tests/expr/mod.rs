@@ -4,6 +4,7 @@ mod diagnostics;
 mod dialogs;
 mod events;
 mod fast_paths;
+mod gui_objects;
 mod host;
 #[cfg(feature = "images")]
 mod images;
@@ -13,6 +14,8 @@ mod python;
 #[cfg(feature = "serial")]
 mod serial;
 mod sessions;
+#[cfg(feature = "windows")]
+mod windows;
 
 use std::process::Command;
 

@@ -272,7 +272,10 @@ impl Lowering<'_> {
 
     fn note_if_event_source(&mut self, name: &str, span: Span) {
         self.memory.has_ports |= name == "serial";
-        if EVENT_SOURCES.contains(&name) {
+        // A program that has a window mostly waits for that, so an error in waiting points there.
+        if name == "window" {
+            self.memory.event_source = Some(span);
+        } else if EVENT_SOURCES.contains(&name) {
             self.memory.event_source.get_or_insert(span);
         }
     }

@@ -37,8 +37,8 @@ pub(super) struct Widget {
     /// What its picture is a copy of.
     pub frame: RefCell<Option<Frame>>,
     callbacks: RefCell<[Option<Callback>; 3]>,
-    /// One of its callbacks is running.
-    pub is_busy: Cell<bool>,
+    /// Which of its callbacks are running.
+    running: [Cell<bool>; 3],
     /// Its callback is to run again, or its window to stay open, when that has ended.
     pub is_renewed: Cell<bool>,
     charge: Charge,
@@ -73,7 +73,7 @@ pub(super) fn create(rt: &Runtime, kind: Kind) -> Own<Native> {
         attached: RefCell::default(),
         frame: RefCell::default(),
         callbacks: RefCell::default(),
-        is_busy: Cell::default(),
+        running: Default::default(),
         is_renewed: Cell::default(),
         charge: Charge::new(&rt.watch().memory, bytes),
     }))
@@ -144,6 +144,10 @@ impl Widget {
         })
     }
 
+    pub fn is_running(&self, signal: Signal) -> bool {
+        self.running[signal as usize].get()
+    }
+
     pub fn listen(&self, rt: &Runtime, signal: Signal, callback: &Value) -> Result<()> {
         let callback = Callback::new(callback)?;
         let shape = rt.shape(&callback.0);
@@ -159,15 +163,17 @@ impl Widget {
     }
 }
 
-/// Runs an object's callback, if it has one, and gives it the object if it takes an argument.
+/// Runs an object's callback, unless it has none or that is running. It may take the object.
 pub(super) fn notify(rt: &Runtime, object: &Native, signal: Signal) -> Result<()> {
     let widget = widget(object)?;
     let Some(callback) = widget.callbacks.borrow()[signal as usize].clone() else {
         return Ok(());
     };
     let count = rt.shape(&callback.0).label as usize;
-    let was_busy = widget.is_busy.replace(true);
+    if widget.running[signal as usize].replace(true) {
+        return Ok(());
+    }
     let outcome = function_call(rt, &callback.0, &[object.into()][..count]);
-    widget.is_busy.set(was_busy);
+    widget.running[signal as usize].set(false);
     outcome.map(drop)
 }

@@ -102,7 +102,7 @@ pub(super) fn handle(
     match signal? {
         None => {}
         // A callback is not entered twice. A click is dropped, and a change is told afterwards.
-        Some(Signal::Use) if widget.is_busy.get() => {
+        Some(signal) if widget.is_running(signal) => {
             (widget.is_renewed).update(|was| was || event.action == Action::Change);
         }
         Some(Signal::Use) if event.action == Action::Change => loop {
@@ -112,8 +112,6 @@ pub(super) fn handle(
             }
         },
         Some(Signal::Use) => notify(rt, &object, Signal::Use)?,
-        Some(Signal::Ok) if widget.is_busy.get() => {}
-        Some(Signal::Close) if widget.is_busy.get() => _ = desktop.close(&object),
         Some(signal) => {
             widget.is_renewed.set(false);
             notify(rt, &object, signal)?;

@@ -95,10 +95,12 @@ function fileBody(asked, send) {
   name.oninput = () => {
     [picked, typed] = [[], name.value];
     list.selectedIndex = -1;
+    problem.textContent = "";
   };
   list.onchange = () => {
     picked = [...list.selectedOptions].map((option) => option.value);
     name.value = picked.join(", ");
+    problem.textContent = "";
   };
   list.ondblclick = () => picked.length && send("ok", picked);
   list.onkeydown = (event) => {

@@ -126,6 +126,7 @@ function apply(update) {
   }
   arrange(desktop, [...windows, ...dialogs]);
   stack(windows);
+  desktop.classList.toggle("idle", !desktop.childElementCount);
   desktop.querySelectorAll("dialog").forEach((dialog) => dialog.open || dialog.showModal());
   document.title = nodes.get(update.windows.at(-1) ?? 0)?.state.text ?? document.title;
 }
@@ -135,12 +136,13 @@ updates.onopen = () => {
   isConnected = true;
   notice("");
 };
-updates.onmessage = (message) => apply(JSON.parse(message.data));
+updates.addEventListener("message", ({ data }) => apply(JSON.parse(data)));
 updates.onerror = () => {
   // What is left on the page would pass for a machine's present state. A new stream has it all.
   isConnected = false;
   nodes.clear();
   desktop.replaceChildren();
+  desktop.classList.remove("idle");
   const isRefused = updates.readyState === EventSource.CLOSED;
   const ended = "The program has ended, or cannot be reached. You can close this tab.";
   notice(isRefused ? "The program refused this tab. Close others, and reload." : ended, true);
