@@ -110,40 +110,36 @@ impl Runtime {
     /// The same, with the functions and objects of a host.
     pub fn for_host(output: Output, checking: bool, host: Arc<Host>) -> Box<Self> {
         static NO_PROGRAM: LazyLock<Arc<Image>> = LazyLock::new(Arc::default);
-        // Allocating first lets so large a value be made in its place.
-        Box::write(
-            Box::new_uninit(),
-            Self {
-                stack_limit: Cell::new(0),
-                stub_results: Cell::default(),
-                globals_start: ptr::null(),
-                strings_start: ptr::null(),
-                ascii_start: ptr::null(),
-                types_start: ptr::null(),
-                shape_code: ptr::null(),
-                code: ptr::null(),
-                nested_stacks: Cell::new(0),
-                kept_stack: Cell::new(None),
-                globals: Vec::new(),
-                strings: Vec::new(),
-                earlier_strings: Vec::new(),
-                ascii: Vec::new(),
-                types: Vec::new(),
-                image: NO_PROGRAM.clone(),
-                error: Cell::new(None),
-                output: RefCell::new(output),
-                states: RefCell::default(),
-                arguments: Vec::new(),
-                script_file: None,
-                permissions: Permissions::default(),
-                interrupt: None,
-                host,
-                handles: Handles::default(),
-                may_have_kept_values: Cell::new(false),
-                short_strings: ShortStrings::new(),
-                arena: Arena::new(checking),
-            },
-        )
+        Box::new(Self {
+            stack_limit: Cell::new(0),
+            stub_results: Cell::default(),
+            globals_start: ptr::null(),
+            strings_start: ptr::null(),
+            ascii_start: ptr::null(),
+            types_start: ptr::null(),
+            shape_code: ptr::null(),
+            code: ptr::null(),
+            nested_stacks: Cell::new(0),
+            kept_stack: Cell::new(None),
+            globals: Vec::new(),
+            strings: Vec::new(),
+            earlier_strings: Vec::new(),
+            ascii: Vec::new(),
+            types: Vec::new(),
+            image: NO_PROGRAM.clone(),
+            error: Cell::new(None),
+            output: RefCell::new(output),
+            states: RefCell::default(),
+            arguments: Vec::new(),
+            script_file: None,
+            permissions: Permissions::default(),
+            interrupt: None,
+            host,
+            handles: Handles::default(),
+            may_have_kept_values: Cell::new(false),
+            short_strings: ShortStrings::default(),
+            arena: Arena::new(checking),
+        })
     }
 
     /// Whether the environment asks for the arena's checking mode.
@@ -288,10 +284,15 @@ impl Runtime {
     #[inline]
     fn start(&self, enter: impl FnOnce() -> Result<Value>) -> Result<Value> {
         assert!(!self.code.is_null(), "no program is loaded");
-        let (limits, memory) = (self.image.limits, &self.watch().memory);
-        if limits == Limits::default() {
-            return enter();
+        match self.image.limits == Limits::default() {
+            true => enter(),
+            false => self.start_limited(enter),
         }
+    }
+
+    #[inline(never)]
+    fn start_limited(&self, enter: impl FnOnce() -> Result<Value>) -> Result<Value> {
+        let (limits, memory) = (self.image.limits, &self.watch().memory);
         // Chunks are never returned, so what earlier runs have freed must not count against this.
         let is_tight = limits.memory.is_some_and(|most| memory.used() > most / 2);
         memory.set_spare(if is_tight { self.arena.spare() } else { 0 });

@@ -31,7 +31,7 @@ thread_local! {
     /// The stack that this thread was last put on.
     static CURRENT: Cell<Bounds> = Cell::new(of_thread().unwrap_or_default());
     /// The stack of this thread's last run, and the size that was asked for.
-    static SPARE: Cell<Option<(Stack, usize)>> = const { Cell::new(None) };
+    static SPARE: Cell<Option<Box<(Stack, usize)>>> = const { Cell::new(None) };
 }
 
 /// A mapped stack, whose pages are touched only as they are needed.
@@ -54,14 +54,14 @@ impl Stack {
     /// time: mapping one takes hundreds of times as long as a short run.
     #[inline]
     pub fn borrow<T>(wanted: usize, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        let mut stack = match SPARE.try_with(Cell::take) {
-            Ok(Some((stack, size))) if size == wanted => stack,
-            _ => Self::new(wanted)?,
+        let mut kept = match SPARE.try_with(Cell::take) {
+            Ok(Some(kept)) if kept.1 == wanted => kept,
+            _ => Box::new((Self::new(wanted)?, wanted)),
         };
-        let result = work(&mut stack);
-        if !stack.seems_to_have_been_deep() {
+        let result = work(&mut kept.0);
+        if !kept.0.seems_to_have_been_deep() {
             // It is dropped instead if the thread is ending.
-            let _ = SPARE.try_with(|spare| spare.set(Some((stack, wanted))));
+            let _ = SPARE.try_with(|spare| spare.set(Some(kept)));
         }
         result
     }

@@ -39,14 +39,16 @@ pub fn export(rt: &Runtime, value: &Value) -> Result<Data> {
 /// A copy of `value` for the host.
 #[inline]
 pub fn export_with(rt: &Runtime, value: &Value, closures: Closures) -> Result<Data> {
-    match value.view() {
-        View::Float(number) => Ok(Data::Float(number)),
-        View::Int(number) => Ok(Data::Int(number)),
-        _ => export_within_bounds(rt, value, closures),
+    match value.as_float() {
+        Some(number) => Ok(Data::Float(number)),
+        None => export_within_bounds(rt, value, closures),
     }
 }
 
 fn export_within_bounds(rt: &Runtime, value: &Value, closures: Closures) -> Result<Data> {
+    if let View::Int(number) = value.view() {
+        return Ok(Data::Int(number));
+    }
     let items_left = rt.memory_used() / size_of::<Value>() + MAX_REPEATED_ITEMS;
     // A session's variables are read outside any run, so this asks the program for its limit.
     let limit = rt.image().limits.memory.unwrap_or(usize::MAX);
@@ -185,7 +187,7 @@ fn import_at(rt: &Runtime, data: &Data, depth: usize) -> Result<Value> {
             map.into()
         }
         Data::Object(ref object) if !json_only => object::hold(rt, object),
-        Data::Handle(ref handle) => rt.handles.closure(handle)?,
+        Data::Handle(ref handle) => rt.handles.closure(handle)?.into(),
         _ => {
             let what = data.describe();
             return Err(Error::new(format!(

@@ -168,6 +168,7 @@ macro_rules! wide_integers {
 wide_integers!(i128, isize, u64, u128, usize);
 
 impl<T: Into<Self>> From<Option<T>> for Value {
+    #[inline]
     fn from(value: Option<T>) -> Self {
         value.map_or(Self::Nil, Into::into)
     }

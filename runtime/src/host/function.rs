@@ -208,9 +208,9 @@ impl Given<'_> {
 }
 
 /// Folds to nothing, since it is only reached where `T` is `f64`.
-#[inline]
+#[inline(always)]
 fn double<T: Argument>(number: Option<f64>) -> Result<T, String> {
-    T::accept(number.into()).map_err(|(wanted, _)| wanted.to_owned())
+    number.and_then(T::from_double).ok_or_else(String::new)
 }
 
 macro_rules! callables {

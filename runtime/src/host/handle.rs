@@ -12,7 +12,7 @@ use super::convert::{Closures, export_with, import};
 use super::function::wrong_count;
 use super::{Data, names};
 use crate::core::OwnKeyMap;
-use crate::{Error, Record, Result, Runtime, Value, View};
+use crate::{Error, Own, Record, Result, Runtime, Value};
 
 /// A script's function that the host can call. `exprc::Function` is the way to do so.
 #[derive(Clone)]
@@ -55,7 +55,7 @@ impl fmt::Debug for Handle {
 pub struct Handles {
     /// This runtime's number, or 0 until it needs one.
     owner: Cell<u64>,
-    held: RefCell<OwnKeyMap<u64, (Weak<Ticket>, Value)>>,
+    held: RefCell<OwnKeyMap<u64, (Weak<Ticket>, Own<Record>)>>,
     /// The size at which the table is next swept.
     sweep_at: Cell<usize>,
     /// Whether a host function is running that may call a handle.
@@ -78,7 +78,9 @@ impl Handles {
     pub(crate) fn live(&self) -> Vec<Value> {
         self.sweep();
         let held = self.held.borrow();
-        held.values().map(|(_, closure)| closure.clone()).collect()
+        held.values()
+            .map(|(_, closure)| closure.clone().into())
+            .collect()
     }
 
     pub(crate) fn clear(&self) {
@@ -99,15 +101,16 @@ impl Handles {
         if self.held.borrow().len() >= self.sweep_at.get() {
             self.sweep();
         }
-        let value = Value::from(closure);
         // Closures that capture nothing may be made afresh at each mention. No address is as small
         // as the number of a shape.
         let key = match closure.is_empty() {
             true => closure.shape().into(),
-            false => value.identity(),
+            false => Value::from(closure).identity(),
         };
         let mut held = self.held.borrow_mut();
-        let (ticket, _) = held.entry(key).or_insert_with(|| (Weak::new(), value));
+        let (ticket, _) = held
+            .entry(key)
+            .or_insert_with(|| (Weak::new(), Own::share(closure)));
         Handle(ticket.upgrade().unwrap_or_else(|| {
             let (owner, name) = (self.owner(), rt.shape(closure).name.clone());
             let fresh = Arc::new(Ticket { owner, key, name });
@@ -118,7 +121,7 @@ impl Handles {
 
     /// The closure of a handle.
     #[inline]
-    pub(super) fn closure(&self, handle: &Handle) -> Result<Value> {
+    pub(super) fn closure(&self, handle: &Handle) -> Result<Own<Record>> {
         let held = self.held.borrow();
         match held.get(&handle.0.key) {
             Some((_, closure)) if handle.owner() == self.owner.get() => Ok(closure.clone()),
@@ -132,10 +135,7 @@ impl Handles {
 /// Calls the closure of `handle`. The loaded code is running, or is about to be entered.
 #[inline]
 fn call(rt: &Runtime, handle: &Handle, arguments: &[Data]) -> Result<Value> {
-    let closure = rt.handles.closure(handle)?;
-    let View::Function(closure) = closure.view() else {
-        unreachable!("only closures are held")
-    };
+    let closure = &*rt.handles.closure(handle)?;
     if let Some(arity) = rt.arity(closure).filter(|&arity| arity != arguments.len()) {
         let name = names::or_anonymous(handle.name());
         return Err(Error::new(wrong_count(name, arity, arguments.len())));
@@ -154,9 +154,8 @@ fn call(rt: &Runtime, handle: &Handle, arguments: &[Data]) -> Result<Value> {
 
 /// Calls a handle as a run of its own, in a session whose loaded code can call any closure.
 #[inline]
-pub fn call_between_runs(rt: &Runtime, handle: &Handle, arguments: &[Data]) -> Result<Data> {
-    let result = rt.run_with(|| call(rt, handle, arguments))?;
-    export_with(rt, &result, Closures::Handles)
+pub fn call_between_runs(rt: &Runtime, handle: &Handle, arguments: &[Data]) -> Result<Value> {
+    rt.run_with(|| call(rt, handle, arguments))
 }
 
 /// Calls a handle from the host function that its runtime is waiting for, and lets `describe` word

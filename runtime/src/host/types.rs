@@ -56,6 +56,11 @@ pub trait Argument: Sized + SealedArgument {
 
     #[doc(hidden)]
     fn accept(value: Data) -> Result<Self, Mismatch>;
+
+    #[doc(hidden)]
+    fn from_double(_: f64) -> Option<Self> {
+        None
+    }
 }
 
 macro_rules! arguments {
@@ -104,6 +109,11 @@ fn character(value: &Data) -> Option<char> {
 
 impl Argument for f64 {
     const IS_DOUBLE: bool = true;
+
+    #[inline]
+    fn from_double(number: f64) -> Option<Self> {
+        Some(number)
+    }
 
     #[inline]
     fn accept(value: Data) -> Result<Self, Mismatch> {

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use cranelift_entity::EntityRef;
-use exprc_runtime::host::{Handle, Host};
+use exprc_runtime::host::{Closures, Handle, Host};
 use exprc_runtime::{Kinds, Runtime, host};
 
 use crate::api::driver::Compilation;
@@ -153,7 +153,14 @@ impl State {
     pub fn call_handle(&mut self, handle: &Handle, arguments: &[Value]) -> Result<Value> {
         let outcome = host::call_between_runs(&self.rt, handle, arguments);
         self.note_loans();
-        script::conclude(&self.rt, outcome)
+        let value = script::conclude(&self.rt, outcome)?;
+        // A number is best made where it is returned: to copy a `Value` just after it was written
+        // stalls the processor for a quarter of this call's time.
+        if let Some(number) = value.as_float() {
+            return Ok(Value::Float(number));
+        }
+        let copy = host::export_with(&self.rt, &value, Closures::Handles);
+        copy.map_err(|error| Error::raised(&error, self.rt.image()))
     }
 
     #[inline]

@@ -5,7 +5,7 @@
 //! block of the string in its slot, if nothing else holds that. Equal strings may still be two
 //! blocks, so sharing is never needed for a right answer.
 
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
 use std::mem::ManuallyDrop;
 
 use super::positions::continuation_bytes;
@@ -15,16 +15,21 @@ use crate::{Own, Runtime};
 
 const SLOTS: usize = 1024;
 
-/// The strings are not released on drop, since the arena frees all its blocks at once.
-pub(in crate::core) struct ShortStrings(ManuallyDrop<[Cell<Option<Own<Str>>>; SLOTS]>);
+type Slots = [Cell<Option<Own<Str>>>; SLOTS];
+
+/// The table is made on first use, so that a short run without strings does not clear it. The
+/// strings are not released on drop, since the arena frees all its blocks at once.
+#[derive(Default)]
+pub(in crate::core) struct ShortStrings(OnceCell<Box<ManuallyDrop<Slots>>>);
 
 impl ShortStrings {
-    pub fn new() -> Self {
-        Self(ManuallyDrop::new([const { Cell::new(None) }; SLOTS]))
+    #[inline]
+    fn slots(&self) -> &Slots {
+        (self.0).get_or_init(|| Box::new(ManuallyDrop::new([const { Cell::new(None) }; SLOTS])))
     }
 
     pub fn clear(&self) {
-        self.0.iter().for_each(|slot| slot.set(None));
+        self.slots().iter().for_each(|slot| slot.set(None));
     }
 }
 
@@ -47,7 +52,7 @@ impl Runtime {
     #[inline]
     pub(super) fn short_string(&self, head: u64, size: usize) -> Own<Str> {
         let index = head.wrapping_mul(HASH_MULTIPLIER) >> (u64::BITS - SLOTS.ilog2());
-        let slot = &self.short_strings.0[index as usize];
+        let slot = &self.short_strings.slots()[index as usize];
         let string = match slot.take() {
             Some(known) if known.head() == head && known.len() == size => known,
             other => {
