@@ -9,7 +9,7 @@ pub static UNREAD_ARGUMENTS: Lint = Lint::new(
     "unread-arguments",
     "Words follow the name of a script or an executable that never reads its arguments, so they \
      have no effect. The options of `exprc run` go before the script's name. An executable takes \
-     its inputs as `--set NAME=VALUE`, and gets this warning's level from `exprc build`.",
+     its inputs as `--NAME VALUE`, and gets this warning's level from `exprc build`.",
     &["echo 'print(def(depth, 3));' > pocket.expr; exprc run pocket.expr --set depth=10"],
 );
 
@@ -25,13 +25,16 @@ pub enum Launcher {
 /// What is to be reported if the program of `image` gets `arguments`. The first is its own name.
 pub fn check(image: &Image, arguments: &[String], launcher: Launcher) -> Option<Diagnostic> {
     let (program, words) = arguments.split_first()?;
-    if words.is_empty() {
+    if words.is_empty() || image.reads_arguments {
         return None;
     }
     let message = format!("this program cannot read `{}`", words.join(" "));
     let warning = Diagnostic::warning(&UNREAD_ARGUMENTS, message);
     let options = as_options(words);
     let hint = match launcher {
+        _ if image.stream.is_some() && options.is_none() => {
+            format!("records come from standard input: write `< {}`", words[0])
+        }
         Launcher::Run => {
             let options = options.as_deref().unwrap_or("--set NAME=VALUE");
             format!("options go before the script's name: `exprc run {options} {program}`")
@@ -43,10 +46,10 @@ pub fn check(image: &Image, arguments: &[String], launcher: Launcher) -> Option<
             let example = || format!("--set {}=VALUE", image.inputs[0].name);
             let options = options.filter(|it| it.starts_with("--set "));
             let options = options.unwrap_or_else(example);
-            format!("its inputs come first, and are set like this: `{program} {options}`")
+            format!("its inputs are set like this: `{program} {options}`")
         }
     };
-    image.unread_arguments.apply(warning.with_hint(hint))
+    image.levels.apply(warning.with_hint(hint))
 }
 
 /// The options that `words` were probably meant as.

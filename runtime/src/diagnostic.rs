@@ -29,6 +29,8 @@ pub struct Diagnostic {
     pub lint: Option<&'static Lint>,
     /// Whether the fault is only that the source stops too soon, so that a prompt can ask for more.
     pub is_unfinished: bool,
+    /// Whether it is one line, with no blank one after it.
+    pub is_brief: bool,
     /// The cause, in lower case and without a full stop.
     pub message: String,
     /// The places, each with its own words. The first is where the fault is.
@@ -50,6 +52,7 @@ impl Diagnostic {
             is_warning: false,
             lint: None,
             is_unfinished: false,
+            is_brief: false,
             message: message.into(),
             labels: Vec::new(),
             hints: Vec::new(),
@@ -75,6 +78,13 @@ impl Diagnostic {
             is_unfinished,
             ..self
         }
+    }
+
+    /// Sets [`is_brief`](Self::is_brief).
+    #[must_use]
+    pub fn brief(self) -> Self {
+        let is_brief = true;
+        Self { is_brief, ..self }
     }
 
     /// Sets [`suspect`](Self::suspect).
@@ -157,7 +167,11 @@ impl Diagnostic {
             true => termcolor::Buffer::ansi(),
             false => termcolor::Buffer::no_color(),
         };
-        match term::emit_to_write_style(&mut buffer, &term::Config::default(), &files, &report) {
+        let mut config = term::Config::default();
+        if self.is_brief {
+            config.display_style = term::DisplayStyle::Short;
+        }
+        match term::emit_to_write_style(&mut buffer, &config, &files, &report) {
             Ok(()) => String::from_utf8_lossy(buffer.as_slice()).into_owned(),
             Err(_) => format!("error: {message}\n"),
         }

@@ -29,6 +29,36 @@ impl Dialect {
         }
     }
 
+    /// `name` without its sigil.
+    pub fn bare_name(self, name: &str) -> &str {
+        let bare = self.sigil.and_then(|sigil| name.strip_prefix(sigil));
+        bare.unwrap_or(name)
+    }
+
+    /// All the [`kinds`](Self::kinds) that JSON can have, but a null that is no value.
+    pub fn data_kinds(self) -> Kinds {
+        let only_if = |has, kinds| if has { kinds } else { Kinds::NEVER };
+        (Kinds::FLOAT | Kinds::STR | Kinds::LIST | Kinds::MAP)
+            | only_if(!self.numeric_booleans, Kinds::BOOL)
+            | only_if(self.integers, Kinds::INT)
+            | only_if(!self.refuses_null, Kinds::NIL)
+    }
+
+    /// The kinds of all the [values](Self::value) that JSON can become.
+    pub fn value_kinds(self) -> Kinds {
+        match self.refuses_null {
+            true => self.data_kinds() | null::KINDS,
+            false => self.data_kinds(),
+        }
+    }
+
+    pub(crate) fn boolean(self, truth: bool) -> Value {
+        match self.numeric_booleans {
+            true => f64::from(truth).into(),
+            false => truth.into(),
+        }
+    }
+
     /// The kinds that `json` has in this language; either boolean stands for both.
     pub fn kinds(self, json: &Json) -> Kinds {
         match json {
@@ -48,8 +78,7 @@ impl Dialect {
         Ok(match json {
             Json::Null if self.refuses_null => null::new(rt),
             Json::Null => Value::NIL,
-            Json::Bool(truth) if self.numeric_booleans => f64::from(*truth).into(),
-            Json::Bool(truth) => (*truth).into(),
+            Json::Bool(truth) => self.boolean(*truth),
             Json::Number(number) => match number.as_i64().filter(|_| self.integers) {
                 Some(whole) => rt.int(whole),
                 None => number.as_f64().unwrap_or(f64::NAN).into(),

@@ -47,7 +47,10 @@ impl fmt::Debug for Adviser {
 enum Cause {
     #[default]
     Fault,
+    /// The script raised it on purpose.
+    Own,
     ClosedPipe,
+    UnwritableOutput,
     StackFull,
     Stopped(Stop),
 }
@@ -67,6 +70,16 @@ impl Error {
     #[cold]
     pub(crate) fn closed_pipe() -> Self {
         Self::new("standard output was closed").caused_by(Cause::ClosedPipe)
+    }
+
+    pub(crate) fn unwritable_output(cause: &std::io::Error) -> Self {
+        let message = format!("cannot write to standard output: {cause}");
+        Self::new(message).caused_by(Cause::UnwritableOutput)
+    }
+
+    /// Marks it as the script's own message to whoever runs it.
+    pub(crate) fn own(self) -> Self {
+        self.caused_by(Cause::Own)
     }
 
     pub(crate) fn stopped(cause: Stop, message: String) -> Self {
@@ -118,6 +131,15 @@ impl Error {
         self.0.cause == Cause::ClosedPipe
     }
 
+    pub(crate) fn is_own(&self) -> bool {
+        self.0.cause == Cause::Own
+    }
+
+    /// Whether it tells that nothing more can be printed.
+    pub(crate) fn is_of_output(&self) -> bool {
+        matches!(self.0.cause, Cause::ClosedPipe | Cause::UnwritableOutput)
+    }
+
     pub(crate) fn is_stack_full(&self) -> bool {
         self.0.cause == Cause::StackFull
     }
@@ -138,6 +160,24 @@ impl Error {
         }
         self.0.trace.push(*site);
         self
+    }
+
+    /// The message, and the place where it arose.
+    pub(crate) fn in_one_line(&self, image: &Image) -> String {
+        let message = self.message();
+        match self.0.trace.first() {
+            Some(site) => format!("{message} (at {})", image.sources.locate(site.span)),
+            None => message.to_owned(),
+        }
+    }
+
+    /// The error for someone who uses the program and did not write it. The script's own message
+    /// is about their input, and source text would only bury it.
+    pub(crate) fn for_operator(&self, image: &Image) -> Diagnostic {
+        match self.is_own() {
+            true => Diagnostic::error(self.in_one_line(image)).brief(),
+            false => self.diagnostic(image),
+        }
     }
 
     /// The error as a compile error would read, followed by the calls that led to it.

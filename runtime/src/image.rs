@@ -3,7 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use crate::Permissions;
-use crate::diagnostic::lint::Level;
+use crate::diagnostic::lint::Levels;
+use crate::dialect::Dialect;
 use crate::input::Input;
 use crate::limits::Limits;
 use crate::source::{Sources, Span};
@@ -33,8 +34,47 @@ pub struct Image {
     pub permissions: Permissions,
     /// The limits that the code tests.
     pub limits: Limits,
-    /// What becomes of the warning about arguments. It is allowed if the program can read them.
-    pub unread_arguments: Level,
+    /// What becomes of the warnings that a run gives.
+    pub levels: Levels,
+    /// Whether the program can read its command-line arguments.
+    pub reads_arguments: bool,
+    /// The comment that opens the script, for an executable's help.
+    pub about: String,
+    /// Set if the program is for the records of a stream.
+    pub stream: Option<Stream>,
+}
+
+/// How a program takes the records of a stream.
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub struct Stream {
+    /// The keys that it can read.
+    pub keys: Vec<Key>,
+    /// How their values are converted.
+    pub dialect: Dialect,
+    /// Whether it goes on after a bad record, without being told to.
+    pub keeps_going: bool,
+    /// Whether it may change a list or a map, and so needs each constant one made afresh.
+    pub changes_collections: bool,
+}
+
+/// A key that a program reads from each record.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Key {
+    /// Its name, as the program writes it.
+    pub name: String,
+    /// The global that takes its value.
+    pub global: u32,
+    /// The position among [`Image::inputs`] of the constant that stands in where it is missing.
+    pub input: Option<usize>,
+    /// Whether the program counts on it: it neither tests for it nor has another meaning for it.
+    pub is_expected: bool,
+}
+
+impl Stream {
+    /// The name of one of its keys, as records write it.
+    pub fn key_name(&self, position: usize) -> &str {
+        self.dialect.bare_name(&self.keys[position].name)
+    }
 }
 
 /// A place in the source, as one frame of a call trace.

@@ -7,12 +7,39 @@ use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
 use serde_json::Value as Json;
 
+use crate::diagnostic::lint::Lint;
+use crate::diagnostic::nearest;
 use crate::diagnostic::pasted::{self, Suspect};
 use crate::dialect::Dialect;
-use crate::{Error, Kinds, Result, Runtime, null};
+use crate::{Error, Kinds, Result, Runtime, Value, null};
 
 /// How deep `serde_json` lets arrays and objects nest.
-const MAX_NESTING: usize = 127;
+pub(crate) const MAX_NESTING: usize = 127;
+
+/// The lint, which executables raise.
+pub static SAMPLE_VALUE: Lint = Lint::new(
+    "sample-value",
+    "The `--input` of an executable lacks a key that the program reads, so that has the value \
+     from the `--input` of the build, which may have been only a sample. `exprc build --require \
+     NAME` makes the key compulsory, and `exprc build --set` gives a default that draws no warning.",
+    &[
+        "echo 'print(w);' > a.expr; echo '{\"w\": 2}' | exprc build a.expr --input -; \
+         echo '{}' | ./a --input -",
+    ],
+);
+
+/// What stands for an input that a run does not give.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Fallback {
+    /// Its default.
+    Default,
+    /// The same, but that is from a file, which may have been meant only to show the types.
+    Sample,
+    /// What the program itself makes of a name without a value.
+    Program,
+    /// Nothing: it must be given.
+    Required,
+}
 
 /// A variable that comes from outside.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -21,10 +48,16 @@ pub struct Input {
     pub name: String,
     /// The global that takes its value.
     pub global: u32,
-    /// The kinds of its default.
+    /// The kinds that it takes: those of its default, if it has one.
     pub kinds: Kinds,
-    /// Its value unless another is given, as JSON text.
+    /// Whether its default is a boolean, even in a language where that is a number.
+    pub is_flag: bool,
+    /// Its default, as JSON text; or the source text of the program's own; or nothing.
     pub default: String,
+    /// What stands for it unless it is given.
+    pub fallback: Fallback,
+    /// What the script says of it, for an executable's help.
+    pub about: String,
     /// How it is converted.
     pub dialect: Dialect,
 }
@@ -32,10 +65,9 @@ pub struct Input {
 impl Input {
     /// The kinds that its global may start with, and so the program is compiled for.
     pub fn global_kinds(&self) -> Kinds {
-        let data = Kinds::BOOL | Kinds::FLOAT | Kinds::STR | Kinds::LIST | Kinds::MAP;
         match self.kinds {
             kinds if !self.dialect.refuses_null => kinds,
-            Kinds::NIL => data | null::KINDS,
+            Kinds::NIL => self.dialect.value_kinds(),
             kinds => kinds | null::KINDS,
         }
     }
@@ -43,9 +75,44 @@ impl Input {
     /// Whether it takes JSON of these kinds. Where null is no value it has no type either: it may
     /// stand for any input, and as a default it leaves the type open.
     fn accepts(&self, found: Kinds) -> bool {
-        found == self.kinds
+        found.within(self.kinds)
             || (found, self.kinds) == (Kinds::INT, Kinds::FLOAT)
             || self.dialect.refuses_null && [found, self.kinds].contains(&Kinds::NIL)
+    }
+
+    /// What it is `given`, or else its default, if it has one.
+    pub(crate) fn json<'a>(&self, given: Option<&'a Json>) -> Result<Option<Cow<'a, Json>>> {
+        match (given, self.fallback) {
+            (Some(json), _) => Ok(Some(Cow::Borrowed(json))),
+            (None, Fallback::Program | Fallback::Required) => Ok(None),
+            (None, Fallback::Default | Fallback::Sample) => {
+                let default = serde_json::from_str(&self.default);
+                default.map(Some).map_err(|e| self.fault(&cause(&e)))
+            }
+        }
+    }
+
+    /// `json` as its value.
+    pub(crate) fn value(&self, rt: &Runtime, json: &Json) -> Result<Value> {
+        let value = match (json.as_f64(), self.kinds) {
+            (Some(number), Kinds::FLOAT) => number.into(),
+            _ => (self.dialect.value(rt, json)).map_err(|e| self.fault(e.message()))?,
+        };
+        null::name_all(rt, &value, &self.name);
+        Ok(value)
+    }
+
+    fn fault(&self, cause: &str) -> Error {
+        Error::new(format!("input `{}`: {cause}", self.name))
+    }
+
+    /// Its default, cut short if it is long.
+    pub(crate) fn shown_default(&self) -> String {
+        const MOST: usize = 40;
+        match self.default.chars().nth(MOST) {
+            Some(_) => format!("{:.MOST$}…", self.default),
+            None => self.default.clone(),
+        }
     }
 }
 
@@ -53,14 +120,16 @@ impl Input {
 /// else a string.
 pub fn parse_setting(setting: &str) -> Result<(String, Json)> {
     match setting.split_once('=') {
-        Some((name, text)) if !name.is_empty() => {
-            let value = serde_json::from_str(&with_whole_decimals(text));
-            Ok((name.to_owned(), value.unwrap_or_else(|_| text.into())))
-        }
+        Some((name, text)) if !name.is_empty() => Ok((name.to_owned(), parse_value(text))),
         _ => Err(Error::new(format!(
             "`--set {setting}` does not have the form NAME=VALUE"
         ))),
     }
+}
+
+/// The VALUE of a [setting](parse_setting).
+pub(crate) fn parse_value(text: &str) -> Json {
+    serde_json::from_str(&with_whole_decimals(text)).unwrap_or_else(|_| text.into())
 }
 
 /// `text` with the zero that JSON wants in `.5` and `5.`, wherever they stand outside a string.
@@ -135,7 +204,7 @@ fn cause(error: &serde_json::Error) -> String {
 }
 
 /// What the writer of malformed JSON that goes on with `rest` may not know.
-fn likely_slip(rest: &str) -> Option<&'static str> {
+pub(crate) fn likely_slip(rest: &str) -> Option<&'static str> {
     match rest.chars().next()? {
         'N' | 'I' => Some("JSON has no NaN or Infinity, and its missing value is `null`"),
         '/' | '#' => Some("JSON has no comments"),
@@ -159,9 +228,10 @@ pub fn check<'a>(
     let mut given = vec![None; inputs.len()];
     for (name, json) in settings {
         let Some(&position) = positions.get(dialect.full_name(name).as_str()) else {
-            let hint = match inputs.is_empty() {
-                true => "it was built without `--set` or `--input`".to_owned(),
-                false => format!("its inputs are {}", names.collect::<Vec<_>>().join(", ")),
+            let hint = match nearest(&dialect.full_name(name), names.clone()) {
+                Some(meant) => format!("did you mean `{meant}`?"),
+                None if inputs.is_empty() => "it was built without `--set` or `--input`".to_owned(),
+                None => format!("its inputs are {}", names.collect::<Vec<_>>().join(", ")),
             };
             return Err(Error::new(format!("this program has no input `{name}`")).with_hint(hint));
         };
@@ -184,20 +254,9 @@ pub fn check<'a>(
 pub fn supply(rt: &Runtime, settings: &[(String, Json)]) -> Result<()> {
     let inputs = &rt.image().inputs;
     for (input, given) in inputs.iter().zip(check(inputs, settings)?) {
-        let about = |cause: &str| Error::new(format!("input `{}`: {cause}", input.name));
-        let json = match given {
-            Some(json) => Cow::Borrowed(json),
-            None => serde_json::from_str(&input.default).map_err(|e| about(&cause(&e)))?,
-        };
-        let value = match (json.as_f64(), input.kinds) {
-            (Some(number), Kinds::FLOAT) => number.into(),
-            _ => input
-                .dialect
-                .value(rt, &json)
-                .map_err(|e| about(e.message()))?,
-        };
-        null::name_all(rt, &value, &input.name);
-        rt.set_global(input.global as usize, value);
+        if let Some(json) = input.json(given)? {
+            rt.set_global(input.global as usize, input.value(rt, &json)?);
+        }
     }
     Ok(())
 }

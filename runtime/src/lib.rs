@@ -32,6 +32,7 @@ mod output;
 mod permissions;
 pub mod source;
 mod standalone;
+pub mod stream;
 pub mod text_file;
 
 pub use crate::core::stack::{deeper, with_ample_stack};

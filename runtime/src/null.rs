@@ -41,13 +41,13 @@ struct AnyMade(Cell<bool>);
 
 /// A placeholder, still without its path.
 pub(crate) fn new(rt: &Runtime) -> Value {
-    rt.state::<AnyMade>().0.set(true);
+    rt.cache::<AnyMade>().0.set(true);
     rt.native(Null::default()).into()
 }
 
 /// Whether any value can hold a placeholder. Most runs have none, and need not search.
 pub(crate) fn may_exist(rt: &Runtime) -> bool {
-    rt.state::<AnyMade>().0.get()
+    rt.cache::<AnyMade>().0.get()
 }
 
 /// Gives each placeholder its path, in `value` that has just been made for the variable `name`.

@@ -75,6 +75,6 @@ fn send(sink: &mut dyn Write, bytes: &[u8]) -> Result<()> {
     let written = sink.write_all(bytes).and_then(|()| sink.flush());
     written.map_err(|error| match error.kind() {
         io::ErrorKind::BrokenPipe => Error::closed_pipe(),
-        _ => Error::new(format!("cannot write to standard output: {error}")),
+        _ => Error::unwritable_output(&error),
     })
 }

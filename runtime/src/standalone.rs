@@ -1,32 +1,52 @@
 //! The `main` of a built executable.
 
-use std::path::Path;
+mod help;
+mod options;
 
-use serde_json::Value as Json;
-
+use self::options::Options;
 use crate::arguments::{self, Launcher};
 use crate::image::Image;
-use crate::{Error, Result, Runtime, input};
+use crate::{Error, Runtime, input, stream};
 
 /// Runs the program that `rt` has loaded, and gives the exit status.
 pub(crate) fn run(mut rt: Box<Runtime>, arguments: Vec<String>) -> i32 {
     rt.permissions = rt.image().permissions;
     rt.script_file = std::env::current_exe().ok();
-    let supplied = split_settings(arguments).and_then(|(settings, rest)| {
-        rt.arguments = rest;
-        input::supply(&rt, &settings)
-    });
-    if let Err(error) = supplied {
-        report(&error, rt.image());
-        return 2;
+    let image = rt.shared_image();
+    let refuse = |error: &Error| {
+        report(error, &image);
+        2
+    };
+    let options = match Options::parse(&image, arguments) {
+        Ok(options) => options,
+        Err(error) => return refuse(&error),
+    };
+    if options.wants_help {
+        let printed = rt.output().write(&help::text(&image, options.program()));
+        return conclude(rt, printed);
     }
-    if let Some(unread) = arguments::check(rt.image(), &rt.arguments, Launcher::Executable) {
-        unread.report(&rt.image().sources);
-        if !unread.is_warning {
+    if image.stream.is_none()
+        && let Err(error) = input::supply(&rt, &options.settings)
+    {
+        return refuse(&error);
+    }
+    let unread = arguments::check(&image, &options.arguments, Launcher::Executable);
+    for warning in unread.into_iter().chain(options.gaps(&image)) {
+        warning.report(&image.sources);
+        if !warning.is_warning {
             return 2;
         }
     }
+    rt.arguments = options.arguments;
+    if image.stream.is_some() {
+        return stream::run(rt, &options.settings, options.keep_going).into();
+    }
     let outcome = rt.run().map(drop);
+    conclude(rt, outcome)
+}
+
+/// Passes on the output, reports a failure, and gives the exit status.
+fn conclude(rt: Box<Runtime>, outcome: crate::Result<()>) -> i32 {
     let flushed = rt.output().flush();
     let status = match outcome.and(flushed) {
         Err(error) if !error.is_quiet() => report(&error, rt.image()),
@@ -38,31 +58,6 @@ pub(crate) fn run(mut rt: Box<Runtime>, arguments: Vec<String>) -> i32 {
 
 /// Prints `error`, and gives the status for a fault in the script.
 pub(crate) fn report(error: &Error, image: &Image) -> i32 {
-    error.diagnostic(image).report(&image.sources);
+    error.for_operator(image).report(&image.sources);
     1
-}
-
-type Settings = Vec<(String, Json)>;
-
-/// Takes the leading `--set` and `--input` options, and a `--` after them, out of `arguments`.
-fn split_settings(arguments: Vec<String>) -> Result<(Settings, Vec<String>)> {
-    let mut arguments = arguments.into_iter().peekable();
-    let mut rest: Vec<_> = arguments.next().into_iter().collect();
-    let (mut files, mut settings) = (Vec::new(), Vec::new());
-    let is_option = |word: &String| matches!(word.split('=').next(), Some("--set" | "--input"));
-    while let Some(word) = arguments.next_if(is_option) {
-        let (option, value) = match word.split_once('=') {
-            Some((option, value)) => (option, Some(value.to_owned())),
-            None => (word.as_str(), arguments.next()),
-        };
-        let value = value.ok_or_else(|| Error::new(format!("`{option}` needs a value")))?;
-        match option {
-            "--set" => settings.push(input::parse_setting(&value)?),
-            _ => files.extend(input::read_settings(Path::new(&value))?),
-        }
-    }
-    arguments.next_if_eq("--");
-    rest.extend(arguments);
-    files.extend(settings);
-    Ok((files, rest))
 }

@@ -9,7 +9,7 @@ use std::path::Path;
 use crate::{Error, Result};
 
 /// The most that [`read`] takes, so that a file without an end cannot use up the memory.
-const MAX_BYTES: usize = 1 << 30;
+pub(crate) const MAX_BYTES: usize = 1 << 30;
 
 /// How characters are stored as bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -67,9 +67,9 @@ impl Emit {
 }
 
 impl Engine {
-    /// Compiles a program ahead of time. An executable has this engine's permissions, and takes
-    /// leading `--set` and `--input` options for the source's inputs. The host's functions, objects
-    /// and hooks live in this process, so the program does not have them.
+    /// Compiles a program ahead of time. An executable has this engine's permissions, and the
+    /// source's inputs are its options. The host's functions, objects and hooks live in this
+    /// process, so the program does not have them.
     pub fn build(&self, source: &Source, emit: Emit, target: &Target) -> Result<Artifact> {
         let resolved = target.resolve()?;
         if let (false, Some(triple)) =
@@ -105,7 +105,10 @@ impl Engine {
                 artifact.ingredients.extend(library.included);
                 return Ok(artifact);
             }
-            let mut compilation = Compilation::of(&engine, source)?;
+            let mut compilation = match emit.is_text() {
+                true => Compilation::of(&engine, source)?,
+                false => Compilation::of_executable(&engine, source)?,
+            };
             (artifact.bytes, artifact.warnings) =
                 generate(&mut compilation, source, emit, &resolved, self.keep_names)?;
             if emit.is_text() && !artifact.bytes.ends_with(b"\n") {

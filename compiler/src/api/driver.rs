@@ -4,16 +4,17 @@ use std::any::Any;
 use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 
-use exprc_runtime::arguments::UNREAD_ARGUMENTS;
-use exprc_runtime::diagnostic::lint::{Level, Levels};
-use exprc_runtime::input::Input;
+use exprc_runtime::diagnostic::lint::Levels;
+use exprc_runtime::image::Stream;
+use exprc_runtime::input::{Fallback, Input};
 use exprc_runtime::source::{Sources, Span};
 use exprc_runtime::{Kinds, Permission, Permissions, resident, text_file};
 
+use super::about::opening_comment;
 use super::source::MAX_SOURCE_BYTES;
 use super::{Ending, Engine, Error, ErrorKind, Inputs, Language, Result, Source};
 use crate::lang::{FrontEnd, Loader, Mode, Unit};
-use crate::lint::{self, Linter};
+use crate::lint::{self, Given, Linter};
 use crate::passes::Pass;
 use crate::tree::{FuncId, Node, Program};
 use crate::{api, ir, pipeline};
@@ -30,8 +31,11 @@ pub(super) struct Compilation {
     /// What has been found in the last source, and the names that all of them have assigned.
     pub linter: Linter,
     levels: Levels,
-    /// What becomes of command-line arguments that are given to the program.
-    unread_arguments: Level,
+    /// Whether the program can read its command-line arguments.
+    reads_arguments: bool,
+    /// The comment that opens an executable's script.
+    about: String,
+    pub stream: Option<Stream>,
     /// The front end's own.
     pub memory: Option<Box<dyn Any>>,
     /// The functions of the last source's top level that no variable holds.
@@ -87,7 +91,9 @@ impl Compilation {
             },
             linter: Linter::new(&front_end.vocabulary),
             levels: engine.levels.clone(),
-            unread_arguments: Level::Allow,
+            reads_arguments: false,
+            about: String::new(),
+            stream: None,
             memory: None,
             declared: Vec::new(),
             end: None,
@@ -105,6 +111,18 @@ impl Compilation {
     pub fn of(engine: &Engine, source: &Source) -> Result<Self> {
         let mut compilation = Self::new(engine, source.language);
         compilation.declare(&source.inputs);
+        if source.each.is_some() {
+            compilation.declare_interface(engine, source, false)?;
+        }
+        Ok(compilation)
+    }
+
+    /// The same for an executable, which has options and a help.
+    pub fn of_executable(engine: &Engine, source: &Source) -> Result<Self> {
+        let mut compilation = Self::new(engine, source.language);
+        compilation.declare(&source.inputs);
+        compilation.declare_interface(engine, source, true)?;
+        compilation.about = opening_comment(&source.text, &compilation.front_end.conventions);
         Ok(compilation)
     }
 
@@ -118,7 +136,7 @@ impl Compilation {
 
     pub fn declare(&mut self, inputs: &Inputs) {
         let dialect = self.front_end.dialect;
-        for (name, json) in inputs.settings.iter().rev() {
+        for ((name, given), (_, json)) in inputs.names().rev().zip(inputs.settings.iter().rev()) {
             let name = dialect.full_name(name);
             if self.program.find_global(&name).is_some() {
                 continue;
@@ -128,7 +146,13 @@ impl Compilation {
                 name,
                 global: global.as_u32(),
                 kinds: dialect.kinds(json),
+                is_flag: json.is_boolean(),
                 default: json.to_string(),
+                fallback: match given {
+                    Given::ByName => Fallback::Default,
+                    Given::InFile => Fallback::Sample,
+                },
+                about: String::new(),
                 dialect,
             };
             self.program.globals[global].supplied = Some(input.global_kinds());
@@ -218,13 +242,11 @@ impl Compilation {
     }
 
     /// The top level of `source`, and the warnings about it and its inputs. From here on it is
-    /// compiled as a whole program, which runs once.
+    /// compiled as a whole program, which runs once unless it is for a stream.
     pub fn lower_program(&mut self, source: &Source) -> Result<(Node, Vec<api::Diagnostic>)> {
-        self.options.runs_once = true;
+        self.options.runs_once = self.stream.is_none();
         let top_level = self.lower(source)?;
-        if !lint::reads_command_line(&self.program, &top_level) {
-            self.unread_arguments = self.levels.of(&UNREAD_ARGUMENTS);
-        }
+        self.reads_arguments = lint::reads_command_line(&self.program, &top_level);
         let dialect = self.front_end.dialect;
         let inputs = source
             .inputs
@@ -254,7 +276,14 @@ impl Compilation {
         let mut module = pipeline::compile(&mut self.program, top_level, &self.options);
         module.image.sources = self.sources.clone();
         module.image.inputs = std::mem::take(&mut self.inputs);
-        module.image.unread_arguments = self.unread_arguments;
+        module.image.levels = self.levels.clone();
+        module.image.reads_arguments = self.reads_arguments;
+        module.image.about = std::mem::take(&mut self.about);
+        module.image.stream = self.stream.take().map(|stream| Stream {
+            changes_collections: stream.changes_collections
+                && ir::effects::changes_collections(&module),
+            ..stream
+        });
         module.image.permissions = self.loader.permissions;
         // Cranelift takes megabytes on each thread. The code that has run so far makes room.
         let sizes = module.functions.values().map(|it| it.values.len());

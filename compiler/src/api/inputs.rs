@@ -56,7 +56,7 @@ impl Inputs {
     }
 
     /// The name of each variable, and how it was given.
-    pub(super) fn names(&self) -> impl Iterator<Item = (&str, Given)> {
+    pub(super) fn names(&self) -> impl DoubleEndedIterator<Item = (&str, Given)> {
         let settings = self.settings.iter().enumerate();
         settings.map(|(position, (name, _))| {
             match self.keys.iter().any(|keys| keys.contains(&position)) {

@@ -1,5 +1,6 @@
 //! The public interface. The command line uses nothing else of this crate.
 
+mod about;
 mod artifact;
 mod builtins;
 mod convert;
@@ -10,6 +11,7 @@ mod error;
 mod explain;
 mod formula;
 mod inputs;
+mod interface;
 mod language;
 mod library;
 mod limits;

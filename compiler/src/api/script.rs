@@ -8,7 +8,7 @@ use std::sync::Arc;
 use exprc_runtime::arguments::{self, Launcher};
 use exprc_runtime::atomic_file::AtomicFile;
 use exprc_runtime::host::{self, Host};
-use exprc_runtime::{Output, Runtime};
+use exprc_runtime::{Output, Runtime, stream};
 
 use super::driver::Compilation;
 use super::error::contain;
@@ -135,6 +135,15 @@ impl Run<'_> {
     /// Runs the script for its effects.
     pub fn finish(self) -> Result<()> {
         self.then(|_, _| Ok(()))
+    }
+
+    /// For the `exprc` command alone: runs a [stream's](Source::for_each_record) script on each
+    /// record of standard input. It reports its own faults, and gives the exit status.
+    #[doc(hidden)]
+    pub fn each_record(mut self) -> Result<u8> {
+        let loaded = self.script.code.load(&mut self.rt);
+        loaded.map_err(|error| Error::unplaced(ErrorKind::System, &error))?;
+        Ok(stream::run(self.rt, &self.inputs.settings, false))
     }
 
     /// Runs the script, and puts what it prints in a file, which is replaced only on success.

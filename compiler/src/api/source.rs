@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use exprc_runtime::text_file;
 
+use super::interface::Each;
 use super::{Error, ErrorKind, Inputs, Language, Result};
 
 /// The size of the largest program, and of the largest file that one can include.
@@ -19,6 +20,10 @@ pub struct Source {
     pub(super) inputs: Inputs,
     pub(super) ending: Ending,
     pub(super) is_entry: bool,
+    /// The inputs that an executable must be given.
+    pub(super) required: Vec<String>,
+    /// Set if it is run on each record of a stream.
+    pub(super) each: Option<Each>,
 }
 
 /// What a program does with its value when it ends.
@@ -54,6 +59,8 @@ impl Source {
             inputs: Inputs::new(),
             ending: Ending::Return,
             is_entry: false,
+            required: Vec::new(),
+            each: None,
         }
     }
 

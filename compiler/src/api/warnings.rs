@@ -1,6 +1,8 @@
 //! Which warnings there are, and what an engine does with them.
 
 use exprc_runtime::arguments::UNREAD_ARGUMENTS;
+use exprc_runtime::input::SAMPLE_VALUE;
+use exprc_runtime::stream;
 
 use super::library::LEFT_OUT_FUNCTION;
 use super::{Engine, Language, Lint};
@@ -9,9 +11,12 @@ use crate::{explain, lint};
 /// Every kind of warning that an engine gives, in the order of their names.
 pub fn lints() -> Vec<&'static Lint> {
     let own = Language::ALL.iter().flat_map(|it| it.front_end().lints);
-    let shared = lint::SHARED.iter().chain(explain::LINTS);
+    let shared = lint::SHARED
+        .iter()
+        .chain(explain::LINTS)
+        .chain(stream::LINTS);
     let mut all: Vec<_> = own.chain(shared).copied().collect();
-    all.extend([&UNREAD_ARGUMENTS, &LEFT_OUT_FUNCTION]);
+    all.extend([&UNREAD_ARGUMENTS, &SAMPLE_VALUE, &LEFT_OUT_FUNCTION]);
     all.sort_by_key(|lint| lint.name);
     all.dedup_by_key(|lint| lint.name);
     all

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
-use exprc::{Diagnostic, Emit, Error, Result, Target};
+use exprc::{Diagnostic, Emit, Error, Result, Source, Target};
 
 use crate::interrupt::Guard;
 use crate::options::Compiling;
@@ -13,15 +13,16 @@ use crate::report::{print, usage};
 const EXAMPLES: &str = "\
 Examples:
   exprc build holes.expr -o holes
-  exprc build holes.expr --set count=6 -o holes && ./holes --set count=8
+  exprc build holes.expr --set count=6 -o holes && ./holes --count 8
+  exprc build --each price.yaml -o price && ./price < orders.jsonl
   exprc build holes.expr --cpu native -o holes
   exprc build holes.expr --emit ir
   exprc build holes.expr --emit ir --stop-after inline
   exprc build shapes.expr --emit lib -o libshapes.so    Also writes libshapes.h
   exprc build shapes.expr --emit lib --target aarch64-unknown-linux-gnu -o shapes.o
 
-On `build`, --set and --input give defaults. The executable takes the same options, before its
-other arguments, for those names and types. Linking needs `cc`, or the compiler that CC names.";
+On `build`, --set and --input give defaults. Each input is an option of the executable, whose
+--help lists them. Linking needs `cc`, or the compiler that CC names.";
 
 /// Compile a script to a standalone executable or a C library, or show what it compiles to
 #[derive(Args)]
@@ -35,6 +36,10 @@ pub struct Build {
     /// for text]
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
+
+    /// Make the executable refuse to run without this input
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
+    require: Vec<String>,
 
     /// What to make
     #[arg(long, value_name = "KIND", default_value = "exe")]
@@ -116,7 +121,16 @@ impl Build {
                 "`--gradient` adds to a C library, so it needs `--emit lib`",
             ));
         }
-        let source = self.options.script(file)?;
+        if is_library && (self.options.each || !self.require.is_empty()) {
+            return Err(usage(
+                "`--each` and `--require` are for an executable, and not for a library",
+            ));
+        }
+        let require = |source: Source, name: &String| source.requiring(name);
+        let source = self
+            .require
+            .iter()
+            .fold(self.options.script(file)?, require);
         let engine = self.options.engine().keep_names(self.keep_names);
         let engine = engine.library_gradients(self.gradient);
         let build = || {

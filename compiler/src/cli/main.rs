@@ -72,9 +72,10 @@ fn main() -> ExitCode {
         Ok(cli) => cli.command,
         Err(answer) => return give_answer(&answer, &words).into(),
     };
+    let failed = |error| conclude(Err(error));
     let status = match command {
-        Command::Run(run) => conclude(run.execute()),
-        Command::Eval(eval) => conclude(eval.execute()),
+        Command::Run(run) => run.execute().unwrap_or_else(failed),
+        Command::Eval(eval) => eval.execute().unwrap_or_else(failed),
         Command::Build(build) => conclude(build.execute()),
         Command::Bench(bench) => conclude(bench.execute()),
         Command::Check(check) => check.execute(),

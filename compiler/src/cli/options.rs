@@ -48,6 +48,14 @@ pub struct Compiling {
     #[arg(long)]
     json: bool,
 
+    /// Run on each JSON record of standard input, and print each value as a line of JSON
+    #[arg(long)]
+    pub each: bool,
+
+    /// With --each, warn of a bad record and go on
+    #[arg(long, requires = "each")]
+    keep_going: bool,
+
     /// -O0 turns the optimiser off, which changes no result
     #[arg(short = 'O', value_name = "LEVEL", default_value_t = 1)]
     #[arg(value_parser = clap::value_parser!(u8).range(0..=3))]
@@ -105,6 +113,10 @@ pub fn language() -> impl TypedValueParser<Value = Language> {
     PossibleValuesParser::new(names).try_map(|name| name.parse::<Language>())
 }
 
+fn is_stdin(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
 impl Reading {
     pub fn engine(&self) -> Engine {
         // A debugger's breakpoints would go with the pages that are given back.
@@ -134,10 +146,13 @@ impl Reading {
         settings.map(|(name, _)| name.trim())
     }
 
+    fn has_input_on_stdin(&self) -> bool {
+        self.input.iter().any(|input| is_stdin(input))
+    }
+
     /// The program in a file, without its variables.
     pub fn read(&self, file: &Path) -> Result<Source> {
-        let is_stdin = |path: &Path| path == Path::new("-");
-        if is_stdin(file) && self.input.iter().any(|input| is_stdin(input)) {
+        if is_stdin(file) && self.has_input_on_stdin() {
             let message = "standard input cannot hold both the script and its `--input`";
             return Err(usage(message));
         }
@@ -156,9 +171,13 @@ impl Compiling {
     /// Gives `source` its variables, and `ending` unless JSON was asked for.
     pub fn complete(&self, source: Source, ending: Ending) -> Result<Source> {
         let ending = if self.json { Ending::PrintJson } else { ending };
-        Ok(source
+        let source = source
             .with_inputs(self.reading.inputs()?)
-            .with_ending(ending))
+            .with_ending(ending);
+        Ok(match self.each {
+            true => source.for_each_record(self.keep_going),
+            false => source,
+        })
     }
 
     /// The script in a file, as `run` and `build` take it.
@@ -168,6 +187,18 @@ impl Compiling {
 }
 
 impl Running {
+    /// Refuses a call in which standard input is wanted for more than a stream's records.
+    pub fn check_stdin(&self, script: Option<&Path>) -> Result<()> {
+        let other = match self.compiling.reading.has_input_on_stdin() {
+            _ if !self.compiling.each => return Ok(()),
+            true => "`--input`",
+            false if script.is_some_and(is_stdin) => "the script",
+            false => return Ok(()),
+        };
+        let message = format!("standard input cannot hold both the records and {other}");
+        Err(usage(message))
+    }
+
     pub fn compile(&self, source: &Source) -> Result<Script> {
         let engine = self.compiling.engine().perf_map(self.perf_map);
         let passes = &self.compiling.passes;

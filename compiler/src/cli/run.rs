@@ -15,6 +15,7 @@ Examples:
   exprc run holes.expr
   exprc run --set count=8 --set radius=40 holes.expr
   exprc run --json --input order.json price.yaml
+  exprc run --each price.yaml < orders.jsonl
   echo 'println(2 + 3i);' | exprc run --lang complexpr -";
 
 /// Compile a script in memory and run it
@@ -30,9 +31,12 @@ pub struct Run {
 }
 
 impl Run {
-    pub fn execute(self) -> Result<()> {
+    /// Gives the exit status, unless there is a failure to report.
+    pub fn execute(self) -> Result<u8> {
         signals::announce_interrupts();
-        let source = self.options.compiling.script(Path::new(&self.words[0]))?;
+        let file = Path::new(&self.words[0]);
+        self.options.check_stdin(Some(file))?;
+        let source = self.options.compiling.script(file)?;
         let arguments = self.words[1..].iter().map(|word| word.to_string_lossy());
         let script = self.options.compile(&source)?;
         let run = script.run().arguments(arguments);
@@ -42,6 +46,9 @@ impl Run {
         if !cfg!(debug_assertions) {
             resident::shed();
         }
-        run.finish()
+        match self.options.compiling.each {
+            true => run.each_record(),
+            false => run.finish().map(|()| 0),
+        }
     }
 }

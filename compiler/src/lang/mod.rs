@@ -84,6 +84,8 @@ pub(crate) struct FrontEnd {
     pub dialect: Dialect,
     /// Whether its globals start as nil rather than unset.
     pub globals_start_nil: bool,
+    /// Whether a program can change a list or a map that it is given.
+    pub has_mutation: bool,
     /// Whether a program is an expression, whose value `run` prints.
     pub run_shows_value: bool,
     /// What its users call its types.

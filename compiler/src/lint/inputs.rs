@@ -49,6 +49,18 @@ struct Search<'a> {
     callable: Vec<FuncId>,
     /// The enclosing blocks that may have been left already.
     left: FxHashSet<Label>,
+    /// Whether the inputs are sure to have values.
+    are_set: bool,
+}
+
+/// Those of these globals, which may or may not be supplied, whose first value `top` can read.
+pub(crate) fn read_first(
+    program: &Program,
+    top: &Node,
+    globals: impl Iterator<Item = Var>,
+) -> impl Iterator<Item = Var> {
+    let fates = Search::fates(program, top, globals, false).into_iter();
+    fates.filter_map(|(var, fate)| (fate == Fate::Read).then_some(var))
 }
 
 impl Linter {
@@ -58,18 +70,8 @@ impl Linter {
             return;
         }
         let var = |name: &str| program.find_global(name).expect("an input is a global");
-        let untouched = |(name, _): &(String, Given)| (var(name), Fate::Untouched);
-        let mut search = Search {
-            program,
-            fates: inputs.iter().map(untouched).collect(),
-            seen: FxHashSet::default(),
-            callable: program.shapes.values().filter_map(|it| it.text).collect(),
-            left: FxHashSet::default(),
-        };
-        search.visit(top, true);
-        // The runtime may call what is left: to print the value, or for a timer.
-        search.call_all();
-        let is_read = |name: &str| search.fates[&var(name)] == Fate::Read;
+        let fates = Search::fates(program, top, inputs.iter().map(|(name, _)| var(name)), true);
+        let is_read = |name: &str| fates[&var(name)] == Fate::Read;
         let mut named = FxHashSet::default();
         let unread = inputs
             .iter()
@@ -118,6 +120,26 @@ fn never_read(name: &str) -> Diagnostic {
 }
 
 impl Search<'_> {
+    fn fates(
+        program: &Program,
+        top: &Node,
+        inputs: impl Iterator<Item = Var>,
+        are_set: bool,
+    ) -> FxHashMap<Var, Fate> {
+        let mut search = Search {
+            program,
+            fates: inputs.map(|var| (var, Fate::Untouched)).collect(),
+            seen: FxHashSet::default(),
+            callable: program.shapes.values().filter_map(|it| it.text).collect(),
+            left: FxHashSet::default(),
+            are_set,
+        };
+        search.visit(top, true);
+        // The runtime may call what is left: to print the value, or for a timer.
+        search.call_all();
+        search.fates
+    }
+
     /// Goes through `node`, which `always` runs or only sometimes.
     fn visit(&mut self, node: &Node, always: bool) {
         let children = match (&node.form, &node.children[..]) {
@@ -155,7 +177,8 @@ impl Search<'_> {
     }
 
     fn asks_if_input_is_unset(&self, test: &Node) -> bool {
-        matches!(test.form, Form::Is(Test::Kinds(Kinds::UNSET)))
+        self.are_set
+            && matches!(test.form, Form::Is(Test::Kinds(Kinds::UNSET)))
             && matches!(test.children[0].form, Form::Get(var) if self.fates.contains_key(&var))
     }
 

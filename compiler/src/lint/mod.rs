@@ -16,8 +16,8 @@ use exprc_runtime::diagnostic::lint::Lint;
 use exprc_runtime::source::{Sources, Span};
 use rustc_hash::FxHashMap;
 
-pub(crate) use inputs::{Given, reads_command_line};
-pub(crate) use names::{Names, Use, Vocabulary};
+pub(crate) use inputs::{Given, read_first, reads_command_line};
+pub(crate) use names::{Names, Outside, OwnDefault, Use, Vocabulary};
 
 /// How many warnings of one lint are reported for one source.
 const MAX_WARNINGS: usize = 20;

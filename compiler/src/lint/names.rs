@@ -5,6 +5,7 @@
 
 use std::rc::Rc;
 
+use exprc_runtime::Kinds;
 use exprc_runtime::advice::{Advice, Tokens};
 use exprc_runtime::builtin::Table;
 use exprc_runtime::diagnostic::lint::Lint;
@@ -75,6 +76,29 @@ struct Mention {
     how: Use,
 }
 
+/// The value that a program itself gives a name that has none.
+#[derive(Clone, Default)]
+pub(crate) struct OwnDefault {
+    /// Its source text.
+    pub text: String,
+    /// Its kinds, if it is a literal.
+    pub kinds: Option<Kinds>,
+    /// The comment beside it.
+    pub about: String,
+    /// Whether the name is assigned it, by a statement of the top level.
+    pub is_assigned: bool,
+}
+
+/// A name that a program may take from outside.
+pub(crate) struct Outside {
+    pub name: String,
+    /// Whether nothing else gives it a meaning, and the program does not test for that.
+    pub is_expected: bool,
+    /// Whether the program is plainly written to run with it or without.
+    pub is_option: bool,
+    pub default: Option<OwnDefault>,
+}
+
 /// What a program does with its global names.
 pub(crate) struct Names {
     vocabulary: &'static Vocabulary,
@@ -85,6 +109,9 @@ pub(crate) struct Names {
     used: FxHashMap<Rc<str>, Mention>,
     /// Those whose absence the program expects.
     optional: FxHashSet<Rc<str>>,
+    defaults: FxHashMap<Rc<str>, OwnDefault>,
+    /// Those that an input would answer, though they have another meaning, with a place of each.
+    hideable: FxHashMap<Rc<str>, Span>,
     /// Those that are used at once, rather than by a function that a session may call much later.
     needed_now: FxHashSet<Rc<str>>,
     /// The names of locals too, which a misspelt name may stand for.
@@ -100,6 +127,8 @@ impl Names {
             assigned: FxHashMap::default(),
             used: FxHashMap::default(),
             optional: FxHashSet::default(),
+            defaults: FxHashMap::default(),
+            hideable: FxHashMap::default(),
             needed_now: FxHashSet::default(),
             spellings: FxHashSet::default(),
             guesses: FxHashMap::default(),
@@ -160,6 +189,40 @@ impl Names {
     /// Notes that the program tests whether `name` has a value.
     pub fn expect_missing(&mut self, name: &str) {
         self.optional.insert(name.into());
+    }
+
+    /// Notes the value that the program uses where `name` has none. The first one counts.
+    pub fn give_default(&mut self, name: &str, default: OwnDefault) {
+        self.defaults.entry(name.into()).or_insert(default);
+    }
+
+    /// Notes a read that an input called `name` could answer, whether or not it is a mention.
+    pub fn may_read_input(&mut self, name: &str, span: Span) {
+        if !self.hideable.contains_key(name) {
+            self.hideable.insert(name.into(), span);
+        }
+    }
+
+    /// The names that an input could answer, in source order. A name that is called is not one,
+    /// since no data can be called.
+    pub fn outside(&self) -> Vec<Outside> {
+        let read = self.used.iter().filter(|(_, it)| it.how == Use::Read);
+        let mut places: FxHashMap<_, _> = self.hideable.iter().collect();
+        places.extend(read.map(|(name, mention)| (name, &mention.span)));
+        let mut places: Vec<_> = places.into_iter().collect();
+        places.sort_by_key(|&(name, span)| (position(*span), name));
+        let describe = |(name, _): (&Rc<str>, _)| {
+            let default = self.defaults.get(name);
+            let is_free = self.used.contains_key(name) && !self.assigned.contains_key(name);
+            let is_optional = self.optional.contains(name);
+            Outside {
+                name: name.to_string(),
+                is_expected: is_free && !is_optional,
+                is_option: is_free && is_optional || default.is_some_and(|it| it.is_assigned),
+                default: default.cloned(),
+            }
+        };
+        places.into_iter().map(describe).collect()
     }
 
     pub(super) fn vocabulary(&self) -> &'static Vocabulary {

@@ -1,5 +1,7 @@
 //! The state of one run or session, and the way into generated code.
 
+mod restart;
+
 use std::any::{Any, TypeId};
 use std::cell::{Cell, RefCell, RefMut};
 use std::ptr;
@@ -54,6 +56,9 @@ struct CodeTable {
     main: *const u8,
 }
 
+/// At most one object of each type.
+type States = RefCell<HashMap<TypeId, Rc<dyn Any>>>;
+
 /// Everything that a running program has. Generated code passes its address to every function.
 #[repr(C)]
 pub struct Runtime {
@@ -74,7 +79,8 @@ pub struct Runtime {
     image: Arc<Image>,
     error: Cell<Option<Error>>,
     output: RefCell<Output>,
-    states: RefCell<HashMap<TypeId, Rc<dyn Any>>>,
+    states: States,
+    caches: States,
     /// The script's own name, and then its arguments.
     pub arguments: Vec<String>,
     /// The main script, or the executable that was built from it, if it is a file.
@@ -116,6 +122,7 @@ impl Runtime {
             error: Cell::new(None),
             output: RefCell::new(output),
             states: RefCell::default(),
+            caches: RefCell::default(),
             arguments: Vec::new(),
             script_file: None,
             permissions: Permissions::default(),
@@ -323,16 +330,12 @@ impl Runtime {
     /// The runtime's one `T`, made on first use: where a library keeps what would otherwise be a
     /// static.
     pub fn state<T: Default + 'static>(&self) -> Rc<T> {
-        let known = self.states.borrow().get(&TypeId::of::<T>()).cloned();
-        known
-            .and_then(|state| state.downcast().ok())
-            .unwrap_or_else(|| {
-                let state = Rc::new(T::default());
-                self.states
-                    .borrow_mut()
-                    .insert(TypeId::of::<T>(), state.clone());
-                state
-            })
+        one_of(&self.states)
+    }
+
+    /// The same for what no script can observe, and so may last from one record to the next.
+    pub(crate) fn cache<T: Default + 'static>(&self) -> Rc<T> {
+        one_of(&self.caches)
     }
 
     /// Bytes that the arena holds.
@@ -345,7 +348,7 @@ impl Runtime {
         if self.arena.live.is_none() {
             return Ok(());
         }
-        drop(self.states.take());
+        drop((self.states.take(), self.caches.take()));
         self.globals.clear();
         self.strings.clear();
         self.ascii.clear();
@@ -355,9 +358,20 @@ impl Runtime {
     }
 }
 
+fn one_of<T: Default + 'static>(states: &States) -> Rc<T> {
+    let known = states.borrow().get(&TypeId::of::<T>()).cloned();
+    known
+        .and_then(|state| state.downcast().ok())
+        .unwrap_or_else(|| {
+            let state = Rc::new(T::default());
+            states.borrow_mut().insert(TypeId::of::<T>(), state.clone());
+            state
+        })
+}
+
 impl Drop for Runtime {
     fn drop(&mut self) {
-        drop(self.states.take());
+        drop((self.states.take(), self.caches.take()));
         self.arena.drop_natives();
         // The arena frees its blocks at once, which is faster than releasing them one by one.
         self.globals.drain(..).for_each(std::mem::forget);

@@ -22,7 +22,7 @@ impl Default for ZoneIsRead {
 impl Runtime {
     /// The local date and time, that many seconds after 1970 began.
     pub(crate) fn local_time(&self, seconds: libc::time_t) -> Option<libc::tm> {
-        self.state::<ZoneIsRead>();
+        self.cache::<ZoneIsRead>();
         let mut fields = MaybeUninit::zeroed();
         // SAFETY: as for `tzset`. Both pointers are valid, and zeros are a valid `tm`.
         unsafe {

@@ -54,7 +54,7 @@ impl Level {
 }
 
 /// The level of each lint, as the user has chosen.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Levels {
     /// The names of the lints that are allowed, or [`Self::ALL`].
     pub allowed: Vec<String>,

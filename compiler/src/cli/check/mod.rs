@@ -43,6 +43,10 @@ pub struct Check {
     #[arg(long)]
     json: bool,
 
+    /// Take each name that a script reads for a key of a record, as `run --each` does
+    #[arg(long)]
+    each: bool,
+
     /// List the kinds of warning instead
     #[arg(long, conflicts_with = "files")]
     list_warnings: bool,
@@ -97,6 +101,10 @@ impl Check {
         mut report: impl FnMut(&[Diagnostic]),
     ) -> Result<()> {
         let source = self.options.read(file)?.with_inputs(inputs.clone());
+        let source = match self.each {
+            true => source.for_each_record(false),
+            false => source,
+        };
         let engine = self.engine();
         report(&engine.check(&source)?);
         if !self.explain {

@@ -52,6 +52,7 @@ pub(crate) static COMPLEXPR: FrontEnd = FrontEnd {
         sigil: None,
     },
     globals_start_nil: false,
+    has_mutation: true,
     run_shows_value: false,
     role_of: roles::role_of,
     terms: Terms {

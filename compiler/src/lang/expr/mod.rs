@@ -49,6 +49,7 @@ pub(crate) static EXPR: FrontEnd = FrontEnd {
     compiled_form: None,
     dialect: DIALECT,
     globals_start_nil: true,
+    has_mutation: true,
     run_shows_value: false,
     role_of: roles::role_of,
     terms: Terms {

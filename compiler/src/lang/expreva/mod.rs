@@ -53,6 +53,7 @@ pub(crate) static EXPREVA: FrontEnd = FrontEnd {
         sigil: None,
     },
     globals_start_nil: false,
+    has_mutation: true,
     run_shows_value: true,
     role_of: roles::role_of,
     terms: Terms {

@@ -69,6 +69,7 @@ pub(crate) static EXPRML: FrontEnd = FrontEnd {
         sigil: Some('$'),
     },
     globals_start_nil: false,
+    has_mutation: false,
     run_shows_value: true,
     role_of: roles::role_of,
     terms: Terms {

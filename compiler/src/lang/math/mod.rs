@@ -45,6 +45,7 @@ pub(crate) static MATH: FrontEnd = FrontEnd {
         sigil: None,
     },
     globals_start_nil: false,
+    has_mutation: false,
     run_shows_value: true,
     role_of: |_| Some(Role::Function(&[Need::Number], Yields::Number)),
     terms: Terms {

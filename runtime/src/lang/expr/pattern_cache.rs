@@ -41,7 +41,7 @@ struct Cache {
 
 /// The compiled form of `pattern`, which with `whole` must match all of a string.
 pub(super) fn compiled(rt: &Runtime, pattern: &str, whole: bool) -> Result<Rc<Regex>> {
-    let (cache, shelf) = (rt.state::<RefCell<Cache>>(), usize::from(whole));
+    let (cache, shelf) = (rt.cache::<RefCell<Cache>>(), usize::from(whole));
     let mut cache = cache.borrow_mut();
     if let Some(known) = cache.patterns[shelf].get(pattern) {
         return Ok(known.clone());

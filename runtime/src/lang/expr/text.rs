@@ -141,7 +141,7 @@ builtins!(
     /// Ends the program with an error whose message is the text of the arguments.
     #[builtin(shows, published("error([v, ...])"))]
     fn error(rt: &Runtime, values: &[Value]) -> Result<Infallible> {
-        Err(Error::new(str(rt, values)?.as_str()))
+        Err(Error::new(str(rt, values)?.as_str()).own())
     }
 
     /// Prints a program's value, unless it is none.

@@ -72,9 +72,10 @@ builtins!(
         hint: &Str,
     ) -> Result<Infallible> {
         let error = fault(rt, kind, path, cause);
-        Err(match hint.is_empty() {
-            true => error,
-            false => error.with_hint(hint.as_str()),
+        Err(match (kind.as_str(), hint.as_str()) {
+            ("ABORTED", _) => error.own(),
+            (_, "") => error,
+            (_, hint) => error.with_hint(hint),
         })
     }
 

@@ -174,7 +174,11 @@ impl<'a> Lowering<'a> {
 
     fn look_up(&mut self, name: &'a str, span: Span, how: Use) -> Node {
         let mut candidates = self.candidates(name);
-        let last = match candidates.pop_if(|last| last.declared == Declared::Yes) {
+        let certain = candidates.pop_if(|last| last.declared == Declared::Yes);
+        if certain.is_none() && how == Use::Read {
+            self.linter.names.may_read_input(name, span);
+        }
+        let last = match certain {
             Some(certain) => Node::get(self.scopes.item(certain.var).unwrap_or(certain.var)),
             None => match self
                 .host_value(name, span)

@@ -2,6 +2,7 @@
 
 mod caret;
 mod conditions;
+mod defaults;
 mod outline;
 mod values;
 
@@ -30,8 +31,14 @@ pub(super) fn check(unit: &mut Unit<'_>, ast: &Ast) {
         outline: &outline,
         report: unit.reporter(),
     };
+    for item in &ast.items {
+        if let &Item::Statement(id, _) = item {
+            check.note_parameter(id);
+        }
+    }
     for id in outline.ids() {
         check.note_optional_name(id);
+        check.note_default(id);
         check.condition(id);
         check.value(id);
     }

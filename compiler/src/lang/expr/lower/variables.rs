@@ -90,6 +90,8 @@ impl Lowering<'_> {
         let targets = self.targets(None, name);
         if expected_here && last.is_none() && !self.is_defined(&targets) {
             self.note_use(name, span);
+        } else if !expected_here && !PROTECTED.contains(&&**name) {
+            self.linter.names.may_read_input(name, span);
         }
         if last.is_none() && targets.is_empty() {
             return root;

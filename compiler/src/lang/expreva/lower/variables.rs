@@ -151,6 +151,9 @@ impl Lowering<'_> {
             self.note_use(name, id, how);
         }
         let Chain { uncertain, certain } = self.chain(name);
+        if certain.is_none() && how == Use::Read {
+            self.linter.names.may_read_input(name, self.syntax.span(id));
+        }
         let last = match certain {
             Some(var) => read_certain(var),
             None => self.provided(name, id),
@@ -183,6 +186,7 @@ impl Lowering<'_> {
         if reach == Reach::Global || self.scopes.frames.is_empty() {
             // Naming the scope is the way to ask for a variable that may be missing.
             self.linter.names.expect_missing(name);
+            self.linter.names.may_read_input(name, self.syntax.span(id));
             self.note_use(name, id, Use::Read);
         }
         let var = self.scoped(reach, name);

@@ -319,6 +319,7 @@ impl<'a> Lowering<'a, '_> {
         if !self.is_bound(name) {
             if name.spelling == Spelling::Plain {
                 self.value_names.used_early.entry(text).or_insert(span);
+                self.unit.linter.names.may_read_input(text, span);
             }
             match library::constant(name) {
                 Some(Const::Float(bits)) => return Typed::literal(f64::from_bits(bits)),
@@ -347,7 +348,15 @@ impl<'a> Lowering<'a, '_> {
             (self.value_names.used_early.entry(name.text)).or_insert(name.span);
         }
         (self.unit.linter.names).mention(name.text, name.span, Use::Read, may_change);
-        let value = Node::get(self.unit.program.global(name.text, false));
+        let var = self.unit.program.global(name.text, false);
+        // A key such as `e` hides the library's constant only in the records that have it.
+        let may_be_unset = self
+            .supplied(name.text)
+            .is_some_and(|it| it.meets(Kinds::UNSET));
+        let value = match library::constant(name).filter(|_| may_be_unset) {
+            Some(library) => Node::get_or(var, Node::constant(library)),
+            None => Node::get(var),
+        };
         let node = self.checked(value, ty, name);
         Typed { node, ty, constant }
     }
