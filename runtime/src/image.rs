@@ -68,6 +68,8 @@ pub struct Key {
     pub input: Option<usize>,
     /// Whether the program counts on it: it neither tests for it nor has another meaning for it.
     pub is_expected: bool,
+    /// Whether the name is the library's where a record lacks it.
+    pub hides_library: bool,
 }
 
 impl Stream {

@@ -53,6 +53,7 @@ fn conclude(rt: Box<Runtime>, outcome: crate::Result<()>) -> i32 {
         _ => 0,
     };
     rt.finish()
+        .map(drop)
         .map_or_else(|error| report(&error, &Image::default()), |()| status)
 }
 

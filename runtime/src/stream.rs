@@ -48,7 +48,12 @@ pub fn run(rt: Box<Runtime>, settings: &[(String, Json)], keep_going: bool) -> u
             return 2;
         }
     };
+    let hides = |&position: &usize| {
+        stream.keys[position].hides_library && matches!(constants[position], Constant::Missing)
+    };
+    let hiding = (0..stream.keys.len()).filter(hides);
     let mut each = Each {
+        hiding: hiding.map(|position| (position, None)).collect(),
         image: &image,
         stream,
         keep_going: keep_going || stream.keeps_going,
@@ -66,7 +71,7 @@ pub fn run(rt: Box<Runtime>, settings: &[(String, Json)], keep_going: bool) -> u
     let status = each.all().map_or_else(|Stopped(status)| status, |()| 0);
     drop(each.constants);
     match each.rt.finish() {
-        Ok(()) => status,
+        Ok(_) => status,
         Err(fault) => each.remarks.stop(None, &fault, None).0,
     }
 }
@@ -81,6 +86,9 @@ struct Each<'a> {
     fields: Fields,
     /// For each of the stream's keys, whether any record has had it.
     is_seen: Vec<bool>,
+    /// The keys that hide a name of the library and have not been warned of, each with the place of
+    /// a record that lacked it.
+    hiding: Vec<(usize, Option<String>)>,
     /// The keys of the first record.
     first_keys: Option<Vec<String>>,
     /// An integer of the record at hand that was rounded, as it was written and as it became.
@@ -152,6 +160,9 @@ impl<'a> Each<'a> {
             self.first_keys = Some(fields::spellings(self.reader.record()));
         }
         self.note_keys().map_err(|error| self.stop_here(&error))?;
+        if !self.hiding.is_empty() {
+            self.check_hiding()?;
+        }
         let supplied = self.supply();
         if let Some((written, number)) = self.rounded.take() {
             self.flush()?;
@@ -184,6 +195,24 @@ impl<'a> Each<'a> {
                     "`--each` needs no sample record; for a default, use `--set {name}=VALUE`"
                 )));
             }
+        }
+        Ok(())
+    }
+
+    /// Warns of a key, such as `type` or `e`, that some records have and others leave to the library.
+    fn check_hiding(&mut self) -> Result<(), Stopped> {
+        for (position, gap) in &mut self.hiding {
+            if gap.is_none() && self.fields.starts[*position].is_none() {
+                *gap = Some(self.reader.place());
+            }
+        }
+        let is_mixed =
+            |(position, gap): &mut (_, Option<_>)| gap.is_some() && self.is_seen[*position];
+        let mixed: Vec<(usize, _)> = self.hiding.extract_if(.., is_mixed).collect();
+        for (position, gap) in mixed {
+            self.flush()?;
+            let name = self.stream.key_name(position);
+            self.remarks.unhidden(&gap.unwrap_or_default(), name)?;
         }
         Ok(())
     }

@@ -138,6 +138,7 @@ impl Compilation {
                     global: input.global,
                     input: Some(position),
                     is_expected: false,
+                    hides_library: false,
                 });
             }
         }
@@ -149,6 +150,7 @@ impl Compilation {
                     global: self.open(&outside.name, kinds).as_u32(),
                     input: None,
                     is_expected: outside.is_expected,
+                    hides_library: outside.hides_library,
                 });
             }
         }

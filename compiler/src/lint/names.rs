@@ -94,6 +94,8 @@ pub(crate) struct Outside {
     pub name: String,
     /// Whether nothing else gives it a meaning, and the program does not test for that.
     pub is_expected: bool,
+    /// Whether it is the library's while nothing is supplied.
+    pub hides_library: bool,
     /// Whether the program is plainly written to run with it or without.
     pub is_option: bool,
     pub default: Option<OwnDefault>,
@@ -218,6 +220,8 @@ impl Names {
             Outside {
                 name: name.to_string(),
                 is_expected: is_free && !is_optional,
+                hides_library: !self.used.contains_key(name)
+                    && self.vocabulary.library.for_script(name).is_some(),
                 is_option: is_free && is_optional || default.is_some_and(|it| it.is_assigned),
                 default: default.cloned(),
             }

@@ -12,7 +12,8 @@ pub static LINTS: &[&Lint] = &[&ABSENT_KEY, &FAILED_RECORD, &ROUNDED_INTEGER];
 static ABSENT_KEY: Lint = Lint::new(
     "absent-key",
     "Under `--each` the program reads a name that no record has as a key, so it is probably \
-     misspelt. A name that the program tests for being missing draws no warning.",
+     misspelt. A name that the program tests for being missing draws no warning. It is also given \
+     where only some records have a key such as `e` or `type`, and the others get the library's.",
     &[r#"echo '{"price": 2}' | exprc eval --each --lang expreva '[prise]'"#],
 );
 
@@ -96,6 +97,15 @@ impl<'a> Remarks<'a> {
         let message = format!("no record has the key `{name}`");
         let hint = near_key(name, spellings).map(|near| format!("the first has {near}"));
         self.warn(Diagnostic::warning(&ABSENT_KEY, message).with_optional_hint(hint))
+    }
+
+    /// Warns that the record at `place` lacks a key that hides a name of the library in others.
+    pub fn unhidden(&mut self, place: &str, name: &str) -> Result<(), Stopped> {
+        let message = format!(
+            "{place}: the record has no key `{name}`, as others do, and gets the library's `{name}`"
+        );
+        let hint = format!("for a default, use `--set {name}=VALUE`");
+        self.warn(Diagnostic::warning(&ABSENT_KEY, message).with_hint(hint))
     }
 
     /// Sums up a stream of this many `records`.

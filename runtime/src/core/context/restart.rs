@@ -28,14 +28,14 @@ impl Runtime {
     /// must not run once the code is gone, any more than this one may.
     pub(crate) fn successor(&self) -> Result<Box<Self>> {
         let output = self.output.replace(Output::to(std::io::sink()));
-        let mut next = Self::new(output, self.arena.live.is_some());
+        let mut next = Self::for_host(output, self.arena.live.is_some(), self.host.clone());
         next.arguments.clone_from(&self.arguments);
         next.script_file.clone_from(&self.script_file);
         next.permissions = self.permissions;
         next.interrupt.clone_from(&self.interrupt);
-        next.host = self.host.clone();
+        next.watch().timer.swap(&self.watch().timer);
         // SAFETY: the table is the one that was loaded with this image, and `next` has no values.
-        unsafe { next.load(self.image.clone(), self.code.cast()) }?;
+        unsafe { next.load(&self.image, self.code.cast()) }?;
         Ok(next)
     }
 }
