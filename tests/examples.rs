@@ -7,7 +7,12 @@ use exprc::Language;
 use crate::support::{Folder, project_files};
 
 /// Scripts that need a device or an input file, and are run by tests that provide one.
-const RUN_ELSEWHERE: &[&str] = &["image_to_toolpath.expr", "send_gcode.expr", "shapes.expr"];
+const RUN_ELSEWHERE: &[&str] = &[
+    "image_to_toolpath.expr",
+    "review_orders.expreva",
+    "send_gcode.expr",
+    "shapes.expr",
+];
 
 fn scripts() -> Vec<PathBuf> {
     let mut scripts = project_files("examples");

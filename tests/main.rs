@@ -32,4 +32,5 @@ mod scaling;
 mod support;
 mod table;
 mod terminal;
+mod tools;
 mod warnings;

@@ -6,15 +6,17 @@ mod report;
 mod results;
 mod runner;
 mod spellings;
+mod stream;
 mod targets;
 mod work;
 
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::{Command, ExitCode, Stdio};
 
 use clap::Parser;
 
 use crate::runner::Runner;
+pub use crate::stream::Stream;
 use crate::work::{Field, Work};
 
 /// Times exprc beside gcc -O2, LuaJIT and Node. Relative paths start at the project's root
@@ -74,8 +76,7 @@ pub struct Comparison {
 impl Comparison {
     /// Measures and reports. It gives whether every program ran and was right.
     pub fn run(&self) -> Result<bool, String> {
-        let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
-        std::env::set_current_dir(root).map_err(|error| error.to_string())?;
+        enter_project()?;
         let chosen = self.chosen()?;
         let exprc = self.exprc.clone().map_or_else(build_exprc, Ok)?;
         let field = Field {
@@ -121,6 +122,22 @@ impl Comparison {
             print!("{text}");
         }
     }
+}
+
+/// The exit status of a benchmark, given whether every program was right.
+pub fn conclude(outcome: Result<bool, String>) -> ExitCode {
+    match outcome {
+        Ok(all_right) => ExitCode::from(u8::from(!all_right)),
+        Err(cause) => {
+            eprintln!("error: {cause}");
+            ExitCode::from(2)
+        }
+    }
+}
+
+fn enter_project() -> Result<(), String> {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
+    std::env::set_current_dir(root).map_err(|error| error.to_string())
 }
 
 fn absolute(path: &Path) -> Result<String, String> {

@@ -129,7 +129,8 @@ impl Trial {
         };
         let other = other.map_err(fault("optimised"))?;
         let is_stopped = other.diagnostic.contains(" steps was reached");
-        if !(is_stopped && plain.output.starts_with(&other.output)) {
+        let is_brief = self.way == Way::Built && in_one_line(&plain).as_ref() == Some(&other);
+        if !(is_brief || is_stopped && plain.output.starts_with(&other.output)) {
             agree(&plain, &other)?;
         }
         Ok(match plain.diagnostic.lines().next() {
@@ -187,6 +188,16 @@ fn build(engine: &Engine, source: &Source) -> Result<Seen, Error> {
     }
     let output = String::from_utf8_lossy(&ran.stdout).into();
     Ok(Seen { output, diagnostic })
+}
+
+/// What was `seen`, as an executable reports a script's own error.
+fn in_one_line(seen: &Seen) -> Option<Seen> {
+    let (message, rest) = seen.diagnostic.split_once("┌─ ")?;
+    let (message, place) = (message.rsplit_once('\n')?.0, rest.lines().next()?);
+    Some(Seen {
+        output: seen.output.clone(),
+        diagnostic: format!("{message} (at {place})"),
+    })
 }
 
 pub fn fault(way: &str) -> impl Fn(Error) -> Verdict {
