@@ -8,14 +8,12 @@ use std::ptr;
 use std::rc::Rc;
 use std::sync::{Arc, LazyLock, Weak};
 
-use foldhash::HashMap;
-
 use super::abi::Outcome;
 use super::arena::{Arena, SpareChunk};
 use super::layout::{BLOCK_TAG, PAYLOAD_MASK};
 use super::stack::{self, Stack};
 use super::string::ShortStrings;
-use super::{List, Native, Own, Record, Str, Value};
+use super::{List, Native, Own, OwnKeyMap, Record, Str, Value};
 use crate::host::{Handles, Host};
 use crate::image::Image;
 use crate::limits::{Interrupt, Limits, Timer, Watch};
@@ -57,7 +55,7 @@ struct CodeTable {
 }
 
 /// At most one object of each type.
-type States = RefCell<HashMap<TypeId, Rc<dyn Any>>>;
+type States = RefCell<OwnKeyMap<TypeId, Rc<dyn Any>>>;
 
 /// What is slow to make, and so passes from a runtime that has ended to a new one.
 #[derive(Default)]
@@ -118,37 +116,41 @@ impl Runtime {
     /// The same, with the functions and objects of a host.
     pub fn for_host(output: Output, checking: bool, host: Arc<Host>) -> Box<Self> {
         static NO_PROGRAM: LazyLock<Arc<Image>> = LazyLock::new(Arc::default);
-        Box::new(Self {
-            stack_limit: Cell::new(0),
-            stub_results: Cell::default(),
-            globals_start: ptr::null(),
-            strings_start: ptr::null(),
-            ascii_start: ptr::null(),
-            types_start: ptr::null(),
-            shape_code: ptr::null(),
-            code: ptr::null(),
-            nested_stacks: Cell::new(0),
-            kept_stack: Cell::new(None),
-            globals: Vec::new(),
-            strings: Vec::new(),
-            earlier_strings: Vec::new(),
-            ascii: Vec::new(),
-            types: Vec::new(),
-            image: NO_PROGRAM.clone(),
-            error: Cell::new(None),
-            output: RefCell::new(output),
-            states: RefCell::default(),
-            caches: RefCell::default(),
-            arguments: Vec::new(),
-            script_file: None,
-            permissions: Permissions::default(),
-            interrupt: None,
-            host,
-            handles: Handles::default(),
-            may_have_kept_values: Cell::new(false),
-            short_strings: ShortStrings::new(),
-            arena: Arena::new(checking),
-        })
+        // Allocating first lets so large a value be made in its place.
+        Box::write(
+            Box::new_uninit(),
+            Self {
+                stack_limit: Cell::new(0),
+                stub_results: Cell::default(),
+                globals_start: ptr::null(),
+                strings_start: ptr::null(),
+                ascii_start: ptr::null(),
+                types_start: ptr::null(),
+                shape_code: ptr::null(),
+                code: ptr::null(),
+                nested_stacks: Cell::new(0),
+                kept_stack: Cell::new(None),
+                globals: Vec::new(),
+                strings: Vec::new(),
+                earlier_strings: Vec::new(),
+                ascii: Vec::new(),
+                types: Vec::new(),
+                image: NO_PROGRAM.clone(),
+                error: Cell::new(None),
+                output: RefCell::new(output),
+                states: RefCell::default(),
+                caches: RefCell::default(),
+                arguments: Vec::new(),
+                script_file: None,
+                permissions: Permissions::default(),
+                interrupt: None,
+                host,
+                handles: Handles::default(),
+                may_have_kept_values: Cell::new(false),
+                short_strings: ShortStrings::new(),
+                arena: Arena::new(checking),
+            },
+        )
     }
 
     /// Whether the environment asks for the arena's checking mode.
@@ -214,6 +216,7 @@ impl Runtime {
     }
 
     /// The current program's description.
+    #[inline]
     pub fn image(&self) -> &Image {
         &self.image
     }
@@ -244,12 +247,14 @@ impl Runtime {
     }
 
     /// Assigns a global variable any value. Nothing can run until the next [`load`](Self::load).
+    #[inline]
     pub fn assign_global(&mut self, index: usize, value: Value) {
         self.code = ptr::null();
         self.set_global(index, value);
     }
 
     /// Assigns a global variable. The program must have been compiled for a value of this kind.
+    #[inline]
     pub(crate) fn set_global(&self, index: usize, value: Value) {
         self.globals[index].set(value);
     }
@@ -417,6 +422,7 @@ impl Runtime {
     }
 
     /// The program's standard output.
+    #[inline]
     pub fn output(&self) -> RefMut<'_, Output> {
         self.output.borrow_mut()
     }
@@ -430,6 +436,12 @@ impl Runtime {
     /// The same for what no script can observe, and so may last from one record to the next.
     pub(crate) fn cache<T: Default + 'static>(&self) -> Rc<T> {
         one_of(&self.caches)
+    }
+
+    /// The same, if it has been made.
+    #[inline]
+    pub(crate) fn existing_cache<T: 'static>(&self) -> Option<Rc<T>> {
+        existing(&self.caches)
     }
 
     /// Bytes that the arena holds.
@@ -479,14 +491,17 @@ impl Runtime {
 }
 
 fn one_of<T: Default + 'static>(states: &States) -> Rc<T> {
+    existing(states).unwrap_or_else(|| {
+        let state = Rc::new(T::default());
+        states.borrow_mut().insert(TypeId::of::<T>(), state.clone());
+        state
+    })
+}
+
+#[inline]
+fn existing<T: 'static>(states: &States) -> Option<Rc<T>> {
     let known = states.borrow().get(&TypeId::of::<T>()).cloned();
-    known
-        .and_then(|state| state.downcast().ok())
-        .unwrap_or_else(|| {
-            let state = Rc::new(T::default());
-            states.borrow_mut().insert(TypeId::of::<T>(), state.clone());
-            state
-        })
+    known?.downcast().ok()
 }
 
 impl Drop for Runtime {
