@@ -30,7 +30,7 @@ pub fn check(image: &Image, arguments: &[String], launcher: Launcher) -> Option<
     }
     let message = format!("this program cannot read `{}`", words.join(" "));
     let warning = Diagnostic::warning(&UNREAD_ARGUMENTS, message);
-    let options = as_options(words);
+    let options = as_settings(image, words).or_else(|| as_options(words));
     let hint = match launcher {
         _ if image.stream.is_some() && options.is_none() => {
             format!("records come from standard input: write `< {}`", words[0])
@@ -42,14 +42,26 @@ pub fn check(image: &Image, arguments: &[String], launcher: Launcher) -> Option<
         Launcher::Executable if image.inputs.is_empty() => {
             "it has no inputs; `exprc build --set NAME=VALUE` gives it one".to_owned()
         }
-        Launcher::Executable => {
-            let example = || format!("--set {}=VALUE", image.inputs[0].name);
-            let options = options.filter(|it| it.starts_with("--set "));
-            let options = options.unwrap_or_else(example);
-            format!("its inputs are set like this: `{program} {options}`")
-        }
+        Launcher::Executable => match options.filter(|it| it.starts_with("--set ")) {
+            Some(options) => format!("its inputs are set like this: `{program} {options}`"),
+            None => format!("`{program} --help` lists its options"),
+        },
     };
     image.levels.apply(warning.with_hint(hint))
+}
+
+/// `words` as `--set` options, if they set the program's globals as an executable's options would.
+fn as_settings(image: &Image, words: &[String]) -> Option<String> {
+    let (mut words, mut settings) = (words.iter(), Vec::new());
+    while let Some(word) = words.next() {
+        let option = word.strip_prefix("--")?;
+        let split = option.split_once('=');
+        let (name, value) = split.or_else(|| Some((option, words.next()?)))?;
+        let name = name.replace('-', "_");
+        image.globals.iter().find(|global| global.name == name)?;
+        settings.push(format!("--set {name}={value}"));
+    }
+    Some(settings.join(" "))
 }
 
 /// The options that `words` were probably meant as.

@@ -53,8 +53,8 @@ pub struct Stream {
     pub dialect: Dialect,
     /// Whether it goes on after a bad record, without being told to.
     pub keeps_going: bool,
-    /// Whether it may change a list or a map, and so needs each constant one made afresh.
-    pub changes_collections: bool,
+    /// Whether it may change a list or a map that it is given, and so needs constants made afresh.
+    pub changes_inputs: bool,
 }
 
 /// A key that a program reads from each record.

@@ -37,8 +37,8 @@ pub mod text_file;
 
 pub use crate::core::stack::{deeper, with_ample_stack};
 pub use crate::core::{
-    Bytes, Leftovers, List, MAX_ITEMS, Map, Native, NativeObject, Own, Record, Runtime,
-    START_SYMBOL, ShapeCode, Str, Value, View, abi, layout, libm, resident, rows, signals, support,
+    Bytes, Leftovers, List, MAX_ITEMS, Map, Native, NativeObject, Own, Record, Runtime, ShapeCode,
+    Str, Value, View, abi, layout, libm, resident, rows, signals, start_symbol, support,
 };
 pub use error::{Error, Result};
 pub use kinds::Kinds;

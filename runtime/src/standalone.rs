@@ -8,15 +8,14 @@ use crate::arguments::{self, Launcher};
 use crate::image::Image;
 use crate::{Error, Runtime, input, stream};
 
-/// Runs the program that `rt` has loaded, and gives the exit status.
-pub(crate) fn run(mut rt: Box<Runtime>, arguments: Vec<String>) -> i32 {
+/// Runs the program as its options say, and gives the exit status.
+pub(crate) type Work = fn(Box<Runtime>, Options) -> i32;
+
+/// Reads the command line for the program that `rt` has loaded, and gives the exit status.
+pub(crate) fn run(mut rt: Box<Runtime>, arguments: Vec<String>, work: Work) -> i32 {
     rt.permissions = rt.image().permissions;
     rt.script_file = std::env::current_exe().ok();
     let image = rt.shared_image();
-    let refuse = |error: &Error| {
-        report(error, &image);
-        2
-    };
     let options = match Options::parse(&image, arguments) {
         Ok(options) => options,
         Err(error) => return refuse(&error),
@@ -25,11 +24,6 @@ pub(crate) fn run(mut rt: Box<Runtime>, arguments: Vec<String>) -> i32 {
         let printed = rt.output().write(&help::text(&image, options.program()));
         return conclude(rt, printed);
     }
-    if image.stream.is_none()
-        && let Err(error) = input::supply(&rt, &options.settings)
-    {
-        return refuse(&error);
-    }
     let unread = arguments::check(&image, &options.arguments, Launcher::Executable);
     for warning in unread.into_iter().chain(options.gaps(&image)) {
         warning.report(&image.sources);
@@ -37,12 +31,26 @@ pub(crate) fn run(mut rt: Box<Runtime>, arguments: Vec<String>) -> i32 {
             return 2;
         }
     }
-    rt.arguments = options.arguments;
-    if image.stream.is_some() {
-        return stream::run(rt, &options.settings, options.keep_going).into();
+    rt.arguments.clone_from(&options.arguments);
+    work(rt, options)
+}
+
+pub(crate) fn run_once(rt: Box<Runtime>, options: Options) -> i32 {
+    if let Err(error) = input::supply(&rt, &options.settings) {
+        return refuse(&error);
     }
     let outcome = rt.run().map(drop);
     conclude(rt, outcome)
+}
+
+pub(crate) fn run_on_stream(rt: Box<Runtime>, options: Options) -> i32 {
+    stream::run(rt, &options.settings, options.keep_going).into()
+}
+
+/// Prints `error`, and gives the status for a wrong call.
+fn refuse(error: &Error) -> i32 {
+    report(error, &Image::default());
+    2
 }
 
 /// Passes on the output, reports a failure, and gives the exit status.

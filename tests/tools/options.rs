@@ -193,6 +193,14 @@ fn the_example_makes_a_pocket() {
         "M2",
     ];
     assert_ran(&tool.run(slot), 0, &moves, &[]);
+    let misplaced = tool
+        .0
+        .exprc(&["pocket.expr", "--depth", "9", "--step-down=2"]);
+    assert_fails(
+        misplaced,
+        0,
+        "run --set depth=9 --set step_down=2 pocket.expr`",
+    );
     let in_process = tool.0.run(&["--set=depth=10", "pocket.expr"], "");
     assert_eq!(tool.run("--depth 10"), in_process);
 }

@@ -105,16 +105,57 @@ fn each_record_starts_afresh() {
     for (language, source) in [
         ("expr", "n = def(n, 0) + 1; seen.add(n); seen"),
         ("complexpr", "push(seen, 1); seen"),
-        (
-            "expreva",
-            "n = n == nil ? 1 : n + 1; push(seen, n); seen",
-        ),
+        ("expreva", "n = n == nil ? 1 : n + 1; push(seen, n); seen"),
     ] {
         let ran = each(language, source, &["--set=seen=[]"], "{} {} {}");
         assert_prints(ran, "[1]\n[1]\n[1]\n");
     }
     let source = "old = clipboard_get(); clipboard_set('x'); old";
     assert_prints(each("expr", source, &[], "{} {}"), "\"\"\n\"\"\n");
+}
+
+#[test]
+fn a_change_to_a_constant_is_undone_by_whatever_way_it_is_made() {
+    for (language, change) in [
+        ("expr", "c.get('a').add(2)"),
+        ("expr", "c.get('a').set(0, c.get('a').get(0) + 1)"),
+        ("expr", "c.remove('a')"),
+        ("expr", "x = n > 0 ? c : map(); x.set(c.size(), 1)"),
+        (
+            "expr",
+            "function F() { x.set(x.size(), 1); }; x = c; F(); F()",
+        ),
+        (
+            "expr",
+            "function F(k) { return k ? F(k - 1) : c; }; F(n).clear()",
+        ),
+        ("expr", "class A(m) { M = m; }; A(c).M.set(c.size(), 1)"),
+        ("complexpr", "[c][n - 1][len(c)] = 1"),
+        ("complexpr", "[c[\"a\"]] |: (fn(l) (push(l, 1))) |> list"),
+        ("expreva", "f = o => o.b = size(o); f(c)"),
+        ("expreva", "map([c.a], l => push(l, 1))"),
+    ] {
+        let source = format!("{change}; c");
+        let constant = r#"--set=c={"a": [1]}"#;
+        let first = each(language, &source, &[constant, "--allow=all"], r#"{"n": 1}"#).stdout;
+        assert!(
+            first.starts_with('{') && first != "{\"a\":[1]}\n",
+            "{source}"
+        );
+        // A change that lasted would show in what the second record starts with.
+        let source = match language {
+            "expr" => format!("print(c.size(), c.get('a')); {source}"),
+            _ => source,
+        };
+        let ran = each(
+            language,
+            &source,
+            &[constant, "--allow=all"],
+            r#"{"n": 1} {"n": 1}"#,
+        );
+        let (first, second) = ran.stdout.split_at(ran.stdout.len() / 2);
+        assert_eq!((ran.status, first), (0, second), "{source}");
+    }
 }
 
 #[test]
@@ -271,6 +312,8 @@ fn the_example_reviews_orders() {
         let ran = review(&["--keep-going"], r#"{"items": []} {"id": 4, "items": []}"#);
         let last = r#"{"id":4,"total":0,"review":["no customer"]}"#;
         assert_ran(&ran, 0, &[last], &["`id`, which is required", "1 of 2"]);
-        assert!(review(&["--help"], "").stdout.contains("< RECORDS"));
+        assert_fails(review(&["--discount=1"], ""), 2, "comes from the records");
+        let help = review(&["--help"], "").stdout;
+        assert!(help.contains("< RECORDS") && help.contains("discount, customer"));
     }
 }

@@ -280,8 +280,7 @@ impl Compilation {
         module.image.reads_arguments = self.reads_arguments;
         module.image.about = std::mem::take(&mut self.about);
         module.image.stream = self.stream.take().map(|stream| Stream {
-            changes_collections: stream.changes_collections
-                && ir::effects::changes_collections(&module),
+            changes_inputs: stream.changes_inputs && ir::foreign_writes::may_change_inputs(&module),
             ..stream
         });
         module.image.permissions = self.loader.permissions;

@@ -63,8 +63,13 @@ impl Compilation {
                 input.fallback = Fallback::Default;
             }
         }
+        // In a stream, a name that is only tested for is a key that some records lack.
+        let is_plain_option = |it: &Outside| match source.each {
+            Some(_) => it.default.as_ref().is_some_and(|own| own.is_assigned),
+            None => it.is_option,
+        };
         let is_option =
-            |it: &&Outside| it.is_option && is_executable || required.contains(&it.name);
+            |it: &&Outside| is_executable && is_plain_option(it) || required.contains(&it.name);
         for outside in names.iter().filter(is_option) {
             self.declare_option(outside);
         }
@@ -158,7 +163,7 @@ impl Compilation {
             keys,
             dialect,
             keeps_going: each.keep_going,
-            changes_collections: self.front_end.has_mutation,
+            changes_inputs: self.front_end.has_mutation,
         });
     }
 }
@@ -195,4 +200,32 @@ fn survey(
     let read: FxHashSet<_> = read.map(|var| candidates[&var].clone()).collect();
     names.retain(|it| read.contains(&it.name));
     Ok((names, read))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::api::{Inputs, Language};
+
+    #[test]
+    fn constants_are_shared_unless_the_program_may_change_what_it_is_given() {
+        for (language, text, is_shared) in [
+            (Language::Expr, "r = map(); r.set(k, table.get(k)); r", true),
+            (Language::Expr, "table.set(k, 1)", false),
+            (
+                Language::Complexpr,
+                "let l = []; push(l, table[k]); l",
+                true,
+            ),
+            (Language::Expreva, "map(items, item => table.(item))", true),
+        ] {
+            let inputs = Inputs::new().with_setting("table={}").unwrap();
+            let source = Source::new(language, text).with_inputs(inputs);
+            let source = source.for_each_record(false);
+            let mut compilation = Compilation::of(&Engine::new(), &source).unwrap();
+            let (top_level, _) = compilation.lower_program(&source).unwrap();
+            let stream = compilation.module(top_level).image.stream.unwrap();
+            assert_eq!(!stream.changes_inputs, is_shared, "{text}");
+        }
+    }
 }

@@ -4,7 +4,7 @@ use cranelift_codegen::ir::InstBuilder;
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_module::Linkage;
 use cranelift_object::{ObjectBuilder, ObjectModule};
-use exprc_runtime::START_SYMBOL;
+use exprc_runtime::start_symbol;
 
 use super::Target;
 use super::program::{Program, collect_constants, describe};
@@ -43,7 +43,7 @@ fn define_main(program: &mut Program<'_>) -> Result<(), String> {
         program.define_data("exprc.image", image, &[])?,
     ];
     let start = program.import(
-        START_SYMBOL,
+        start_symbol(&program.module.image),
         std::ptr::null(),
         &[I32, I64, I64, I64, I64],
         &[I32],

@@ -158,14 +158,6 @@ impl Summary {
     }
 }
 
-/// Whether any code of `module` may change a list, a map or a byte buffer.
-pub(crate) fn changes_collections(module: &Module) -> bool {
-    let mut summary = Summary::default();
-    let insts = module.functions.values().flat_map(Function::insts);
-    insts.for_each(|inst| summary.add_own(&inst.op));
-    summary.writes.meets(Locations::COLLECTIONS)
-}
-
 /// The summaries of a module's functions. They stay true while passes only simplify.
 pub(crate) struct Effects {
     functions: SecondaryMap<Func, Summary>,

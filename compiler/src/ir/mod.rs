@@ -15,6 +15,7 @@ pub(crate) mod cfg;
 mod edges;
 pub(crate) mod effects;
 pub(crate) mod elementwise;
+pub(crate) mod foreign_writes;
 pub(crate) mod lanes;
 pub(crate) mod loops;
 mod op;

@@ -46,7 +46,7 @@ pub(crate) use native::Type;
 pub use native::{Native, NativeObject};
 pub use record::Record;
 pub(crate) use standard_input::take_standard_input;
-pub use start::START_SYMBOL;
+pub use start::start_symbol;
 pub use string::Str;
 pub(crate) use value::with_plain_nan;
 pub use value::{Value, View};

@@ -14,11 +14,15 @@ pub(super) fn text(image: &Image, program: &str) -> String {
     let mut usage = format!("Usage: {program} [OPTIONS]");
     match &image.stream {
         Some(stream) => {
-            let keys = (0..stream.keys.len()).filter(|&it| stream.keys[it].input.is_none());
-            let keys: Vec<_> = keys.map(|position| stream.key_name(position)).collect();
+            let keys = stream.keys.iter().filter(|key| !key.hides_library);
+            let keys: Vec<_> = keys
+                .map(|key| stream.dialect.bare_name(&key.name))
+                .collect();
             lines.extend([usage + " < RECORDS", String::new()]);
             lines.push("Reads JSON objects, and prints a line of JSON for each.".into());
-            lines.extend((!keys.is_empty()).then(|| format!("Keys: {}", keys.join(", "))));
+            lines.extend(
+                (!keys.is_empty()).then(|| format!("Keys that it reads: {}", keys.join(", "))),
+            );
         }
         None => {
             let inputs = image.inputs.iter();

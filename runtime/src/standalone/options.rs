@@ -6,14 +6,14 @@ use std::path::Path;
 use serde_json::Value as Json;
 
 use crate::diagnostic::{Diagnostic, nearest};
-use crate::image::Image;
+use crate::image::{Image, Stream};
 use crate::input::{self, Fallback, Input, SAMPLE_VALUE};
 use crate::{Error, Kinds, Result};
 
 type Words = Peekable<std::vec::IntoIter<String>>;
 
 #[derive(Default)]
-pub(super) struct Options {
+pub(crate) struct Options {
     pub wants_help: bool,
     pub keep_going: bool,
     /// The keys of the files, and then what overrides them.
@@ -166,7 +166,7 @@ impl Options {
         let names = || all.iter().map(|known| &known[2..]);
         let typed = option.trim_start_matches('-');
         let longer = names().find(|name| !typed.is_empty() && name.starts_with(typed));
-        let is_key = |stream: &crate::image::Stream| {
+        let is_key = |stream: &Stream| {
             (0..stream.keys.len()).any(|position| stream.key_name(position) == typed)
         };
         let hint = match (option, nearest(typed, names()).or(longer)) {

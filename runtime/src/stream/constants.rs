@@ -54,7 +54,7 @@ impl Given {
     /// Makes the value in advance, if all records can have the same one.
     pub fn share(&mut self, rt: &Runtime, stream: &Stream) -> Result<()> {
         let is_container = stream.dialect.kinds(&self.json).meets(Kinds::CONTAINER);
-        if !(is_container && stream.changes_collections) {
+        if !(is_container && stream.changes_inputs) {
             self.shared = Some(self.value(rt)?);
         }
         Ok(())

@@ -105,7 +105,7 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn skip_value(&mut self) -> Scan {
         match self.peek()? {
             b'"' => self.string().map(drop),
@@ -118,6 +118,7 @@ impl<'a> Scanner<'a> {
         }
     }
 
+    #[inline(never)]
     fn skip_container(&mut self) -> Scan {
         match self.byte()? {
             b'{' => self.object(|scanner, _| scanner.skip_value()),
@@ -183,7 +184,7 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn word<const N: usize>(&mut self, word: &[u8; N]) -> Scan {
         let rest = &self.bytes[self.at..];
         if rest.first_chunk() == Some(word) {

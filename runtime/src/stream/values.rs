@@ -37,15 +37,12 @@ impl<'a> Builder<'a> {
         }
     }
 
+    #[inline]
     pub fn value(&mut self, scanner: &mut Scanner<'_>) -> Result<Value> {
         match scanner.peek()? {
             b'"' => self.string(scanner.string()?),
             b'{' => self.object(scanner),
-            b'[' => {
-                let list = self.rt.empty_list(0)?;
-                scanner.array(|scanner| list.push(self.value(scanner)?))?;
-                Ok(list.into())
-            }
+            b'[' => self.array(scanner),
             initial @ (b't' | b'f' | b'n') => {
                 scanner.skip_value()?;
                 self.has_nulls |= initial == b'n' && self.dialect.refuses_null;
@@ -63,6 +60,14 @@ impl<'a> Builder<'a> {
         Ok(self.rt.string(&quoted.text().map_err(Error::new)?)?.into())
     }
 
+    #[inline(never)]
+    fn array(&mut self, scanner: &mut Scanner<'_>) -> Result<Value> {
+        let list = self.rt.empty_list(0)?;
+        scanner.array(|scanner| list.push(self.value(scanner)?))?;
+        Ok(list.into())
+    }
+
+    #[inline(never)]
     fn object(&mut self, scanner: &mut Scanner<'_>) -> Result<Value> {
         let (map, mut unsorted) = (self.rt.map(), Vec::new());
         scanner.object(|scanner, key| {
