@@ -9,6 +9,7 @@ use crate::support::{Folder, project_files};
 /// Scripts that need a device or an input file, and are run by tests that provide one.
 const RUN_ELSEWHERE: &[&str] = &[
     "image_to_toolpath.expr",
+    "post_process.expr",
     "review_orders.expreva",
     "send_gcode.expr",
     "shapes.expr",

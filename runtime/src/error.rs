@@ -51,6 +51,7 @@ enum Cause {
     Own,
     ClosedPipe,
     UnwritableOutput,
+    Exit(u8),
     StackFull,
     Stopped(Stop),
 }
@@ -80,6 +81,12 @@ impl Error {
     /// Marks it as the script's own message to whoever runs it.
     pub(crate) fn own(self) -> Self {
         self.caused_by(Cause::Own)
+    }
+
+    /// The end that a program has asked for.
+    #[cold]
+    pub(crate) fn exit(status: u8) -> Self {
+        Self::new(format!("the program exited with status {status}")).caused_by(Cause::Exit(status))
     }
 
     pub(crate) fn stopped(cause: Stop, message: String) -> Self {
@@ -126,9 +133,18 @@ impl Error {
         &self.0.message
     }
 
-    /// Whether the program should end without a word, and with success.
+    /// Whether the program should end without a word: with its
+    /// [`exit_status`](Self::exit_status), or else with success.
     pub fn is_quiet(&self) -> bool {
-        self.0.cause == Cause::ClosedPipe
+        matches!(self.0.cause, Cause::ClosedPipe | Cause::Exit(_))
+    }
+
+    /// The status that the program has asked to end with, if it has.
+    pub fn exit_status(&self) -> Option<u8> {
+        match self.0.cause {
+            Cause::Exit(status) => Some(status),
+            _ => None,
+        }
     }
 
     pub(crate) fn is_own(&self) -> bool {
@@ -166,7 +182,7 @@ impl Error {
     pub(crate) fn in_one_line(&self, image: &Image) -> String {
         let message = self.message();
         match self.0.trace.first() {
-            Some(site) => format!("{message} (at {})", image.sources.locate(site.span)),
+            Some(site) => format!("{message}, at {}", image.sources.locate(site.span)),
             None => message.to_owned(),
         }
     }

@@ -21,7 +21,7 @@ pub static SAMPLE_VALUE: Lint = Lint::new(
     "sample-value",
     "The `--input` of an executable lacks a key that the program reads, so that has the value \
      from the `--input` of the build, which may have been only a sample. `exprc build --require \
-     NAME` makes the key compulsory, and `exprc build --set` gives a default that draws no warning.",
+     NAME` makes the key compulsory, and `--set` on the build gives a default without a warning.",
     &[
         "echo 'print(w);' > a.expr; echo '{\"w\": 2}' | exprc build a.expr --input -; \
          echo '{}' | ./a --input -",
@@ -171,7 +171,7 @@ pub(crate) fn parse_settings(path: &Path, text: &str) -> Result<Vec<(String, Jso
 }
 
 /// The parser's `error` in the file `name`, with its place and any hint.
-fn refusal(name: &str, text: &str, error: &serde_json::Error) -> Error {
+pub(crate) fn refusal(name: &str, text: &str, error: &serde_json::Error) -> Error {
     let lines_before = text
         .split_inclusive('\n')
         .take(error.line().saturating_sub(1));

@@ -33,6 +33,7 @@ mod permissions;
 pub mod source;
 mod standalone;
 pub mod stream;
+mod strings;
 pub mod text_file;
 
 pub use crate::core::stack::{deeper, with_ample_stack};

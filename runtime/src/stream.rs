@@ -199,7 +199,7 @@ impl<'a> Each<'a> {
         Ok(())
     }
 
-    /// Warns of a key, such as `type` or `e`, that some records have and others leave to the library.
+    /// Warns of a key, such as `type`, that some records have and others leave to the library.
     fn check_hiding(&mut self) -> Result<(), Stopped> {
         for (position, gap) in &mut self.hiding {
             if gap.is_none() && self.fields.starts[*position].is_none() {
@@ -266,7 +266,7 @@ impl<'a> Each<'a> {
 
     /// Deals with a bad record.
     fn fail(&mut self, error: &Error, lack: Option<String>) -> Result<(), Stopped> {
-        if error.is_of_output() || error.stop() == Some(Stop::Interrupt) {
+        if error.is_quiet() || error.is_of_output() || error.stop() == Some(Stop::Interrupt) {
             return Err(self.stop(None, error));
         }
         self.flush()?;

@@ -196,7 +196,7 @@ fn in_one_line(seen: &Seen) -> Option<Seen> {
     let (message, place) = (message.rsplit_once('\n')?.0, rest.lines().next()?);
     Some(Seen {
         output: seen.output.clone(),
-        diagnostic: format!("{message} (at {place})"),
+        diagnostic: format!("{message}, at {place}"),
     })
 }
 

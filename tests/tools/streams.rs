@@ -257,11 +257,22 @@ fn a_scripts_own_error_is_one_line() {
         &[],
         "\n{\"n\": 2}",
     );
-    assert_eq!(ran.stderr, "error: line 2: too many (at <eval>:1:13)\n");
+    assert_eq!(ran.stderr, "error: line 2: too many, at <eval>:1:13\n");
     let ran = each("exprml", "abort: $why", &[], r#"{"why": "late"}"#);
     assert_eq!(
         ran.stderr,
-        "error: line 1: ABORTED at /: late (at <eval>:1:1)\n"
+        "error: line 1: ABORTED at /: late, at <eval>:1:1\n"
+    );
+}
+
+#[test]
+fn exit_ends_the_stream_even_if_it_keeps_going() {
+    let (source, records) = ("if(n) { exit(n) }; n", r#"{"n": 0} {"n": 7} {"n": 0}"#);
+    assert_ran(
+        &each("expr", source, &["--keep-going"], records),
+        7,
+        &["0"],
+        &[],
     );
 }
 

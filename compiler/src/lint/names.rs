@@ -215,13 +215,15 @@ impl Names {
         places.sort_by_key(|&(name, span)| (position(*span), name));
         let describe = |(name, _): (&Rc<str>, _)| {
             let default = self.defaults.get(name);
-            let is_free = self.used.contains_key(name) && !self.assigned.contains_key(name);
             let is_optional = self.optional.contains(name);
+            // Where a missing name is an error, only the library can make one optional.
+            let is_answered = is_optional && self.vocabulary.missing.is_none();
+            let is_unknown = self.used.contains_key(name) && !is_answered;
+            let is_free = is_unknown && !self.assigned.contains_key(name);
             Outside {
                 name: name.to_string(),
                 is_expected: is_free && !is_optional,
-                hides_library: !self.used.contains_key(name)
-                    && self.vocabulary.library.for_script(name).is_some(),
+                hides_library: !is_unknown && self.vocabulary.library.for_script(name).is_some(),
                 is_option: is_free && is_optional || default.is_some_and(|it| it.is_assigned),
                 default: default.cloned(),
             }

@@ -55,7 +55,7 @@ impl<'a> Remarks<'a> {
     pub fn stop(&mut self, place: Option<String>, error: &Error, lack: Option<String>) -> Stopped {
         self.progress.clear();
         if error.is_quiet() {
-            return Stopped(0);
+            return Stopped(error.exit_status().unwrap_or(0));
         }
         let mut diagnostic = error.for_operator(self.image);
         if let Some(place) = place {
