@@ -42,14 +42,14 @@ struct AnyMade;
 
 /// A placeholder, still without its path.
 pub(crate) fn new(rt: &Runtime) -> Value {
-    rt.state::<AnyMade>();
+    rt.cache::<AnyMade>();
     rt.native(Null::default()).into()
 }
 
 /// Whether any value can hold a placeholder. Most runs have none, and need not search.
 #[inline]
 pub(crate) fn may_exist(rt: &Runtime) -> bool {
-    rt.existing_state::<AnyMade>().is_some()
+    rt.existing_cache::<AnyMade>().is_some()
 }
 
 /// Gives each placeholder its path, in `value` that has just been made for the variable `name`.

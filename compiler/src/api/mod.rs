@@ -1,5 +1,6 @@
 //! The public interface. The command line uses nothing else of this crate.
 
+mod about;
 mod artifact;
 mod builtins;
 mod convert;
@@ -11,6 +12,7 @@ mod explain;
 mod formula;
 mod function;
 mod inputs;
+mod interface;
 mod language;
 mod library;
 mod limits;

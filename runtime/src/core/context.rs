@@ -1,5 +1,7 @@
 //! The state of one run or session, and the way into generated code.
 
+mod restart;
+
 use std::any::{Any, TypeId};
 use std::cell::{Cell, RefCell, RefMut};
 use std::ptr;
@@ -52,6 +54,9 @@ struct CodeTable {
     main: *const u8,
 }
 
+/// At most one object of each type.
+type States = RefCell<OwnKeyMap<TypeId, Rc<dyn Any>>>;
+
 /// What is slow to make, and so passes from a runtime that has ended to a new one.
 #[derive(Default)]
 pub struct Leftovers {
@@ -81,7 +86,8 @@ pub struct Runtime {
     image: Arc<Image>,
     error: Cell<Option<Error>>,
     output: RefCell<Output>,
-    states: RefCell<OwnKeyMap<TypeId, Rc<dyn Any>>>,
+    states: States,
+    caches: States,
     /// The script's own name, and then its arguments.
     pub arguments: Vec<String>,
     /// The main script, or the executable that was built from it, if it is a file.
@@ -130,6 +136,7 @@ impl Runtime {
             error: Cell::new(None),
             output: RefCell::new(output),
             states: RefCell::default(),
+            caches: RefCell::default(),
             arguments: Vec::new(),
             script_file: None,
             permissions: Permissions::default(),
@@ -424,18 +431,18 @@ impl Runtime {
     /// The runtime's one `T`, made on first use: where a library keeps what would otherwise be a
     /// static.
     pub fn state<T: Default + 'static>(&self) -> Rc<T> {
-        self.existing_state().unwrap_or_else(|| {
-            let state = Rc::new(T::default());
-            (self.states.borrow_mut()).insert(TypeId::of::<T>(), state.clone());
-            state
-        })
+        one_of(&self.states)
+    }
+
+    /// The same for what no script can observe, and so may last from one record to the next.
+    pub(crate) fn cache<T: Default + 'static>(&self) -> Rc<T> {
+        one_of(&self.caches)
     }
 
     /// The same, if it has been made.
     #[inline]
-    pub(crate) fn existing_state<T: 'static>(&self) -> Option<Rc<T>> {
-        let known = self.states.borrow().get(&TypeId::of::<T>()).cloned();
-        known?.downcast().ok()
+    pub(crate) fn existing_cache<T: 'static>(&self) -> Option<Rc<T>> {
+        existing(&self.caches)
     }
 
     /// Bytes that the arena holds.
@@ -453,7 +460,7 @@ impl Runtime {
 
     /// Ends the run. In the checking mode it also tells if a block leaked or was released twice.
     pub fn finish(mut self: Box<Self>) -> Result<Leftovers> {
-        drop(self.states.take());
+        drop((self.states.take(), self.caches.take()));
         self.handles.clear();
         if self.arena.live.is_some() {
             self.globals.clear();
@@ -476,12 +483,26 @@ impl Runtime {
 
     /// Drops all that must be dropped while the arena is there.
     fn abandon_values(&mut self) {
-        drop(self.states.take());
+        drop((self.states.take(), self.caches.take()));
         self.handles.clear();
         self.arena.drop_natives();
         // The arena frees its blocks at once, which is faster than releasing them one by one.
         self.globals.drain(..).for_each(std::mem::forget);
     }
+}
+
+fn one_of<T: Default + 'static>(states: &States) -> Rc<T> {
+    existing(states).unwrap_or_else(|| {
+        let state = Rc::new(T::default());
+        states.borrow_mut().insert(TypeId::of::<T>(), state.clone());
+        state
+    })
+}
+
+#[inline]
+fn existing<T: 'static>(states: &States) -> Option<Rc<T>> {
+    let known = states.borrow().get(&TypeId::of::<T>()).cloned();
+    known?.downcast().ok()
 }
 
 impl Drop for Runtime {
