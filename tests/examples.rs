@@ -10,6 +10,7 @@ use crate::support::{Folder, project_files};
 const RUN_ELSEWHERE: &[&str] = &[
     "image_to_toolpath.expr",
     "post_process.expr",
+    "review_orders.expreva",
     "send_gcode.expr",
     "shapes.expr",
 ];

@@ -13,7 +13,7 @@ use crate::{Error, Result};
 pub(crate) use reader::Reader;
 
 /// The most that [`read`] takes, so that a file without an end cannot use up the memory.
-const MAX_BYTES: usize = 1 << 30;
+pub(crate) const MAX_BYTES: usize = 1 << 30;
 
 /// How characters are stored as bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

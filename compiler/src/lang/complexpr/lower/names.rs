@@ -178,7 +178,11 @@ impl<'a> Lowering<'a> {
         if how == Use::Read && candidates.is_empty() {
             self.offer_as_variable(name, span);
         }
-        let last = match candidates.pop_if(|last| last.declared == Declared::Yes) {
+        let certain = candidates.pop_if(|last| last.declared == Declared::Yes);
+        if certain.is_none() && how == Use::Read {
+            self.linter.names.may_read_input(name, span);
+        }
+        let last = match certain {
             Some(certain) => Node::get(self.scopes.item(certain.var).unwrap_or(certain.var)),
             None => match self
                 .host_value(name, span)
