@@ -12,7 +12,7 @@ use exprc_runtime::{Kinds, Permission, Permissions, resident, text_file};
 
 use super::source::MAX_SOURCE_BYTES;
 use super::{Ending, Engine, Error, ErrorKind, Inputs, Language, Result, Source};
-use crate::lang::{FrontEnd, Loader, Mode, Unit};
+use crate::lang::{FrontEnd, Loader, Mode, Outline, Unit};
 use crate::lint::{self, Linter};
 use crate::passes::Pass;
 use crate::tree::{FuncId, Node, Program};
@@ -36,6 +36,7 @@ pub(super) struct Compilation {
     pub memory: Option<Box<dyn Any>>,
     /// The functions of the last source's top level that no variable holds.
     pub declared: Vec<(String, FuncId)>,
+    pub outline: Outline,
     /// The last line of the last source.
     pub end: Option<Span>,
     pub inputs: Vec<Input>,
@@ -90,6 +91,7 @@ impl Compilation {
             unread_arguments: Level::Allow,
             memory: None,
             declared: Vec::new(),
+            outline: Outline::default(),
             end: None,
             front_end,
             inputs: Vec::new(),
@@ -168,6 +170,8 @@ impl Compilation {
             diagnostics: Vec::new(),
             linter: &mut self.linter,
             declared: Vec::new(),
+            booleans: &source.booleans,
+            outline: Outline::default(),
         };
         let result = self
             .options
@@ -175,6 +179,7 @@ impl Compilation {
             .time(Pass::FrontEnd, || stage(&mut unit));
         let found = unit.diagnostics;
         self.declared = unit.declared;
+        self.outline = unit.outline;
         let result =
             result.ok_or_else(|| Error::located(ErrorKind::Compile, &found, &self.sources))?;
         self.linter.check_names(&self.sources);

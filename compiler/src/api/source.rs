@@ -19,6 +19,8 @@ pub struct Source {
     pub(super) inputs: Inputs,
     pub(super) ending: Ending,
     pub(super) is_entry: bool,
+    pub(super) booleans: Vec<String>,
+    pub(super) is_like_numexpr: bool,
 }
 
 /// What a program does with its value when it ends.
@@ -54,6 +56,8 @@ impl Source {
             inputs: Inputs::new(),
             ending: Ending::Return,
             is_entry: false,
+            booleans: Vec::new(),
+            is_like_numexpr: false,
         }
     }
 
@@ -105,6 +109,32 @@ impl Source {
     #[must_use]
     pub fn with_ending(self, ending: Ending) -> Self {
         Self { ending, ..self }
+    }
+
+    /// Declares that these variables of a `math` [formula](super::Formula) are booleans, as `&`,
+    /// `|` and `~` need. They are still passed as numbers, of which all but zero are true.
+    ///
+    /// ```
+    /// use exprc::{Engine, Language, Source};
+    ///
+    /// let source = Source::new(Language::Math, "valid & (x > 0)").with_booleans(&["valid"]);
+    /// let formula = Engine::new().formula(&source, &["valid", "x"])?;
+    /// assert!(formula.is_boolean() && formula.call(&[1.0, 5.0])? == 1.0);
+    /// # Ok::<(), exprc::Error>(())
+    /// ```
+    #[must_use]
+    pub fn with_booleans(self, variables: &[impl AsRef<str>]) -> Self {
+        let booleans = variables.iter().map(|it| it.as_ref().to_owned()).collect();
+        Self { booleans, ..self }
+    }
+
+    /// Reads a `math` formula as numexpr does in two respects. `round` takes halves to even. An
+    /// outermost `sum`, `prod`, `min` or `max` of one argument is its
+    /// [reduction](super::Formula::reduction).
+    #[must_use]
+    pub fn like_numexpr(mut self) -> Self {
+        self.is_like_numexpr = true;
+        self
     }
 
     /// The language.

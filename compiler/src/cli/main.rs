@@ -58,8 +58,15 @@ enum Command {
     Completions(completions::Completions),
 }
 
-fn main() -> ExitCode {
-    let mut words = with_implied_run(std::env::args_os().collect());
+/// Runs the command that this process was started with.
+pub fn main() -> ExitCode {
+    execute(std::env::args_os().collect()).into()
+}
+
+/// Runs a command line, and gives the exit status. The Python package starts here: it builds these
+/// files as a library, so that its wheel holds the compiler only once.
+pub fn execute(words: Vec<OsString>) -> u8 {
+    let mut words = with_implied_run(words);
     if words.len() == 1 {
         words.push("repl".into());
     }
@@ -70,9 +77,9 @@ fn main() -> ExitCode {
     }
     let command = match Cli::try_parse_from(&words) {
         Ok(cli) => cli.command,
-        Err(answer) => return give_answer(&answer, &words).into(),
+        Err(answer) => return give_answer(&answer, &words),
     };
-    let status = match command {
+    match command {
         Command::Run(run) => conclude(run.execute()),
         Command::Eval(eval) => conclude(eval.execute()),
         Command::Build(build) => conclude(build.execute()),
@@ -82,8 +89,7 @@ fn main() -> ExitCode {
         Command::Repl(repl) => repl.execute(),
         Command::Completions(completions) => conclude(completions.execute(Cli::command())),
         Command::Exprml(exprml) => exprml.execute(),
-    };
-    status.into()
+    }
 }
 
 /// Reads `exprc FILE` as `exprc run FILE`. A bare word that names no file is left alone, because

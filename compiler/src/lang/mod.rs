@@ -120,6 +120,20 @@ pub(crate) struct Unit<'a> {
     pub linter: &'a mut Linter,
     /// Filled by the front end: the functions of the top level that no variable holds, by name.
     pub declared: Vec<(String, FuncId)>,
+    /// The variables that the host has declared to be booleans.
+    pub booleans: &'a [String],
+    /// Filled by a front end that knows its types without inference.
+    pub outline: Outline,
+}
+
+/// What the text of a formula tells its host.
+#[derive(Default)]
+pub(crate) struct Outline {
+    pub is_boolean: bool,
+    /// The function that is to combine its rows, which is left out of the tree.
+    pub reduction: Option<&'static str>,
+    /// The library's constants that it reads, and that a variable would hide.
+    pub constants: Vec<String>,
 }
 
 impl Unit<'_> {
@@ -144,6 +158,10 @@ pub(crate) struct Mode {
     pub incremental: bool,
     /// Any function of the top level may be called afterwards, and its own value is unused.
     pub library: bool,
+    /// `round` and an outermost `sum`, `prod`, `min` or `max` mean what they do in numexpr.
+    pub numexpr: bool,
+    /// Only its names are wanted, so any variable may yet turn out to be a boolean.
+    pub names_only: bool,
 }
 
 /// The way to other source files.

@@ -51,6 +51,8 @@ pub struct Formula {
     source: Source,
     variables: Vec<String>,
     is_read: Vec<bool>,
+    is_boolean: bool,
+    reduction: Option<Reduction>,
     warnings: Vec<Diagnostic>,
 }
 
@@ -74,6 +76,8 @@ impl Engine {
             let reading = Reading::checked(self, source, &variables)?;
             let warnings = reading.compilation.warnings()?;
             let is_read = reading.variables_read();
+            let outline = &reading.compilation.outline;
+            let (is_boolean, reduction) = (outline.is_boolean, outline.reduction);
             let kernel = self.optimise.then(|| reading.kernel().ok()).flatten();
             // One that never gives a number, but text say, is all in the general form.
             let kernel = kernel.filter(Kernel::can_succeed);
@@ -89,6 +93,8 @@ impl Engine {
                 source: source.clone(),
                 variables,
                 is_read,
+                is_boolean,
+                reduction: reduction.and_then(Reduction::named),
                 warnings,
             };
             if formula.needs_runtime() {
@@ -109,7 +115,21 @@ impl Engine {
     /// # Ok::<(), exprc::Error>(())
     /// ```
     pub fn free_variables(&self, source: &Source) -> Result<Vec<String>> {
-        contain(|| Ok(Reading::new(self, source, &[])?.free_variables()))
+        contain(|| Ok(Reading::of_names(self, source)?.free_variables()))
+    }
+
+    /// The constants that a `math` formula reads, which a variable of the same name would hide.
+    ///
+    /// ```
+    /// use exprc::{Engine, Language, Source};
+    ///
+    /// let source = Source::new(Language::Math, "np.pi * exp(-t / tau)");
+    /// assert_eq!(Engine::new().free_constants(&source)?, ["tau"]);
+    /// # Ok::<(), exprc::Error>(())
+    /// ```
+    pub fn free_constants(&self, source: &Source) -> Result<Vec<String>> {
+        let reading = contain(|| Reading::of_names(self, source))?;
+        Ok(reading.compilation.outline.constants)
     }
 }
 
@@ -157,6 +177,26 @@ impl Formula {
     pub fn reads(&self) -> impl Iterator<Item = &str> {
         let all = self.variables.iter().zip(&self.is_read);
         all.filter_map(|(name, is_read)| is_read.then_some(name.as_str()))
+    }
+
+    /// Whether it is in `math`, and its doubles stand for booleans.
+    pub fn is_boolean(&self) -> bool {
+        self.is_boolean
+    }
+
+    /// How the rows are to be combined, if it was read [like numexpr](Source::like_numexpr) and
+    /// asks for that. The formula itself is then the reduction's argument.
+    ///
+    /// ```
+    /// use exprc::{Engine, Language, Reduction, Source};
+    ///
+    /// let source = Source::new(Language::Math, "sum(x^2)").like_numexpr();
+    /// let formula = Engine::new().formula(&source, &["x"])?;
+    /// assert_eq!((formula.reduction(), formula.call(&[3.0])?), (Some(Reduction::Sum), 9.0));
+    /// # Ok::<(), exprc::Error>(())
+    /// ```
+    pub fn reduction(&self) -> Option<Reduction> {
+        self.reduction
     }
 
     /// Whether each evaluation runs as a script does, because it uses text, collections, recursion

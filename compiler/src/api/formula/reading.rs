@@ -23,6 +23,13 @@ impl Reading {
         Self::in_compilation(compilation, source, variables)
     }
 
+    /// The same, where only its names are wanted.
+    pub fn of_names(engine: &Engine, source: &Source) -> Result<Self> {
+        let mut compilation = Compilation::new(engine, source.language);
+        compilation.mode.names_only = true;
+        Self::in_compilation(compilation, source, &[])
+    }
+
     /// The same, for a kernel that also gives the partial derivatives.
     pub fn differentiated(engine: &Engine, source: &Source, variables: &[String]) -> Result<Self> {
         let mut compilation = Compilation::new(engine, source.language);
@@ -65,6 +72,7 @@ impl Reading {
             compilation.program.globals[global].supplied = Some(Kinds::FLOAT);
         }
         compilation.declare(&source.inputs);
+        compilation.mode.numexpr = source.is_like_numexpr;
         let source = Source {
             is_entry: true,
             ending: Ending::Return,

@@ -48,6 +48,17 @@ impl Reduction {
         self.finish(self.pairwise(numbers), numbers.len())
     }
 
+    /// The one that numexpr calls `name`.
+    pub(super) fn named(name: &str) -> Option<Self> {
+        match name {
+            "sum" => Some(Self::Sum),
+            "prod" => Some(Self::Product),
+            "min" => Some(Self::Min),
+            "max" => Some(Self::Max),
+            _ => None,
+        }
+    }
+
     fn finish(self, combined: f64, rows: usize) -> f64 {
         match (self, rows) {
             (Self::Sum, 0) => 0.0,

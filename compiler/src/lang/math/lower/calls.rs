@@ -48,7 +48,7 @@ impl<'a> Lowering<'a, '_> {
         }
         let lower = |(&id, &ty): (&ExprId, &Type)| {
             let argument = self.expr(id);
-            if (ty, argument.ty) == (Type::Boolean, Type::Number) {
+            if ty == Type::Boolean && self.is_no_boolean(argument.ty) {
                 let message = format!("`{}` needs a boolean here, for `&`, `|` or `~`", name.text);
                 let error = Diagnostic::error(message);
                 let error = error.with_label(self.syntax.span(id), "this is a number");
@@ -82,13 +82,19 @@ impl<'a> Lowering<'a, '_> {
         };
         let error = wrong_count(name, &wanted, given).at(span);
         Err(error.with_hint(match (takes_more, given) {
+            (true, 1) if self.unit.mode.numexpr => {
+                "a reduction is `sum`, `prod`, `min` or `max` around the whole formula".into()
+            }
             (true, 1) => "of one it would mean a whole column, and a formula sees one row".into(),
             _ => format!("write `{}`", row.usage),
         }))
     }
 
     fn call_library(&mut self, row: &Builtin, arguments: &[ExprId], span: Span) -> Typed {
-        let name = row.script.unwrap_or_default();
+        let name = match row.script.unwrap_or_default() {
+            "round" if self.unit.mode.numexpr => "rint",
+            name => name,
+        };
         match (name, arguments) {
             ("where", &[condition, then, otherwise]) => {
                 self.conditional([condition, then, otherwise])
@@ -97,10 +103,10 @@ impl<'a> Lowering<'a, '_> {
                 let operands = [base, exponent].map(|it| self.expr(it));
                 self.power(operands, span)
             }
-            ("round", &[x, digits]) => {
+            ("round" | "rint", &[x, digits]) => {
                 let (x, digits) = (self.as_type(x, Type::Number), self.expr(digits));
                 let scale = self.power([Typed::literal(10.0), digits], span).node;
-                Typed::number(self.op("round_scaled", vec![x, scale], span))
+                Typed::number(self.op(&format!("{name}_scaled"), vec![x, scale], span))
             }
             ("min" | "max" | "sum" | "mean", _) => self.fold(name, arguments, span),
             _ => {

@@ -3,6 +3,7 @@
 
 mod calls;
 mod operators;
+mod result;
 
 use std::any::Any;
 
@@ -105,7 +106,7 @@ pub(super) fn lower<'a>(
         first_expr = definition.body.as_u32() + 1;
     }
     steps.push(match syntax.result {
-        Some(result) => this.expr(result).node,
+        Some(result) => this.result(result),
         None => this.missing_result(),
     });
     if !this.unit.diagnostics.is_empty() {
@@ -319,6 +320,7 @@ impl<'a> Lowering<'a, '_> {
         if !self.is_bound(name) {
             if name.spelling == Spelling::Plain {
                 self.value_names.used_early.entry(text).or_insert(span);
+                self.note_if_constant(name);
             }
             match library::constant(name) {
                 Some(Const::Float(bits)) => return Typed::literal(f64::from_bits(bits)),
@@ -335,12 +337,27 @@ impl<'a> Lowering<'a, '_> {
         }
     }
 
+    fn note_if_constant(&mut self, name: Name<'_>) {
+        let noted = &mut self.unit.outline.constants;
+        if library::constant(name).is_some() && !noted.iter().any(|it| it == name.text) {
+            noted.push(name.text.to_owned());
+        }
+    }
+
+    /// Whether a value of this type is refused where only a boolean can stand.
+    fn is_no_boolean(&self, ty: Type) -> bool {
+        ty == Type::Number && !self.unit.mode.names_only
+    }
+
     fn read_global(&mut self, name: Name<'a>) -> Typed {
         // A later entry may give the name another value before a function runs.
         let may_change = self.unit.mode.incremental && self.parameters.is_some();
         let (ty, constant) = match (self.values.get(name.text), self.supplied(name.text)) {
             (Some(&(ty, constant)), _) => (ty, constant.filter(|_| !may_change)),
             (None, Some(kinds)) if kinds.within(Kinds::BOOL) => (Type::Boolean, None),
+            (None, _) if self.unit.booleans.iter().any(|it| it == name.text) => {
+                (Type::Boolean, None)
+            }
             (None, _) => (Type::Number, None),
         };
         if !self.values.contains_key(name.text) && !self.unit.mode.incremental {

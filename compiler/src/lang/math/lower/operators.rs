@@ -35,7 +35,7 @@ impl Lowering<'_, '_> {
     /// An operand of the logical operator `sign`.
     fn condition(&mut self, sign: &str, id: ExprId) -> Node {
         let operand = self.expr(id);
-        if matches!(sign, "&" | "|" | "~") && operand.ty == Type::Number {
+        if matches!(sign, "&" | "|" | "~") && self.is_no_boolean(operand.ty) {
             self.refuse(self.refusals.bits(sign, self.syntax.span(id)));
         }
         operand.convert(Type::Boolean)

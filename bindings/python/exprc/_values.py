@@ -1,0 +1,16 @@
+"""What stands for a script's value that Python has nothing like."""
+
+
+class Opaque:
+    """A function, or an object of the language's library. It cannot be given back."""
+
+    __module__ = "exprc"
+
+    def __init__(self, kind: str, name: str) -> None:
+        self.kind = kind
+        """Either "function" or "object"."""
+        self.name = name
+        """The name of the function, or of the object's type."""
+
+    def __repr__(self) -> str:
+        return f"<exprc.Opaque {self.kind} {self.name!r}>"

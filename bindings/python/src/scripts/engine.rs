@@ -1,0 +1,115 @@
+//! The options, limits and host functions of scripts.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use exprc::{Language, Permission, Source};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::types::PyMapping;
+
+use super::output::Output;
+use super::{Script, Session, host, values};
+use crate::errors::exception;
+
+/// Compiles scripts and starts sessions. Unless it is told to `allow` more, they can only compute,
+/// print and call its `functions`.
+#[pyclass(module = "exprc", frozen)]
+pub struct Engine(exprc::Engine);
+
+#[pymethods]
+impl Engine {
+    #[new]
+    #[pyo3(signature = (
+        *, functions=None, allow=None, timeout=None, max_memory=None, max_steps=None,
+        max_call_depth=None, fast_math=false, compat=false,
+    ))]
+    #[expect(clippy::too_many_arguments, reason = "they are Python's keywords")]
+    fn new(
+        functions: Option<&Bound<'_, PyMapping>>,
+        allow: Option<Vec<String>>,
+        timeout: Option<f64>,
+        max_memory: Option<usize>,
+        max_steps: Option<u64>,
+        max_call_depth: Option<u64>,
+        fast_math: bool,
+        compat: bool,
+    ) -> PyResult<Self> {
+        let mut engine = exprc::Engine::new().fast_math(fast_math).compat(compat);
+        for item in functions
+            .map(|it| it.items())
+            .transpose()?
+            .into_iter()
+            .flatten()
+        {
+            let (name, function): (String, Bound<'_, PyAny>) = item.extract()?;
+            engine = host::add_function(engine, &name, function)?;
+        }
+        for name in allow.iter().flatten() {
+            engine = engine.allow(permission(name)?);
+        }
+        if let Some(seconds) = timeout {
+            let refusal = |_| PyValueError::new_err("`timeout` must be a number of seconds");
+            engine = engine.timeout(Duration::try_from_secs_f64(seconds).map_err(refusal)?);
+        }
+        engine = max_memory
+            .into_iter()
+            .fold(engine, exprc::Engine::max_memory);
+        engine = max_steps.into_iter().fold(engine, exprc::Engine::max_steps);
+        engine = max_call_depth
+            .into_iter()
+            .fold(engine, exprc::Engine::max_call_depth);
+        Ok(Self(engine))
+    }
+
+    /// Compiles a whole program, for the types of its `inputs`.
+    #[pyo3(signature = (text, lang, *, inputs=None, name="<script>"))]
+    fn script(
+        &self,
+        py: Python<'_>,
+        text: &str,
+        lang: &str,
+        inputs: Option<&Bound<'_, PyMapping>>,
+        name: &str,
+    ) -> PyResult<Script> {
+        let source = Source::entry(language(lang)?, text).named(name);
+        Script::new(py, &self.0, &source.with_inputs(values::inputs(inputs)?))
+    }
+
+    /// Compiles the program in a file. Without `lang`, its extension tells the language.
+    #[pyo3(signature = (path, lang=None, *, inputs=None))]
+    fn load(
+        &self,
+        py: Python<'_>,
+        path: PathBuf,
+        lang: Option<&str>,
+        inputs: Option<&Bound<'_, PyMapping>>,
+    ) -> PyResult<Script> {
+        let source = Source::read(path).map_err(exception)?;
+        let language = lang.map_or(Ok(source.language()), language)?;
+        let source = source.in_language(language);
+        Script::new(py, &self.0, &source.with_inputs(values::inputs(inputs)?))
+    }
+
+    /// Starts a session. What it prints goes to `output`, or else to `sys.stdout`.
+    #[pyo3(signature = (lang, *, output=None))]
+    fn session(&self, lang: &str, output: Option<&Bound<'_, PyAny>>) -> PyResult<Session> {
+        Ok(Session::new(&self.0, language(lang)?, Output::new(output)?))
+    }
+}
+
+fn language(name: &str) -> PyResult<Language> {
+    name.parse().map_err(exception)
+}
+
+fn permission(name: &str) -> PyResult<Permission> {
+    match name {
+        "files" => Ok(Permission::Files),
+        "includes" => Ok(Permission::Includes),
+        "processes" => Ok(Permission::Processes),
+        "devices" => Ok(Permission::Devices),
+        _ => Err(PyValueError::new_err(format!(
+            "there is no permission `{name}`, only files, includes, processes, devices"
+        ))),
+    }
+}
