@@ -82,7 +82,7 @@ fn starts_name(character: char) -> bool {
     character.is_alphabetic() || character == '_'
 }
 
-/// Subscripts and combining accents belong to a name. Superscripts and fractions such as `½` do not.
+/// Subscripts and combining accents belong to a name. Superscripts and fractions like `½` do not.
 fn continues_name(character: char) -> bool {
     let is_digit =
         character.is_numeric() && !matches!(character, '²'..='¾' | '⁰'..='⁹' | '⅐'..='⅟');
@@ -219,6 +219,8 @@ impl<'a> Lexer<'a> {
             '.' => Some("only `np.`, `numpy.`, `math.` and `Math.` may stand before a name"),
             '√' => Some("write `sqrt(x)`"),
             '°' => Some("angles are in radians: write `radians(30)`"),
+            '$' => Some("a cell is a variable: write `A1` for `$A$1`"),
+            '¼'..='¾' | '⅐'..='⅞' => Some("write a fraction as `(1/2)`"),
             '∞' => Some("write `inf`"),
             _ => None,
         };
