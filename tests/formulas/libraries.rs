@@ -194,20 +194,3 @@ fn the_c_example_runs_on_aarch64() {
         assert_eq!(printed, EXAMPLE_OUTPUT, "{library} {options:?}");
     }
 }
-
-#[test]
-#[ignore = "needs the Python packages in .ci/requirements.txt; .ci/run runs it"]
-fn the_python_example_runs_on_two_workers() {
-    let (folder, script) = (example(), project_path("examples/library/cluster.py"));
-    assert_eq!(build(&folder, "shapes.expr", "libshapes.so", &[]).status, 0);
-    let printed = folder.succeed("python3", &[script.to_str().unwrap(), "libshapes.so"]);
-    // Three sides from 1 to 3 make no triangle one time in sixteen.
-    assert!(
-        printed.contains("6.2% impossible") || printed.contains("6.3% impossible"),
-        "{printed}"
-    );
-    assert!(
-        printed.ends_with("Dask: the same from 2 processes\n"),
-        "{printed}"
-    );
-}

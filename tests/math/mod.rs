@@ -1,5 +1,6 @@
 //! The `math` notation. The values of its operators and library are in `tests/cases`.
 
+mod arrays;
 mod hosts;
 mod prompt;
 mod refusals;

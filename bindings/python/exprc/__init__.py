@@ -11,6 +11,7 @@ array([0., 4.])
 from ._core import (
     Engine,
     Formula,
+    Function,
     Script,
     Session,
     __version__,
@@ -28,6 +29,7 @@ __all__ = [
     "Error",
     "ExprcWarning",
     "Formula",
+    "Function",
     "Interrupted",
     "LimitError",
     "Opaque",

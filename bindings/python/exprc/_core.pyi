@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 __all__ = [
     "Engine",
     "Formula",
+    "Function",
     "Script",
     "Session",
     "__version__",
@@ -98,6 +99,12 @@ class Engine:
         inputs: Mapping[str, object] | None = None,
     ) -> Script: ...
     def session(self, lang: str, *, output: _TextFile | None = None) -> Session: ...
+
+@final
+class Function:
+    @property
+    def name(self) -> str: ...
+    def __call__(self, *arguments: object) -> Any: ...
 
 @final
 class Script:

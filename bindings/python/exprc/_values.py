@@ -2,7 +2,7 @@
 
 
 class Opaque:
-    """A function, or an object of the language's library. It cannot be given back."""
+    """An object of the language's library, or a function whose run has ended."""
 
     __module__ = "exprc"
 

@@ -20,6 +20,7 @@ fn extension(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(threads::set_num_threads, module)?)?;
     module.add_class::<formulas::Formula>()?;
     module.add_class::<scripts::Engine>()?;
+    module.add_class::<scripts::Function>()?;
     module.add_class::<scripts::Script>()?;
     module.add_class::<scripts::Session>()
 }

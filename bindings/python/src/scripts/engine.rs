@@ -4,18 +4,41 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use exprc::{Language, Permission, Source};
-use pyo3::exceptions::PyValueError;
+use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyMapping;
+use pyo3::{PyTraverseError, PyVisit};
 
+use super::host::Host;
 use super::output::Output;
-use super::{Script, Session, host, values};
+use super::{Script, Session, values};
 use crate::errors::exception;
 
 /// Compiles scripts and starts sessions. Unless it is told to `allow` more, they can only compute,
 /// print and call its `functions`.
 #[pyclass(module = "exprc", frozen)]
-pub struct Engine(exprc::Engine);
+pub struct Engine {
+    /// Each script and session adds the functions to its own copy.
+    plain: exprc::Engine,
+    functions: Vec<(String, Py<PyAny>)>,
+}
+
+impl Engine {
+    fn compile<'py>(
+        &self,
+        py: Python<'py>,
+        source: Source,
+        inputs: Option<&Bound<'_, PyMapping>>,
+    ) -> PyResult<Bound<'py, Script>> {
+        let (host, engine) = Host::new(py, &self.plain, &self.functions);
+        Script::compile(
+            py,
+            &engine,
+            host,
+            &source.with_inputs(values::inputs(inputs)?),
+        )
+    }
+}
 
 #[pymethods]
 impl Engine {
@@ -36,15 +59,6 @@ impl Engine {
         compat: bool,
     ) -> PyResult<Self> {
         let mut engine = exprc::Engine::new().fast_math(fast_math).compat(compat);
-        for item in functions
-            .map(|it| it.items())
-            .transpose()?
-            .into_iter()
-            .flatten()
-        {
-            let (name, function): (String, Bound<'_, PyAny>) = item.extract()?;
-            engine = host::add_function(engine, &name, function)?;
-        }
         for name in allow.iter().flatten() {
             engine = engine.allow(permission(name)?);
         }
@@ -59,43 +73,74 @@ impl Engine {
         engine = max_call_depth
             .into_iter()
             .fold(engine, exprc::Engine::max_call_depth);
-        Ok(Self(engine))
+        Ok(Self {
+            plain: engine,
+            functions: functions.map_or(Ok(Vec::new()), callables)?,
+        })
     }
 
     /// Compiles a whole program, for the types of its `inputs`.
     #[pyo3(signature = (text, lang, *, inputs=None, name="<script>"))]
-    fn script(
+    fn script<'py>(
         &self,
-        py: Python<'_>,
+        py: Python<'py>,
         text: &str,
         lang: &str,
         inputs: Option<&Bound<'_, PyMapping>>,
         name: &str,
-    ) -> PyResult<Script> {
+    ) -> PyResult<Bound<'py, Script>> {
         let source = Source::entry(language(lang)?, text).named(name);
-        Script::new(py, &self.0, &source.with_inputs(values::inputs(inputs)?))
+        self.compile(py, source, inputs)
     }
 
     /// Compiles the program in a file. Without `lang`, its extension tells the language.
     #[pyo3(signature = (path, lang=None, *, inputs=None))]
-    fn load(
+    fn load<'py>(
         &self,
-        py: Python<'_>,
+        py: Python<'py>,
         path: PathBuf,
         lang: Option<&str>,
         inputs: Option<&Bound<'_, PyMapping>>,
-    ) -> PyResult<Script> {
+    ) -> PyResult<Bound<'py, Script>> {
         let source = Source::read(path).map_err(exception)?;
         let language = lang.map_or(Ok(source.language()), language)?;
         let source = source.in_language(language);
-        Script::new(py, &self.0, &source.with_inputs(values::inputs(inputs)?))
+        self.compile(py, source, inputs)
     }
 
     /// Starts a session. What it prints goes to `output`, or else to `sys.stdout`.
     #[pyo3(signature = (lang, *, output=None))]
-    fn session(&self, lang: &str, output: Option<&Bound<'_, PyAny>>) -> PyResult<Session> {
-        Ok(Session::new(&self.0, language(lang)?, Output::new(output)?))
+    fn session<'py>(
+        &self,
+        py: Python<'py>,
+        lang: &str,
+        output: Option<&Bound<'_, PyAny>>,
+    ) -> PyResult<Bound<'py, Session>> {
+        let (host, engine) = Host::new(py, &self.plain, &self.functions);
+        Session::start(
+            py,
+            engine.session(language(lang)?),
+            host,
+            Output::new(output)?,
+        )
     }
+
+    fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {
+        self.functions.iter().try_for_each(|(_, it)| visit.call(it))
+    }
+}
+
+fn callables(named: &Bound<'_, PyMapping>) -> PyResult<Vec<(String, Py<PyAny>)>> {
+    let checked = |item: Bound<'_, PyAny>| {
+        let (name, function): (String, Bound<'_, PyAny>) = item.extract()?;
+        match function.is_callable() {
+            true => Ok((name, function.unbind())),
+            false => Err(PyTypeError::new_err(format!(
+                "the function `{name}` is not callable"
+            ))),
+        }
+    };
+    named.items()?.iter().map(checked).collect()
 }
 
 fn language(name: &str) -> PyResult<Language> {

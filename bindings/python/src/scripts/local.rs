@@ -30,7 +30,7 @@ impl<T> Local<T> {
         match self.owner == thread::current().id() {
             true => Ok(&self.value),
             false => Err(PyRuntimeError::new_err(
-                "a session and its functions can be used only on the thread that made them",
+                "a session can be used only on the thread that made it",
             )),
         }
     }

@@ -2,6 +2,7 @@
 
 mod ctrl_c;
 mod engine;
+mod function;
 mod host;
 mod local;
 mod output;
@@ -11,5 +12,6 @@ mod session;
 mod values;
 
 pub use engine::Engine;
+pub use function::Function;
 pub use script::Script;
 pub use session::Session;

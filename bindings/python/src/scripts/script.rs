@@ -1,28 +1,37 @@
 //! Whole programs.
 
-use exprc::{Engine, Interrupt, Source};
+use std::sync::Arc;
+
+use exprc::{Engine, Source};
 use pyo3::prelude::*;
 use pyo3::types::PyMapping;
+use pyo3::{PyTraverseError, PyVisit};
 
+use super::host::Host;
 use super::output::Output;
 use super::run::run;
 use super::values;
 use crate::errors::{exception, warn_of};
 
 /// A compiled program. Each run starts afresh, and threads can share it.
-#[pyclass(module = "exprc", frozen)]
+#[pyclass(module = "exprc", frozen, weakref)]
 pub struct Script {
     script: exprc::Script,
-    interrupt: Interrupt,
+    host: Arc<Host>,
 }
 
 impl Script {
-    pub(super) fn new(py: Python<'_>, engine: &Engine, source: &Source) -> PyResult<Self> {
-        let interrupt = Interrupt::new();
-        let engine = engine.clone().interrupt(&interrupt);
+    pub(super) fn compile<'py>(
+        py: Python<'py>,
+        engine: &Engine,
+        host: Arc<Host>,
+        source: &Source,
+    ) -> PyResult<Bound<'py, Self>> {
         let script = py.detach(|| engine.compile(source)).map_err(exception)?;
         warn_of(py, script.warnings())?;
-        Ok(Self { script, interrupt })
+        let this = Bound::new(py, Self { script, host })?;
+        this.get().host.belong_to(this.as_any())?;
+        Ok(this)
     }
 }
 
@@ -39,6 +48,10 @@ impl Script {
     ) -> PyResult<Bound<'py, PyAny>> {
         let (inputs, output) = (values::inputs(inputs)?, Output::new(output)?);
         let work = || Ok(self.script.run().inputs(inputs).output(output).value());
-        values::to_python(py, &run(py, &self.interrupt, work)?)
+        values::to_python(py, &self.host, &run(py, &self.host.interrupt, work)?)
+    }
+
+    fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {
+        self.host.traverse(&visit)
     }
 }

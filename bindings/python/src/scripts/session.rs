@@ -1,12 +1,15 @@
 //! Evaluations that share their variables and functions.
 
 use std::cell::RefCell;
+use std::sync::Arc;
 
-use exprc::{Engine, Interrupt, Language, Value};
+use exprc::{Language, Value};
 use pyo3::exceptions::{PyKeyError, PyRuntimeError, PyTypeError};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyTuple};
+use pyo3::{PyTraverseError, PyVisit};
 
+use super::host::Host;
 use super::local::Local;
 use super::output::Output;
 use super::run::run;
@@ -16,24 +19,30 @@ use crate::errors::{exception, warn_of};
 type Object<'py> = Bound<'py, PyAny>;
 
 /// Evaluations whose variables and functions last from each to the next. It stays on its thread.
-#[pyclass(module = "exprc", frozen, mapping)]
+#[pyclass(module = "exprc", frozen, mapping, weakref)]
 pub struct Session {
     /// It is gone once it is closed.
     session: Local<RefCell<Option<exprc::Session>>>,
-    interrupt: Interrupt,
+    host: Arc<Host>,
     language: Language,
 }
 
 impl Session {
-    pub(super) fn new(engine: &Engine, language: Language, output: Output) -> Self {
-        let interrupt = Interrupt::new();
-        let mut session = engine.clone().interrupt(&interrupt).session(language);
+    pub(super) fn start(
+        py: Python<'_>,
+        mut session: exprc::Session,
+        host: Arc<Host>,
+        output: Output,
+    ) -> PyResult<Bound<'_, Self>> {
         session.set_output(output);
-        Self {
+        let this = Self {
+            language: session.language(),
             session: Local::new(RefCell::new(Some(session))),
-            interrupt,
-            language,
-        }
+            host,
+        };
+        let this = Bound::new(py, this)?;
+        this.get().host.belong_to(this.as_any())?;
+        Ok(this)
     }
 
     fn with_slot<T>(&self, work: impl FnOnce(&mut Option<exprc::Session>) -> T) -> PyResult<T> {
@@ -72,7 +81,7 @@ impl Session {
     /// Evaluates text as typed at a prompt, and gives a copy of its value.
     fn eval<'py>(&self, py: Python<'py>, text: &str) -> PyResult<Object<'py>> {
         let mut warnings = Vec::new();
-        let outcome = run(py, &self.interrupt, || {
+        let outcome = run(py, &self.host.interrupt, || {
             self.with(|session| {
                 let outcome = session.eval(text);
                 warnings = session.warnings().to_vec();
@@ -80,7 +89,7 @@ impl Session {
             })
         });
         warn_of(py, &warnings)?;
-        to_python(py, &outcome?)
+        to_python(py, &self.host, &outcome?)
     }
 
     /// Calls a function by its name, and gives a copy of its result.
@@ -96,7 +105,7 @@ impl Session {
             arguments(self.language, by_position, by_name)?,
         );
         let work = || self.with(|session| session.call(function, &arguments));
-        to_python(py, &run(py, &self.interrupt, work)?)
+        to_python(py, &self.host, &run(py, &self.host.interrupt, work)?)
     }
 
     /// The names of the variables that hold something other than the missing value, sorted.
@@ -126,7 +135,7 @@ impl Session {
     fn __getitem__<'py>(&self, py: Python<'py>, name: &str) -> PyResult<Object<'py>> {
         match self.with(|session| session.get(name))?.map_err(exception)? {
             Value::Nil => Err(PyKeyError::new_err(name.to_owned())),
-            value => to_python(py, &value),
+            value => to_python(py, &self.host, &value),
         }
     }
 
@@ -150,5 +159,9 @@ impl Session {
     #[pyo3(signature = (*_exception))]
     fn __exit__(&self, _exception: &Bound<'_, PyTuple>) -> PyResult<()> {
         self.close()
+    }
+
+    fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {
+        self.host.traverse(&visit)
     }
 }

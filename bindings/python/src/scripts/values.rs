@@ -1,5 +1,7 @@
 //! Python's values and a script's, each as the other.
 
+use std::sync::Arc;
+
 use exprc::{Inputs, Value};
 use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::{PyTypeError, PyValueError};
@@ -9,6 +11,8 @@ use pyo3::types::{
     PyBool, PyComplex, PyDict, PyFloat, PyInt, PyList, PyMapping, PyString, PyTuple,
 };
 
+use super::Function;
+use super::host::Host;
 use crate::errors::exception;
 
 type Object<'py> = Bound<'py, PyAny>;
@@ -74,6 +78,8 @@ fn copy(object: &Object<'_>, depth: usize) -> PyResult<Value> {
     } else if let Ok(map) = object.cast::<PyMapping>() {
         let entry = |pair: Object<'_>| Ok((part(&pair.get_item(0)?)?, part(&pair.get_item(1)?)?));
         Value::Map(map.items()?.iter().map(entry).collect::<PyResult<_>>()?)
+    } else if let Ok(function) = object.cast::<Function>() {
+        function.get().value()
     } else if object.is_instance(fraction(object.py())?)? {
         let term = |name| integer(&object.getattr(name)?);
         Value::Rational(term("numerator")?, term("denominator")?)
@@ -98,7 +104,7 @@ fn plain<'py>(object: &Object<'py>) -> PyResult<Object<'py>> {
     )))
 }
 
-pub fn to_python<'py>(py: Python<'py>, value: &Value) -> PyResult<Object<'py>> {
+pub fn to_python<'py>(py: Python<'py>, host: &Arc<Host>, value: &Value) -> PyResult<Object<'py>> {
     let opaque = |kind: &str, name: &str| {
         let module = py.import("exprc._values")?;
         module.call_method1("Opaque", (kind, name))
@@ -113,34 +119,41 @@ pub fn to_python<'py>(py: Python<'py>, value: &Value) -> PyResult<Object<'py>> {
         &Value::Complex(re, im) => Ok(PyComplex::from_doubles(py, re, im).into_any()),
         &Value::Rational(above, below) => fraction(py)?.call1((above, below)),
         Value::List(items) => {
-            let items = items.iter().map(|item| to_python(py, item));
+            let items = items.iter().map(|item| to_python(py, host, item));
             items.collect::<PyResult<Vec<_>>>()?.into_bound_py_any(py)
         }
-        Value::Map(entries) => dict(py, entries),
+        Value::Map(entries) => dict(py, host, entries),
         Value::Function(name) => opaque("function", name),
         Value::Opaque(type_name) => opaque("object", type_name),
-        _ => opaque("object", ""),
+        other => match exprc::Function::of(other) {
+            Some(function) => Function::new(py, host, function).into_bound_py_any(py),
+            None => opaque("object", ""),
+        },
     }
 }
 
-fn dict<'py>(py: Python<'py>, entries: &[(Value, Value)]) -> PyResult<Object<'py>> {
+fn dict<'py>(
+    py: Python<'py>,
+    host: &Arc<Host>,
+    entries: &[(Value, Value)],
+) -> PyResult<Object<'py>> {
     let dict = PyDict::new(py);
     for (name, item) in entries {
-        let key = key(py, name)?;
+        let key = key(py, host, name)?;
         if dict.contains(&key)? {
             let message = format!("a map has two keys that are both {} to Python", key.repr()?);
             return Err(PyValueError::new_err(message));
         }
-        dict.set_item(key, to_python(py, item)?)?;
+        dict.set_item(key, to_python(py, host, item)?)?;
     }
     Ok(dict.into_any())
 }
 
 /// A list can be a key only as a tuple.
-fn key<'py>(py: Python<'py>, value: &Value) -> PyResult<Object<'py>> {
+fn key<'py>(py: Python<'py>, host: &Arc<Host>, value: &Value) -> PyResult<Object<'py>> {
     let Value::List(items) = value else {
-        return to_python(py, value);
+        return to_python(py, host, value);
     };
-    let items = items.iter().map(|item| key(py, item));
+    let items = items.iter().map(|item| key(py, host, item));
     Ok(PyTuple::new(py, items.collect::<PyResult<Vec<_>>>()?)?.into_any())
 }
