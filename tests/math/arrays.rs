@@ -41,6 +41,13 @@ fn numexpr_rounds_halves_to_even() {
 }
 
 #[test]
+fn numexpr_has_no_comment_that_python_reads_as_a_division() {
+    let error = like_numexpr("# a // b\n`//` = 2; x // 2").unwrap_err();
+    assert_eq!(error.place().map(|it| (it.line, it.column)), Some((2, 13)));
+    assert!(like_numexpr("x / 2 # not x // 2").is_ok());
+}
+
+#[test]
 fn only_an_outermost_call_of_one_argument_reduces() {
     for (text, reduction) in [
         ("y = 2x; (sum(y))", Some(Reduction::Sum)),

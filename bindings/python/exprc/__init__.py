@@ -20,7 +20,14 @@ from ._core import (
     get_num_threads,
     set_num_threads,
 )
-from ._errors import CompileError, Error, ExprcWarning, Interrupted, LimitError, RunError
+from ._errors import (
+    CompileError,
+    Error,
+    ExprcWarning,
+    Interrupted,
+    LimitError,
+    RunError,
+)
 from ._values import Opaque
 
 __all__ = [

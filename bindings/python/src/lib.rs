@@ -14,11 +14,11 @@ use pyo3::prelude::*;
 fn extension(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_function(wrap_pyfunction!(command::run_command, module)?)?;
-    module.add_function(wrap_pyfunction!(formulas::compile, module)?)?;
-    module.add_function(wrap_pyfunction!(formulas::evaluate, module)?)?;
+    module.add_function(wrap_pyfunction!(formulas::compiled::compile, module)?)?;
+    module.add_function(wrap_pyfunction!(formulas::expression::evaluate, module)?)?;
     module.add_function(wrap_pyfunction!(threads::get_num_threads, module)?)?;
     module.add_function(wrap_pyfunction!(threads::set_num_threads, module)?)?;
-    module.add_class::<formulas::Formula>()?;
+    module.add_class::<formulas::compiled::Formula>()?;
     module.add_class::<scripts::Engine>()?;
     module.add_class::<scripts::Function>()?;
     module.add_class::<scripts::Script>()?;

@@ -57,7 +57,7 @@ def test_variables_may_be_booleans():
 
 @pytest.mark.parametrize("lang", ["expr", "complexpr", "expreva", "exprml"])
 def test_other_languages(lang):
-    text = "add: {a: {mul: {a: $x, b: $y}}, b: 1}" if lang == "exprml" else "x * y + 1"
+    text = "add: [{mul: [$x, $y]}, 1]" if lang == "exprml" else "x * y + 1"
     assert_array_equal(exprc.compile(text, lang=lang)(np.arange(3), 2), [1, 3, 5])
 
 

@@ -17,7 +17,7 @@ from exprc import Engine
         ("expr", "twice(n) + 1"),
         ("complexpr", "twice(n) + 1"),
         ("expreva", "twice(n) + 1"),
-        ("exprml", "add: {a: {$twice: {$x: $n}}, b: 1}"),
+        ("exprml", "add: [{$twice: {$x: $n}}, 1]"),
         ("math", "twice(n) + 1"),
     ],
 )
@@ -77,7 +77,7 @@ def test_an_error_shows_its_source_and_loses_nothing():
 
 def test_exprml_is_called_by_name():
     session = Engine().session("exprml")
-    session.eval("eval: 0\nwhere:\n  - $less($a, $b): {sub: {a: $a, b: $b}}")
+    session.eval("eval: 0\nwhere:\n  - $less($a, $b): {sub: [$a, $b]}")
     assert session.call("less", b=1, a=5) == 4
 
 
@@ -137,11 +137,11 @@ def test_limits(limit, text):
 
 
 def test_the_sandbox_is_closed_until_it_is_opened(tmp_path):
-    inputs = {"path": str(tmp_path / "there")}
+    inputs = {"file": str(tmp_path / "there")}
     (tmp_path / "there").touch()
     with pytest.raises(exprc.RunError, match="files"):
-        Engine().script("file_exists(path)", "expr", inputs=inputs).run()
-    assert Engine(allow=["files"]).script("file_exists(path)", "expr", inputs=inputs).run() == 1
+        Engine().script("crypto.md5_file(file).length()", "expr", inputs=inputs).run()
+    assert Engine(allow=["files"]).script("crypto.md5_file(file).length()", "expr", inputs=inputs).run() == 32
 
 
 def test_wrong_options():

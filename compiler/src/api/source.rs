@@ -128,9 +128,9 @@ impl Source {
         Self { booleans, ..self }
     }
 
-    /// Reads a `math` formula as numexpr does in two respects. `round` takes halves to even. An
+    /// Reads a `math` formula as a user of numexpr means it. `round` takes halves to even. An
     /// outermost `sum`, `prod`, `min` or `max` of one argument is its
-    /// [reduction](super::Formula::reduction).
+    /// [reduction](super::Formula::reduction). `//` is refused, rather than start a comment.
     #[must_use]
     pub fn like_numexpr(mut self) -> Self {
         self.is_like_numexpr = true;

@@ -1,11 +1,8 @@
 //! `evaluate` and `compile`.
 
 mod cache;
-mod compiled;
-mod evaluate;
+pub mod compiled;
+pub mod expression;
 mod program;
 mod scipy;
 mod scope;
-
-pub use compiled::{Formula, compile};
-pub use evaluate::evaluate;

@@ -69,6 +69,12 @@ pub(crate) static MATH: FrontEnd = FrontEnd {
 fn lower(unit: &mut Unit<'_>) -> Option<Node> {
     unit.sources.accept_typography(unit.file);
     let text = unit.sources.get(unit.file).text.clone();
+    if unit.mode.numexpr
+        && let Some(error) = refusals::Refusals(&text).floor_division(unit.file)
+    {
+        unit.diagnostics.push(error);
+        return None;
+    }
     let functions = Functions::of(unit.memory.as_deref());
     let is_function = |name: &str| functions.has(name) || unit.program.has_host_function(name);
     let parsed = parser::parse(&text, unit.file, &is_function);

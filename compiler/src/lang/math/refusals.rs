@@ -2,7 +2,7 @@
 //! the writer may have meant.
 
 use exprc_runtime::diagnostic::{Diagnostic, Fix};
-use exprc_runtime::source::Span;
+use exprc_runtime::source::{FileId, Span};
 
 /// Adds the hint to write `code` in the place of `span`, and its fix.
 pub(super) fn rewrite(error: Diagnostic, span: Span, code: &str) -> Diagnostic {
@@ -193,6 +193,23 @@ impl<'a> Refusals<'a> {
         let hint = format!("for logic on numbers, write `{word}`; there are no operations on bits");
         let error = Diagnostic::error(message).with_label(operand, "this is a number");
         error.with_hint(hint)
+    }
+
+    /// The first `//` outside a name or a `#` comment, which a user of numexpr means for a division.
+    pub fn floor_division(self, file: FileId) -> Option<Diagnostic> {
+        let mut closer = None;
+        let (at, _) = self.0.char_indices().find(|&(at, character)| {
+            match (closer, character) {
+                (None, '#') => closer = Some('\n'),
+                (None, '`') => closer = Some('`'),
+                (None, _) => return self.0[at..].starts_with("//"),
+                (Some(_), _) => closer = closer.filter(|&it| it != character),
+            }
+            false
+        })?;
+        let error = Diagnostic::error("`//` divides in Python, and starts a comment in `math`");
+        let hint = "write `floor(a / b)`, or start a comment with `#`";
+        Some(error.at(Span::new(file, at..at + 2)).with_hint(hint))
     }
 
     /// `a ^ b`, where the `operand` is a boolean.
