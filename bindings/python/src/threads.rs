@@ -99,7 +99,7 @@ pub fn share<Scratch: Default, T: Send>(
         threads,
         tickets: AtomicUsize::new(0),
         has_failed: AtomicBool::new(false),
-        results: Mutex::new(Vec::with_capacity(shares)),
+        results: Mutex::default(),
     };
     py.detach(|| match &pool {
         Some(pool) => pool.in_place_scope(|scope| {

@@ -140,8 +140,8 @@ def test_the_sandbox_is_closed_until_it_is_opened(tmp_path):
     inputs = {"file": str(tmp_path / "there")}
     (tmp_path / "there").touch()
     with pytest.raises(exprc.RunError, match="files"):
-        Engine().script("crypto.md5_file(file).length()", "expr", inputs=inputs).run()
-    assert Engine(allow=["files"]).script("crypto.md5_file(file).length()", "expr", inputs=inputs).run() == 32
+        Engine().script("crypto().md5_file(file).length()", "expr", inputs=inputs).run()
+    assert Engine(allow=["files"]).script("crypto().md5_file(file).length()", "expr", inputs=inputs).run() == 32
 
 
 def test_wrong_options():
