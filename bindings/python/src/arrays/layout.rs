@@ -100,10 +100,8 @@ impl Track<'_> {
             return Ok(unsafe { slice::from_raw_parts(self.column(&rows), rows.len()) });
         }
         buffer.resize(rows.len(), 0.0);
-        for (run, part) in self.runs(rows) {
-            // SAFETY: the run has an element for each row of its part.
-            unsafe { self.element.read(run, &mut buffer[part]) }?;
-        }
+        // SAFETY: the runs are within the array.
+        unsafe { self.element.read(self.runs(rows), buffer) }?;
         Ok(buffer)
     }
 
@@ -133,10 +131,8 @@ impl Track<'_> {
     /// The array must be writable, and nothing else may be using these rows.
     pub unsafe fn commit(&self, rows: Range<usize>, buffer: &[f64]) {
         if !self.is_column {
-            for (run, part) in self.runs(rows) {
-                // SAFETY: the run has an element for each row of its part, which is the caller's.
-                unsafe { self.element.write(run, &buffer[part]) };
-            }
+            // SAFETY: the runs are within the array, and their rows are the caller's.
+            unsafe { self.element.write(self.runs(rows), buffer) };
         }
     }
 
@@ -145,31 +141,87 @@ impl Track<'_> {
         self.start.cast::<f64>().wrapping_add(rows.start)
     }
 
-    /// The runs along the fastest axis that make up `rows`, each with its place among them.
-    fn runs(&self, rows: Range<usize>) -> impl Iterator<Item = (Run, Range<usize>)> {
+    /// The runs along the fastest axis that make up `rows`.
+    fn runs(&self, rows: Range<usize>) -> Cursor<'_> {
         assert!(rows.end <= self.rows && !rows.is_empty());
-        let (mut indexes, mut rest, mut offset) = (Axes::new(), rows.start, 0);
-        for &(length, stride) in &self.axes {
-            indexes.push(rest % length);
-            offset += (rest % length) as isize * stride;
+        let (length, stride) = self.axes[0];
+        let mut cursor = Cursor {
+            length,
+            stride,
+            slower: &self.axes[1..],
+            first: self.start,
+            line: rows.start / length,
+            start: self.start,
+            lines_left: 0,
+            skipped: rows.start % length,
+            rows: 0..rows.len(),
+        };
+        cursor.locate();
+        cursor
+    }
+}
+
+/// A place in a track, whose rows form lines along its fastest axis.
+#[derive(Clone)]
+struct Cursor<'a> {
+    length: usize,
+    stride: isize,
+    slower: &'a [(usize, isize)],
+    /// The start of the first line.
+    first: *mut u8,
+    /// The number of the present line, and its start.
+    line: usize,
+    start: *mut u8,
+    /// How many lines follow it along the next axis.
+    lines_left: usize,
+    /// The elements of this line that come before the rows.
+    skipped: usize,
+    /// The rows that are yet to come, counted from the first.
+    rows: Range<usize>,
+}
+
+impl Cursor<'_> {
+    /// Finds the present line by its number.
+    #[inline(always)]
+    fn locate(&mut self) {
+        let mut rest = self.line;
+        self.start = self.first;
+        for (axis, &(length, stride)) in self.slower.iter().enumerate() {
+            if axis == 0 {
+                self.lines_left = length - 1 - rest % length;
+            }
+            self.start = self
+                .start
+                .wrapping_offset((rest % length) as isize * stride);
             rest /= length;
         }
-        let ((length, stride), mut done) = (self.axes[0], 0);
-        std::iter::from_fn(move || {
-            let count = (length - indexes[0]).min(rows.len() - done);
-            let start = self.start.wrapping_offset(offset);
-            let mut step = count;
-            for (index, &(length, stride)) in indexes.iter_mut().zip(&self.axes) {
-                *index += step;
-                offset += step as isize * stride;
-                if *index < length {
-                    break;
-                }
-                offset -= length as isize * stride;
-                (*index, step) = (0, 1);
-            }
-            done += count;
-            (count > 0).then_some((Run { start, stride }, done - count..done))
-        })
+    }
+}
+
+impl Iterator for Cursor<'_> {
+    type Item = Run;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Run> {
+        if self.rows.is_empty() {
+            return None;
+        }
+        let end = (self.rows.start + self.length - self.skipped).min(self.rows.end);
+        let run = Run {
+            start: self
+                .start
+                .wrapping_offset(self.skipped as isize * self.stride),
+            stride: self.stride,
+            rows: self.rows.start..end,
+        };
+        (self.rows.start, self.skipped) = (end, 0);
+        self.line += 1;
+        if self.lines_left == 0 {
+            self.locate();
+        } else {
+            self.lines_left -= 1;
+            self.start = self.start.wrapping_offset(self.slower[0].1);
+        }
+        Some(run)
     }
 }

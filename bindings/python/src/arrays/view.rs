@@ -3,7 +3,7 @@
 
 use std::ffi::CStr;
 use std::ops::Range;
-use std::slice;
+use std::{iter, slice};
 
 use pyo3::ffi;
 use pyo3::prelude::*;
@@ -77,9 +77,14 @@ impl<'py> View<'py> {
     /// The number that it is, if it has no axes.
     pub fn scalar(&self) -> Option<Result<f64, Inexact>> {
         self.shape.is_empty().then(|| {
-            let (start, mut number) = (self.start(), [0.0]);
+            let mut number = [0.0];
+            let run = Run {
+                start: self.start(),
+                stride: 0,
+                rows: 0..1,
+            };
             // SAFETY: an array without axes has one element.
-            unsafe { self.element.read(Run { start, stride: 0 }, &mut number) }?;
+            unsafe { self.element.read(iter::once(run), &mut number) }?;
             Ok(number[0])
         })
     }
