@@ -15,6 +15,7 @@ use crate::api::{Emit, Engine, Error, ErrorKind, Language, Result, Source, Targe
 use crate::codegen::{self, Listing, jit};
 use crate::ir;
 use crate::passes::Pass;
+use crate::tree::host::host_builtin;
 use crate::tree::{Node, Roots, ShapeId};
 
 /// How many values a census may look at for each evaluation. One of a larger heap is taken less
@@ -46,6 +47,7 @@ pub(super) struct Global {
 }
 
 /// A copy of a value, as a session gives it.
+#[inline]
 pub(super) fn export(rt: &Runtime, value: &exprc_runtime::Value) -> exprc_runtime::Result<Value> {
     host::export_with(rt, value, rt.host.closures)
 }
@@ -128,11 +130,13 @@ impl State {
     }
 
     /// Whether `reusable` knows every shape that a value can have. Once it does not, it never will.
+    #[inline]
     pub fn is_current(&self, reusable: &Reusable) -> bool {
         reusable.shapes_made == self.compilation.program.shapes.additions()
     }
 
     /// Whether `reusable` may run now. It does not touch globals that are newer than itself.
+    #[inline]
     pub fn fits(&self, reusable: &Reusable) -> bool {
         let mut globals = self.rt.global_kinds().zip(&reusable.kinds);
         self.is_current(reusable) && globals.all(|(kind, kinds)| kind.within(*kinds))
@@ -161,7 +165,11 @@ impl State {
 
     fn lower(&mut self, source: Option<&Source>, also: &[Kinds]) -> Result<Node> {
         self.describe_globals(also);
-        let lowered = source.map_or(Ok(Node::nil()), |source| self.compilation.lower(source));
+        let lowered = match source {
+            Some(source) => self.compilation.lower(source),
+            // The optimiser allows only for closures that the top level may call.
+            None => Ok(host_builtin("host_takes_over", Vec::new())),
+        };
         self.describe_globals(also);
         lowered
     }
@@ -251,6 +259,7 @@ impl State {
         Global { name, index }
     }
 
+    #[inline]
     pub fn store(&mut self, global: &Global, value: exprc_runtime::Value) {
         exprc_runtime::null::name_all(&self.rt, &value, &global.name);
         self.rt.assign_global(global.index, value);
