@@ -290,3 +290,12 @@ fn what_goes_to_a_host_that_cannot_call_back_keeps_its_types() {
     let (plain, calling) = (ir(Engine::new()), ir(listening(true).0));
     assert!(2 * plain.len() < calling.len(), "{plain}");
 }
+
+#[test]
+fn a_handle_reads_a_global_that_no_function_assigns() {
+    let mut session = Engine::new().session(Expreva);
+    let add = session.function("k = 3; x => x + k").unwrap();
+    assert_eq!(number(&add, &[1.into()]), 4.0);
+    session.set("k", 5).unwrap();
+    assert_eq!(number(&add, &[1.into()]), 6.0);
+}

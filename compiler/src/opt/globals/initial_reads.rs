@@ -15,7 +15,7 @@ use fixedbitset::FixedBitSet;
 use super::stored;
 use crate::ir::cfg::{Cfg, Dominators, Visit};
 use crate::ir::effects::Effects;
-use crate::ir::{Function, GlobalId, Module, Op, Role, Terminator};
+use crate::ir::{Function, GlobalId, Inst, Module, Op, Role, Terminator};
 
 pub(in crate::opt) fn run(module: &mut Module) {
     let effects = Effects::new(module);
@@ -26,6 +26,11 @@ pub(in crate::opt) fn run(module: &mut Module) {
     else {
         return;
     };
+    // A session's code for handles has an empty top level, and the host calls its closures later.
+    let may_assign = |inst: &Inst| stored(inst).is_some() || matches!(inst.op, Op::Call { .. });
+    if !top.insts().any(may_assign) {
+        return;
+    }
     let mut unassigned = FixedBitSet::with_capacity(module.globals.len());
     unassigned.insert_range(..);
     let mut read_early = FixedBitSet::with_capacity(module.globals.len());
