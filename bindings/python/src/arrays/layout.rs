@@ -110,7 +110,6 @@ impl Track<'_> {
     /// # Safety
     ///
     /// The array must be writable. If it is a column, nothing else may use these rows meanwhile.
-    #[expect(clippy::mut_from_ref, reason = "threads write to different rows")]
     pub unsafe fn space<'b>(
         &'b self,
         rows: Range<usize>,
