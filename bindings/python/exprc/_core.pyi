@@ -75,7 +75,7 @@ class Engine:
         cls,
         *,
         functions: Mapping[str, Callable[..., object]] | None = None,
-        allow: Sequence[_Permission] | None = None,
+        allow: Iterable[_Permission] | None = None,
         timeout: float | None = None,
         max_memory: int | None = None,
         max_steps: int | None = None,

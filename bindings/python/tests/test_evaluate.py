@@ -60,6 +60,11 @@ def test_an_unknown_variable_gets_a_suggestion():
     assert "m & (2 * hieght > 1)" in str(raised.value)
 
 
+def test_an_array_in_the_place_of_local_dict_is_not_passed_over():
+    with pytest.raises(IndexError):
+        evaluate("shared", X)
+
+
 def test_a_stray_keyword_is_refused():
     with pytest.raises(TypeError, match="`casting` is no option"):
         evaluate("X", casting="unsafe")
@@ -157,6 +162,8 @@ def test_faulty_formulas(text, words):
         (np.ones(2, "f8,f8"), TypeError, "has the dtype"),
         (np.ma.array(X, mask=X > 0), TypeError, "mask would be lost"),
         (2**53 + 1, ValueError, "9007199254740993"),
+        (pl.Series([2**60 + 1, None]), ValueError, "1152921504606846977"),
+        (pd.Series([-(2**60) - 1, None], dtype="Int64"), ValueError, "missing values"),
         (10**400, ValueError, "308 digits"),
         (np.int64(2**63 - 1), ValueError, "9223372036854775807"),
         (np.array([2**64 - 1], np.uint64), ValueError, "18446744073709551615"),
@@ -227,6 +234,8 @@ def test_series_and_frames(library):
     frame = library.DataFrame({"w": [1.0, 2.0, None], "n": [3, 4, 5], "ok": [True, False, True]})
     assert_array_equal(evaluate("where(ok, w n, shared)", frame), [3, 100, np.nan])
     assert_array_equal(evaluate("2 n", n=frame["n"]), [6, 8, 10])
+    gappy = pl.Series([1, None]) if library is pl else pd.Series([1, None], dtype="Int64")
+    assert_array_equal(evaluate("2 n", n=gappy), [2, np.nan])
 
 
 def test_formulas_outlast_the_cache():

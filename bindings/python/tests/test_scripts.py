@@ -141,12 +141,19 @@ def test_the_sandbox_is_closed_until_it_is_opened(tmp_path):
     (tmp_path / "there").touch()
     with pytest.raises(exprc.RunError, match="files"):
         Engine().script("crypto().md5_file(file).length()", "expr", inputs=inputs).run()
-    assert Engine(allow=["files"]).script("crypto().md5_file(file).length()", "expr", inputs=inputs).run() == 32
+    assert (
+        Engine(allow=["files"])
+        .script("crypto().md5_file(file).length()", "expr", inputs=inputs)
+        .run()
+        == 32
+    )
 
 
 def test_wrong_options():
     with pytest.raises(ValueError, match="no permission `net`"):
         Engine(allow=["net"])
+    with pytest.raises(TypeError, match="must be a list"):
+        Engine(allow="files")
     with pytest.raises(ValueError, match="seconds"):
         Engine(timeout=-1)
     with pytest.raises(TypeError, match="`f` is not callable"):

@@ -225,7 +225,7 @@ fn has_large(numbers: &[f64]) -> bool {
     )
 }
 
-/// Runs `work`, which is compiled a second time for AVX2. A wheel is built for any x86-64 processor.
+/// Runs `work`, which is compiled a second time for AVX2, since a wheel is for any processor.
 #[inline(always)]
 fn with_wide_vectors<T>(work: impl FnOnce() -> T) -> T {
     #[cfg(target_arch = "x86_64")]

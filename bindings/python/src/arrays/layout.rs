@@ -84,7 +84,7 @@ pub struct Track<'a> {
     view: PhantomData<&'a ()>,
 }
 
-// SAFETY: its view keeps the memory, and writing to that is `unsafe`. As with NumPy's own functions,
+// SAFETY: its view keeps the memory, and writing to that is `unsafe`. As with NumPy's functions,
 // the user must keep other threads from changing an array that is in use.
 unsafe impl Sync for Track<'_> {}
 

@@ -58,7 +58,7 @@ impl Numpy {
         }
     }
 
-    /// Whether an element of one may overlap an element of the other. Two columns of a table do not.
+    /// Whether an element of one may overlap one of the other. Two columns of a table do not.
     pub fn may_overlap(&self, a: &Bound<'_, PyAny>, b: &Bound<'_, PyAny>) -> PyResult<bool> {
         const MAX_WORK: usize = 1000;
         let answer = self.may_share_memory.bind(a.py()).call1((a, b, MAX_WORK))?;

@@ -36,6 +36,9 @@ impl<'py> Operand<'py> {
         let Some(view) = View::of(array.clone()) else {
             return Err(not_real(name, object, &array)?);
         };
+        if view.element.ty == Type::F64 && !array.is(object) {
+            check_rounded_series(name, object)?;
+        }
         Ok(match view.scalar() {
             None => Self::Array(view),
             Some(Ok(number)) if view.element.ty == Type::Bool => Self::Boolean(number != 0.0),
@@ -83,6 +86,29 @@ pub(super) fn as_array<'py>(name: &str, object: &Bound<'py, PyAny>) -> PyResult<
         let note = format!("while making an array of `{name}`");
         let _ = error.value(object.py()).call_method1("add_note", (note,));
     })
+}
+
+/// A series of integers with missing values has become doubles, which may have rounded some.
+fn check_rounded_series(name: &str, series: &Bound<'_, PyAny>) -> PyResult<()> {
+    let dtype = series
+        .getattr_opt("dtype")?
+        .map(|it| it.to_string().to_lowercase());
+    if !dtype.is_some_and(|it| it.starts_with("int") || it.starts_with("uint")) {
+        return Ok(());
+    }
+    for method in ["min", "max"] {
+        let extreme = series.call_method0(method)?;
+        if extreme
+            .extract::<f64>()
+            .is_ok_and(|it| it.abs() >= EXACT_BELOW)
+        {
+            return Err(PyValueError::new_err(format!(
+                "`{name}` has missing values, and integers as large as {extreme}, which a double \
+                 may not hold; convert it to float if rounding will do"
+            )));
+        }
+    }
+    Ok(())
 }
 
 pub(super) fn inexact(name: &str, integer: impl Display) -> PyErr {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use exprc::Engine;
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyString, PyTuple};
+use pyo3::types::{PyDict, PyFrozenSet, PySet, PyString, PyTuple};
 use smallvec::SmallVec;
 
 use super::cache::Cache;
@@ -82,8 +82,8 @@ pub fn compile(
 }
 
 fn names(variables: &Object<'_>) -> PyResult<Vec<String>> {
-    let is_unordered = variables.is_instance_of::<pyo3::types::PySet>()
-        || variables.is_instance_of::<pyo3::types::PyFrozenSet>();
+    let is_unordered =
+        variables.is_instance_of::<PySet>() || variables.is_instance_of::<PyFrozenSet>();
     if is_unordered || variables.is_instance_of::<PyString>() {
         return Err(PyTypeError::new_err(
             "`variables` must be a list of names in order, such as [\"x\", \"y\"]",

@@ -1,7 +1,7 @@
 //! Where `evaluate` looks for variables.
 #![allow(unsafe_code)]
 
-use pyo3::exceptions::PyKeyError;
+use pyo3::exceptions::{PyIndexError, PyKeyError, PyTypeError};
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 use pyo3::types::{PyDict, PyString};
@@ -85,8 +85,8 @@ impl<'py> Scope<'py> {
         self.layers[index].as_ref()
     }
 
-    /// Before Python 3.13, asking for a function's locals copies them to a dictionary that its frame
-    /// keeps. That would keep alive the arrays that the function goes on to delete.
+    /// Before Python 3.13, asking for a function's locals copies them to a dictionary that its
+    /// frame keeps. That would keep alive the arrays that the function goes on to delete.
     fn release_snapshot(&self) -> Option<()> {
         let locals = self.layers[LOCALS].as_ref()?.cast_exact::<PyDict>().ok()?;
         let py = locals.py();
@@ -109,5 +109,9 @@ impl Drop for Scope<'_> {
 
 /// Whether `error` says only that `layer` lacks `name`. A polars frame has its own class for that.
 fn is_missing(layer: &Object<'_>, name: &Bound<'_, PyString>, error: &PyErr) -> bool {
-    error.is_instance_of::<PyKeyError>(layer.py()) || matches!(layer.contains(name), Ok(false))
+    // A list or an array lacks every name, and is no layer.
+    let has_names = !error.is_instance_of::<PyTypeError>(layer.py())
+        && !error.is_instance_of::<PyIndexError>(layer.py());
+    error.is_instance_of::<PyKeyError>(layer.py())
+        || has_names && matches!(layer.contains(name), Ok(false))
 }

@@ -6,7 +6,7 @@ use std::time::Duration;
 use exprc::{Language, Permission, Source};
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
-use pyo3::types::PyMapping;
+use pyo3::types::{PyMapping, PyString};
 use pyo3::{PyTraverseError, PyVisit};
 
 use super::host::Host;
@@ -50,7 +50,7 @@ impl Engine {
     #[expect(clippy::too_many_arguments, reason = "they are Python's keywords")]
     fn new(
         functions: Option<&Bound<'_, PyMapping>>,
-        allow: Option<Vec<String>>,
+        allow: Option<&Bound<'_, PyAny>>,
         timeout: Option<f64>,
         max_memory: Option<usize>,
         max_steps: Option<u64>,
@@ -59,8 +59,18 @@ impl Engine {
         compat: bool,
     ) -> PyResult<Self> {
         let mut engine = exprc::Engine::new().fast_math(fast_math).compat(compat);
-        for name in allow.iter().flatten() {
-            engine = engine.allow(permission(name)?);
+        if allow.is_some_and(|it| it.is_instance_of::<PyString>()) {
+            return Err(PyTypeError::new_err(
+                "`allow` must be a list, such as [\"files\"]",
+            ));
+        }
+        for name in allow
+            .map(|it| it.try_iter())
+            .transpose()?
+            .into_iter()
+            .flatten()
+        {
+            engine = engine.allow(permission(&name?.extract::<String>()?)?);
         }
         if let Some(seconds) = timeout {
             let refusal = |_| PyValueError::new_err("`timeout` must be a number of seconds");

@@ -195,7 +195,7 @@ impl<'a> Refusals<'a> {
         error.with_hint(hint)
     }
 
-    /// The first `//` outside a name or a `#` comment, which a user of numexpr means for a division.
+    /// The first `//` outside a name or a `#` comment, which in numexpr would be a division.
     pub fn floor_division(self, file: FileId) -> Option<Diagnostic> {
         let mut closer = None;
         let (at, _) = self.0.char_indices().find(|&(at, character)| {
