@@ -1,6 +1,7 @@
 //! Variables that come from outside, by `--set` and `--input`.
 
 use std::borrow::Cow;
+use std::cell::LazyCell;
 use std::path::Path;
 
 use foldhash::HashMap;
@@ -220,18 +221,24 @@ pub fn check<'a>(
     settings: &'a [(String, Json)],
 ) -> Result<Vec<Option<&'a Json>>> {
     let names = inputs.iter().map(|input| input.name.as_str());
-    let positions: HashMap<_, _> = names.clone().zip(0..).collect();
+    let positions = LazyCell::new(|| HashMap::<_, _>::from_iter(names.clone().zip(0..)));
     let dialect = inputs
         .first()
         .map(|input| input.dialect)
         .unwrap_or_default();
     let mut given = vec![None; inputs.len()];
-    for (name, json) in settings {
-        let Some(&position) = positions.get(dialect.full_name(name).as_str()) else {
+    for (index, (name, json)) in settings.iter().enumerate() {
+        // A host mostly gives them in the order that it compiled for, which needs no table.
+        let in_order = inputs.get(index).filter(|input| input.name == *name);
+        let looked_up = || positions.get(dialect.full_name(name).as_str()).copied();
+        let Some(position) = in_order.map(|_| index).or_else(looked_up) else {
             let hint = match nearest(&dialect.full_name(name), names.clone()) {
                 Some(meant) => format!("did you mean `{meant}`?"),
                 None if inputs.is_empty() => "it was built without `--set` or `--input`".to_owned(),
-                None => format!("its inputs are {}", names.collect::<Vec<_>>().join(", ")),
+                None => format!(
+                    "its inputs are {}",
+                    Vec::from_iter(names.clone()).join(", ")
+                ),
             };
             return Err(Error::new(format!("this program has no input `{name}`")).with_hint(hint));
         };

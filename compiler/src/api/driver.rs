@@ -13,7 +13,7 @@ use exprc_runtime::{Kinds, Permission, Permissions, resident, text_file};
 use super::about::opening_comment;
 use super::source::MAX_SOURCE_BYTES;
 use super::{Ending, Engine, Error, ErrorKind, Inputs, Language, Result, Source};
-use crate::lang::{FrontEnd, Loader, Mode, Unit};
+use crate::lang::{FrontEnd, Loader, Mode, Outline, Unit};
 use crate::lint::{self, Given, Linter};
 use crate::passes::Pass;
 use crate::tree::{FuncId, Node, Program};
@@ -40,6 +40,7 @@ pub(super) struct Compilation {
     pub memory: Option<Box<dyn Any>>,
     /// The functions of the last source's top level that no variable holds.
     pub declared: Vec<(String, FuncId)>,
+    pub outline: Outline,
     /// The last line of the last source.
     pub end: Option<Span>,
     pub inputs: Vec<Input>,
@@ -96,6 +97,7 @@ impl Compilation {
             stream: None,
             memory: None,
             declared: Vec::new(),
+            outline: Outline::default(),
             end: None,
             front_end,
             inputs: Vec::new(),
@@ -192,6 +194,8 @@ impl Compilation {
             diagnostics: Vec::new(),
             linter: &mut self.linter,
             declared: Vec::new(),
+            booleans: &source.booleans,
+            outline: Outline::default(),
         };
         let result = self
             .options
@@ -199,6 +203,7 @@ impl Compilation {
             .time(Pass::FrontEnd, || stage(&mut unit));
         let found = unit.diagnostics;
         self.declared = unit.declared;
+        self.outline = unit.outline;
         let result =
             result.ok_or_else(|| Error::located(ErrorKind::Compile, &found, &self.sources))?;
         self.linter.check_names(&self.sources);
