@@ -11,6 +11,7 @@ const RUN_ELSEWHERE: &[&str] = &[
     "bolt_circle_form.expr",
     "image_to_toolpath.expr",
     "post_process.expr",
+    "review_orders.expreva",
     "send_gcode.expr",
     "shapes.expr",
 ];

@@ -150,7 +150,7 @@ fn only_an_executable_that_shows_a_window_carries_the_page() {
         assert_eq!(built.status, 0, "{}", built.stderr);
         let program = std::fs::read(folder.path().join("program")).unwrap();
         let has = |text: &str| program.windows(text.len()).any(|it| it == text.as_bytes());
-        ["cannot be put into itself", "<!doctype html>"].map(has)
+        ["holds two components", "<!doctype html>"].map(has)
     };
     assert_eq!(carried("array().add(msg_ok().show());"), [false, false]);
     assert_eq!(carried("window().add(label());"), [true, false]);

@@ -1,5 +1,7 @@
 //! The state of one run or session, and the way into generated code.
 
+mod restart;
+
 use std::any::{Any, TypeId};
 use std::cell::{Cell, RefCell, RefMut};
 use std::ptr;
@@ -52,6 +54,9 @@ struct CodeTable {
     main: *const u8,
 }
 
+/// At most one object of each type.
+type States = RefCell<OwnKeyMap<TypeId, Rc<dyn Any>>>;
+
 /// What is slow to make, and so passes from a runtime that has ended to a new one.
 #[derive(Default)]
 pub struct Leftovers {
@@ -81,7 +86,8 @@ pub struct Runtime {
     image: Arc<Image>,
     error: Cell<Option<Error>>,
     output: RefCell<Output>,
-    states: RefCell<OwnKeyMap<TypeId, Rc<dyn Any>>>,
+    states: States,
+    caches: States,
     /// The script's own name, and then its arguments.
     pub arguments: Vec<String>,
     /// The main script, or the executable that was built from it, if it is a file.
@@ -110,40 +116,37 @@ impl Runtime {
     /// The same, with the functions and objects of a host.
     pub fn for_host(output: Output, checking: bool, host: Arc<Host>) -> Box<Self> {
         static NO_PROGRAM: LazyLock<Arc<Image>> = LazyLock::new(Arc::default);
-        // Allocating first lets so large a value be made in its place.
-        Box::write(
-            Box::new_uninit(),
-            Self {
-                stack_limit: Cell::new(0),
-                stub_results: Cell::default(),
-                globals_start: ptr::null(),
-                strings_start: ptr::null(),
-                ascii_start: ptr::null(),
-                types_start: ptr::null(),
-                shape_code: ptr::null(),
-                code: ptr::null(),
-                nested_stacks: Cell::new(0),
-                kept_stack: Cell::new(None),
-                globals: Vec::new(),
-                strings: Vec::new(),
-                earlier_strings: Vec::new(),
-                ascii: Vec::new(),
-                types: Vec::new(),
-                image: NO_PROGRAM.clone(),
-                error: Cell::new(None),
-                output: RefCell::new(output),
-                states: RefCell::default(),
-                arguments: Vec::new(),
-                script_file: None,
-                permissions: Permissions::default(),
-                interrupt: None,
-                host,
-                handles: Handles::default(),
-                may_have_kept_values: Cell::new(false),
-                short_strings: ShortStrings::new(),
-                arena: Arena::new(checking),
-            },
-        )
+        Box::new(Self {
+            stack_limit: Cell::new(0),
+            stub_results: Cell::default(),
+            globals_start: ptr::null(),
+            strings_start: ptr::null(),
+            ascii_start: ptr::null(),
+            types_start: ptr::null(),
+            shape_code: ptr::null(),
+            code: ptr::null(),
+            nested_stacks: Cell::new(0),
+            kept_stack: Cell::new(None),
+            globals: Vec::new(),
+            strings: Vec::new(),
+            earlier_strings: Vec::new(),
+            ascii: Vec::new(),
+            types: Vec::new(),
+            image: NO_PROGRAM.clone(),
+            error: Cell::new(None),
+            output: RefCell::new(output),
+            states: RefCell::default(),
+            caches: RefCell::default(),
+            arguments: Vec::new(),
+            script_file: None,
+            permissions: Permissions::default(),
+            interrupt: None,
+            host,
+            handles: Handles::default(),
+            may_have_kept_values: Cell::new(false),
+            short_strings: ShortStrings::default(),
+            arena: Arena::new(checking),
+        })
     }
 
     /// Whether the environment asks for the arena's checking mode.
@@ -288,10 +291,15 @@ impl Runtime {
     #[inline]
     fn start(&self, enter: impl FnOnce() -> Result<Value>) -> Result<Value> {
         assert!(!self.code.is_null(), "no program is loaded");
-        let (limits, memory) = (self.image.limits, &self.watch().memory);
-        if limits == Limits::default() {
-            return enter();
+        match self.image.limits == Limits::default() {
+            true => enter(),
+            false => self.start_limited(enter),
         }
+    }
+
+    #[inline(never)]
+    fn start_limited(&self, enter: impl FnOnce() -> Result<Value>) -> Result<Value> {
+        let (limits, memory) = (self.image.limits, &self.watch().memory);
         // Chunks are never returned, so what earlier runs have freed must not count against this.
         let is_tight = limits.memory.is_some_and(|most| memory.used() > most / 2);
         memory.set_spare(if is_tight { self.arena.spare() } else { 0 });
@@ -423,18 +431,18 @@ impl Runtime {
     /// The runtime's one `T`, made on first use: where a library keeps what would otherwise be a
     /// static.
     pub fn state<T: Default + 'static>(&self) -> Rc<T> {
-        self.existing_state().unwrap_or_else(|| {
-            let state = Rc::new(T::default());
-            (self.states.borrow_mut()).insert(TypeId::of::<T>(), state.clone());
-            state
-        })
+        one_of(&self.states)
+    }
+
+    /// The same for what no script can observe, and so may last from one record to the next.
+    pub(crate) fn cache<T: Default + 'static>(&self) -> Rc<T> {
+        one_of(&self.caches)
     }
 
     /// The same, if it has been made.
     #[inline]
-    pub(crate) fn existing_state<T: 'static>(&self) -> Option<Rc<T>> {
-        let known = self.states.borrow().get(&TypeId::of::<T>()).cloned();
-        known?.downcast().ok()
+    pub(crate) fn existing_cache<T: 'static>(&self) -> Option<Rc<T>> {
+        existing(&self.caches)
     }
 
     /// Bytes that the arena holds.
@@ -452,7 +460,7 @@ impl Runtime {
 
     /// Ends the run. In the checking mode it also tells if a block leaked or was released twice.
     pub fn finish(mut self: Box<Self>) -> Result<Leftovers> {
-        drop(self.states.take());
+        drop((self.states.take(), self.caches.take()));
         self.handles.clear();
         if self.arena.live.is_some() {
             self.globals.clear();
@@ -475,12 +483,26 @@ impl Runtime {
 
     /// Drops all that must be dropped while the arena is there.
     fn abandon_values(&mut self) {
-        drop(self.states.take());
+        drop((self.states.take(), self.caches.take()));
         self.handles.clear();
         self.arena.drop_natives();
         // The arena frees its blocks at once, which is faster than releasing them one by one.
         self.globals.drain(..).for_each(std::mem::forget);
     }
+}
+
+fn one_of<T: Default + 'static>(states: &States) -> Rc<T> {
+    existing(states).unwrap_or_else(|| {
+        let state = Rc::new(T::default());
+        states.borrow_mut().insert(TypeId::of::<T>(), state.clone());
+        state
+    })
+}
+
+#[inline]
+fn existing<T: 'static>(states: &States) -> Option<Rc<T>> {
+    let known = states.borrow().get(&TypeId::of::<T>()).cloned();
+    known?.downcast().ok()
 }
 
 impl Drop for Runtime {

@@ -21,5 +21,5 @@ use state::Kind;
 
 /// Whether `name` is that of a GUI object's type, or of their family `component`.
 pub fn is_gui_type(name: &str) -> bool {
-    name == widget::FAMILY || Kind::ALL.iter().any(|kind| kind.name() == name)
+    name == widget::FAMILY || Kind::exists(name)
 }

@@ -18,8 +18,10 @@ macro_rules! kinds {
         }
 
         impl Kind {
-            /// Those that a script can hold.
-            pub const ALL: &[Self] = &[$(Self::$kind),*];
+            /// Whether a kind that a script can hold has this name.
+            pub fn exists(name: &str) -> bool {
+                matches!(name, $($name)|*)
+            }
 
             pub fn name(self) -> &'static str {
                 match self {
