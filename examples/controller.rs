@@ -8,6 +8,7 @@ use exprc::{Engine, Language, Object, Result};
 
 const SCRIPT: &str = "
 function DrillRow(count, pitch) {
+    if(!controller.is_connected) error('there is no machine');
     for(set i = 0; i < count; i++) {
         controller.move_to(i * pitch, inches(0.5)).drill();
     };
@@ -40,7 +41,7 @@ impl Machine {
 fn controller(machine: &Arc<Mutex<Machine>>) -> Object {
     let [mover, driller, counter] = [(); 3].map(|()| machine.clone());
     Object::new("controller")
-        .method("is_connected", || true)
+        .property("is_connected", || true)
         .chaining_method("move_to", move |x: f64, y: f64| {
             mover.lock().unwrap().move_to(x, y)
         })

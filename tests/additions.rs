@@ -276,7 +276,7 @@ fn paths_start_from_the_working_directory() {
     let ran = folder.run(&["tools/main.expr", "-v", "é"], "");
     assert_eq!(
         ran.stdout.replace('"', "'"),
-        "['-v', 'é']herebesidebeside\n"
+        "[\"-v\", \"é\"]herebesidebeside\n"
     );
     assert!(ran.stderr.contains("`path('beside.txt')`"), "{ran:?}");
 }

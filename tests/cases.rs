@@ -46,6 +46,7 @@ fn cases(wanted: &str) -> Vec<Case> {
     let features = [
         ("regex", cfg!(feature = "regex")),
         ("digests", cfg!(feature = "digests")),
+        ("images", cfg!(feature = "images")),
     ];
     cases.retain(|case| !features.contains(&(case.text("feature"), false)));
     assert!(!cases.is_empty(), "there are no cases for {wanted}");

@@ -148,7 +148,7 @@ fn a_popped_slot_is_filled_again() {
     let source = "a = array(1, 2); s = array('x' + 1); t = 0;
         loop(3) { t += a.last(); a.pop(); a.add(t); t += a.get(1); s.add(s.pop() + t); }
         print(t, a, s, array().pop());";
-    assert_eq!(output("expr", source), "36[1, 18]['x141236']none\n");
+    assert_eq!(output("expr", source), "36[1, 18][\"x141236\"]none\n");
     assert!(diagnostic("cxpr", "let l = [1]; pop(l); pop(l);").contains("empty List"));
 }
 

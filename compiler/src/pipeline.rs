@@ -49,7 +49,7 @@ pub(crate) fn compile(program: &mut Program, mut top_level: Node, options: &Opti
     calls::remove_dead_functions(&mut module);
     if !passes.stops_before(Pass::Ownership) {
         passes.time(Pass::Ownership, || {
-            ownership::run(&mut module, options.incremental)
+            ownership::run(&mut module, options.incremental, program.recovers)
         });
         verify::all_after("ownership", &module, Stage::Typed);
     }

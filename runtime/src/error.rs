@@ -29,6 +29,10 @@ struct Details {
     /// How many sites are left out of the middle of the trace.
     skipped: usize,
     cause: Cause,
+    /// Nothing may recover from it, whatever its cause.
+    is_fatal: bool,
+    /// It has been shown already, and the run has gone on.
+    is_reported: bool,
 }
 
 /// Finds the [`Advice`] for an error, once it is known where that arose.
@@ -104,6 +108,17 @@ impl Error {
         self
     }
 
+    /// Marks it as one that must end the run.
+    pub(crate) fn fatal(mut self) -> Self {
+        self.0.is_fatal = true;
+        self
+    }
+
+    pub(crate) fn reported(mut self) -> Self {
+        self.0.is_reported = true;
+        self
+    }
+
     /// Adds a guess at what would help.
     #[must_use]
     pub fn with_hint(mut self, hint: impl Into<String>) -> Self {
@@ -145,6 +160,18 @@ impl Error {
             Cause::Exit(status) => Some(status),
             _ => None,
         }
+    }
+
+    /// Whether it was written to standard error when it arose, and the run went on.
+    pub fn is_reported(&self) -> bool {
+        self.0.is_reported
+    }
+
+    /// Whether a run can go on after it. One that has passed no site yet could not tell its place.
+    pub(crate) fn is_recoverable(&self) -> bool {
+        matches!(self.0.cause, Cause::Fault | Cause::Own | Cause::StackFull)
+            && !self.0.is_fatal
+            && !self.0.trace.is_empty()
     }
 
     pub(crate) fn is_own(&self) -> bool {

@@ -15,6 +15,7 @@ pub(crate) type Work = fn(Box<Runtime>, Options) -> i32;
 pub(crate) fn run(mut rt: Box<Runtime>, arguments: Vec<String>, work: Work) -> i32 {
     rt.permissions = rt.image().permissions;
     rt.script_file = std::env::current_exe().ok();
+    rt.is_executable = true;
     let image = rt.shared_image();
     let options = match Options::parse(&image, arguments) {
         Ok(options) => options,
@@ -57,6 +58,7 @@ fn refuse(error: &Error) -> i32 {
 fn conclude(rt: Box<Runtime>, outcome: crate::Result<()>) -> i32 {
     let flushed = rt.output().flush();
     let status = match outcome.and(flushed) {
+        Err(error) if error.is_reported() => 1,
         Err(error) if !error.is_quiet() => report(&error, rt.image()),
         Err(error) => error.exit_status().map_or(0, i32::from),
         Ok(()) => 0,

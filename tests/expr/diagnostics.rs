@@ -120,3 +120,25 @@ fn check_warns_of_what_cannot_work() {
     assert_eq!(ran.status, 0);
     assert_snapshot!(ran.stderr);
 }
+
+#[test]
+fn a_hint_proposes_no_method_that_the_value_lacks() {
+    let said = |source| crate::support::run("expr", source).stderr;
+    for (source, wrong) in [
+        ("open('f', 'r');", ".open("),
+        ("start('pump', 1);", ".start("),
+        ("trim(5);", ".trim("),
+        ("name = 'a.png'; load(name);", ".load("),
+        ("'f'.close;", ".close("),
+        ("'f'.clse();", "close"),
+    ] {
+        assert!(!said(source).contains(wrong), "{}", said(source));
+    }
+    for (source, right) in [
+        ("trim(' a');", "' a'.trim()"),
+        ("port = serial(); port.close;", "port.close()"),
+        ("port = serial(); port.clse();", "close"),
+    ] {
+        assert!(said(source).contains(right), "{}", said(source));
+    }
+}

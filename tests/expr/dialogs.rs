@@ -22,14 +22,32 @@ fn only_a_clear_yes_agrees() {
 fn the_result_is_a_map() {
     let source = "print(msg_ok().message('Done').show()); print(msg_ok_cancel().show());
         print(msg_ok().buttons(false).show().action_code);";
-    let wanted = "{action: 'ok', action_code: 1, ok: 1, affirmative: 1, cancel: 0, \
-        save: 0, password: ''}\n\
-        {action: 'cancel', action_code: 2, ok: 0, affirmative: 0, cancel: 1, \
-        save: 0, password: ''}\n0\n";
+    let wanted = "{action: \"ok\", action_code: 1, ok: 1, affirmative: 1, cancel: 0, \
+        save: 0, password: \"\"}\n\
+        {action: \"cancel\", action_code: 2, ok: 0, affirmative: 0, cancel: 1, \
+        save: 0, password: \"\"}\n0\n";
     assert_eq!(
         answer(source, ""),
         (wanted.into(), "Done\n[ok/cancel] ".into())
     );
+}
+
+#[test]
+fn the_properties_show_the_result_until_the_next_showing() {
+    let source = "
+        function Show(r) { print(d.has_result, d.action, d.ok, d.cancel, d.save, d.password); }
+        d = msg_password().password('preset');
+        Show(0); Show(d.show()); Show(d.show());
+        print(d.password('new').password);
+        Show(d.show());
+        d.buttons(false).on_result(Show);
+        Show(d.show());
+        d.click_ok();
+        while(!d.has_result) sleep(1);
+        print(file_save().directory.empty());";
+    let wanted = "0none000preset\n1ok100typed\n1ok100preset\nnew\n1cancel010\n\
+        0none000new\n1ok100new\n1\n";
+    assert_eq!(answer(source, "typed\n\n").0, wanted);
 }
 
 #[test]
@@ -98,7 +116,7 @@ fn files_are_relative_to_the_directory() {
     let (chosen, prompts) = answer(source, "a.nc\n../b.nc\n/c.nc\n\nout.nc\n");
     assert_eq!(
         chosen,
-        "['FOLDER/jobs/a.nc']['FOLDER/b.nc', '/c.nc']['FOLDER/out.nc']none\n"
+        "[\"FOLDER/jobs/a.nc\"][\"FOLDER/b.nc\", \"/c.nc\"][\"FOLDER/out.nc\"]none\n"
     );
     let first = "Job\nFolder: FOLDER/jobs\nG-code: *.nc\nSuggested: a.nc\nFile to open: ";
     assert!(prompts.starts_with(first), "{prompts}");
@@ -112,8 +130,8 @@ fn the_configuration_can_be_read_back() {
         m = msg_password().message('m').password_label('l').password('p').buttons(0).on_result(F);
         print(f, f.title, f.directory, f.file, f.add_filter, f.multi_select, f.on_result);
         print(m, m.message, m.password_label, m.password, m.buttons, m.on_result);";
-    let wanted = "<file_open>tdf[['n', 'p']]1none\n<msg_password>mlp0<function F>\n";
-    assert_eq!(output(source), wanted);
+    let wanted = "<file_open>tFOLDER/df[[\"n\", \"p\"]]1none\n<msg_password>mlp0<function F>\n";
+    assert_eq!(answer(source, "").0, wanted);
     let foreign = super::error("file_save().multi_select(1);");
     assert_eq!(foreign, "a `file_save` object has no method `multi_select`");
 }

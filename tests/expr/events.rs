@@ -1,6 +1,6 @@
 //! Timers, and when callbacks run.
 
-use super::{cause, error, output, script};
+use super::{error, output, script};
 use crate::support::finish;
 
 #[test]
@@ -57,11 +57,7 @@ fn sleep_waits_and_takes_a_negative_time_as_none() {
 }
 
 #[test]
-fn an_error_in_a_callback_ends_the_program() {
-    let ran =
-        script("function T(n) { error('tick ', n); }\ntimer(T).start(1);").run(&["main.expr"], "");
-    assert_eq!(cause(&ran), "tick 1");
-    assert!(ran.stderr.contains("main.expr:1:17"), "{}", ran.stderr);
+fn a_callback_must_be_callable_with_one_argument() {
     let wrong_count = error("function T() { } timer(T).start(1);");
     assert_eq!(wrong_count, "`T` takes 0 arguments, but was given 1");
     let wanted = "the callback must be a function or an object with `call`, not an instance";

@@ -19,6 +19,20 @@ fn without_a_host_nothing_pretends() {
 }
 
 #[test]
+fn a_hosts_controller_hides_all_of_ours() {
+    let controller = Object::new("controller")
+        .property("is_connected", || true)
+        .method("e_stop", || 7);
+    let engine = Engine::new().object("controller", controller);
+    let mut session = engine.session(Language::Expr);
+    let both = session.eval("controller.is_connected + controller.e_stop()");
+    assert_eq!(both.unwrap(), Value::Float(8.0));
+    // Ours would say that no emergency stop is active, of a machine that it knows nothing about.
+    let absent = session.eval("controller.e_stop").unwrap_err();
+    assert_eq!(absent.message(), "`controller` has no property `e_stop`");
+}
+
+#[test]
 fn a_host_supplies_the_controller_and_gui_objects() {
     let titles = Arc::new(Mutex::new(Vec::new()));
     let noted = titles.clone();

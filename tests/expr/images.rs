@@ -42,7 +42,9 @@ fn pixels_survive_a_file() {
         }";
     let line = |(channels, opaque)| {
         let size = 6 * channels;
-        format!("111unknown\n[1, 3, 2, {channels}, {size}, 'png', 1, 'jpeg', {opaque}, 'bmp']\n")
+        format!(
+            "111unknown\n[1, 3, 2, {channels}, {size}, \"png\", 1, \"jpeg\", {opaque}, \"bmp\"]\n"
+        )
     };
     assert_eq!(
         output(source),
@@ -60,6 +62,27 @@ fn copies_are_separate() {
 }
 
 #[test]
+fn webp_is_lossless_and_has_no_grey() {
+    let source = "
+        for(channels = 1; channels <= 4; channels++) {
+            data = bytes().from_hex('0102030405060708'.left(4 * channels));
+            saved = image_data().create(2, 1, channels, data).save('a.webp');
+            webp = image_data().load('a.webp');
+            print(saved, webp.format, webp.width, webp.height, ' ', webp.data.to_hex());
+        }";
+    let pixels = [
+        "010101020202",
+        "0101010203030304",
+        "010203040506",
+        "0102030405060708",
+    ];
+    assert_eq!(
+        output(source),
+        pixels.map(|it| format!("1webp21 {it}\n")).concat()
+    );
+}
+
+#[test]
 fn failures_raise_nothing() {
     let folder = script(
         "function Show(i) { print(i.valid, ' ', i.format, ' ', i.error); }
@@ -68,19 +91,19 @@ fn failures_raise_nothing() {
          Show(i.load('a.gif')); Show(i.load('main.expr'));
          print(i.load('cut.bmp').valid, i.format, i.load('absent.png').error.empty());
          Show(i.create(2, 2, 1, bytes(3))); Show(i.create(1, 1, 5, bytes(5)));
-         print(i.create(1, 1, 1, bytes(1)).save('a.webp')); Show(i);",
+         print(i.create(1, 1, 1, bytes(1)).save('a.tiff')); Show(i);",
     );
     let folder = folder
         .with("a.gif", "GIF89a")
         .with("cut.bmp", &bitmap(&[[0; 4]; 2])[..60]);
-    let only = "and only PNG, JPEG and BMP are supported";
+    let only = "and only PNG, JPEG, BMP and WebP are supported";
     let wanted = format!(
         "0\n0 unknown cannot save FOLDER/a.png: the image is not valid\n\
          0 gif cannot load FOLDER/a.gif: the format is gif, {only}\n\
          0 unknown cannot load FOLDER/main.expr: the format is unknown, {only}\n0bmp0\n\
          0 unknown the data has 3 bytes, but the image needs 4\n\
          0 unknown an image has 1 to 4 channels\n\
-         0\n1 unknown cannot save FOLDER/a.webp: the format is webp, {only}\n"
+         0\n1 unknown cannot save FOLDER/a.tiff: the format is tiff, {only}\n"
     );
     assert_eq!(run_with(&folder, &[], "").stdout, wanted);
 }

@@ -14,6 +14,7 @@ mod python;
 #[cfg(feature = "serial")]
 mod serial;
 mod sessions;
+mod timer_errors;
 #[cfg(feature = "windows")]
 mod windows;
 

@@ -228,10 +228,10 @@ fn sessions_keep_their_own_variables() {
         session.join('probe'); Show();
         session.clear(); Show();
         print(session.delete('probe'), session.delete('probe'), session.list()); Show();";
-    let wanted = "['', 1, [2], ['a', 'b']]\n['probe', none, none, ['']]\n\
-        ['probe', 'other', none, ['a']]\n100\njog\nprobe\n\
-        ['', 1, [2], ['a', 'b']]\n['probe', 'other', none, ['a']]\n\
-        ['probe', none, none, ['']]\n10jog\n['', 1, [2], ['a', 'b']]\n";
+    let wanted = "[\"\", 1, [2], [\"a\", \"b\"]]\n[\"probe\", none, none, [\"\"]]\n\
+        [\"probe\", \"other\", none, [\"a\"]]\n100\njog\nprobe\n\
+        [\"\", 1, [2], [\"a\", \"b\"]]\n[\"probe\", \"other\", none, [\"a\"]]\n\
+        [\"probe\", none, none, [\"\"]]\n10jog\n[\"\", 1, [2], [\"a\", \"b\"]]\n";
     assert_eq!(output(source), wanted);
     assert_eq!(error("session.join('x');"), "there is no session 'x'");
     assert_eq!(

@@ -19,7 +19,7 @@ fn values_travel_as_data_and_output_keeps_its_order() {
     )
     .with("tools/shapes.py", "def square(x):\n    return x * x\n")
     .with("json.py", "raise SystemExit('not the standard module')\n");
-    let wanted = "[none, 1, 1.4142135623730951, 'é', [1, 2], {k: {}}]\nhello\n1\n9none\n";
+    let wanted = "[none, 1, 1.4142135623730951, \"é\", [1, 2], {k: {}}]\nhello\n1\n9none\n";
     for mut command in in_every_mode(&folder, &["main.expr"]) {
         assert_eq!(finish(&mut command, "").stdout, wanted);
     }
@@ -83,7 +83,7 @@ fn tasks_run_in_the_background() {
     );
     let ran = run_with(&folder.with("bad.py", "raise ValueError('no')"), &[], "");
     let wanted = "[0, 0, 0, 0, none, none]\n<python_task>11100\n[1, 0, 1, 1, 2, none]\n\
-        [1, 0, 1, 0, none, 'ValueError: no']\nlast\n";
+        [1, 0, 1, 0, none, \"ValueError: no\"]\nlast\n";
     assert_eq!(ran.stdout, wanted);
     let twice = error("t = python.code('import time; time.sleep(60)'); t.run(); t.run();");
     assert_eq!(twice, "this task is already running");
@@ -115,7 +115,7 @@ if __name__ == '__main__':
         .with("tools/json.py", "OURS = 'ours'");
     let ran = run_with(&folder, &[], "");
     assert_eq!(
-        ran.stdout, "['job.py', 600, 1, 'ours', 3, 16, 16]\n",
+        ran.stdout, "[\"job.py\", 600, 1, \"ours\", 3, 16, 16]\n",
         "{ran:?}"
     );
 }

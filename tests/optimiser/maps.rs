@@ -34,7 +34,7 @@ fn a_number_key_is_not_made_text() {
 #[test]
 fn one_key_by_its_number_makes_no_list() {
     let (ir, output) = with_key("i", "m.set(k, m.keys().last());");
-    assert_eq!(output, "{0: none, 1: '0', 2: '1'}\n");
+    assert_eq!(output, "{0: none, 1: \"0\", 2: \"1\"}\n");
     assert!(ir.contains("@map_nth_key") && !ir.contains("@map_key_list"));
 }
 

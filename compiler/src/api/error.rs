@@ -31,6 +31,7 @@ pub struct Error {
     /// At least one of them is no warning.
     diagnostics: Vec<Diagnostic>,
     exit_status: Option<u8>,
+    is_reported: bool,
 }
 
 /// Where the fault of an [`Error`] lies.
@@ -72,6 +73,11 @@ impl Error {
     /// The status that the program gave to Expr's `exit`, if that is how it ended.
     pub fn exit_status(&self) -> Option<u8> {
         self.exit_status
+    }
+
+    /// Whether it is on standard error already, as the error of an Expr timer's callback is.
+    pub fn is_reported(&self) -> bool {
+        self.is_reported
     }
 
     /// The cause of the first error, without its place.
@@ -128,6 +134,7 @@ impl Error {
             kind,
             diagnostics,
             exit_status: None,
+            is_reported: false,
         }
     }
 
@@ -170,6 +177,7 @@ impl Error {
         };
         Self {
             exit_status: error.exit_status(),
+            is_reported: error.is_reported(),
             ..Self::located(kind, &[error.diagnostic(image)], &image.sources)
         }
     }

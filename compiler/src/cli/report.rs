@@ -9,7 +9,8 @@ use exprc_runtime::diagnostic::printable;
 /// Reports a failure, and gives the exit status.
 pub fn conclude(outcome: Result<()>) -> u8 {
     let Err(error) = outcome else { return 0 };
-    if !matches!(error.kind(), ErrorKind::OutputClosed | ErrorKind::Exited) {
+    let is_quiet = matches!(error.kind(), ErrorKind::OutputClosed | ErrorKind::Exited);
+    if !is_quiet && !error.is_reported() {
         error.diagnostics().iter().for_each(Diagnostic::report);
     }
     status(&error)

@@ -33,13 +33,15 @@ use crate::ir::{Func, Function, Inst, Module, Op, Repr, Value, table};
 /// For each function, whether each parameter owns.
 type Signatures = SecondaryMap<Func, Vec<bool>>;
 
-/// Adds every retain and release. With `incremental`, variables must survive an error.
-pub(crate) fn run(module: &mut Module, incremental: bool) {
+/// Adds every retain and release. With `incremental`, variables must survive an error. If the
+/// program `recovers` from errors, this same code will read them then.
+pub(crate) fn run(module: &mut Module, incremental: bool, recovers: bool) {
     module.functions.values_mut().for_each(settle_tail_calls);
     let signatures = parameters::infer(module);
     let effects = Effects::new(module);
-    // An append that is refused must leave a session its variable.
-    let may_vacate = !(incremental && module.image.limits.refuse_allocations());
+    // An append that is refused must leave a session its variable. Code that runs on after any
+    // failed append would find a nil that the variable's type does not allow.
+    let may_vacate = !(recovers || incremental && module.image.limits.refuse_allocations());
     let mut vacated = false;
     for function in module.functions.values_mut().filter(|_| may_vacate) {
         vacated |= vacate::run(function, &signatures, &effects, incremental);

@@ -87,6 +87,8 @@ pub(crate) struct Program {
     pub detail: Detail,
     /// Whether its derivatives are wanted. This is set before anything is lowered.
     pub is_differentiated: bool,
+    /// Whether a built-in may go on after an error in a function that it has called.
+    pub recovers: bool,
     global_names: FxHashMap<String, Var>,
     labels: PrimaryMap<Label, ()>,
     prelude: &'static Prelude,
@@ -260,6 +262,7 @@ impl Program {
             remembered_functions: Vec::new(),
             detail: Detail::Errors,
             is_differentiated: false,
+            recovers: false,
             global_names: FxHashMap::default(),
             labels: PrimaryMap::new(),
             prelude,

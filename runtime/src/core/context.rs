@@ -1,5 +1,6 @@
 //! The state of one run or session, and the way into generated code.
 
+mod recovery;
 mod restart;
 
 use std::any::{Any, TypeId};
@@ -85,6 +86,8 @@ pub struct Runtime {
     types: Vec<Own<Native>>,
     image: Arc<Image>,
     error: Cell<Option<Error>>,
+    /// The first error that this run has gone on after.
+    recovered: Cell<Option<Error>>,
     output: RefCell<Output>,
     states: States,
     caches: States,
@@ -92,6 +95,8 @@ pub struct Runtime {
     pub arguments: Vec<String>,
     /// The main script, or the executable that was built from it, if it is a file.
     pub script_file: Option<std::path::PathBuf>,
+    /// Whether it is the latter, whose errors are worded for an operator.
+    pub(crate) is_executable: bool,
     /// What the script may do outside its own memory.
     pub permissions: Permissions,
     /// What can stop a run, if its program was compiled for that.
@@ -134,11 +139,13 @@ impl Runtime {
             types: Vec::new(),
             image: NO_PROGRAM.clone(),
             error: Cell::new(None),
+            recovered: Cell::new(None),
             output: RefCell::new(output),
             states: RefCell::default(),
             caches: RefCell::default(),
             arguments: Vec::new(),
             script_file: None,
+            is_executable: false,
             permissions: Permissions::default(),
             interrupt: None,
             host,
@@ -291,10 +298,10 @@ impl Runtime {
     #[inline]
     fn start(&self, enter: impl FnOnce() -> Result<Value>) -> Result<Value> {
         assert!(!self.code.is_null(), "no program is loaded");
-        match self.image.limits == Limits::default() {
+        self.unless_recovered(match self.image.limits == Limits::default() {
             true => enter(),
             false => self.start_limited(enter),
-        }
+        })
     }
 
     #[inline(never)]

@@ -82,7 +82,9 @@ impl Shell {
     }
 
     pub fn fail(&mut self, error: Error) {
-        error.diagnostics().iter().for_each(Diagnostic::report);
+        if !error.is_reported() {
+            error.diagnostics().iter().for_each(Diagnostic::report);
+        }
         self.has_failed = true;
     }
 

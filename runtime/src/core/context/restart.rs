@@ -31,6 +31,7 @@ impl Runtime {
         let mut next = Self::for_host(output, self.arena.live.is_some(), self.host.clone());
         next.arguments.clone_from(&self.arguments);
         next.script_file.clone_from(&self.script_file);
+        next.is_executable = self.is_executable;
         next.permissions = self.permissions;
         next.interrupt.clone_from(&self.interrupt);
         next.watch().timer.swap(&self.watch().timer);

@@ -126,7 +126,7 @@ builtins!(
     }
 
     /// Inserts an item before position `i`, and gives the new size.
-    #[builtin(writes(&[Item(0, &[Arg(2)])]), own("array.insert(i, v)"))]
+    #[builtin(writes(&[Item(0, &[Arg(2)])]), published("array.insert(i, v)"))]
     fn array_insert(_rt: &Runtime, items: &List, i: &Value, v: Value) -> Result<i64> {
         let size = items.len();
         let outside = || Error::new(format!("the index must be from 0 to the size, {size}"));
@@ -135,7 +135,7 @@ builtins!(
     }
 
     /// Removes and gives the item at `i`, or gives none if there is none.
-    #[builtin(writes(&[]), gives(ITEM_OR_NONE), own("array.remove(i)"))]
+    #[builtin(writes(&[]), gives(ITEM_OR_NONE), published("array.remove(i)"))]
     fn array_remove(_rt: &Runtime, items: &List, i: &Value) -> Result<Value> {
         Ok(index(i)?
             .and_then(|at| items.remove(at))

@@ -77,7 +77,7 @@ fn of_file(rt: &Runtime, algorithm: Algorithm, path: &Value) -> Result<Own<Str>>
 
 builtins!(
     /// The object whose methods are digests and checksums. Only its name is PlanetCNC's.
-    #[builtin(reads, own("crypto()"))]
+    #[builtin(reads, published("crypto()"))]
     fn crypto(rt: &Runtime) -> Own<Native> {
         rt.native(Stateless("crypto"))
     }

@@ -7,9 +7,9 @@ use std::convert::Infallible;
 use super::COMMENT;
 use super::arguments::describe;
 use super::hints;
-use super::outside::gui;
+use super::outside::controller;
 use crate::builtin::Flow::Arg;
-use crate::{Error, Native, Own, Record, Result, Runtime, Str, Value, View};
+use crate::{Error, Kinds, Native, Own, Record, Result, Runtime, Str, Value, View};
 
 /// The message for a call with `given` arguments of a function that takes one of `counts`.
 pub fn wrong_count(name: &str, counts: &[usize], or_more: bool, given: usize) -> String {
@@ -28,15 +28,43 @@ fn describe_fully(rt: &Runtime, value: &Value) -> String {
     }
 }
 
+/// Whether a value has the type, or is of the family of types, that the rows call `name`.
+fn is_of_type(value: &Value, name: &str) -> bool {
+    match value.view() {
+        _ if name == "value" => true,
+        View::Native(object) => is_in_family(object, name),
+        _ => value.kind() == kinds_of_type(name),
+    }
+}
+
+fn is_in_family(object: &Native, name: &str) -> bool {
+    let object = object.object();
+    object.type_name() == name || object.is_in_family(name)
+}
+
+/// The kind of the values whose type the rows call `name`.
+pub fn kinds_of_type(name: &str) -> Kinds {
+    match name {
+        "number" => Kinds::FLOAT,
+        "string" => Kinds::STR,
+        "array" => Kinds::LIST,
+        "bytes" => Kinds::BYTES,
+        "map" => Kinds::MAP,
+        "instance" => Kinds::RECORD,
+        "function" => Kinds::FUNCTION,
+        _ => Kinds::NATIVE,
+    }
+}
+
 builtins!(
     /// Whether a built-in object has the type, or is of the family of types, of this name.
     #[builtin(reads)]
     fn has_type(_rt: &Runtime, object: &Native, name: &Str) -> bool {
-        let object = object.object();
-        object.type_name() == name.as_str() || object.is_in_family(name)
+        is_in_family(object, name)
     }
 
-    /// Raises the error for a missing method or property. The hint may be empty.
+    /// Raises the error for a missing method or property. The guess may be empty, and is for the
+    /// types in `owners` alone, which has spaces between them.
     #[builtin(acts)]
     fn no_member(
         rt: &Runtime,
@@ -44,10 +72,12 @@ builtins!(
         name: &Str,
         is_method: bool,
         guess: &Str,
+        owners: &Str,
     ) -> Result<Infallible> {
-        if matches!(of.view(), View::Native(object) if object.object().type_name() == "controller")
-        {
-            return Err(gui::no_machine(name));
+        let fits = owners.split(' ').any(|owner| is_of_type(of, owner));
+        let guess = if fits { guess.as_str() } else { "" };
+        if is_of_type(of, "controller") && name.as_str() != "clone" {
+            return Err(controller::no_machine(name));
         }
         let member = if is_method { "method" } else { "property" };
         let error = Error::new(format!(

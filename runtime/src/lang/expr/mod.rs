@@ -34,7 +34,7 @@ use crate::dialect::Dialect;
 pub use directive::parse_format;
 pub use foreign_names::FOREIGN_NAMES;
 
-pub use members::wrong_count;
+pub use members::{kinds_of_type, wrong_count};
 pub use outside::windows::is_gui_type;
 
 /// What starts a comment of one line.
@@ -100,7 +100,7 @@ pub static TABLE: Table = Table(&[
     outside::stream::BUILTINS,
     outside::dialog::BUILTINS,
     outside::dialog::texts::BUILTINS,
-    outside::gui::BUILTINS,
+    outside::controller::BUILTINS,
     outside::windows::objects::window::BUILTINS,
     outside::windows::objects::showing::BUILTINS,
     outside::windows::objects::layout::BUILTINS,

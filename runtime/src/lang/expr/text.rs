@@ -47,7 +47,7 @@ pub(super) fn push_text(rt: &Runtime, out: &mut Own<Str>, value: &Value) -> Resu
 fn push_item(rt: &Runtime, out: &mut Own<Str>, value: &Value, trail: &Trail) -> Result<()> {
     match value.view() {
         View::Float(number) => push_number(out, number),
-        View::Str(text) => ["'", text, "'"]
+        View::Str(text) => ["\"", text, "\""]
             .iter()
             .try_for_each(|part| out.push_str(part)),
         View::List(items) => {

@@ -8,7 +8,7 @@ use exprc_runtime::source::Span;
 
 use super::dispatch::Request;
 use super::{Definition, Lowering, library};
-use crate::lang::expr::ast::{ExprId, Name, Path, Place, qualified};
+use crate::lang::expr::ast::{ExprId, Kind, Name, Path, Place, qualified};
 use crate::lint::Use;
 use crate::tree::{FuncId, Node, Var};
 
@@ -79,7 +79,7 @@ impl Lowering<'_> {
         arguments: &[ExprId],
         span: Span,
     ) -> Node {
-        let arguments = self.values(arguments);
+        let (written, arguments) = (arguments, self.values(arguments));
         let targets = self.targets(path.namespace.as_ref(), &path.name);
         let is_awaited = path.namespace.is_some() && self.can_wait();
         let is_muted = self.is_defined(&targets) || is_awaited;
@@ -90,7 +90,7 @@ impl Lowering<'_> {
                 None => this.call_function(definition.first, None, arguments, span),
             },
             None if path.namespace.is_some() => this.undefined(path, arguments, span),
-            None => this.call_undeclared(path, variable, arguments, span),
+            None => this.call_undeclared(path, variable, written, arguments, span),
         };
         if possible.is_empty() {
             return known(self, arguments);
@@ -108,6 +108,7 @@ impl Lowering<'_> {
         &mut self,
         path: &Path,
         place: &Place,
+        written: &[ExprId],
         given: Vec<Node>,
         span: Span,
     ) -> Node {
@@ -130,7 +131,7 @@ impl Lowering<'_> {
         let callee = self.read(place, span);
         let operands = [callee].into_iter().chain(given).collect();
         self.bind(operands, |this, held| {
-            let guess = this.guess_function(path);
+            let guess = this.guess_function(path, written);
             let missing = this.no_function(path, guess.as_deref(), span);
             let call = this.call_value(held[0], Node::get_all(&held[1..]), span);
             Node::branch(Node::get(held[0]).is(Kinds::NIL), missing, call)
@@ -207,13 +208,19 @@ impl Lowering<'_> {
     }
 
     /// What an unknown function was likely meant to be, as `ForeignNames::advise` takes it.
-    fn guess_function(&mut self, path: &Path) -> Option<String> {
+    fn guess_function(&mut self, path: &Path, arguments: &[ExprId]) -> Option<String> {
         let name = qualified(path.namespace.as_ref(), &path.name);
         let in_namespace = |key: &&Name| key.split_once("::").is_some_and(|(_, own)| own == &*name);
-        match self.definitions.keys().filter(in_namespace).min() {
-            Some(key) => Some(key.to_string()),
-            None => library::as_method(&name).or_else(|| self.linter.names.guess(&name, Use::Call)),
+        if let Some(key) = self.definitions.keys().filter(in_namespace).min() {
+            return Some(key.to_string());
         }
+        let kinds = match arguments.first().map(|&first| &self.ast[first].kind) {
+            Some(Kind::Text(_)) => Kinds::STR,
+            Some(Kind::Number(_)) => Kinds::FLOAT,
+            _ => library::VALUE,
+        };
+        library::as_method(&name, kinds, arguments.len())
+            .or_else(|| self.linter.names.guess(&name, Use::Call))
     }
 
     fn no_function(&mut self, path: &Path, guess: Option<&str>, span: Span) -> Node {
@@ -225,7 +232,7 @@ impl Lowering<'_> {
     /// A use of a name with a namespace, which no variable can answer.
     fn undefined(&mut self, path: &Path, mut operands: Vec<Node>, span: Span) -> Node {
         let name = qualified(path.namespace.as_ref(), &path.name);
-        let guess = self.guess_function(path);
+        let guess = self.guess_function(path, &[]);
         let hint = guess
             .as_ref()
             .map(|guess| format!("did you mean `{guess}`?"));

@@ -7,6 +7,7 @@ use std::rc::Rc;
 use exprc_runtime::Kinds;
 use exprc_runtime::builtin::Builtin;
 use exprc_runtime::diagnostic::nearest;
+use exprc_runtime::lang::expr::kinds_of_type;
 use exprc_runtime::source::Span;
 use rustc_hash::FxHashMap;
 
@@ -251,18 +252,28 @@ impl Dispatch {
             names
         };
         let exists = |methods| names(methods, self.owners(name)).contains(&name);
-        let guess = if exists(is_method) {
-            None
+        let (guess, owners) = if exists(is_method) {
+            Default::default()
         } else if !is_method && exists(true) {
-            Some(format!("$1.{name}()"))
+            (format!("$1.{name}()"), self.types_with(name, true))
         } else if is_method && library::function(name).is_some() {
-            Some(format!("{name}($*)"))
+            (format!("{name}($*)"), "value".to_owned())
         } else {
-            nearest(name, names(is_method, &self.classes)).map(String::from)
+            let near = nearest(name, names(is_method, &self.classes)).unwrap_or_default();
+            (near.to_owned(), self.types_with(near, is_method))
         };
-        let guess = Node::str(&guess.unwrap_or_default());
-        let operands = vec![Node::get(of), Node::str(name), Node::bool(is_method), guess];
+        let mut operands = vec![Node::get(of), Node::str(name), Node::bool(is_method)];
+        operands.extend([Node::str(&guess), Node::str(&owners)]);
         Node::fail(program.op("no_member", operands))
+    }
+
+    /// The names of the types that have a member, with spaces between them.
+    fn types_with(&self, name: &str, is_method: bool) -> String {
+        let members = library::members_with(self.has_gui)
+            .filter(|member| member.is_method == is_method && member.name == name);
+        let mut types: Vec<_> = members.map(|member| member.type_name).collect();
+        types.extend(self.owners(name).first().map(|_| "instance"));
+        types.join(" ")
     }
 }
 
@@ -306,16 +317,7 @@ fn existing_field(var: Var, class: &Class, name: &str) -> Option<(Node, Node)> {
 
 /// Whether `var` has the built-in type `name`, and then its value as such.
 fn type_test(program: &mut Program, name: &str, var: Var) -> (Node, Node) {
-    let kinds = match name {
-        "number" => Kinds::FLOAT,
-        "string" => Kinds::STR,
-        "array" => Kinds::LIST,
-        "bytes" => Kinds::BYTES,
-        "map" => Kinds::MAP,
-        "instance" => Kinds::RECORD,
-        "function" => Kinds::FUNCTION,
-        _ => Kinds::NATIVE,
-    };
+    let kinds = kinds_of_type(name);
     let (mut test, value) = (Node::get(var).is(kinds), Node::get(var).cast(kinds));
     if kinds == Kinds::NATIVE {
         test = test.and(program.op("has_type", vec![value.clone(), Node::str(name)]));

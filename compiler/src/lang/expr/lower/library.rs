@@ -3,7 +3,7 @@
 
 use exprc_runtime::Kinds;
 use exprc_runtime::builtin::Builtin;
-use exprc_runtime::lang::expr::{TABLE, is_gui_type, wrong_count};
+use exprc_runtime::lang::expr::{TABLE, is_gui_type, kinds_of_type, wrong_count};
 use exprc_runtime::source::Span;
 
 use crate::tree::{Const, Form, Node, Prim, Program};
@@ -22,10 +22,16 @@ pub(in crate::lang::expr) struct Member {
     pub row: &'static Builtin,
 }
 
-/// For a hint: the code that calls `name` on the first argument, if there is such a method.
-pub(super) fn as_method(name: &str) -> Option<String> {
-    let is_method = members().any(|member| member.is_method && member.name == name);
-    is_method.then(|| format!("$1.{name}($+)"))
+/// For a hint: the code that calls `name` on the first of `count` arguments, which is of these
+/// `kinds`, if it may have such a method that takes the others.
+pub(super) fn as_method(name: &str, kinds: Kinds, count: usize) -> Option<String> {
+    let others = count.checked_sub(1)?;
+    let fits = |member: Member| {
+        (member.type_name == "value" || kinds_of_type(member.type_name).meets(kinds))
+            && miscount(member.row, others).is_none()
+    };
+    let mut methods = members().filter(|member| member.is_method && member.name == name);
+    methods.any(fits).then(|| format!("$1.{name}($+)"))
 }
 
 /// The built-in function that scripts call `name`.

@@ -272,6 +272,7 @@ impl Lowering<'_> {
 
     fn note_if_event_source(&mut self, name: &str, span: Span) {
         self.memory.has_ports |= name == "serial";
+        self.program.recovers |= name == "timer";
         // A program that has a window mostly waits for that, so an error in waiting points there.
         if name == "window" {
             self.memory.event_source = Some(span);

@@ -1,5 +1,6 @@
 //! What the search for unassigned names needs to know of Expr.
 
+use exprc_runtime::Kinds;
 use exprc_runtime::advice::{Advice, Tokens};
 use exprc_runtime::lang::expr::{COMMENT, FOREIGN_NAMES, TABLE};
 
@@ -28,8 +29,21 @@ fn advice(tokens: &Tokens<'_>, at: usize, guess: &str) -> Option<Advice> {
             "the built-in function is called as `{usage}`"
         ))),
         None => {
-            let as_method = library::as_method(name).filter(|_| tokens.word(at + 1) == "(");
+            let as_method = as_method(tokens, at);
             FOREIGN_NAMES.advise(tokens, at, as_method.as_deref().unwrap_or(guess))
         }
     }
+}
+
+/// The call that starts at `at`, as a method of its first argument.
+fn as_method(tokens: &Tokens<'_>, at: usize) -> Option<String> {
+    let arguments = tokens
+        .items(at + 1)
+        .filter(|_| tokens.word(at + 1) == "(")?;
+    let kinds = match arguments.first()? {
+        first if first.len() == 1 && tokens.is_string(first.start) => Kinds::STR,
+        first if first.len() == 1 && tokens.is_number(first.start) => Kinds::FLOAT,
+        _ => library::VALUE,
+    };
+    library::as_method(tokens.word(at), kinds, arguments.len())
 }

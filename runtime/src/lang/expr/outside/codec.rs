@@ -13,7 +13,7 @@ pub(super) struct Pixels {
     pub data: Rc<Vec<u8>>,
 }
 
-const SUPPORTED: [&str; 3] = ["png", "jpeg", "bmp"];
+const SUPPORTED: [&str; 4] = ["png", "jpeg", "bmp", "webp"];
 
 /// The format of a file with these contents, which we may be unable to decode.
 pub(super) fn format_of(file: &[u8]) -> Option<&'static str> {
@@ -30,7 +30,7 @@ pub(super) fn format_of(file: &[u8]) -> Option<&'static str> {
 }
 
 fn unsupported(format: &str) -> String {
-    format!("the format is {format}, and only PNG, JPEG and BMP are supported")
+    format!("the format is {format}, and only PNG, JPEG, BMP and WebP are supported")
 }
 
 /// Whether a JPEG file has its end marker. The decoder does not ask, and fills what is missing with

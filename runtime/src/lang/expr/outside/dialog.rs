@@ -2,13 +2,14 @@
 //!
 //! The rows name three families of types: `dialog` for all six, `file_dialog` and `message_dialog`.
 
-use std::cell::{Ref, RefCell};
+use std::cell::{Cell, Ref, RefCell};
 use std::rc::Rc;
 use std::time::Instant;
 
 use super::console::NoEcho;
 use super::events::{self, Callback, Source, Trigger};
-use super::question::{Action, Form, Question, outcome};
+use super::paths::resolve;
+use super::question::{Action, Answer, Form, Question, outcome};
 use super::screen::{self, Prompt};
 use crate::builtin::Flow::{Is, NewList};
 use crate::lang::expr::arguments::{string, this};
@@ -23,6 +24,25 @@ struct Dialog {
     on_result: RefCell<Option<Callback>>,
     /// While it is shown and its callback is still to be called.
     pending: RefCell<Option<Pending>>,
+    /// How a message dialog has ended, since it was last shown.
+    action: Cell<Option<Action>>,
+    /// The password of that result. The preset one stays, since an empty answer stands for it.
+    entered: RefCell<Option<KeptText>>,
+}
+
+impl Dialog {
+    /// Notes an answer for the properties, and gives the result that it makes.
+    fn conclude(&self, rt: &Runtime, answer: Answer) -> Result<Value> {
+        match answer {
+            Answer::Files(files) => Ok(files),
+            Answer::Message(action, password) => {
+                let result = outcome(rt, action, &password)?;
+                self.action.set(Some(action));
+                self.entered.replace(Some(password));
+                Ok(result)
+            }
+        }
+    }
 }
 
 struct Pending {
@@ -74,12 +94,13 @@ impl Source for Dialog {
 
     fn fire(&self, rt: &Runtime) -> Result<()> {
         let (pending, question) = (self.pending.take(), self.question.borrow().clone());
-        let result = match pending.as_ref().and_then(|pending| pending.clicked) {
-            Some(Action::Ok) => outcome(rt, Action::Ok, &question.password)?,
-            Some(action) => outcome(rt, action, "")?,
+        let answer = match pending.as_ref().and_then(|pending| pending.clicked) {
+            Some(Action::Ok) => Answer::Message(Action::Ok, question.password.clone()),
+            Some(action) => action.into(),
             None => question.answer(rt, pending.as_ref().and_then(|it| it.prompt.as_deref()))?,
         };
         drop(pending);
+        let result = self.conclude(rt, answer)?;
         let callback = self.on_result.borrow().clone();
         callback.map_or(Ok(()), |callback| callback.call(rt, result))
     }
@@ -93,6 +114,10 @@ fn new(rt: &Runtime, form: Form) -> Own<Native> {
 
 fn question(object: &Native) -> Result<Ref<'_, Question>> {
     Ok(this::<Rc<Dialog>>(object)?.question.borrow())
+}
+
+fn action(object: &Native) -> Result<Option<Action>> {
+    Ok(this::<Rc<Dialog>>(object)?.action.get())
 }
 
 fn configure(object: &Native, change: impl FnOnce(&mut Question)) -> Result<Own<Native>> {
@@ -166,6 +191,8 @@ builtins!(
     fn dialog_show(rt: &Runtime, object: &Native) -> Result<Value> {
         let (dialog, question) = (this::<Rc<Dialog>>(object)?, question(object)?.clone());
         dialog.pending.take();
+        dialog.action.take();
+        dialog.entered.take();
         let prompt = screen::current(rt).map_or(Ok(None), |it| it.ask(rt, &question))?;
         let no_echo = (question.form == Form::Password && prompt.is_none())
             .then(|| NoEcho::start(rt))
@@ -174,7 +201,7 @@ builtins!(
             question.present(rt)?;
         }
         if dialog.on_result.borrow().is_none() {
-            return question.answer(rt, prompt.as_deref());
+            return dialog.conclude(rt, question.answer(rt, prompt.as_deref())?);
         }
         dialog.pending.replace(Some(Pending {
             since: Instant::now(),
@@ -227,9 +254,70 @@ builtins!(
     }
 
     /// Whether the operator can answer.
-    #[builtin(reads, own("message_dialog.buttons"))]
+    #[builtin(reads, published("message_dialog.buttons"))]
     fn dialog_buttons(_rt: &Runtime, object: &Native) -> Result<bool> {
         Ok(!question(object)?.hides_buttons)
+    }
+
+    /// Whether it has ended since it was last shown.
+    #[builtin(reads, published("message_dialog.has_result"))]
+    fn dialog_has_result(_rt: &Runtime, object: &Native) -> Result<bool> {
+        Ok(action(object)?.is_some())
+    }
+
+    /// The result's `action`: `'ok'`, `'cancel'`, or `'none'`, which it also is until then.
+    #[builtin(reads, published("message_dialog.action"))]
+    fn dialog_action(rt: &Runtime, object: &Native) -> Result<Own<Str>> {
+        rt.string(action(object)?.unwrap_or(Action::None).name())
+    }
+
+    /// Whether it has ended with OK or Yes.
+    #[builtin(reads, published("message_dialog.ok"))]
+    fn dialog_ok(_rt: &Runtime, object: &Native) -> Result<bool> {
+        Ok(action(object)? == Some(Action::Ok))
+    }
+
+    /// Whether it has ended with Cancel or No.
+    #[builtin(reads, published("message_dialog.cancel"))]
+    fn dialog_cancel(_rt: &Runtime, object: &Native) -> Result<bool> {
+        Ok(action(object)? == Some(Action::Cancel))
+    }
+
+    /// The result's `save`, which is 0: no dialog here offers to save.
+    #[builtin(reads, published("message_dialog.save"))]
+    fn dialog_save(_rt: &Runtime, _dialog: &Native) -> bool {
+        false
+    }
+
+    /// Sets the password that an empty answer stands for.
+    #[builtin(acts, published("msg_password.password(text)"))]
+    fn dialog_set_password(rt: &Runtime, object: &Native, text: &Value) -> Result<Own<Native>> {
+        this::<Rc<Dialog>>(object)?.entered.take();
+        set_text(rt, object, text, |question| &mut question.password)
+    }
+
+    /// The result's password; until there is one, what the method of this name has set, or `''`.
+    #[builtin(reads, published("msg_password.password"))]
+    fn dialog_password(rt: &Runtime, object: &Native) -> Result<Own<Str>> {
+        let entered = this::<Rc<Dialog>>(object)?.entered.borrow();
+        let question = question(object)?;
+        rt.string(entered.as_ref().unwrap_or(&question.password))
+    }
+
+    /// Sets the folder that answers are relative to.
+    #[builtin(acts, published("file_dialog.directory(path)"))]
+    fn dialog_set_directory(rt: &Runtime, object: &Native, path: &Value) -> Result<Own<Native>> {
+        set_text(rt, object, path, |question| &mut question.directory)
+    }
+
+    /// That folder as `path` resolves it, or `''` if none is set.
+    #[builtin(reads, published("file_dialog.directory"))]
+    fn dialog_directory(rt: &Runtime, object: &Native) -> Result<Own<Str>> {
+        let question = question(object)?;
+        match question.directory.as_str() {
+            "" => rt.string(""),
+            written => rt.string(&resolve(rt, written)?.to_string_lossy()),
+        }
     }
 
     /// Sets whether several files may be chosen.
@@ -245,7 +333,7 @@ builtins!(
     }
 
     /// Whether several files may be chosen.
-    #[builtin(reads, own("file_open.multi_select"))]
+    #[builtin(reads, published("file_open.multi_select"))]
     fn dialog_multi_select(_rt: &Runtime, object: &Native) -> Result<bool> {
         Ok(question(object)?.multi_select)
     }
@@ -274,7 +362,7 @@ builtins!(
     }
 );
 
-/// The settings that are text: a setter and a property for each.
+/// The texts that are read back as they were set: a setter and a property for each.
 pub(in crate::lang::expr) mod texts {
     use super::{Native, Own, Result, Runtime, Str, Value, question, set_text};
 
@@ -296,7 +384,7 @@ pub(in crate::lang::expr) mod texts {
                 }
 
                 /// What the method of this name has set, or `''`.
-                #[builtin(reads, own(concat!($type, ".", stringify!($field))))]
+                #[builtin(reads, published(concat!($type, ".", stringify!($field))))]
                 fn $field(rt: &Runtime, object: &Native) -> Result<Own<Str>> {
                     rt.string(&question(object)?.$field)
                 }
@@ -311,10 +399,6 @@ pub(in crate::lang::expr) mod texts {
         "message_dialog".message(text) = set_message;
         /// Sets the prompt for the password.
         "msg_password".password_label(text) = set_password_label;
-        /// Sets the password that an empty answer stands for.
-        "msg_password".password(text) = set_password;
-        /// Sets the folder that answers are relative to.
-        "file_dialog".directory(path) = set_directory;
         /// Sets the name that the prompt suggests.
         "file_dialog".file(name) = set_file;
     }

@@ -163,7 +163,8 @@ fn fire(rt: &Runtime, entry: &Entry) -> Result<()> {
     entry.firing.set(true);
     let outcome = entry.source.fire(rt);
     entry.firing.set(false);
-    outcome
+    // A timer's callback may be what waits here, and must not take another's error for its own.
+    outcome.map_err(Error::fatal)
 }
 
 /// Runs callbacks until `input` is ready, which it tells, or until the deadline. With neither, it

@@ -25,6 +25,26 @@ pub(super) enum Action {
     Cancel = 2,
 }
 
+impl Action {
+    pub fn name(self) -> &'static str {
+        ["none", "ok", "cancel"][self as usize]
+    }
+}
+
+/// What a dialog has ended with.
+pub(super) enum Answer {
+    /// An array of paths, or none.
+    Files(Value),
+    /// An action, and the password that came with it.
+    Message(Action, KeptText),
+}
+
+impl From<Action> for Answer {
+    fn from(action: Action) -> Self {
+        Self::Message(action, KeptText::default())
+    }
+}
+
 /// All that a script can configure.
 #[derive(Clone, Default)]
 pub(super) struct Question {
@@ -81,25 +101,25 @@ impl Question {
         tell(rt, &lines.join("\n"))
     }
 
-    /// Reads the answer, and gives the dialog's result. Only a clear yes agrees.
-    pub fn answer(&self, rt: &Runtime, prompt: Option<&dyn Prompt>) -> Result<Value> {
-        match self.form {
-            Form::FileOpen | Form::FileSave => self.chosen_files(rt, prompt),
-            _ if self.hides_buttons => outcome(rt, Action::None, ""),
-            Form::Ok if prompt.is_none() => outcome(rt, Action::Ok, ""),
+    /// Reads the answer. Only a clear yes agrees.
+    pub fn answer(&self, rt: &Runtime, prompt: Option<&dyn Prompt>) -> Result<Answer> {
+        Ok(match self.form {
+            Form::FileOpen | Form::FileSave => Answer::Files(self.chosen_files(rt, prompt)?),
+            _ if self.hides_buttons => Action::None.into(),
+            Form::Ok if prompt.is_none() => Action::Ok.into(),
             Form::Password => match next_line(rt, prompt)?.as_deref() {
-                Some("") => outcome(rt, Action::Ok, &self.password),
-                Some(typed) => outcome(rt, Action::Ok, typed),
-                None => outcome(rt, Action::Cancel, ""),
+                Some("") => Answer::Message(Action::Ok, self.password.clone()),
+                Some(typed) => Answer::Message(Action::Ok, rt.keep_text(typed)?),
+                None => Action::Cancel.into(),
             },
             Form::Ok | Form::OkCancel | Form::YesNo => {
                 let line = next_line(rt, prompt)?
                     .unwrap_or_default()
                     .to_ascii_lowercase();
                 let agrees = matches!(line.trim(), "y" | "yes" | "ok");
-                outcome(rt, if agrees { Action::Ok } else { Action::Cancel }, "")
+                Answer::from(if agrees { Action::Ok } else { Action::Cancel })
             }
-        }
+        })
     }
 
     fn chosen_files(&self, rt: &Runtime, prompt: Option<&dyn Prompt>) -> Result<Value> {
@@ -121,10 +141,7 @@ impl Question {
 pub(super) fn outcome(rt: &Runtime, action: Action, password: &str) -> Result<Value> {
     let flag = |wanted| Value::float(f64::from(action == wanted));
     let entries = [
-        (
-            "action",
-            rt.string(["none", "ok", "cancel"][action as usize])?.into(),
-        ),
+        ("action", rt.string(action.name())?.into()),
         ("action_code", f64::from(action as u8).into()),
         ("ok", flag(Action::Ok)),
         ("affirmative", flag(Action::Ok)),

@@ -44,7 +44,10 @@ impl Source for Timer {
             ..now
         });
         self.schedule.set(next);
-        self.callback.call(rt, (now.tick as f64).into())?;
+        if !rt.recovering(|| self.callback.call(rt, (now.tick as f64).into()))? {
+            self.schedule.set(None);
+            return Ok(());
+        }
         // Late ticks catch up, unless the callback is too slow for that ever to end.
         if started.elapsed() >= now.period && self.schedule.get() == next {
             let due = Instant::now();
@@ -55,7 +58,8 @@ impl Source for Timer {
 }
 
 builtins!(
-    /// A stopped timer. At each tick it gives `callback` the tick's number, from 1.
+    /// A stopped timer. At each tick it gives `callback` the tick's number, from 1. An error in
+    /// the callback is reported, and stops only this timer.
     #[builtin(calls, published("timer(callback)"))]
     fn timer(rt: &Runtime, callback: &Value) -> Result<Own<Native>> {
         Ok(rt.native(Rc::new(Timer {
