@@ -2,7 +2,7 @@
 
 use std::io::{Read, Write};
 
-use super::{open_device, output, pseudo_terminal, run_with, script};
+use super::{open_device, pseudo_terminal, run_with, script};
 
 fn answer(source: &str, stdin: &str) -> (String, String) {
     let ran = run_with(&script(source), &[], stdin);

@@ -117,7 +117,7 @@ fn limits_end_the_run_and_count_rightly_after_an_error() {
     let deep = format!("function T(n) {{ 1 + (n < 6 ? T(n + 1) : error('deep')); }} {five_times}");
     for optimise in [true, false] {
         let engine = Engine::new().optimise(optimise);
-        let engine = engine.max_steps(100_000).max_depth(10);
+        let engine = engine.max_steps(100_000).max_call_depth(10);
         assert_eq!(kind(&engine, endless), ErrorKind::Limit);
         assert_eq!(kind(&engine, &long), ErrorKind::Limit);
         assert_eq!(kind(&engine, &deep), ErrorKind::Run);
