@@ -36,15 +36,17 @@ fn it_is_reported_once_and_at_once_and_the_rest_goes_on() {
 #[test]
 fn variables_are_as_the_error_left_them() {
     let source = "
-        class Log() { Text = ''; Count = 0; }
+        class Log() {
+            Text = ''; Count = 0;
+            function call(n) {
+                for(set k = 0; k < 99; k++) { Count++; Text = Text + 'c' + Piece(k); }
+            }
+        }
         total = 0; text = ''; items = array(); table = map('text', ''); log = Log();
         halves = array(); loop(40) halves.add(1);
         function Piece(i) { if(i == 30) error('no piece'); return 'ab'; }
         function Numbers(n) { for(i = 0; i < 99; i++) { total += 0.5; total += 0 / (30 - i); } }
         function Texts(n) { for(j = 0; j < 99; j++) { text = text + 'c' + Piece(j); } }
-        function Fields(n) {
-            for(set k = 0; k < 99; k++) { log.Count++; log.Text = log.Text + 'c' + Piece(k); }
-        }
         function Lists(n) {
             for(set k = 0; k < 99; k++) {
                 items.add(k);
@@ -53,7 +55,7 @@ fn variables_are_as_the_error_left_them() {
         }
         function Items(n) { for(set k = 0; k < 99; k++) halves.set(k, halves.get(k) / 2); }
         function Mixed(n) { text = text + 'c' + (n > 5 ? 'd' : items); }
-        timers = array(timer(Numbers), timer(Texts), timer(Fields), timer(Lists), timer(Items),
+        timers = array(timer(Numbers), timer(Texts), timer(log), timer(Lists), timer(Items),
             timer(Mixed));
         for(t = 0; t < timers.size(); t++) {
             timers.get(t).start(1);
