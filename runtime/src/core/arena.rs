@@ -387,7 +387,7 @@ fn large_layout(bytes: usize) -> Result<Layout> {
 
 #[cold]
 fn out_of_memory(bytes: usize) -> Error {
-    Error::new(format!("out of memory: {bytes} bytes are not available"))
+    Error::exhausted(format!("out of memory: {bytes} bytes are not available"))
 }
 
 impl Drop for Arena {

@@ -218,6 +218,11 @@ impl Runtime {
         !self.code.is_null() && ptr::eq(&*self.image, image)
     }
 
+    /// Lets nothing run until the next [`load`](Self::load).
+    pub fn unload(&mut self) {
+        self.code = ptr::null();
+    }
+
     /// The current program's description.
     #[inline]
     pub fn image(&self) -> &Image {
