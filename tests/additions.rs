@@ -274,10 +274,7 @@ fn paths_start_from_the_working_directory() {
             read_text('beside.txt');",
         );
     let ran = folder.run(&["tools/main.expr", "-v", "é"], "");
-    assert_eq!(
-        ran.stdout.replace('"', "'"),
-        "[\"-v\", \"é\"]herebesidebeside\n"
-    );
+    assert_eq!(ran.stdout, "[\"-v\", \"é\"]herebesidebeside\n");
     assert!(ran.stderr.contains("`path('beside.txt')`"), "{ran:?}");
 }
 
