@@ -31,5 +31,5 @@ pub(super) fn install(rt: &Runtime, screen: Rc<dyn Screen>) {
 
 /// The screen, if a window has ever been shown.
 pub(super) fn current(rt: &Runtime) -> Option<Rc<dyn Screen>> {
-    rt.state::<Installed>().borrow().clone()
+    rt.existing_state::<Installed>()?.borrow().clone()
 }
