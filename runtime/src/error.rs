@@ -57,6 +57,8 @@ enum Cause {
     UnwritableOutput,
     Exit(u8),
     StackFull,
+    /// The system has no memory, or a string would be too long.
+    Exhausted,
     Stopped(Stop),
 }
 
@@ -95,6 +97,11 @@ impl Error {
 
     pub(crate) fn stopped(cause: Stop, message: String) -> Self {
         Self::new(message).caused_by(Cause::Stopped(cause))
+    }
+
+    /// An append that fails so has lost its string, so no code may go on after this.
+    pub(crate) fn exhausted(message: String) -> Self {
+        Self::new(message).caused_by(Cause::Exhausted)
     }
 
     pub(crate) fn stack_full() -> Self {
@@ -165,6 +172,10 @@ impl Error {
     /// Whether it was written to standard error when it arose, and the run went on.
     pub fn is_reported(&self) -> bool {
         self.0.is_reported
+    }
+
+    pub(crate) fn is_exhausted(&self) -> bool {
+        self.0.cause == Cause::Exhausted
     }
 
     /// Whether a run can go on after it. One that has passed no site yet could not tell its place.

@@ -133,7 +133,7 @@ impl Str {
 
 #[cold]
 fn too_long() -> Error {
-    Error::new(format!(
+    Error::exhausted(format!(
         "a string cannot have more than {MAX_ITEMS} characters"
     ))
 }

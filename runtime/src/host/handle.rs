@@ -171,7 +171,7 @@ pub fn call_during_run<E>(
         if !handles.is_open.replace(false) {
             return None;
         }
-        let earlier = handles.failure.take().filter(|_| !rt.host.has_session);
+        let earlier = handles.failure.take().filter(|it| ends_run(rt, it));
         // An error leaves calls without counting their ends.
         let depth_left = rt.watch().depth_left.get();
         let result = earlier.map_or_else(|| call(rt, handle, arguments), Err);
@@ -209,9 +209,14 @@ pub(super) fn open_to_calls<T>(rt: &Runtime, function: impl FnOnce() -> Result<T
 fn after_failure<T>(rt: &Runtime, failure: Error, outcome: Result<T>) -> Result<T> {
     // The script's own error has the place and the kind, which its text has lost.
     let is_passed_on = |error: &Error| error.message().contains(failure.message());
-    // Only a session's code leaves its variables whole when it fails.
-    match !rt.host.has_session || outcome.as_ref().is_err_and(is_passed_on) {
+    match ends_run(rt, &failure) || outcome.as_ref().is_err_and(is_passed_on) {
         true => Err(failure),
         false => outcome,
     }
+}
+
+/// Whether `failure` may have left a variable without its value, so that no code can go on. Only a
+/// session's code keeps its variables whole when it fails.
+fn ends_run(rt: &Runtime, failure: &Error) -> bool {
+    !rt.host.has_session || failure.is_exhausted()
 }

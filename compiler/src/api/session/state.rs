@@ -153,7 +153,8 @@ impl State {
     pub fn call_handle(&mut self, handle: &Handle, arguments: &[Value]) -> Result<Value> {
         let outcome = host::call_between_runs(&self.rt, handle, arguments);
         self.note_loans();
-        let value = script::conclude(&self.rt, outcome)?;
+        // An append that fails may leave a global that the code no longer fits.
+        let value = script::conclude(&self.rt, outcome).inspect_err(|_| self.rt.unload())?;
         // A number is best made where it is returned: to copy a `Value` just after it was written
         // stalls the processor for a quarter of this call's time.
         if let Some(number) = value.as_float() {
