@@ -20,9 +20,11 @@ fn the_benchmarks_and_the_examples() {
     let scripts: Vec<_> = files.filter(|it| Language::of_path(it).is_some()).collect();
     assert!(scripts.len() > 50);
     for script in scripts {
-        let found = Engine::new()
-            .check(&Source::read(&script).unwrap())
-            .unwrap();
+        let mut source = Source::read(&script).unwrap();
+        if std::fs::read_to_string(&script).unwrap().contains("--each") {
+            source = source.for_each_record(false);
+        }
+        let found = Engine::new().check(&source).unwrap();
         assert!(found.is_empty(), "{}", found[0]);
     }
 }

@@ -50,12 +50,15 @@ impl fmt::Debug for Handle {
     }
 }
 
+/// A closure, and the ticket that the host may still have for it.
+type Held = (Weak<Ticket>, Own<Record>);
+
 /// The closures that a runtime has given handles for.
 #[derive(Default)]
 pub struct Handles {
     /// This runtime's number, or 0 until it needs one.
     owner: Cell<u64>,
-    held: RefCell<OwnKeyMap<u64, (Weak<Ticket>, Own<Record>)>>,
+    held: RefCell<OwnKeyMap<u64, Held>>,
     /// The size at which the table is next swept.
     sweep_at: Cell<usize>,
     /// Whether a host function is running that may call a handle.
