@@ -446,6 +446,11 @@ impl Runtime {
         one_of(&self.states)
     }
 
+    /// The same, if it has been made.
+    pub(crate) fn existing_state<T: 'static>(&self) -> Option<Rc<T>> {
+        existing(&self.states)
+    }
+
     /// The same for what no script can observe, and so may last from one record to the next.
     pub(crate) fn cache<T: Default + 'static>(&self) -> Rc<T> {
         one_of(&self.caches)
