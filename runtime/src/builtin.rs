@@ -9,8 +9,8 @@
 //! ```
 //!
 //! Parameters may be `f64`, `i64`, `bool`, `char`, `&Str`, `&List`, `&Bytes`, `&Map`, `&Record`,
-//! `&Native`, `&Value`, an owned `Value` or `Own<_>`, and last `&[Value]`. **The compiler converts arguments
-//! without testing them**, so a typed parameter is for callers that have tested already.
+//! `&Native`, `&Value`, an owned `Value` or `Own<_>`, and last `&[Value]`. **The compiler converts
+//! arguments without testing them**, so a typed parameter is for callers that have tested already.
 //!
 //! **The optimiser believes a row.** One that says nothing is always right, and slow: the built-in
 //! may then keep, change or call anything that it is given.

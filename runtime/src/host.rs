@@ -185,7 +185,8 @@ builtins!(
         host_numeric(rt, index, a, b, c, d)
     }
 
-    /// Stands for the host, which calls closures when it likes, in a program that has no other work.
+    /// Stands for the host, which calls closures when it likes, in a program that has no other
+    /// work.
     #[builtin(calls_and_forgets)]
     fn host_takes_over(_rt: &Runtime) -> () {}
 

@@ -181,8 +181,9 @@ impl Engine {
     }
 
     /// Makes a script's functions reach the host as [`Value::Handle`] wherever they would be
-    /// [`Value::Function`], except in the value of a [`Script`](super::Script), whose run has ended.
-    /// This is for a host whose functions take any value, such as a binding to another language.
+    /// [`Value::Function`], except in the value of a [`Script`](super::Script), whose run has
+    /// ended. This is for a host whose functions take any value, such as a binding to another
+    /// language.
     #[must_use]
     pub fn function_handles(mut self, handles: bool) -> Self {
         self.host.closures = match handles {

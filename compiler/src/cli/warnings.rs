@@ -56,7 +56,8 @@ impl Warnings {
         engine.deny_warnings(self.deny_warnings)
     }
 
-    /// Shows one of the command's [own](OWN) warnings, unless it is allowed. It fails if it is denied.
+    /// Shows one of the command's [own](OWN) warnings, unless it is allowed. It fails if it is
+    /// denied.
     pub fn report(&self, warning: diagnostic::Diagnostic, sources: &Sources) -> Result<()> {
         let levels = Levels {
             allowed: self.allow.clone(),

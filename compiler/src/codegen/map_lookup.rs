@@ -1,6 +1,6 @@
 //! Look-ups in maps. Where inference has not found a key's position, the map was still most likely
-//! made with the very same string, so the bits of a small map's keys are tried before the runtime is
-//! asked.
+//! made with the very same string, so the bits of a small map's keys are tried before the runtime
+//! is asked.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;

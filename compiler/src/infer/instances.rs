@@ -194,7 +194,8 @@ impl Instances {
                 .params()
                 .iter()
                 .map(|param| &self.all[id].types[param.index()]);
-            // A walk over a tree of objects passes another mix of kinds for each key that it follows.
+            // A walk over a tree of objects passes another mix of kinds for each key that it
+            // follows.
             let is_alike = |(param, arg): (&Type, &Type)| {
                 param.kinds == arg.kinds || param.kinds.meets(Kinds::MAP)
             };

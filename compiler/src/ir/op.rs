@@ -54,8 +54,8 @@ pub(crate) enum Op {
 
     /// `[the location's operands..]`: reads, and unboxes to the result's kinds.
     Load(Location),
-    /// `[the location's operands.., value]`: boxes and writes, then releases what was there, which had
-    /// these kinds; `NEVER` for memory that held nothing.
+    /// `[the location's operands.., value]`: boxes and writes, then releases what was there, which
+    /// had these kinds; `NEVER` for memory that held nothing.
     Store(Location, Kinds),
     /// A vectorised loop over lists. [`Elementwise`] lists the operands.
     Elementwise(Arc<Elementwise>),

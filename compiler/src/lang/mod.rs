@@ -36,7 +36,8 @@ pub(crate) const MAX_ERRORS: usize = 20;
 pub struct Conventions {
     /// The words that have a meaning of their own.
     pub keywords: &'static [&'static str],
-    /// What opens and what closes each kind of comment. Of two that open alike, the longer is first.
+    /// What opens and what closes each kind of comment. Of two that open alike, the longer is
+    /// first.
     pub comments: &'static [[&'static str; 2]],
     /// Whether backticks belong to its strings, and so cannot quote a name.
     pub has_backtick_strings: bool,

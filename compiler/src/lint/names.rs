@@ -32,7 +32,8 @@ pub(crate) struct Vocabulary {
     pub library: &'static Table,
     /// What starts a comment of one line.
     pub comment: &'static str,
-    /// What to write for the unknown name at a position, given the [guess](Names::guess) or nothing.
+    /// What to write for the unknown name at a position, given the [guess](Names::guess) or
+    /// nothing.
     pub advice: fn(&Tokens<'_>, usize, &str) -> Option<Advice>,
     /// How a program gives the input of this name a default, rather than overwriting it.
     pub default_hint: fn(&str) -> String,

@@ -18,8 +18,8 @@ use crate::tree::{Form, FuncId, Node, Program, Storage, Var};
 pub(super) type Captures = FxHashMap<FuncId, Vec<Var>>;
 
 /// Analyses the functions that `roots` reach. What it decides about variables goes into the
-/// program, because a closure may outlive the code that declared them. With `incremental`, globals are
-/// taken to be assigned elsewhere too.
+/// program, because a closure may outlive the code that declared them. With `incremental`, globals
+/// are taken to be assigned elsewhere too.
 pub(super) fn convert(program: &mut Program, roots: &[FuncId], incremental: bool) -> Captures {
     let survey = Survey::of(program, roots);
     survey.find_function_variables(program, roots[0], incremental);

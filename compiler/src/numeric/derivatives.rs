@@ -14,8 +14,8 @@ pub(super) enum Slope<'a, 'f> {
     Zero,
     One,
     Times(Term<'a, 'f>),
-    /// The factor may be infinite or NaN at a point where the function is defined. A tangent that is
-    /// zero must stay so, as in `sqrt(max(x, 0))` for a negative `x`.
+    /// The factor may be infinite or NaN at a point where the function is defined. A tangent that
+    /// is zero must stay so, as in `sqrt(max(x, 0))` for a negative `x`.
     Singular(Term<'a, 'f>),
 }
 

@@ -10,10 +10,11 @@ use crate::ir::lanes::{Binary, LaneBuilder, LaneOp, LaneValue, Lanes, Term, Unar
 
 /// The largest constant exponent that is multiplied out.
 const MAX_EXPONENT: f64 = i8::MAX as f64;
-/// Between the inverse of this and itself, a power's rounding errors neither overflow nor underflow.
+/// Between the inverse of this and itself, a power's rounding errors neither overflow nor
+/// underflow.
 const MAX_POWER: f64 = 1e77;
-/// The C libraries of Linux give such a power within 0.52 ulp, and so give the nearest double unless
-/// the exact value is within 0.02 ulp of a midpoint. Scaling the error by this leaves 0.03.
+/// The C libraries of Linux give such a power within 0.52 ulp, and so give the nearest double
+/// unless the exact value is within 0.02 ulp of a midpoint. Scaling the error by this leaves 0.03.
 const ROUNDING_MARGIN: f64 = 1.064;
 /// With a divisor below this and a dividend above its inverse, a remainder does not underflow.
 const MAX_DIVISOR: f64 = 1e120;

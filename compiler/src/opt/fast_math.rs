@@ -1,7 +1,7 @@
 //! Reassociation and contraction of floating-point arithmetic.
 //!
-//! It saves operations, and calls and divisions above all, but changes rounding. So it runs only under
-//! `--fast-math`.
+//! It saves operations, and calls and divisions above all, but changes rounding. So it runs only
+//! under `--fast-math`.
 //!
 //! ```text
 //! a = fdiv x, 5.0   =>   b = fmuladd x, 0.2, y

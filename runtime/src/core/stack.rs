@@ -66,7 +66,8 @@ impl Stack {
         result
     }
 
-    /// Whether anything was written at the depth [`DEEP`]. A large frame may have spanned the place.
+    /// Whether anything was written at the depth [`DEEP`]. A large frame may have spanned the
+    /// place.
     #[inline]
     fn seems_to_have_been_deep(&self) -> bool {
         // SAFETY: the stack is larger than this, not in use, and began as zeros.

@@ -146,7 +146,8 @@ fn long_log<R: Real>(x: R) -> (R, R) {
     exact_sum(sum, n.mul_add(c(LN_2_LOW), low))
 }
 
-/// Before its last rounding the error is below half an ulp, so a power that a double holds is exact.
+/// Before its last rounding the error is below half an ulp, so a power that a double holds is
+/// exact.
 #[inline(always)]
 pub(super) fn pow<R: Real>(x: R, y: R) -> Attempt<R> {
     let c = |number| x.constant(number);

@@ -157,8 +157,8 @@ pub(super) fn wrong_count(name: &str, arity: usize, given: usize) -> String {
 /// Public in name only: no other crate can reach this module.
 pub trait Sealed<Arguments> {}
 
-/// A closure of up to eight parameters that gives a [`Reply`]. Each is an [`Argument`]; or a `&str`,
-/// `&[T]`, `&Value` or `&Object`, or an `Option` of one.
+/// A closure of up to eight parameters that gives a [`Reply`]. Each is an [`Argument`]; or a
+/// `&str`, `&[T]`, `&Value` or `&Object`, or an `Option` of one.
 #[diagnostic::on_unimplemented(
     message = "this cannot be a host function",
     label = "its parameters or its result cannot pass to and from a script",

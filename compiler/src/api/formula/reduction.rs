@@ -1,8 +1,8 @@
 //! One number from all the rows of a formula.
 //!
 //! The results of a chunk of rows are reduced while they are in the cache. They are combined
-//! pairwise, in a tree whose shape depends only on the number of rows. So a sum's rounding error grows
-//! with the logarithm of that number, and its bits do not depend on the threads.
+//! pairwise, in a tree whose shape depends only on the number of rows. So a sum's rounding error
+//! grows with the logarithm of that number, and its bits do not depend on the threads.
 
 use super::Formula;
 use super::columns::{CHUNK, Columns, Job, SHARE};

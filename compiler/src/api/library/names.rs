@@ -34,7 +34,8 @@ const TAKEN_AT_FILE_SCOPE: &str = "\
     off_t pid_t ptrdiff_t rust_eh_personality sig_atomic_t signbit ssize_t time_t u_char u_int \
     u_long u_short uint ulong ushort va_list wint_t";
 
-/// The macros of the standard headers that are not written in capitals, but for those of `signal.h`.
+/// The macros of the standard headers that are not written in capitals, but for those of
+/// `signal.h`.
 const MACROS: &str = "\
     alloca assert assert_perror d_fileno fpclassify h_addr h_errno imaginary iscanonical iseqsig \
     isfinite isgreater isgreaterequal isless islessequal islessgreater isnormal issignaling \

@@ -1,7 +1,7 @@
 //! Calls from the host, and the code that is kept for them.
 //!
-//! A call by name is a one-line program that passes hidden globals, so that the name means just what
-//! it would in a script. All calls of handles share one program, which can call any closure.
+//! A call by name is a one-line program that passes hidden globals, so that the name means just
+//! what it would in a script. All calls of handles share one program, which can call any closure.
 
 use exprc_runtime::host::{self, Handle};
 

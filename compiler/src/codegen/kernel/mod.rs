@@ -41,8 +41,8 @@ impl<'a, 'p> Writer<'a, 'p> {
         }
     }
 
-    /// The scalar code: the kernel as any other function is compiled. In the place of the runtime it
-    /// takes the address for its partial derivatives.
+    /// The scalar code: the kernel as any other function is compiled. In the place of the runtime
+    /// it takes the address for its partial derivatives.
     fn scalar(&mut self) -> Result<FuncId, String> {
         if let Some(id) = self.scalar {
             return Ok(id);
@@ -60,7 +60,8 @@ impl<'a, 'p> Writer<'a, 'p> {
     }
 }
 
-/// Calls the scalar code. It gives the `outputs`, which are NaN for a failure, and whether it failed.
+/// Calls the scalar code. It gives the `outputs`, which are NaN for a failure, and whether it
+/// failed.
 fn call_scalar(
     program: &mut Program<'_>,
     builder: &mut FunctionBuilder<'_>,

@@ -1,9 +1,9 @@
 //! Loops over [`Lanes`], at the processor's full width.
 //!
-//! Each loop is a function `size_t (void **table, size_t from, size_t to)`. Offsets are in bytes, and
-//! a falling loop starts just below `from`. It stops at the first vector that has a row in need of a
-//! re-check, and gives the offset that it reached. A vector is stored only after it has passed, so
-//! an output may be one of the inputs.
+//! Each loop is a function `size_t (void **table, size_t from, size_t to)`. Offsets are in bytes,
+//! and a falling loop starts just below `from`. It stops at the first vector that has a row in need
+//! of a re-check, and gives the offset that it reached. A vector is stored only after it has
+//! passed, so an output may be one of the inputs.
 //!
 //! | File | Writes |
 //! |---|---|

@@ -1,5 +1,6 @@
-//! [`Lanes`] for a single row, which is in both lanes of a vector. That costs nothing, and Cranelift
-//! compiles a select of scalar doubles to a branch, and a scalar constant to two instructions.
+//! [`Lanes`] for a single row, which is in both lanes of a vector. That costs nothing, and
+//! Cranelift compiles a select of scalar doubles to a branch, and a scalar constant to two
+//! instructions.
 
 use cranelift_codegen::ir::types::F64X2;
 use cranelift_codegen::ir::{self as clif, InstBuilder};

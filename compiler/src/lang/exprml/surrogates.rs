@@ -1,4 +1,5 @@
-//! JSON's escapes for characters beyond U+FFFF, such as `\ud83d\ude00`, which YAML's parser refuses.
+//! JSON's escapes for characters beyond U+FFFF, such as `\ud83d\ude00`, which YAML's parser
+//! refuses.
 //!
 //! Each pair is rewritten as YAML's own `\U0001f600`. A backslash is an escape only between double
 //! quotes, and only the parser knows where those are. So it first reads a masked copy of the text.
@@ -34,7 +35,8 @@ pub(super) fn masked(text: &str) -> Option<String> {
     masked
 }
 
-/// The opening quote of the scalar at `start`, where its tag, its anchor and comments may come first.
+/// The opening quote of the scalar at `start`, where its tag, its anchor and comments may come
+/// first.
 fn opening_quote(text: &str, start: usize) -> usize {
     let mut rest = &text[start..];
     while !rest.is_empty() && !rest.starts_with('"') {

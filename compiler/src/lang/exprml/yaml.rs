@@ -138,7 +138,8 @@ struct Open {
 struct Decoder<'a> {
     text: &'a str,
     file: FileId,
-    /// The byte position of each character that the parser is given, since the parser counts characters.
+    /// The byte position of each character that the parser is given, since the parser counts
+    /// characters.
     offsets: Vec<u32>,
     line_ends: Vec<u32>,
     open: Vec<Open>,

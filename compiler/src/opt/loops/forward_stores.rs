@@ -1,8 +1,8 @@
 //! Store-to-load forwarding across iterations, a form of predictive commoning.
 //!
-//! In a prefix sum, a filter or a row of dynamic programming, each iteration loads the item that the
-//! one before has stored, and waits for it to go through memory. Here it is carried in a register
-//! instead. The store stays.
+//! In a prefix sum, a filter or a row of dynamic programming, each iteration loads the item that
+//! the one before has stored, and waits for it to go through memory. Here it is carried in a
+//! register instead. The store stays.
 //!
 //! ```text
 //! b1(i):                                     jump b1(start, load item list, start - 1)

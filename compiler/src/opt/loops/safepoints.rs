@@ -1,9 +1,9 @@
 //! Safepoint elimination.
 //!
-//! Under a time limit, each back edge has a *safepoint*: a test of the flag that a timer or the host
-//! raises. A counted loop that visits each item of one list once needs none. It ends no later than
-//! a built-in on the whole list would, and any loop around it has its own safepoint. Without the
-//! test it can also be vectorised.
+//! Under a time limit, each back edge has a *safepoint*: a test of the flag that a timer or the
+//! host raises. A counted loop that visits each item of one list once needs none. It ends no later
+//! than a built-in on the whole list would, and any loop around it has its own safepoint. Without
+//! the test it can also be vectorised.
 //!
 //! ```text
 //! b2: store item list, i, x          b2: store item list, i, x

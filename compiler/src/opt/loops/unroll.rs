@@ -65,7 +65,8 @@ pub(in crate::opt) fn run(function: &mut Function) -> bool {
     true
 }
 
-/// Puts a copy of one iteration between `entry` and the loop, and gives the block that now enters it.
+/// Puts a copy of one iteration between `entry` and the loop, and gives the block that now enters
+/// it.
 fn peel(function: &mut Function, this: &Loop, entry: Block) -> Block {
     let twins: FxHashMap<_, _> = this
         .blocks

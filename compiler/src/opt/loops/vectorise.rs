@@ -3,8 +3,8 @@
 //!
 //! The loop's body becomes [`Lanes`](crate::ir::lanes::Lanes), as a formula's does, and its guards
 //! become re-checks. An [`Elementwise`] instruction in the preheader does as many iterations as it
-//! can. The scalar loop stays, and does the rest: those from the first that needs a re-check, or all
-//! of them if the lists overlap or are short.
+//! can. The scalar loop stays, and does the rest: those from the first that needs a re-check, or
+//! all of them if the lists overlap or are short.
 //!
 //! ```text
 //!     jump b1(0)                          reached = elementwise 0, n, a, b
@@ -137,7 +137,8 @@ impl Reader<'_> {
                     ref op if op.is_limit_check(LimitCheck::Step) && !self.body.is_counted => {
                         self.body.is_counted = true;
                     }
-                    // Whatever has no form in lanes, such as the counting, must not be needed there.
+                    // Whatever has no form in lanes, such as the counting, must not be needed
+                    // there.
                     ref op if op.is_pure() && op.is_removable() => {
                         let computed = self.compute(inst);
                         self.values.extend(computed.map(|it| (inst.result, it)));

@@ -1,8 +1,8 @@
 //! Division by a constant, moved from doubles to [integers](super::integers) where the quotient is
 //! rounded or is known to be whole.
 //!
-//! The many ways to ask "does `c` divide `n`?" are all reduced to `irem(n, c) == 0`. Value numbering
-//! then finds that the program's test and the guard on the quotient are the same.
+//! The many ways to ask "does `c` divide `n`?" are all reduced to `irem(n, c) == 0`. Value
+//! numbering then finds that the program's test and the guard on the quotient are the same.
 
 use exprc_runtime::Kinds;
 

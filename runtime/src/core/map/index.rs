@@ -170,7 +170,8 @@ impl Map {
         if self.is_indexed() {
             return self.text_in_index(text, bits);
         }
-        // Other keys mostly differ in their heads. So this loop calls nothing, and saves no register.
+        // Other keys mostly differ in their heads. So this loop calls nothing, and saves no
+        // register.
         let candidate = self.search_all(|known| match known.as_str() {
             _ if known.identity() == bits => true,
             Some(known) => known.head() == text.head(),

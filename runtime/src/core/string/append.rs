@@ -186,7 +186,8 @@ impl Own<Str> {
 
 impl Str {
     /// The room that the copy of a shared string gets on the side where it grows. Being a fraction
-    /// of the size keeps repeated growth linear. It is a small one, as most copies never grow again.
+    /// of the size keeps repeated growth linear. It is a small one, as most copies never grow
+    /// again.
     fn growth(&self) -> usize {
         self.len() / 4
     }

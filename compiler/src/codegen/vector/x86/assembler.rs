@@ -48,7 +48,8 @@ pub(super) enum Vector {
     Vcmppd,
     /// A multiply-add.
     Fused(Fused),
-    /// `vpsllq` and `vpsrlq`. [`Form::register`] says which, and [`Form::source`] is the destination.
+    /// `vpsllq` and `vpsrlq`. [`Form::register`] says which, and [`Form::source`] is the
+    /// destination.
     Shift,
     /// `vmovupd` to a register.
     Load,
@@ -90,7 +91,8 @@ pub(super) struct Form {
     /// The middle one of three, or else zero.
     pub source: Register,
     pub operand: Operand,
-    /// In AVX-512, the mask register that picks the lanes, or zero for all. A load clears the others.
+    /// In AVX-512, the mask register that picks the lanes, or zero for all. A load clears the
+    /// others.
     pub mask: Register,
     pub immediate: Option<u8>,
 }

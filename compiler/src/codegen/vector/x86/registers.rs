@@ -1,6 +1,6 @@
-//! Register allocation for straight-line code, by Belady's rule: when none is free, take the register
-//! whose value is needed last. A constant or a column's rows need no spill, since they can be loaded
-//! again, and are often used straight from memory.
+//! Register allocation for straight-line code, by Belady's rule: when none is free, take the
+//! register whose value is needed last. A constant or a column's rows need no spill, since they can
+//! be loaded again, and are often used straight from memory.
 
 use smallvec::SmallVec;
 

@@ -92,8 +92,8 @@ fn registers(numbers: &[Register], name: impl Fn(Register) -> String) -> Vec<(Ma
 }
 
 /// Each instruction, and how it should read: `r` is the register, `s` the source, `o` the operand
-/// (`m` if only memory will do, and `v` if only a register), `k` a mask register in place of `r`, `i`
-/// an immediate, and `x` a register in the immediate.
+/// (`m` if only memory will do, and `v` if only a register), `k` a mask register in place of `r`,
+/// `i` an immediate, and `x` a register in the immediate.
 fn vector_instructions(width: Width) -> Vec<(Vector, String, &'static str)> {
     use Vector::*;
     let is_512 = width == Bits512;

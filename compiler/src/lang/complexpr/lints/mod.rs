@@ -22,7 +22,8 @@ pub(super) static LINTS: &[&Lint] = &[
 struct Check<'a> {
     syntax: &'a Syntax<'a>,
     program: &'a Program,
-    /// Each name that the source binds, with its value if there is only one binding and that has one.
+    /// Each name that the source binds, with its value if there is only one binding and that has
+    /// one.
     bound: FxHashMap<&'a str, Option<ExprId>>,
     /// The value of each expression that is made of Int literals alone.
     integers: FxHashMap<ExprId, i64>,

@@ -1,8 +1,8 @@
 //! `m.keys().get(i)` and its like, which want one thing of a map's keys or values.
 //!
 //! Expr has no loop over a map, so scripts write these inside loops, where making the array each
-//! time would be quadratic. If the receiver is a map, they go to the prelude's `map_keys_get` and so
-//! on, which make none.
+//! time would be quadratic. If the receiver is a map, they go to the prelude's `map_keys_get` and
+//! so on, which make none.
 
 use exprc_runtime::Kinds;
 use exprc_runtime::source::Span;

@@ -19,7 +19,8 @@ pub(super) static LINTS: &[&Lint] = &[&operators::LENGTH_MEMBER];
 struct Check<'a> {
     syntax: &'a Syntax,
     program: &'a Program,
-    /// Each name that the source binds, with its value if there is only one binding and that has one.
+    /// Each name that the source binds, with its value if there is only one binding and that has
+    /// one.
     bound: FxHashMap<&'a str, Option<ExprId>>,
     /// The expressions of which only the truth is used.
     tested: FxHashSet<ExprId>,

@@ -103,7 +103,8 @@ impl Quotients {
         };
         let mut whole = 0;
         for seed in 0..MAX_SAMPLES {
-            // Few small numbers are multiples of a large divisor, so every other sample is made one.
+            // Few small numbers are multiples of a large divisor, so every other sample is made
+            // one.
             let scale = division.constant.filter(|_| seed % 2 == 1).unwrap_or(1.0);
             let sample = Sample {
                 induction,
