@@ -97,6 +97,25 @@ fn a_handle_keeps_its_function_when_the_name_is_defined_again() {
 }
 
 #[test]
+fn handles_of_two_sessions_keep_their_closures_while_others_come_and_go() {
+    let sessions = [0, 1000].map(|base| {
+        let mut session = session(&Engine::new(), Expreva, &format!("base = {base}"));
+        let make = session.function("n => () => base + n").unwrap();
+        (session, make, base)
+    });
+    let mut kept = Vec::new();
+    for n in 0..200 {
+        for (_, make, base) in &sessions {
+            let closure = Function::of(&make.call(&[n.into()]).unwrap()).unwrap();
+            kept.extend((n % 7 == 0).then_some((closure, base + n)));
+        }
+    }
+    for (closure, wanted) in kept {
+        assert_eq!(number(&closure, &[]), f64::from(wanted));
+    }
+}
+
+#[test]
 fn calls_see_globals_whose_types_change() {
     let text = "let g = 1; fn get() { return g + g; } fn put(x) { g = x; }";
     let mut session = session(&Engine::new(), Complexpr, text);

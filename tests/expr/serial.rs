@@ -42,7 +42,20 @@ fn converse(
         (ran, controller.join().unwrap())
     };
     let mut outcomes: Vec<_> = commands.into_iter().map(run).collect();
-    outcomes.dedup();
+    // An executable gives a script's own error as one line, with its place after the cause.
+    let gist = |(ran, heard): &mut (Ran, Vec<String>)| {
+        let said = match ran.stderr.split_once(", at ") {
+            Some((before, _)) if ran.status != 0 => before.lines().next().unwrap(),
+            _ => &ran.stderr,
+        };
+        (
+            ran.status,
+            ran.stdout.clone(),
+            said.to_owned(),
+            heard.clone(),
+        )
+    };
+    outcomes.dedup_by_key(gist);
     assert_eq!(outcomes.len(), 1, "the modes differ: {outcomes:#?}");
     outcomes.remove(0)
 }

@@ -75,9 +75,11 @@ pub fn execute(words: Vec<OsString>) -> u8 {
         Some("bench") => words = bench::with_subjects_last(words),
         _ => {}
     }
-    let command = match Cli::try_parse_from(&words) {
+    // Unoptimised, clap's derived code takes more stack than a small thread has.
+    let parse = || Cli::try_parse_from(&words).map_err(|answer| give_answer(&answer, &words));
+    let command = match exprc_runtime::with_ample_stack(parse).unwrap_or_else(|_| parse()) {
         Ok(cli) => cli.command,
-        Err(answer) => return give_answer(&answer, &words),
+        Err(status) => return status,
     };
     let failed = |error| conclude(Err(error));
     match command {

@@ -274,9 +274,9 @@ impl Runtime {
 
     /// The same, where `enter` is what calls into the program.
     #[inline]
-    pub(crate) fn run_with(&self, enter: impl FnOnce() -> Result<Value>) -> Result<Value> {
+    pub(crate) fn run_with(&self, enter: impl Fn() -> Result<Value>) -> Result<Value> {
         Stack::borrow(self.stack_bytes(), |stack| {
-            self.on_stack(stack, || self.start(enter))
+            self.on_stack(stack, || self.start(&enter))
         })
     }
 
@@ -366,9 +366,9 @@ impl Runtime {
     }
 
     #[inline]
-    fn on_stack<T>(&self, stack: &mut Stack, work: impl FnOnce() -> T) -> T {
+    fn on_stack<T>(&self, stack: &mut Stack, mut work: impl FnMut() -> T) -> T {
         let limit = stack.end() + STACK_RESERVE;
-        stack.run(|| {
+        stack.run_in_place(|| {
             let outer = self.stack_limit.replace(limit);
             let result = work();
             self.stack_limit.set(outer);
@@ -400,7 +400,8 @@ impl Runtime {
         }
         let mut stack = Stack::new(NESTED_STACK_BYTES)?;
         self.nested_stacks.update(|stacks| stacks + 1);
-        let result = self.on_stack(&mut stack, || self.enter(code, first, arguments));
+        let enter = || self.enter(code, first.clone(), arguments.clone());
+        let result = self.on_stack(&mut stack, enter);
         self.nested_stacks.update(|stacks| stacks - 1);
         result
     }

@@ -20,7 +20,8 @@ pub struct Handle(Arc<Ticket>);
 
 struct Ticket {
     owner: u64,
-    key: u64,
+    /// Its place in the owner's table.
+    slot: usize,
     name: String,
 }
 
@@ -51,14 +52,25 @@ impl fmt::Debug for Handle {
 }
 
 /// A closure, and the ticket that the host may still have for it.
-type Held = (Weak<Ticket>, Own<Record>);
+struct Held {
+    ticket: Weak<Ticket>,
+    closure: Own<Record>,
+}
+
+#[derive(Default)]
+struct Table {
+    slots: Vec<Option<Held>>,
+    free: Vec<usize>,
+    /// The slot of each closure, by its identity.
+    slot_of: OwnKeyMap<u64, usize>,
+}
 
 /// The closures that a runtime has given handles for.
 #[derive(Default)]
 pub struct Handles {
     /// This runtime's number, or 0 until it needs one.
     owner: Cell<u64>,
-    held: RefCell<OwnKeyMap<u64, Held>>,
+    table: RefCell<Table>,
     /// The size at which the table is next swept.
     sweep_at: Cell<usize>,
     /// Whether a host function is running that may call a handle.
@@ -80,44 +92,59 @@ impl Handles {
     /// The closures that the host still has handles for. The others are released.
     pub(crate) fn live(&self) -> Vec<Value> {
         self.sweep();
-        let held = self.held.borrow();
-        held.values()
-            .map(|(_, closure)| closure.clone().into())
-            .collect()
+        let table = self.table.borrow();
+        let held = table.slots.iter().flatten();
+        held.map(|held| held.closure.clone().into()).collect()
     }
 
     pub(crate) fn clear(&self) {
-        drop(self.held.take());
+        drop(self.table.take());
     }
 
     fn sweep(&self) {
-        let mut held = self.held.borrow_mut();
-        let dead = Vec::from_iter(held.extract_if(|_, (ticket, _)| ticket.strong_count() == 0));
-        self.sweep_at.set(2 * held.len() + 8);
+        let (mut table, mut dead) = (self.table.borrow_mut(), Vec::new());
+        let Table {
+            slots,
+            free,
+            slot_of,
+        } = &mut *table;
+        slot_of.retain(|_, &mut slot| {
+            dead.extend(slots[slot].take_if(|held| held.ticket.strong_count() == 0));
+            free.extend(slots[slot].is_none().then_some(slot));
+            slots[slot].is_some()
+        });
+        self.sweep_at.set(2 * slot_of.len() + 8);
         // Releasing a closure may drop a host's object, whose code may do anything.
-        drop(held);
+        drop(table);
         drop(dead);
     }
 
     /// The handle for `closure`, which is the same for as long as the host keeps it.
     pub(super) fn hold(&self, rt: &Runtime, closure: &Record) -> Handle {
-        if self.held.borrow().len() >= self.sweep_at.get() {
+        if self.table.borrow().slot_of.len() >= self.sweep_at.get() {
             self.sweep();
         }
         // Closures that capture nothing may be made afresh at each mention. No address is as small
         // as the number of a shape.
-        let key = match closure.is_empty() {
+        let identity = match closure.is_empty() {
             true => closure.shape().into(),
             false => Value::from(closure).identity(),
         };
-        let mut held = self.held.borrow_mut();
-        let (ticket, _) = held
-            .entry(key)
-            .or_insert_with(|| (Weak::new(), Own::share(closure)));
-        Handle(ticket.upgrade().unwrap_or_else(|| {
+        let table = &mut *self.table.borrow_mut();
+        let slot = *table.slot_of.entry(identity).or_insert_with(|| {
+            table.free.pop().unwrap_or_else(|| {
+                table.slots.push(None);
+                table.slots.len() - 1
+            })
+        });
+        let held = table.slots[slot].get_or_insert_with(|| Held {
+            ticket: Weak::new(),
+            closure: Own::share(closure),
+        });
+        Handle(held.ticket.upgrade().unwrap_or_else(|| {
             let (owner, name) = (self.owner(), rt.shape(closure).name.clone());
-            let fresh = Arc::new(Ticket { owner, key, name });
-            *ticket = Arc::downgrade(&fresh);
+            let fresh = Arc::new(Ticket { owner, slot, name });
+            held.ticket = Arc::downgrade(&fresh);
             fresh
         }))
     }
@@ -125,9 +152,8 @@ impl Handles {
     /// The closure of a handle.
     #[inline]
     pub(super) fn closure(&self, handle: &Handle) -> Result<Own<Record>> {
-        let held = self.held.borrow();
-        match held.get(&handle.0.key) {
-            Some((_, closure)) if handle.owner() == self.owner.get() => Ok(closure.clone()),
+        match self.table.borrow().slots.get(handle.0.slot) {
+            Some(Some(held)) if handle.owner() == self.owner.get() => Ok(held.closure.clone()),
             _ => Err(Error::new(
                 "this function belongs to another session or run",
             )),

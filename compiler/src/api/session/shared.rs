@@ -13,6 +13,8 @@ use crate::api::{Error, Result, Value};
 thread_local! {
     /// This thread's sessions, by the number of each one's runtime.
     static SESSIONS: RefCell<FxHashMap<u64, Weak<Shared>>> = RefCell::default();
+    /// The one whose handle was called last, which is mostly the next one too.
+    static LATEST: RefCell<Weak<Shared>> = const { RefCell::new(Weak::new()) };
 }
 
 pub(super) struct Shared {
@@ -66,10 +68,21 @@ fn busy() -> Error {
     )
 }
 
+#[cold]
+fn find(owner: u64) -> Option<Rc<Shared>> {
+    let found = SESSIONS.try_with(|sessions| sessions.borrow().get(&owner).cloned());
+    let found = found.ok()??;
+    let shared = found.upgrade();
+    let _ = LATEST.try_with(|latest| latest.replace(found));
+    shared
+}
+
 /// Calls a handle as a run of its own, in the session that it came from.
 pub(crate) fn call_handle(handle: &Handle, arguments: &[Value]) -> Result<Value> {
-    let found = SESSIONS.try_with(|sessions| sessions.borrow().get(&handle.owner())?.upgrade());
-    let Ok(Some(shared)) = found else {
+    let latest = LATEST.try_with(|latest| latest.borrow().upgrade());
+    let is_owner = |shared: &Rc<Shared>| shared.listing.0 == handle.owner();
+    let latest = latest.ok().flatten().filter(is_owner);
+    let Some(shared) = latest.or_else(|| find(handle.owner())) else {
         return Err(Error::usage(
             "this function cannot be called here: its session or run has ended, is on another \
              thread, or is not waiting for a host function",
