@@ -204,3 +204,11 @@ fn the_example_makes_a_pocket() {
     let in_process = tool.0.run(&["--set=depth=10", "pocket.expr"], "");
     assert_eq!(tool.run("--depth 10"), in_process);
 }
+
+#[test]
+fn a_boolean_input_of_a_formula_stays_one() {
+    let inputs = ["--set=keep=true", "--set=x=3"];
+    let tool = Tool::new("a.math", "where(keep & (x > 1), x, 0)", &inputs);
+    assert_prints(tool.run(""), "3\n");
+    assert_prints(tool.run("--no-keep"), "0\n");
+}

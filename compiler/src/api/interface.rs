@@ -192,7 +192,10 @@ fn survey(
     let inputs = first.inputs.iter().map(|input| &input.name);
     let mut candidates = FxHashMap::default();
     for name in inputs.chain(names.iter().map(|it| &it.name)) {
-        second.open(name, second.front_end.dialect.value_kinds());
+        // Only a record can give an input another type, and `math` must know which are booleans.
+        if source.each.is_some() || second.program.find_global(name).is_none() {
+            second.open(name, second.front_end.dialect.value_kinds());
+        }
         candidates.extend(second.program.find_global(name).map(|var| (var, name)));
     }
     let top_level = second.lower(source)?;
